@@ -1,0 +1,59 @@
+import type { Rect, Size } from '../terminal/geometry.ts';
+import type { Look } from '../terminal/modes.ts';
+
+/** How one viewer wants the picture. */
+export interface View extends Look {
+  readonly screen: Size;
+  /** Rows at the foot of the screen that the picture leaves free. */
+  readonly footRows: number;
+}
+
+/** A run of text on one row, in front of the picture or beside it. It must keep off the screen's last cell. */
+export interface Caption {
+  readonly col: number;
+  readonly row: number;
+  /** The columns that it covers. */
+  readonly cols: number;
+  /** Its colours and its text, in the terminal's encoding. */
+  readonly bytes: Uint8Array;
+}
+
+/** The way to one viewer's terminal. */
+export interface Link {
+  readonly queuedBytes: number;
+  write(...chunks: Uint8Array[]): void;
+  /** Asks the protocol for a receipt. */
+  mark?(): void;
+}
+
+/** What brings a receipt back: the terminal's answer to a cursor position request, `Link.mark`, or nothing. */
+export type Marks = 'cursor' | 'link' | 'none';
+
+export interface SeatOptions {
+  readonly link: Link;
+  readonly marks: Marks;
+  readonly view: View;
+  /** The picture has its first place, or a new one: the moment to place captions around it. */
+  readonly onLayout: (picture: Rect) => void;
+  /** Nothing has got through for a minute. The seat has been given up. */
+  readonly onStall: () => void;
+}
+
+export interface SeatStats {
+  readonly fps: number;
+  readonly lagMs: number | null;
+  readonly bytesPerSecond: number;
+}
+
+/** One viewer's place at a broadcast. While it is held, nothing else may draw on that terminal. */
+export interface Seat {
+  /** Clears the screen and draws everything afresh. */
+  setView(view: View): void;
+  /** Replaces the captions. One that is the same object as before is not drawn again. */
+  setCaptions(captions: readonly Caption[]): void;
+  /** Reports the answer to a mark. One that answers no mark is ignored. */
+  receipt(): void;
+  stats(): SeatStats;
+  /** Returns how many marks are still unanswered. */
+  leave(): number;
+}

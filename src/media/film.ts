@@ -1,0 +1,78 @@
+import type { Readable } from 'node:stream';
+import type { TimedFrame } from './frame.ts';
+
+/** Frames that a program paints itself, as the built-in reel does. */
+export interface FrameSource {
+  readonly title: string;
+  readonly width: number;
+  readonly height: number;
+  readonly fps: number;
+  /** Seconds; without it the source never ends. */
+  readonly duration?: number;
+  /** Fills `rgb` with the frame at `time` seconds. Times mostly rise, but jump after a seek or an idle spell. */
+  paint(rgb: Uint8Array, time: number): void | Promise<void>;
+}
+
+/** A path, a URL, `-` for standard input, a file's bytes, a stream of them, or a program's own frames. */
+export type Source = string | Uint8Array | Readable | FrameSource;
+
+export interface Cue {
+  /** Seconds from the start of the film. */
+  readonly start: number;
+  readonly end: number;
+  /** Plain text, with `\n` between lines. */
+  readonly text: string;
+}
+
+export interface SubtitleTrack {
+  /** Unique within its film, and fit to show and to type: `en`, `es-2`, `3`. */
+  readonly id: string;
+  readonly language: string | undefined;
+  /** Read on first use. */
+  cues(): Promise<readonly Cue[]>;
+}
+
+export interface DecodeRequest {
+  /** Seconds. The first frame is the one on screen at this time, so its own time may be a little earlier. */
+  readonly from: number;
+  /** Frames from this time on are left out. */
+  readonly to?: number;
+  /** Start at a nearby key frame, when that is sooner. */
+  readonly fast?: boolean;
+  /** Supplies each frame's memory, so that the caller can recycle it. */
+  readonly allocate: (bytes: number) => Uint8Array;
+  /** Ends the iteration quietly, and stops and reaps the decoder. */
+  readonly signal: AbortSignal;
+}
+
+/** How ffmpeg reaches a film's sound. */
+export interface SoundInput {
+  /** Arguments up to and including `-i INPUT`. */
+  readonly args: readonly string[];
+  /** The bytes for standard input, when the arguments name it. */
+  readonly stdin?: () => Readable;
+}
+
+/** An opened source. It holds no process: each `decode` starts its own. */
+export interface Film {
+  /** As found: it may hold control characters. */
+  readonly title: string;
+  /** The size of every decoded frame, within `MAX_FRAME`. */
+  readonly width: number;
+  readonly height: number;
+  /** The usual rate of decoded frames. Each frame's own time is what counts. */
+  readonly fps: number;
+  /** Seconds, when known. A damaged film may end sooner. */
+  readonly duration: number | undefined;
+  /** False for a live stream or a pipe, whose `decode` takes up wherever the stream now is and calls that `from`. */
+  readonly seekable: boolean;
+  readonly sound: SoundInput | undefined;
+  readonly subtitles: readonly SubtitleTrack[];
+  /** The id of the track that the host asked for, if any. */
+  readonly defaultSubtitles: string | undefined;
+  /**
+   * Frames in rising time, decoded no faster than they are taken. Ends where the film does.
+   * Throws a `MediaError` when the decoder dies or hangs, and the caller may then ask again.
+   */
+  decode(request: DecodeRequest): AsyncIterable<TimedFrame>;
+}

@@ -1,0 +1,50 @@
+import type { EventEmitter } from 'node:events';
+import type { Frame } from '../media/frame.ts';
+
+export type PlayState = 'playing' | 'paused' | 'stopped' | 'waiting';
+
+/** What a room is showing, as plain data. Its texts are as found: make them safe before drawing them. */
+export interface Status {
+  readonly state: PlayState;
+  readonly title: string;
+  /** Seconds into the film. */
+  readonly position: number;
+  /** Seconds; null for a live or endless source. */
+  readonly duration: number | null;
+  /** Negative in reverse. */
+  readonly speed: number;
+  /** Seconds until showtime while `waiting`, otherwise null. */
+  readonly startsIn: number | null;
+  /** The ids of the film's subtitle tracks. */
+  readonly tracks: readonly string[];
+  /** The track shown to viewers who have not picked one. */
+  readonly defaultTrack: string | null;
+  /** Why there is no film just now: shown as a card over the picture. */
+  readonly notice: string | null;
+}
+
+export interface FeedEvents {
+  /** This frame is due now. Its memory may be reused once the next one is due. */
+  frame: [frame: Frame];
+  /** The status changed by more than the passing of time, or a cue began or ended. */
+  change: [];
+  /** A line from the booth for every screen. */
+  announcement: [text: string];
+}
+
+/** A room's screening as viewers receive it, whether it runs in this process, another or on another machine. */
+export interface Feed extends EventEmitter<FeedEvents> {
+  /** The frame on screen now; undefined until someone watches and it has been decoded. */
+  readonly frame: Frame | undefined;
+  /** The status at this moment. */
+  status(): Status;
+  /** The text of the cues that a track shows at this moment, with `\n` between lines; empty when there is none. */
+  subtitle(track: string): string;
+  /** Keeps frames coming until the returned function is called. An unwatched feed keeps time and nothing else. */
+  watch(): () => void;
+  /**
+   * Sends the room's sound, as it falls due, until the returned function is called. Each chunk is whole
+   * MP3 frames that stand alone, so a listener may start at or skip any chunk.
+   */
+  listen(listener: (mp3: Uint8Array) => void): () => void;
+}

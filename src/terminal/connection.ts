@@ -1,0 +1,47 @@
+import type { EventEmitter } from 'node:events';
+import type { Size } from './geometry.ts';
+
+export type Protocol = 'ssh' | 'telnet' | 'websocket' | 'http' | 'local';
+
+/** What the protocol learned of the terminal. Its texts come from the client. */
+export interface TerminalInfo {
+  /** From 1x1 to `MAX_SIZE`, and kept current. */
+  readonly size: Size;
+  /** TERM, or each name of a telnet TTYPE cycle, in lower case. */
+  readonly types: readonly string[];
+  readonly env: Readonly<Record<string, string>>;
+  /**
+   * False for netcat and curl. They pass on no replies and can vanish at any moment, so they are sent no
+   * queries and nothing that would need undoing.
+   */
+  readonly interactive: boolean;
+}
+
+export interface ConnectionEvents {
+  /** Keys and the terminal's replies, free of the protocol's own bytes. */
+  input: [bytes: Uint8Array];
+  resize: [];
+  /** The answer to one `mark`, in the order sent. */
+  receipt: [];
+  /** Once, however the connection ends. */
+  close: [];
+}
+
+/** One viewer's two-way terminal link, whatever protocol carries it. */
+export interface Connection extends EventEmitter<ConnectionEvents> {
+  readonly protocol: Protocol;
+  readonly address: string;
+  /** The client program, as it names itself. */
+  readonly client: string;
+  /** Words joined by `+`, each perhaps a room, colour mode or glyph set: the SSH user name, or a URL's equivalent. */
+  readonly user: string;
+  readonly terminal: TerminalInfo;
+  /** Bytes accepted by `write` that the socket has not yet taken. */
+  readonly queuedBytes: number;
+  /** Sends the chunks as one. They are shared between viewers: they are never changed, and never hold byte 255. */
+  write(...chunks: Uint8Array[]): void;
+  /** Asks for a `receipt` once the client has read all that was written. Absent when the protocol has no way to. */
+  mark?(): void;
+  /** Sends what is queued, then hangs up; a client that will not take it is cut off within two seconds. */
+  close(): Promise<void>;
+}
