@@ -1,0 +1,12 @@
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+
+/** Runs one step of the set-up, and ends this process if it fails. Standard output is left to what follows the set-up. */
+export function run(program, args, env = process.env) {
+  const { status, error } = spawnSync(program, args, { cwd: ROOT, env, stdio: ['ignore', 2, 2] });
+  if (status === 0) return;
+  console.error(`Failed: ${[program, ...args].join(' ')}${error ? ` (${error.message})` : ''}`);
+  process.exit(status || 1);
+}
