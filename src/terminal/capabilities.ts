@@ -1,0 +1,125 @@
+import type { Charset } from './charset.ts';
+import type { TerminalInfo } from './connection.ts';
+import type { ColorMode, GlyphSet, Look } from './modes.ts';
+import { type Encoding, provenEncoding, type Replies } from './probe.ts';
+
+/** How to draw on one terminal. */
+export interface Capabilities {
+  readonly look: Look;
+  /** For text. */
+  readonly charset: Charset;
+}
+
+export interface Evidence {
+  readonly replies?: Replies;
+  /** What the viewer asked for, which beats all else. */
+  readonly chosen?: Partial<Look>;
+}
+
+const MONO_TYPE = /^(dumb|vt\d+|dec-vt\d+)\b|-(m|mono)$/;
+const SIXTEEN_COLOR_TYPE = /^(linux|ansi|pcansi|scoansi|vtnt|cons\d+|cygwin|sun|wsvt\d+)\b|-(8|16)?color$|^rxvt$/;
+const TRUECOLOR_TYPE =
+  /direct|truecolor|24bit|kitty|ghostty|^(alacritty|foot|wezterm|contour|rio|iterm2?|vte|konsole|mintty|putty|st|tmux|syncterm)\b/;
+const TRUECOLOR_PROGRAM = /^(iterm|wezterm|vscode|ghostty|hyper|mintty)/i;
+const DOS_TYPE = /^(syncterm|pcansi|ansi-bbs|scoansi)\b/;
+
+// Bits of the MUD Terminal Type Standard, which a telnet client sends as the type `mtts N`.
+const MTTS = { utf8: 4, colors256: 8, truecolor: 256 } as const;
+
+// The first parameter of DA2.
+const RXVT = 82;
+const GNU_SCREEN = 83;
+const TMUX = 84;
+const URXVT = 85;
+// Its first two parameters.
+const TERMINAL_APP = '1;95';
+const TRUECOLOR_IDENTITIES = new Set([
+  '0;10', // Windows Terminal
+  '0;95', // iTerm2
+  '0;115', // Konsole
+  '1;115',
+  '0;136', // PuTTY
+  '0;276', // xterm.js
+  '1;277', // WezTerm
+]);
+// The xterm that gained RGB. VTE, kitty, Alacritty, foot, mintty and later iTerm2 all give versions far above it.
+const FIRST_TRUECOLOR_VERSION = 331;
+// In DA1: the class that Windows Terminal and VTE claim, and the first parameters of CTerm, which is SyncTERM's.
+const MODERN_CLASS = 61;
+const CTERM = '67;84;101;114;109';
+
+function typeOf(terminal: TerminalInfo): string {
+  return terminal.types[0] ?? '';
+}
+
+function mtts(terminal: TerminalInfo): number {
+  return Number(terminal.types.find((type) => /^mtts \d+$/.test(type))?.slice('mtts '.length) ?? 0);
+}
+
+function isCterm(replies: Replies): boolean {
+  return replies.primary?.slice(0, 5).join(';') === CTERM;
+}
+
+function detectColors(terminal: TerminalInfo, replies: Replies): ColorMode {
+  const { env } = terminal;
+  const type = typeOf(terminal);
+  const [maker, version = 0] = replies.secondary ?? [];
+
+  // A multiplexer inherits the variables of the terminal around it, so its own identity comes first.
+  if (maker === TMUX) return 'truecolor';
+  if (maker === GNU_SCREEN || type.startsWith('screen')) return '256';
+  if (MONO_TYPE.test(type)) return 'mono';
+  if (type.startsWith('linux')) return '16';
+  if (maker === RXVT || maker === URXVT) return '256';
+
+  if (/^(truecolor|24bit)$/i.test(env.COLORTERM ?? '') || mtts(terminal) & MTTS.truecolor) return 'truecolor';
+  if (`${maker};${version}` === TERMINAL_APP || env.TERM_PROGRAM === 'Apple_Terminal') return '256';
+  if (terminal.types.some((each) => TRUECOLOR_TYPE.test(each)) || isCterm(replies)) return 'truecolor';
+  if (mtts(terminal) & MTTS.colors256) return '256';
+  if (SIXTEEN_COLOR_TYPE.test(type) && !type.includes('256')) return '16';
+
+  const modern =
+    TRUECOLOR_PROGRAM.test(env.LC_TERMINAL ?? env.TERM_PROGRAM ?? '') ||
+    TRUECOLOR_IDENTITIES.has(`${maker};${version}`) ||
+    version >= FIRST_TRUECOLOR_VERSION ||
+    replies.primary?.[0] === MODERN_CLASS;
+  return modern ? 'truecolor' : '256';
+}
+
+/** False for a terminal so old that even a sample of UTF-8 could upset it. */
+export function mayBeUtf8(terminal: TerminalInfo): boolean {
+  return !MONO_TYPE.test(typeOf(terminal)) && !DOS_TYPE.test(typeOf(terminal));
+}
+
+function declaredEncoding(terminal: TerminalInfo): Encoding | undefined {
+  if (mtts(terminal)) return mtts(terminal) & MTTS.utf8 ? 'utf8' : 'eight-bit';
+  const locale = terminal.env.LC_ALL || terminal.env.LC_CTYPE || terminal.env.LANG;
+  if (!locale) return undefined;
+  return /utf-?8/i.test(locale) ? 'utf8' : 'eight-bit';
+}
+
+/** Goes by the terminal's replies where there are any, then by its variables and its type. */
+export function detect(terminal: TerminalInfo, { replies = {}, chosen = {} }: Evidence = {}): Capabilities {
+  const type = typeOf(terminal);
+  const proven = provenEncoding(replies, terminal.size.cols);
+  const known = mayBeUtf8(terminal) ? (proven ?? declaredEncoding(terminal)) : 'eight-bit';
+  const encoding = known ?? (/^(ansi|vtnt)$/.test(type) ? 'eight-bit' : 'utf8');
+  const dos = DOS_TYPE.test(type) || isCterm(replies) || (type === 'ansi' && proven === 'eight-bit');
+
+  const colors = chosen.colors ?? detectColors(terminal, replies);
+  const glyphs = chosen.glyphs ?? bestGlyphs(colors, dos ? 'cp437' : encoding);
+  return { look: { colors, glyphs }, charset: charsetFor(glyphs, known) };
+}
+
+function bestGlyphs(colors: ColorMode, encoding: Encoding | 'cp437'): GlyphSet {
+  if (encoding === 'utf8') return 'half';
+  if (encoding === 'cp437') return 'cp437';
+  return colors === 'mono' ? 'ascii' : 'spaces';
+}
+
+/** Glyphs that need no UTF-8 may have been picked to be rid of it, so beside them text uses it only on evidence. */
+function charsetFor(glyphs: GlyphSet, known: Encoding | undefined): Charset {
+  if (glyphs === 'cp437') return 'cp437';
+  if (glyphs === 'half' || glyphs === 'quadrant') return 'utf8';
+  return known === 'utf8' || known === 'wide' ? 'utf8' : 'ascii';
+}

@@ -1,0 +1,30 @@
+import { COLOR_MODES, type ColorMode, GLYPH_SETS, type GlyphSet, type Look } from './modes.ts';
+
+/** What a user name such as `late+truecolor` asks for. */
+export interface UserWords {
+  /** Spelt as in the list of rooms. */
+  readonly room: string | undefined;
+  readonly look: Partial<Look>;
+  /** The words that name nothing: most often the viewer's login name. */
+  readonly unknown: readonly string[];
+}
+
+const MAX_WORDS = 16;
+
+/** Letter case is ignored, and of two words of a kind the later one counts. */
+export function parseUser(user: string, rooms: readonly string[]): UserWords {
+  let room: string | undefined;
+  const look: { colors?: ColorMode; glyphs?: GlyphSet } = {};
+  const unknown: string[] = [];
+  for (const word of user.split('+', MAX_WORDS)) {
+    const lower = word.toLowerCase();
+    const name = rooms.find((each) => each.toLowerCase() === lower);
+    const colors = COLOR_MODES.find((each) => each === lower);
+    const glyphs = GLYPH_SETS.find((each) => each === lower);
+    if (name !== undefined) room = name;
+    else if (colors) look.colors = colors;
+    else if (glyphs) look.glyphs = glyphs;
+    else if (word) unknown.push(word);
+  }
+  return { room, look, unknown };
+}

@@ -1,0 +1,58 @@
+import { clip, textWidth } from './text.ts';
+
+// Scripts written without spaces may break between any two characters, but never before a closing mark or after
+// an opening one.
+const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}';
+const CLOSING = '、。，．！？：；）」』】〉》…ーっゃゅょッャュョ\\p{M}';
+const OPENING = '（「『【〈《';
+const WORD = new RegExp(
+  ` *[${OPENING}]*(?:[${UNSPACED}][${CLOSING}!?,.]*|[^ ${UNSPACED}${OPENING}]+)| *[${OPENING}]+`,
+  'gu',
+);
+
+interface Word {
+  /** With the space before it, if there is one. */
+  readonly text: string;
+  readonly cols: number;
+}
+
+function fill(words: readonly Word[], cols: number): string[] {
+  const lines: string[] = [];
+  let line = '';
+  let used = 0;
+  for (const word of words) {
+    if (line && used + word.cols <= cols) {
+      line += word.text;
+      used += word.cols;
+      continue;
+    }
+    if (line) lines.push(line);
+    line = word.text.trimStart();
+    used = word.cols - (word.text.length - line.length);
+    while (used > cols) {
+      const head = clip(line, cols);
+      if (head) lines.push(head);
+      // With no head, one character is wider than the whole line.
+      line = line.slice(head.length || clip(line, 2).length || line.length);
+      used = textWidth(line);
+    }
+  }
+  return line ? [...lines, line] : lines;
+}
+
+/** Breaks safe text into as few lines as fit `cols`, of about equal width. */
+export function wrap(text: string, cols: number): string[] {
+  const tidy = text.replace(/[^\S\u00a0\u3000]+/g, ' ').trim();
+  if (cols < 1 || !tidy) return [];
+  const width = textWidth(tidy);
+  if (width <= cols) return [tidy];
+
+  const words = (tidy.match(WORD) ?? []).map((word) => ({ text: word, cols: textWidth(word) }));
+  const fewest = fill(words, cols);
+  const longest = Math.max(...words.map((word) => word.cols));
+  for (let narrower = Math.max(longest, Math.floor(width / fewest.length)); narrower < cols; narrower++) {
+    const lines = fill(words, narrower);
+    if (lines.length <= fewest.length) return lines;
+  }
+  return fewest;
+}

@@ -1,0 +1,154 @@
+import { createRequire } from 'node:module';
+import { PassThrough, Writable } from 'node:stream';
+import type Blessed from 'blessed';
+import { detect } from '../terminal/capabilities.ts';
+import { encode } from '../terminal/charset.ts';
+import type { Connection } from '../terminal/connection.ts';
+import type { Size } from '../terminal/geometry.ts';
+import type { ColorMode, Look } from '../terminal/modes.ts';
+import { MOUSE_OFF, RESTORE_SCREEN } from '../terminal/sequences.ts';
+import { parseUser } from '../terminal/user-words.ts';
+
+type Screen = Blessed.Widgets.Screen;
+
+export interface BlessedScreen {
+  readonly blessed: typeof Blessed;
+  readonly screen: Screen;
+  readonly look: Look;
+  /** Sends ANSI text of the caller's own, after whatever blessed has drawn. */
+  write(text: string): void;
+  /** Frees the screen and restores the terminal. The connection stays open. */
+  close(): void;
+}
+
+/** A screen attached to no terminal, so that one layout can serve many viewers. */
+export interface BlessedCanvas {
+  readonly blessed: typeof Blessed;
+  /** Renders what `compose` adds to an empty screen. Returns each row as ANSI text of exactly `size.cols` columns. */
+  render(size: Size, colors: ColorMode, compose: (screen: Screen) => void): string[];
+  close(): void;
+}
+
+/** The parts of a screen that blessed's typings leave out. */
+interface Internals {
+  readonly lines: [attribute: number, character: string][][];
+  readonly tput: { colors: number; brokenACS: boolean };
+  readonly program: { _terminal: string; cols: number; rows: number };
+  codeAttr(attribute: number): string;
+  alloc(): void;
+  draw(): void;
+}
+
+const TERMINAL = 'xterm-256color';
+const PALETTE_SIZE: Record<ColorMode, number> = { truecolor: 256, '256': 256, '16': 16, mono: 2 };
+const COLOR_PARAMETERS = /(?<=[[;])(?:[34]8;5;\d+|[349]\d|10\d)(?:;|(?=m))/g;
+// What blessed puts in the second cell of a wide character.
+const WIDE_FILLER = '\x03';
+
+async function loadBlessed(): Promise<typeof Blessed> {
+  return (await import('blessed')).default;
+}
+
+function createScreen(blessed: typeof Blessed, input: PassThrough, output: Writable, colors: ColorMode): Screen {
+  // Marked as bound, blessed installs none of its signal and exception handlers, which call `process.exit`.
+  Object.assign(blessed.Screen, { _bound: true });
+  Object.assign(blessed.program, { _bound: true });
+  // Its own terminfo file, by path: never one that a client names, nor the system's, which it cannot always compile.
+  const terminal = createRequire(import.meta.url).resolve(`blessed/usr/${TERMINAL}`);
+  const options = { input, output, terminal, forceUnicode: true, fullUnicode: true };
+  const screen = blessed.screen(options as Blessed.Widgets.IScreenOptions);
+  const { tput, program } = screen as unknown as Internals;
+  // It picks the mouse protocol by this name.
+  program._terminal = TERMINAL;
+  tput.brokenACS = true;
+  tput.colors = PALETTE_SIZE[colors];
+  return screen;
+}
+
+/** Blessed has no mode without colour. */
+function withoutColor(text: string): string {
+  return text.replace(/\x1b\[[\d;]*m/g, (sgr) => {
+    const rest = sgr.replace(COLOR_PARAMETERS, '').replace(';m', 'm');
+    return rest === '\x1b[m' && sgr !== rest ? '' : rest;
+  });
+}
+
+/** A blessed screen that draws on one connection, and can neither end the process nor outlive the connection. */
+export async function openBlessedScreen(connection: Connection): Promise<BlessedScreen> {
+  let closed = false;
+  let release = (): void => {};
+  const close = (): void => {
+    if (closed) return;
+    release();
+    closed = true;
+  };
+  connection.once('close', close);
+
+  const blessed = await loadBlessed();
+  const { look, charset } = detect(connection.terminal, { chosen: parseUser(connection.user, []).look });
+  const send = (text: string): void => {
+    if (!closed) connection.write(encode(text, charset));
+  };
+  const input = new PassThrough();
+  const output = new Writable({
+    decodeStrings: false,
+    write(text: string, _encoding, done): void {
+      send(look.colors === 'mono' ? withoutColor(text) : text);
+      done();
+    },
+  });
+  const onInput = (bytes: Uint8Array): void => void input.write(bytes);
+  const onResize = (): void => {
+    const { cols, rows } = connection.terminal.size;
+    Object.assign(output, { isTTY: true, columns: cols, rows }).emit('resize');
+  };
+  onResize();
+  const screen = createScreen(blessed, input, output, look.colors);
+
+  release = (): void => {
+    connection.off('input', onInput).off('resize', onResize).off('close', close);
+    screen.destroy();
+    send(MOUSE_OFF + RESTORE_SCREEN);
+  };
+  // The client may have gone while blessed loaded.
+  if (closed) release();
+  else connection.on('input', onInput).on('resize', onResize);
+
+  const write = (text: string): void => {
+    screen.program.flush();
+    send(text);
+  };
+  return { blessed, screen, look, write, close };
+}
+
+export async function openBlessedCanvas(): Promise<BlessedCanvas> {
+  const blessed = await loadBlessed();
+  const nowhere = new Writable({ write: (_text, _encoding, done): void => done() });
+  const screen = createScreen(blessed, new PassThrough(), nowhere, '256');
+  const internals = screen as unknown as Internals;
+  internals.draw = (): void => {};
+
+  function render(size: Size, colors: ColorMode, compose: (screen: Screen) => void): string[] {
+    Object.assign(internals.program, { cols: size.cols, rows: size.rows });
+    internals.tput.colors = PALETTE_SIZE[colors];
+    internals.alloc();
+    try {
+      compose(screen);
+      screen.render();
+    } finally {
+      for (const child of [...screen.children]) child.destroy();
+    }
+    return internals.lines.map((cells) => {
+      let pen = -1;
+      let text = '';
+      for (const [attribute, character] of cells) {
+        if (character === WIDE_FILLER) continue;
+        if (attribute !== pen) text += `\x1b[m${internals.codeAttr(attribute)}`;
+        pen = attribute;
+        text += character;
+      }
+      return colors === 'mono' ? withoutColor(text) : text;
+    });
+  }
+  return { blessed, render, close: () => screen.destroy() };
+}
