@@ -1,0 +1,39 @@
+import type { Socket } from 'node:net';
+
+// No honest client takes this long on a working link, so under pressure such a one gives way to a newcomer.
+const DAWDLING_MS = 3000;
+
+interface Pending {
+  readonly sinceMs: number;
+  readonly deadline: NodeJS.Timeout;
+  readonly expire: () => void;
+}
+
+/** The sockets that are open but hold no ticket, oldest first. Each has a deadline. */
+export class Handshakes {
+  readonly #pending = new Map<Socket, Pending>();
+
+  /** Starts the socket's deadline, unless it is running. */
+  begin(socket: Socket, timeoutMs: number, onExpiry: () => void): void {
+    if (this.#pending.has(socket) || socket.destroyed) return;
+    const expire = (): void => {
+      this.end(socket);
+      onExpiry();
+    };
+    this.#pending.set(socket, { sinceMs: performance.now(), deadline: setTimeout(expire, timeoutMs), expire });
+  }
+
+  end(socket: Socket): void {
+    clearTimeout(this.#pending.get(socket)?.deadline);
+    this.#pending.delete(socket);
+  }
+
+  /** False when there are `max` already, and none has dawdled long enough to be dropped. */
+  makeRoom(max: number): boolean {
+    for (const oldest of this.#pending.values()) {
+      if (this.#pending.size < max || performance.now() - oldest.sinceMs < DAWDLING_MS) break;
+      oldest.expire();
+    }
+    return this.#pending.size < max;
+  }
+}

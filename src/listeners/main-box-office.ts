@@ -1,0 +1,145 @@
+import { addressKey, isWithin, type Network, parseNetwork, parseNetworks } from './address.ts';
+import type { BoxOffice, Refusal, Ticket } from './box-office.ts';
+import { type Rate, TokenBucket } from './token-bucket.ts';
+
+export interface Admission {
+  readonly maxViewers: number;
+  readonly maxPerAddress: number;
+  /** New connections from one address. */
+  readonly connectionsPerSecond: number;
+  /** Addresses and CIDR networks. When there are any, nobody else comes in. */
+  readonly allow: readonly string[];
+  /** Beats `allow`. */
+  readonly deny: readonly string[];
+}
+
+export const DEFAULT_ADMISSION: Admission = {
+  maxViewers: 5000,
+  maxPerAddress: 16,
+  connectionsPerSecond: 10,
+  allow: [],
+  deny: [],
+};
+
+export interface BoxOfficeOptions {
+  /** True while there is no bandwidth left for a newcomer. */
+  readonly saturated?: () => boolean;
+  readonly nowMs?: () => number;
+}
+
+// Everyone behind one address may arrive at once, and a browser makes several connections to load the page.
+const BURST_SECONDS = 6;
+const BURST_PER_SEAT = 2;
+const MAX_REMEMBERED_ADDRESSES = 50_000;
+
+const REASONS = {
+  full: 'the house is full; please try again later',
+  'address-full': 'too many viewers from your address; close one and try again',
+  rate: 'too many connections from your address; wait a moment and try again',
+  denied: 'this screening is not open to your address',
+  banned: 'your address is banned from this screening',
+  bandwidth: 'the house is full (no bandwidth is left); please try again later',
+} as const;
+
+function refusal(cause: keyof typeof REASONS): Refusal {
+  return { cause, reason: REASONS[cause] };
+}
+
+/** The box office that keeps the books for the whole server. */
+export class MainBoxOffice implements BoxOffice {
+  readonly #saturated: () => boolean;
+  readonly #nowMs: () => number;
+  readonly #seats = new Map<string, number>();
+  readonly #bans = new Map<string, Network>();
+  // Two generations, so that forgetting the addresses that have not knocked for longest takes no search.
+  #knocks = new Map<string, TokenBucket>();
+  #olderKnocks = new Map<string, TokenBucket>();
+  #forgetAtMs = 0;
+  #admission = DEFAULT_ADMISSION;
+  #allow: Network[] = [];
+  #deny: Network[] = [];
+  #viewers = 0;
+
+  constructor(admission: Partial<Admission> = {}, options: BoxOfficeOptions = {}) {
+    this.#saturated = options.saturated ?? (() => false);
+    this.#nowMs = options.nowMs ?? (() => performance.now());
+    this.configure(admission);
+  }
+
+  /** Tickets that are out. */
+  get viewers(): number {
+    return this.#viewers;
+  }
+
+  /** Applies to whoever comes next. Nobody is put out, and bans stay. */
+  configure(changes: Partial<Admission>): void {
+    const admission = { ...this.#admission, ...changes };
+    [this.#allow, this.#deny] = [parseNetworks(admission.allow), parseNetworks(admission.deny)];
+    this.#admission = admission;
+  }
+
+  /**
+   * Bans an address (an IPv6 one with its /64) or a CIDR network until the server stops.
+   * Returns what was banned, or undefined when the text is neither.
+   */
+  ban(target: string): string | undefined {
+    const name = addressKey(target) ?? target;
+    const network = parseNetwork(name);
+    if (!network) return undefined;
+    this.#bans.set(name, network);
+    return name;
+  }
+
+  isBanned(address: string): boolean {
+    return isWithin(address, [...this.#bans.values()]);
+  }
+
+  async knock(address: string): Promise<Refusal | undefined> {
+    const barred = this.#barred(address);
+    if (barred) return barred;
+    const { connectionsPerSecond: perSecond, maxPerAddress } = this.#admission;
+    const rate = { perSecond, burst: Math.max(BURST_SECONDS * perSecond, BURST_PER_SEAT * maxPerAddress) };
+    return this.#takeKnock(addressKey(address) ?? address, rate) ? undefined : refusal('rate');
+  }
+
+  async admit(address: string): Promise<Ticket | Refusal> {
+    const key = addressKey(address) ?? address;
+    const barred = this.#barred(address);
+    if (barred) return barred;
+    if (this.#viewers >= this.#admission.maxViewers) return refusal('full');
+    if ((this.#seats.get(key) ?? 0) >= this.#admission.maxPerAddress) return refusal('address-full');
+    if (this.#saturated()) return refusal('bandwidth');
+    this.#count(key, 1);
+    let held = true;
+    return {
+      release: () => {
+        if (held) this.#count(key, -1);
+        held = false;
+      },
+    };
+  }
+
+  #barred(address: string): Refusal | undefined {
+    if (this.isBanned(address)) return refusal('banned');
+    const allowed = this.#allow.length === 0 || isWithin(address, this.#allow);
+    return allowed && !isWithin(address, this.#deny) ? undefined : refusal('denied');
+  }
+
+  #takeKnock(key: string, rate: Rate): boolean {
+    const nowMs = this.#nowMs();
+    if (nowMs >= this.#forgetAtMs || this.#knocks.size >= MAX_REMEMBERED_ADDRESSES) {
+      [this.#olderKnocks, this.#knocks] = [this.#knocks, new Map()];
+      this.#forgetAtMs = nowMs + (1000 * rate.burst) / rate.perSecond;
+    }
+    const bucket = this.#knocks.get(key) ?? this.#olderKnocks.get(key) ?? new TokenBucket();
+    this.#knocks.set(key, bucket);
+    return bucket.take(1, rate, nowMs);
+  }
+
+  #count(key: string, change: number): void {
+    const seats = (this.#seats.get(key) ?? 0) + change;
+    if (seats > 0) this.#seats.set(key, seats);
+    else this.#seats.delete(key);
+    this.#viewers += change;
+  }
+}
