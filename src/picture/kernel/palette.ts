@@ -1,0 +1,136 @@
+// The fixed palettes, and which of their colours, alone or mixed by a shade glyph, come nearest to a tone.
+import { blend, channel, dot, error, toneOfWord, wordOfTone } from './color';
+import { COLORS_16, COLORS_256 } from './canvas';
+import { ink, shadeFor } from './glyphs';
+
+// Themes change the first sixteen colours, so 256-colour mode leaves them out and 16-colour mode assumes VGA's.
+const VGA = memory.data<u32>([
+  0x000000, 0xaa0000, 0x00aa00, 0xaa5500, 0x0000aa, 0xaa00aa, 0x00aaaa, 0xaaaaaa, 0x555555, 0xff5555, 0x55ff55,
+  0xffff55, 0x5555ff, 0xff55ff, 0x55ffff, 0xffffff,
+]);
+// The Linux console and BBS terminals have no bright backgrounds.
+const VGA_BACKGROUNDS: u32 = 8;
+const FIRST_CUBE: u32 = 16;
+const FIRST_GREY: u32 = 232;
+
+// How much of a shade glyph's speckle the eye sees. Mono has nothing else to draw with.
+const GRAIN_256: f32 = 0.03;
+const GRAIN_16: f32 = 0.06;
+// Mixes are sought among this many of the nearest colours.
+const SHORTLIST: u32 = 16;
+
+/** Palette indexes for one small cube of RGB. It has not been worked out yet while its mix is of one colour. */
+@unmanaged
+export class Match {
+  fg: u8;
+  bg: u8;
+  mixFg: u8;
+  mixBg: u8;
+}
+
+const MATCH_BITS: u32 = 6;
+const MATCH_TABLE_BYTES: usize = 4 << (3 * MATCH_BITS);
+const matchTables = memory.data(8);
+const words = memory.data(4 * 256);
+const shortlist = memory.data(8 * SHORTLIST);
+
+function cubeLevel(step: u32): u32 {
+  return step === 0 ? 0 : 55 + 40 * step;
+}
+
+function cubeStep(level: u32): u32 {
+  return level < 115 ? u32(level >= 48) : (level - 35) / 40;
+}
+
+function rgbAt(index: u32): u32 {
+  if (index < FIRST_CUBE) return load<u32>(VGA + 4 * index);
+  if (index >= FIRST_GREY) return (8 + 10 * (index - FIRST_GREY)) * 0x010101;
+  const steps = index - FIRST_CUBE;
+  return (cubeLevel(steps / 36) << 16) | (cubeLevel((steps / 6) % 6) << 8) | cubeLevel(steps % 6);
+}
+
+for (let index: u32 = 0; index < 256; index++) store<u32>(words + 4 * index, (index << 24) | rgbAt(index));
+
+export function wordAt(index: u32): u32 {
+  return load<u32>(words + 4 * index);
+}
+
+export function cubeWordNear(rgb: u32): u32 {
+  return wordAt(FIRST_CUBE + 36 * cubeStep(channel(rgb, 16)) + 6 * cubeStep(channel(rgb, 8)) + cubeStep(channel(rgb, 0)));
+}
+
+export function greyWordNear(rgb: u32): u32 {
+  const sum = i32(channel(rgb, 16) + channel(rgb, 8) + channel(rgb, 0));
+  return wordAt(FIRST_GREY + min(23, max(0, sum - 9) / 30));
+}
+
+/** The error that the speckle of a shade glyph counts as. */
+export function grain(colors: u32, fg: v128, bg: v128, share: f32): f32 {
+  const seen: f32 = colors === COLORS_256 ? GRAIN_256 : colors === COLORS_16 ? GRAIN_16 : 0;
+  return seen * share * (1 - share) * error(fg, bg);
+}
+
+/** The share of foreground that brings a mix nearest to a tone. */
+export function shareFor(tone: v128, fg: v128, bg: v128): f32 {
+  const span = f32x4.sub(fg, bg);
+  return dot(f32x4.sub(tone, bg), span) / (dot(span, span) + 1);
+}
+
+/** Keeps the nearest colours in order, each as its error's bits above its index, so that they sort as integers. */
+function fillShortlist(tone: v128, first: u32, end: u32): void {
+  memory.fill(shortlist, 255, 8 * SHORTLIST);
+  for (let index = first; index < end; index++) {
+    let entry = (u64(reinterpret<u32>(error(tone, toneOfWord(wordAt(index))))) << 32) | index;
+    if (entry > load<u64>(shortlist + 8 * (SHORTLIST - 1))) continue;
+    for (let at = shortlist; at < shortlist + 8 * SHORTLIST; at += 8) {
+      const held = load<u64>(at);
+      store<u64>(at, min(held, entry));
+      entry = max(held, entry);
+    }
+  }
+}
+
+function shortlisted(rank: u32): u8 {
+  return load<u8>(shortlist + 8 * rank);
+}
+
+function fillMatch(match: Match, colors: u32, tone: v128): void {
+  const vga = colors === COLORS_16;
+  fillShortlist(tone, vga ? 0 : FIRST_CUBE, vga ? FIRST_CUBE : 256);
+  match.fg = shortlisted(0);
+  let best = f32.MAX_VALUE;
+  // Furthest first, so that the last background to be met is the nearest.
+  for (let rank = i32(SHORTLIST) - 1; rank >= 0; rank--) {
+    const bgIndex = shortlisted(rank);
+    if (vga && bgIndex >= VGA_BACKGROUNDS) continue;
+    match.bg = bgIndex;
+    const bg = toneOfWord(wordAt(bgIndex));
+    for (let other: u32 = 0; other < SHORTLIST; other++) {
+      if (other === rank) continue;
+      const fg = toneOfWord(wordAt(shortlisted(other)));
+      const share = ink(shadeFor(shareFor(tone, fg, bg)));
+      const cost = error(tone, blend(bg, fg, share)) + grain(colors, fg, bg, share);
+      if (cost > best) continue;
+      best = cost;
+      match.mixFg = shortlisted(other);
+      match.mixBg = bgIndex;
+    }
+  }
+}
+
+/** For 256 or 16 colours. Each match is worked out when first needed: a film uses few of them. */
+export function matchFor(colors: u32, tone: v128): Match {
+  const slot = matchTables + 4 * (colors - COLORS_256);
+  if (!load<usize>(slot)) {
+    store<usize>(slot, heap.alloc(MATCH_TABLE_BYTES));
+    memory.fill(load<usize>(slot), 0, MATCH_TABLE_BYTES);
+  }
+  const rgb = wordOfTone(tone);
+  const drop = 8 - MATCH_BITS;
+  const red = channel(rgb, 16) >> drop;
+  const green = channel(rgb, 8) >> drop;
+  const key = (((red << MATCH_BITS) | green) << MATCH_BITS) | (channel(rgb, 0) >> drop);
+  const match = changetype<Match>(load<usize>(slot) + 4 * key);
+  if (match.mixFg === match.mixBg) fillMatch(match, colors, toneOfWord((rgb & 0xfcfcfc) | 0x010101));
+  return match;
+}

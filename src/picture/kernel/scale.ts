@@ -1,0 +1,108 @@
+// Area averaging, down the rows first: that pass reads every source byte, and can take sixteen at a time.
+import { greyToneOfRgb, toneOfRgb } from './color';
+import { Scratch } from './scratch';
+
+export const TONE_BYTES: u32 = 16;
+
+// Rows are weighed in 256ths, so that a weighted sum of bytes fits sixteen bits.
+const ROW_WEIGHT: u32 = 256;
+
+/** The source pixels under one output column: whole ones, between two that it covers in part. */
+@unmanaged
+class Span {
+  first: u32;
+  last: u32;
+  firstShare: f32;
+  lastShare: f32;
+}
+
+const spans = new Scratch();
+const sums = new Scratch();
+const tones = new Scratch();
+
+function spanAt(x: u32): Span {
+  return changetype<Span>(spans.start + x * offsetof<Span>());
+}
+
+function planSpans(from: u32, to: u32): void {
+  spans.reserve(to * offsetof<Span>());
+  for (let x: u32 = 0; x < to; x++) {
+    // In units of 1/to of a source pixel.
+    const start = x * from;
+    const end = start + from;
+    const span = spanAt(x);
+    span.first = start / to;
+    span.last = (end - 1) / to;
+    span.firstShare = f32(min(end, (span.first + 1) * to) - start) / f32(to);
+    span.lastShare = span.last > span.first ? f32(end - span.last * to) / f32(to) : 0;
+  }
+}
+
+function addRow(row: usize, bytes: usize, weight: u32): void {
+  const weights = i16x8.splat(i16(weight));
+  for (let at = row, to = sums.start, end = row + bytes; at < end; at += 16, to += 32) {
+    v128.store(to, i16x8.add(v128.load(to), i16x8.mul(v128.load8x8_u(at), weights)));
+    v128.store(to, i16x8.add(v128.load(to, 16), i16x8.mul(v128.load8x8_u(at, 8), weights)), 16);
+  }
+}
+
+/** Rounding the running total, not each weight, makes the weights add up exactly. */
+function sumRows(rgb: usize, rowBytes: u32, from: u32, to: u32, y: u32): void {
+  memory.fill(sums.start, 0, 2 * rowBytes + 32);
+  const start = y * from;
+  let given: u32 = 0;
+  for (let row = start / to; given < ROW_WEIGHT; row++) {
+    const due = (min((row + 1) * to - start, from) * ROW_WEIGHT + from / 2) / from;
+    addRow(rgb + row * rowBytes, rowBytes, due - given);
+    given = due;
+  }
+}
+
+function sumAt(row: usize, x: u32): v128 {
+  return v128.load16x4_u(row + 6 * x);
+}
+
+function sumColumns(out: usize, width: u32, factor: f32, grey: bool): void {
+  const row = sums.start;
+  const factors = f32x4.splat(factor);
+  for (let x: u32 = 0; x < width; x++) {
+    const span = spanAt(x);
+    const last = span.last;
+    let whole = i32x4.splat(0);
+    for (let at = span.first + 1; at < last; at++) whole = i32x4.add(whole, sumAt(row, at));
+    const head = f32x4.mul(f32x4.convert_i32x4_s(sumAt(row, span.first)), f32x4.splat(span.firstShare));
+    const tail = f32x4.mul(f32x4.convert_i32x4_s(sumAt(row, last)), f32x4.splat(span.lastShare));
+    const mean = f32x4.mul(f32x4.add(f32x4.convert_i32x4_s(whole), f32x4.add(head, tail)), factors);
+    v128.store(out + x * TONE_BYTES, grey ? greyToneOfRgb(mean) : toneOfRgb(mean));
+  }
+}
+
+/**
+ * Scales packed RGB, which must be followed by 15 spare bytes, to rows of tones. One black row follows them.
+ * They last until the next call.
+ */
+export function scale(rgb: usize, fromWidth: u32, fromHeight: u32, width: u32, height: u32, grey: bool): usize {
+  const stride = width * TONE_BYTES;
+  const out = tones.reserve(stride * (height + 1));
+  sums.reserve(6 * fromWidth + 32);
+  planSpans(fromWidth, width);
+  for (let y: u32 = 0; y < height; y++) {
+    sumRows(rgb, 3 * fromWidth, fromHeight, height, y);
+    sumColumns(out + y * stride, width, f32(width) / f32(fromWidth * ROW_WEIGHT), grey);
+  }
+  memory.fill(out + height * stride, 0, stride);
+  return out;
+}
+
+/** The mean difference between two runs of bytes, in levels. Both must be zero up to a multiple of 16 bytes. */
+export function difference(a: usize, b: usize, bytes: usize): f32 {
+  let total = i32x4.splat(0);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const x = v128.load(a + at);
+    const y = v128.load(b + at);
+    const gaps = v128.or(i8x16.sub_sat_u(x, y), i8x16.sub_sat_u(y, x));
+    total = i32x4.add(total, i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(gaps)));
+  }
+  const pairs = i32x4.add(total, v128.shuffle<i32>(total, total, 2, 3, 2, 3));
+  return (f32(i32x4.extract_lane(pairs, 0)) + f32(i32x4.extract_lane(pairs, 1))) / f32(bytes);
+}

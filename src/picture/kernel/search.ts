@@ -1,0 +1,173 @@
+// Plans a truecolor frame: the run of choices with the least `error + lambda * bytes`.
+//
+// Four rival paths advance through the cells together, one in each SIMD lane. A path does not fix a new pen colour
+// when it pays for one: the colour is the mean of all that the path goes on to draw with it. Drawing tone t with
+// weight w then adds |t - mean|² * w * n / (w + n) of error, where n is the weight drawn so far, so each colour
+// comes out right for its whole run with no looking ahead. At each cell every path takes its best move with the
+// pens that it has, and the best move that takes a new pen replaces the worst path.
+import { Canvas, CP437 } from './canvas';
+import { Scratch } from './scratch';
+import { wantAt } from './survey';
+
+// A move is a set of these bits, and then the lane of the path that made it.
+export const A_IN_FG: u32 = 1;
+export const B_IN_FG: u32 = 2;
+export const DRAWN: u32 = 4;
+export const NEW_FG: u32 = 8;
+export const NEW_BG: u32 = 16;
+const LANE_SHIFT: u32 = 5;
+const MOVE_BITS: u32 = 127;
+
+const COLOR_BYTES: f32 = 17;
+// Two colours share one escape sequence.
+const BOTH_COLORS_BYTES: f32 = 2 * COLOR_BYTES - 2;
+// A jump is three bytes over one cell and four over more.
+const JUMP_BYTES: f32 = 3;
+const NEVER: f32 = 1e18;
+
+/** For each cell, the move that each lane's path made there. */
+const trail = new Scratch();
+
+function distance(l: v128, u: v128, v: v128, tone: v128): v128 {
+  const dl = f32x4.sub(l, v128.shuffle<f32>(tone, tone, 0, 0, 0, 0));
+  const du = f32x4.sub(u, v128.shuffle<f32>(tone, tone, 1, 1, 1, 1));
+  const dv = f32x4.sub(v, v128.shuffle<f32>(tone, tone, 2, 2, 2, 2));
+  return f32x4.add(f32x4.add(f32x4.mul(dl, dl), f32x4.mul(du, du)), f32x4.mul(dv, dv));
+}
+
+/** The error added when a tone at this distance joins a pen's mean. */
+function joining(distances: v128, drawn: v128, weight: v128): v128 {
+  return f32x4.mul(distances, f32x4.div(f32x4.mul(drawn, weight), f32x4.add(drawn, weight)));
+}
+
+/** Hides a move in a cost's lowest bits. Positive floats sort as integers do, so one `min` picks both. */
+function offer(base: v128, extra: v128, move: u32): v128 {
+  return v128.or(v128.and(f32x4.add(base, extra), i32x4.splat(~MOVE_BITS)), i32x4.splat(move));
+}
+
+function cheaper(a: v128, b: v128): v128 {
+  return i32x4.min_s(a, b);
+}
+
+function least(lanes: v128): v128 {
+  const pairs = i32x4.min_s(lanes, v128.shuffle<i32>(lanes, lanes, 2, 3, 0, 1));
+  return i32x4.min_s(pairs, v128.shuffle<i32>(pairs, pairs, 1, 0, 3, 2));
+}
+
+function greatest(lanes: v128): v128 {
+  const pairs = i32x4.max_s(lanes, v128.shuffle<i32>(lanes, lanes, 2, 3, 0, 1));
+  return i32x4.max_s(pairs, v128.shuffle<i32>(pairs, pairs, 1, 0, 3, 2));
+}
+
+function has(moves: v128, bit: u32): v128 {
+  return i32x4.eq(v128.and(moves, i32x4.splat(bit)), i32x4.splat(bit));
+}
+
+/** Moves one axis of a pen's mean towards the tones drawn with it. */
+function pull(mean: v128, a: f32, aShare: v128, b: f32, bShare: v128): v128 {
+  const towardsA = f32x4.mul(f32x4.sub(f32x4.splat(a), mean), aShare);
+  return f32x4.add(f32x4.add(mean, towardsA), f32x4.mul(f32x4.sub(f32x4.splat(b), mean), bShare));
+}
+
+/** Returns the lane of the best path. One long function, because its state must stay in registers. */
+function advance(canvas: Canvas, lambda: f32): u32 {
+  const spacePrice = f32x4.splat(lambda);
+  const blockPrice = f32x4.splat(canvas.splits ? lambda * (canvas.glyphs === CP437 ? 1 : 3) : NEVER);
+  const colorPrice = f32x4.splat(lambda * COLOR_BYTES);
+  const bothPrice = f32x4.splat(lambda * BOTH_COLORS_BYTES);
+  const jumpPrice = f32x4.splat(lambda * JUMP_BYTES);
+  const lanes = i32x4(0, 1 << LANE_SHIFT, 2 << LANE_SHIFT, 3 << LANE_SHIFT);
+
+  // The terminal's pens are unknown at the start of a frame, so they begin far from every real tone.
+  let fgL = f32x4.splat(1e4);
+  let bgL = fgL;
+  let fgN = fgL;
+  let bgN = fgL;
+  let fgU = f32x4.splat(0);
+  let fgV = fgU;
+  let bgU = fgU;
+  let bgV = fgU;
+  let skipPrice = fgU;
+  let cost = f32x4(0, NEVER, NEVER, NEVER);
+  let moves = lanes;
+
+  for (let index: u32 = 0, count = canvas.count; index < count; index++) {
+    const want = wantAt(index);
+    const a = want.a;
+    const b = want.b;
+    const mean = want.mean;
+    const aWeight = f32x4.splat(want.aWeight);
+    const bWeight = f32x4.splat(want.bWeight);
+    const weight = f32x4.add(aWeight, bWeight);
+    const aInFg = joining(distance(fgL, fgU, fgV, a), fgN, aWeight);
+    const bInFg = joining(distance(fgL, fgU, fgV, b), fgN, bWeight);
+    const aInBg = joining(distance(bgL, bgU, bgV, a), bgN, aWeight);
+    const bInBg = joining(distance(bgL, bgU, bgV, b), bgN, bWeight);
+    const allInFg = joining(distance(fgL, fgU, fgV, mean), fgN, weight);
+    const allInBg = joining(distance(bgL, bgU, bgV, mean), bgN, weight);
+    const contrast = f32x4.splat(want.contrast);
+    const space = f32x4.add(cost, f32x4.add(spacePrice, contrast));
+    const block = f32x4.add(cost, blockPrice);
+
+    let keep = offer(cost, f32x4.add(skipPrice, f32x4.splat(want.stale)), 0);
+    keep = cheaper(keep, offer(space, allInBg, DRAWN));
+    keep = cheaper(keep, offer(block, f32x4.add(allInFg, contrast), DRAWN | A_IN_FG | B_IN_FG));
+    keep = cheaper(keep, offer(block, f32x4.add(aInFg, bInBg), DRAWN | A_IN_FG));
+    keep = cheaper(keep, offer(block, f32x4.add(bInFg, aInBg), DRAWN | B_IN_FG));
+    keep = v128.or(keep, lanes);
+
+    const dipped = f32x4.add(block, colorPrice);
+    let change = offer(space, colorPrice, DRAWN | NEW_BG);
+    change = cheaper(change, offer(dipped, aInFg, DRAWN | NEW_BG | A_IN_FG));
+    change = cheaper(change, offer(dipped, bInFg, DRAWN | NEW_BG | B_IN_FG));
+    change = cheaper(change, offer(dipped, bInBg, DRAWN | NEW_FG | A_IN_FG));
+    change = cheaper(change, offer(dipped, aInBg, DRAWN | NEW_FG | B_IN_FG));
+    change = cheaper(change, offer(block, bothPrice, DRAWN | NEW_FG | NEW_BG | A_IN_FG));
+    change = least(v128.or(change, lanes));
+
+    moves = v128.bitselect(cheaper(change, keep), keep, i32x4.eq(keep, greatest(keep)));
+    v128.store(trail.start + 16 * index, moves);
+    cost = f32x4.sub(moves, least(moves));
+
+    // Each lane takes over the pens of the path that it continues: bytes 4p to 4p + 3 of lane p.
+    const parents = v128.and(i32x4.shr_u(moves, LANE_SHIFT), i32x4.splat(3));
+    const from = i32x4.add(i32x4.mul(parents, i32x4.splat(0x04040404)), i32x4.splat(0x03020100));
+    const drawn = has(moves, DRAWN);
+    const justLeft = f32x4.eq(v128.swizzle(skipPrice, from), jumpPrice);
+    skipPrice = v128.bitselect(jumpPrice, v128.and(spacePrice, justLeft), drawn);
+
+    const aToFg = v128.and(aWeight, has(moves, A_IN_FG));
+    const bToFg = v128.and(bWeight, has(moves, B_IN_FG));
+    fgN = f32x4.add(v128.andnot(v128.swizzle(fgN, from), has(moves, NEW_FG)), f32x4.add(aToFg, bToFg));
+    let aShare = f32x4.div(aToFg, fgN);
+    let bShare = f32x4.div(bToFg, fgN);
+    fgL = pull(v128.swizzle(fgL, from), f32x4.extract_lane(a, 0), aShare, f32x4.extract_lane(b, 0), bShare);
+    fgU = pull(v128.swizzle(fgU, from), f32x4.extract_lane(a, 1), aShare, f32x4.extract_lane(b, 1), bShare);
+    fgV = pull(v128.swizzle(fgV, from), f32x4.extract_lane(a, 2), aShare, f32x4.extract_lane(b, 2), bShare);
+
+    const aToBg = v128.and(f32x4.sub(aWeight, aToFg), drawn);
+    const bToBg = v128.and(f32x4.sub(bWeight, bToFg), drawn);
+    bgN = f32x4.add(v128.andnot(v128.swizzle(bgN, from), has(moves, NEW_BG)), f32x4.add(aToBg, bToBg));
+    aShare = f32x4.div(aToBg, bgN);
+    bShare = f32x4.div(bToBg, bgN);
+    bgL = pull(v128.swizzle(bgL, from), f32x4.extract_lane(a, 0), aShare, f32x4.extract_lane(b, 0), bShare);
+    bgU = pull(v128.swizzle(bgU, from), f32x4.extract_lane(a, 1), aShare, f32x4.extract_lane(b, 1), bShare);
+    bgV = pull(v128.swizzle(bgV, from), f32x4.extract_lane(a, 2), aShare, f32x4.extract_lane(b, 2), bShare);
+  }
+  return ctz(i32x4.bitmask(i32x4.eq(moves, least(moves))));
+}
+
+/** Plans the surveyed frame. `moveAt` then gives each cell's move, until the next call. */
+export function search(canvas: Canvas, lambda: f32): void {
+  trail.reserve(16 * canvas.count);
+  let lane = advance(canvas, lambda);
+  for (let index = i32(canvas.count) - 1; index >= 0; index--) {
+    const move = load<u32>(trail.start + 16 * index + 4 * lane) & MOVE_BITS;
+    store<u32>(trail.start + 16 * index, move);
+    lane = move >> LANE_SHIFT;
+  }
+}
+
+export function moveAt(index: u32): u32 {
+  return load<u32>(trail.start + 16 * index);
+}

@@ -1,0 +1,139 @@
+// Compares the film with the screen, and says for each cell what it should show and how much that matters.
+import { ASCII, Canvas, Cell, COLORS_16, COLORS_256, MONO, SPACES, TRUECOLOR } from './canvas';
+import { blend, error, LIGHT_PER_LEVEL, lightness, times, toneOfWord } from './color';
+import { FIRST_LETTER, FIRST_SHADE, FULL, ink, UPPER } from './glyphs';
+import { grain } from './palette';
+import { TONE_BYTES } from './scale';
+import { Scratch } from './scratch';
+
+/** What one cell should show: tone `a` in the quarters of `shape`, and `b` in the others. */
+@unmanaged
+export class Want {
+  a: v128;
+  b: v128;
+  /** What a unit of error costs in each part. */
+  aWeight: f32;
+  bWeight: f32;
+  /** The cost of leaving the cell as it is, beyond that of drawing `a` and `b` exactly. */
+  stale: f32;
+  shape: u32;
+
+  get mean(): v128 {
+    return blend(this.b, this.a, this.aWeight / (this.aWeight + this.bWeight));
+  }
+
+  /** The least that drawing it in one even tone can cost. */
+  get contrast(): f32 {
+    return (error(this.a, this.b) * this.aWeight * this.bWeight) / (this.aWeight + this.bWeight);
+  }
+}
+
+// A cell is paid for once and seen until it changes. One that has kept calm or kept its place is likely to last,
+// so its error counts for more: that is also what clears away ghosts and blotches.
+const CALM_WEIGHT: f32 = 1.0;
+const CALM_UNREST: f32 = 12;
+const AGE_WEIGHT: f32 = 1.2;
+const FULL_AGE_FRAMES: f32 = 16;
+// The same step in level is plainer in shadow.
+const SHADOW_WEIGHT: f32 = 0.8;
+const SHADOW_LIGHT: f32 = 50 * LIGHT_PER_LEVEL;
+
+// Kept in sixteenths, so that the running mean can die away.
+const UNREST_SCALE: f32 = 16;
+const BAYER = memory.data<u8>([0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5]);
+
+const wants = new Scratch();
+
+export function wantAt(index: u32): Want {
+  return changetype<Want>(wants.start + index * offsetof<Want>());
+}
+
+/** Brings the cell's history up to date, and returns what a unit of error costs in half of it. */
+function weigh(cell: Cell, mean: v128): f32 {
+  const unrest = (f32(cell.unrest) / UNREST_SCALE + error(mean, cell.seen)) * 0.5;
+  const age = f32(cell.age);
+  cell.seen = mean;
+  cell.unrest = unrest < 4000 ? u16(unrest * UNREST_SCALE) : u16.MAX_VALUE;
+  cell.age += u8(cell.age < 255);
+  const lasting: f32 = 1 + (CALM_WEIGHT * CALM_UNREST) / (CALM_UNREST + unrest) + (AGE_WEIGHT * age) / (age + FULL_AGE_FRAMES);
+  const light = lightness(mean) / SHADOW_LIGHT;
+  return lasting * (1 + SHADOW_WEIGHT / (1 + light * light));
+}
+
+/** The span of a dither that holds still, in levels, for looks whose glyphs cannot mix colours finely enough. */
+function ditherLevels(canvas: Canvas): f32 {
+  if (canvas.colors === TRUECOLOR || canvas.glyphs === ASCII) return 0;
+  if (canvas.glyphs !== SPACES) return canvas.colors === MONO ? 40 : 0;
+  if (canvas.colors === COLORS_256) return 24;
+  return canvas.colors === COLORS_16 ? 100 : 240;
+}
+
+/** Splits four quarters into the two groups that are most alike within, and returns the error left over. */
+function splitQuarters(want: Want, q1: v128, q2: v128, q4: v128, q8: v128, weight: f32): f32 {
+  const mean = times(f32x4.add(f32x4.add(q1, q2), f32x4.add(q4, q8)), 0.25);
+  const none = f32x4.splat(0);
+  let explained: f32 = -1;
+  for (let shape: u32 = 1; shape < 8; shape++) {
+    const count = f32(popcnt(shape));
+    const sum = f32x4.add(f32x4.add(shape & 1 ? q1 : none, shape & 2 ? q2 : none), shape & 4 ? q4 : none);
+    const a = times(sum, 1 / count);
+    const gain = (error(a, mean) * 4 * count) / (4 - count);
+    if (gain <= explained) continue;
+    explained = gain;
+    want.a = a;
+    want.b = times(f32x4.sub(times(mean, 4), sum), 1 / (4 - count));
+    want.aWeight = weight * 0.5 * count;
+    want.bWeight = weight * 0.5 * (4 - count);
+    want.shape = shape;
+  }
+  return (error(q1, mean) + error(q2, mean) + error(q4, mean) + error(q8, mean) - explained) * 0.5;
+}
+
+function surveyCell(canvas: Canvas, cell: Cell, want: Want, upper: usize, lower: usize, nudge: v128): void {
+  const right = (canvas.across - 1) * TONE_BYTES;
+  let q1 = f32x4.add(v128.load(upper), nudge);
+  let q4 = f32x4.add(v128.load(lower), nudge);
+  const q2 = f32x4.add(v128.load(upper + right), nudge);
+  const q8 = f32x4.add(v128.load(lower + right), nudge);
+  const mean = times(f32x4.add(f32x4.add(q1, q2), f32x4.add(q4, q8)), 0.25);
+  const weight = weigh(cell, mean);
+  if (!canvas.splits) q1 = q4 = mean;
+
+  let fg = toneOfWord(cell.fg);
+  const bg = toneOfWord(cell.bg);
+  let shape = u32(cell.glyph);
+  let stale: f32 = 0;
+  if (shape >= FIRST_SHADE) {
+    if (shape < FIRST_LETTER) stale = 2 * grain(canvas.colors, fg, bg, ink(shape));
+    fg = blend(bg, fg, ink(shape));
+    shape = FULL;
+  }
+  const left = error(q1, shape & 1 ? fg : bg) + error(q4, shape & 4 ? fg : bg);
+  if (right) {
+    stale += (left + error(q2, shape & 2 ? fg : bg) + error(q8, shape & 8 ? fg : bg)) * 0.5;
+    stale -= splitQuarters(want, q1, q2, q4, q8, weight);
+  } else {
+    stale += left;
+    want.a = q1;
+    want.b = q4;
+    want.aWeight = want.bWeight = weight;
+    want.shape = UPPER;
+  }
+  want.stale = stale > 0 ? stale * weight : 0;
+}
+
+/** `tones` is the film at the canvas's size. The wants last until the next call. */
+export function survey(canvas: Canvas, tones: usize): void {
+  wants.reserve(canvas.count * offsetof<Want>());
+  const step = canvas.across * TONE_BYTES;
+  const stride = canvas.cols * step;
+  const dither = (ditherLevels(canvas) * LIGHT_PER_LEVEL) / 16;
+  let index: u32 = 0;
+  for (let row: u32 = 0; row < canvas.rows; row++) {
+    let upper = tones + 2 * row * stride;
+    for (let col: u32 = 0; col < canvas.cols; col++, index++, upper += step) {
+      const offset = (f32(load<u8>(BAYER + (row & 3) * 4 + (col & 3))) - 7.5) * dither;
+      surveyCell(canvas, canvas.cell(index), wantAt(index), upper, upper + stride, f32x4(offset, 0, 0, 0));
+    }
+  }
+}
