@@ -42,6 +42,8 @@ export interface Connection extends EventEmitter<ConnectionEvents> {
   write(...chunks: Uint8Array[]): void;
   /** Asks for a `receipt` once the client has read all that was written. Absent when the protocol has no way to. */
   mark?(): void;
+  /** Told which room's shared screening is on the screen, or null, for a protocol that carries sound too. */
+  showing?(room: string | null): void;
   /** Sends what is queued, then hangs up; a client that will not take it is cut off within two seconds. */
   close(): Promise<void>;
 }

@@ -25,3 +25,10 @@ export function clip(text: string, cols: number): string {
   }
   return text;
 }
+
+/** Safe text cut to `cols`, ending in the ellipsis if anything was lost. */
+export function shorten(text: string, cols: number, ellipsis: string): string {
+  if (textWidth(text) <= cols) return text;
+  const room = cols - textWidth(ellipsis);
+  return room < 1 ? clip(text, cols) : clip(text, room).trimEnd() + ellipsis;
+}

@@ -4,12 +4,13 @@ import type Blessed from 'blessed';
 import { detect } from '../terminal/capabilities.ts';
 import { encode } from '../terminal/charset.ts';
 import type { Connection } from '../terminal/connection.ts';
-import type { Size } from '../terminal/geometry.ts';
+import type { Rect, Size } from '../terminal/geometry.ts';
 import type { ColorMode, Look } from '../terminal/modes.ts';
 import { MOUSE_OFF, RESTORE_SCREEN } from '../terminal/sequences.ts';
 import { parseUser } from '../terminal/user-words.ts';
 
 type Screen = Blessed.Widgets.Screen;
+type Cell = [attribute: number, character: string];
 
 export interface BlessedScreen {
   readonly blessed: typeof Blessed;
@@ -24,14 +25,13 @@ export interface BlessedScreen {
 /** A screen attached to no terminal, so that one layout can serve many viewers. */
 export interface BlessedCanvas {
   readonly blessed: typeof Blessed;
-  /** Renders what `compose` adds to an empty screen. Returns each row as ANSI text of exactly `size.cols` columns. */
-  render(size: Size, colors: ColorMode, compose: (screen: Screen) => void): string[];
-  close(): void;
+  /** Renders what `compose` adds to an empty screen. Each row is ANSI text that fills it, but steps over the hole. */
+  render(size: Size, colors: ColorMode, hole: Rect | undefined, compose: (screen: Screen) => void): string[];
 }
 
 /** The parts of a screen that blessed's typings leave out. */
 interface Internals {
-  readonly lines: [attribute: number, character: string][][];
+  readonly lines: Cell[][];
   readonly tput: { colors: number; brokenACS: boolean };
   readonly program: { _terminal: string; cols: number; rows: number };
   codeAttr(attribute: number): string;
@@ -51,12 +51,12 @@ async function loadBlessed(): Promise<typeof Blessed> {
 
 function createScreen(blessed: typeof Blessed, input: PassThrough, output: Writable, colors: ColorMode): Screen {
   // Marked as bound, blessed installs none of its signal and exception handlers, which call `process.exit`.
-  Object.assign(blessed.Screen, { _bound: true });
+  Object.assign(blessed.screen, { _bound: true });
   Object.assign(blessed.program, { _bound: true });
   // Its own terminfo file, by path: never one that a client names, nor the system's, which it cannot always compile.
   const terminal = createRequire(import.meta.url).resolve(`blessed/usr/${TERMINAL}`);
   const options = { input, output, terminal, forceUnicode: true, fullUnicode: true };
-  const screen = blessed.screen(options as Blessed.Widgets.IScreenOptions);
+  const screen = blessed.screen(options as unknown as Blessed.Widgets.IScreenOptions);
   const { tput, program } = screen as unknown as Internals;
   // It picks the mouse protocol by this name.
   program._terminal = TERMINAL;
@@ -128,7 +128,7 @@ export async function openBlessedCanvas(): Promise<BlessedCanvas> {
   const internals = screen as unknown as Internals;
   internals.draw = (): void => {};
 
-  function render(size: Size, colors: ColorMode, compose: (screen: Screen) => void): string[] {
+  function render(size: Size, colors: ColorMode, hole: Rect | undefined, compose: (screen: Screen) => void): string[] {
     Object.assign(internals.program, { cols: size.cols, rows: size.rows });
     internals.tput.colors = PALETTE_SIZE[colors];
     internals.alloc();
@@ -138,7 +138,7 @@ export async function openBlessedCanvas(): Promise<BlessedCanvas> {
     } finally {
       for (const child of [...screen.children]) child.destroy();
     }
-    return internals.lines.map((cells) => {
+    const toText = (cells: readonly Cell[]): string => {
       let pen = -1;
       let text = '';
       for (const [attribute, character] of cells) {
@@ -147,8 +147,15 @@ export async function openBlessedCanvas(): Promise<BlessedCanvas> {
         pen = attribute;
         text += character;
       }
+      return text;
+    };
+    return internals.lines.map((cells, row) => {
+      const holed = hole && row >= hole.row && row < hole.row + hole.rows;
+      const text = holed
+        ? `${toText(cells.slice(0, hole.col))}\x1b[${hole.cols}C${toText(cells.slice(hole.col + hole.cols))}`
+        : toText(cells);
       return colors === 'mono' ? withoutColor(text) : text;
     });
   }
-  return { blessed, render, close: () => screen.destroy() };
+  return { blessed, render };
 }

@@ -1,0 +1,106 @@
+import type { Logger } from 'pino';
+import type { Projectionist } from '../broadcast/projectionist.ts';
+import type { Quality } from '../broadcast/quality.ts';
+import type { Room, Rooms } from '../screening/room.ts';
+import type { Connection } from '../terminal/connection.ts';
+import { Lobby } from './lobby/lobby.ts';
+import { PlainLobby } from './lobby/plain.ts';
+import { LobbyScreen } from './lobby/screen.ts';
+import type { Roster, ViewerReport } from './roster.ts';
+import { Marquee } from './signs/marquee.ts';
+import { watching } from './signs/status-line.ts';
+import { type House, Visit } from './visit.ts';
+
+export interface AuditoriumOptions {
+  readonly rooms: Rooms;
+  readonly projectionist: Pick<Projectionist, 'seat'>;
+  readonly log: Logger;
+  qualityOf(room: string): Quality;
+  /** The audience that viewers are told of, where other processes seat some of it. By default, this one's own. */
+  count?(room: string): number;
+  /** Keeps the ids of this process's viewers apart from those of others. */
+  readonly idPrefix?: string;
+}
+
+/** Everyone watching in this process. */
+export class Auditorium implements Roster {
+  readonly #options: AuditoriumOptions;
+  readonly #house: House;
+  readonly #visits = new Map<string, Visit>();
+  readonly #counts = new Map<string, number>();
+  readonly #marquees = new WeakMap<Room, Marquee>();
+  #arrivals = 0;
+  #goodbye: string | undefined;
+
+  constructor(options: AuditoriumOptions) {
+    this.#options = options;
+    const rooms = (): readonly Room[] => options.rooms.list();
+    const lobby = new Lobby({ rooms, count: (room) => this.#audience(room), log: options.log });
+    this.#house = {
+      projectionist: options.projectionist,
+      log: options.log,
+      rooms,
+      qualityOf: (room) => options.qualityOf(room),
+      marqueeOf: (room) => this.#marqueeOf(room),
+      lobbyFor: (guest) =>
+        guest.stage.connection.terminal.interactive ? new LobbyScreen(lobby, guest) : new PlainLobby(lobby, guest),
+      moved: (from, to) => {
+        if (from) this.#counts.set(from.name, this.count(from.name) - 1);
+        if (to) this.#counts.set(to.name, this.count(to.name) + 1);
+      },
+    };
+    options.rooms.on('change', this.refresh);
+  }
+
+  /** Viewers in every room and in the lobby. */
+  get size(): number {
+    return this.#visits.size;
+  }
+
+  /** Looks after the connection until it closes. */
+  welcome(connection: Connection): void {
+    const id = `${this.#options.idPrefix ?? ''}${++this.#arrivals}`;
+    const visit = new Visit(connection, this.#house);
+    this.#visits.set(id, visit);
+    void visit.stage.done.then(() => this.#visits.delete(id));
+    if (this.#goodbye !== undefined) void visit.stage.leave(this.#goodbye);
+  }
+
+  /** This process's share of a room's audience, private screenings included. */
+  count(room: string): number {
+    return this.#counts.get(room) ?? 0;
+  }
+
+  async list(): Promise<ViewerReport[]> {
+    return [...this.#visits].map(([id, visit]) => visit.report(id));
+  }
+
+  async kick(id: string, reason: string): Promise<boolean> {
+    const visit = this.#visits.get(id);
+    await visit?.stage.leave(reason);
+    return visit !== undefined;
+  }
+
+  /** Moves viewers out of rooms that have closed, and applies a change of quality. */
+  readonly refresh = (): void => {
+    for (const visit of this.#visits.values()) visit.stage.guard(() => visit.refresh());
+  };
+
+  /** Restores every terminal, prints the goodbye on it, and hangs up. Anyone who comes later gets the same. */
+  async close(goodbye: string): Promise<void> {
+    this.#goodbye = goodbye;
+    this.#options.rooms.off('change', this.refresh);
+    await Promise.all([...this.#visits.values()].map((visit) => visit.stage.leave(goodbye)));
+  }
+
+  /** A total from elsewhere may be a moment old, and not yet hold those who have just come. */
+  #audience(room: string): number {
+    return Math.max(this.count(room), this.#options.count?.(room) ?? 0);
+  }
+
+  #marqueeOf(room: Room): Marquee {
+    const marquee = this.#marquees.get(room) ?? new Marquee(room.feed, () => watching(this.#audience(room.name)));
+    this.#marquees.set(room, marquee);
+    return marquee;
+  }
+}

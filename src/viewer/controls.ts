@@ -1,0 +1,74 @@
+import { MAX_VOLUME } from '../screening/options.ts';
+import type { Player } from '../screening/transport.ts';
+import { speedLabel } from './signs/status-line.ts';
+
+type Tell = (text: string) => void;
+type Control = (player: Player, tell: Tell) => void;
+
+const SHORT_SEEK_SECONDS = 5;
+const LONG_SEEK_SECONDS = 60;
+const SPEEDS = [1 / 4, 1 / 3, 1 / 2, 3 / 4, 1, 1.25, 1.5, 2, 3, 4];
+const VOLUME_STEP_PERCENT = 10;
+
+function seek(seconds: number): Control {
+  return ({ transport }) => transport.seek({ unit: 'seconds', value: seconds, relative: true });
+}
+
+function changeSpeed(direction: 1 | -1): Control {
+  return ({ feed, transport }, tell) => {
+    const { speed } = feed.status();
+    const size = Math.abs(speed);
+    const next = direction > 0 ? SPEEDS.find((each) => each > size) : SPEEDS.findLast((each) => each < size);
+    if (next !== undefined) transport.setSpeed(next * Math.sign(speed));
+    tell(`Speed ${speedLabel(next ?? size)}`);
+  };
+}
+
+function changeVolume(direction: 1 | -1): Control {
+  return ({ transport }, tell) => {
+    const { volume } = transport.settings();
+    const next = Math.max(0, Math.min(MAX_VOLUME, volume + direction * VOLUME_STEP_PERCENT));
+    transport.setVolume(next);
+    transport.setMuted(false);
+    tell(`Volume ${next}%`);
+  };
+}
+
+const CONTROLS = new Map<string, Control>([
+  [' ', ({ feed, transport }) => (feed.status().state === 'playing' ? transport.pause() : transport.play())],
+  ['left', seek(-SHORT_SEEK_SECONDS)],
+  ['right', seek(SHORT_SEEK_SECONDS)],
+  ['down', seek(-LONG_SEEK_SECONDS)],
+  ['up', seek(LONG_SEEK_SECONDS)],
+  [',', ({ transport }) => transport.step(-1)],
+  ['.', ({ transport }) => transport.step(1)],
+  ['[', changeSpeed(-1)],
+  [']', changeSpeed(1)],
+  ['r', ({ feed, transport }) => transport.setSpeed(-feed.status().speed)],
+  ['<', ({ transport }) => transport.previous()],
+  ['>', ({ transport }) => transport.next()],
+  ['9', changeVolume(-1)],
+  ['0', changeVolume(1)],
+  [
+    'm',
+    ({ transport }, tell) => {
+      const muted = !transport.settings().muted;
+      transport.setMuted(muted);
+      tell(muted ? 'Sound off' : 'Sound on');
+    },
+  ],
+]);
+
+export function isControl(key: string): boolean {
+  return CONTROLS.has(key);
+}
+
+/** Works the player by one key. What it cannot do, such as a seek in a live stream, it tells the viewer. */
+export function control(player: Player, key: string, tell: Tell): void {
+  try {
+    CONTROLS.get(key)?.(player, tell);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    tell(error.message);
+  }
+}

@@ -1,0 +1,80 @@
+import type { Marks } from '../broadcast/view.ts';
+import { mayBeUtf8 } from '../terminal/capabilities.ts';
+import type { Connection } from '../terminal/connection.ts';
+import type { Input } from '../terminal/input.ts';
+import { probe, type Replies } from '../terminal/probe.ts';
+import { TAKE_SCREEN } from '../terminal/sequences.ts';
+
+// The picture waits no longer than this for the terminal's replies. Later ones still count, at the cost of a redraw.
+const DEADLINE_MS = 250;
+// A terminal that has been silent this long will not answer.
+const SILENCE_MS = 1000;
+
+/** Takes over a terminal's screen and asks what it is. */
+export class Greeting {
+  readonly #connection: Connection;
+  readonly #onNews: () => void;
+  #sentAt: number | undefined;
+  #replies: Replies = {};
+  #deadline: NodeJS.Timeout | undefined;
+
+  /** `onNews` is called when the terminal has answered, and at the deadline if that comes first. */
+  constructor(connection: Connection, onNews: () => void) {
+    this.#connection = connection;
+    this.#onNews = onNews;
+  }
+
+  /** Greets a terminal once, and only if it is interactive. */
+  begin(): void {
+    const connection = this.#connection;
+    if (!connection.terminal.interactive || this.#sentAt !== undefined) return;
+    this.#sentAt = performance.now();
+    this.#deadline = setTimeout(() => this.#conclude(), DEADLINE_MS);
+    connection.write(Buffer.from(TAKE_SCREEN + probe(mayBeUtf8(connection.terminal))));
+  }
+
+  /** Drawing may begin. */
+  get over(): boolean {
+    return this.#deadline === undefined;
+  }
+
+  get replies(): Replies {
+    return this.#replies;
+  }
+
+  get marks(): Marks {
+    if (this.#replies.column !== undefined) return 'cursor';
+    return this.#connection.terminal.interactive && this.#connection.mark ? 'link' : 'none';
+  }
+
+  /** The replies may still be on their way. */
+  get awaited(): boolean {
+    return this.#open && performance.now() - (this.#sentAt ?? 0) < SILENCE_MS;
+  }
+
+  get #open(): boolean {
+    return this.#sentAt !== undefined && this.#replies.column === undefined;
+  }
+
+  /** Takes the input if it answers the greeting. */
+  take(input: Input): boolean {
+    if (!this.#open || input.type === 'key' || input.type === 'mouse') return false;
+    if (input.type === 'cursor') {
+      this.#replies = { ...this.#replies, column: input.col };
+      this.#conclude();
+    } else {
+      this.#replies = { ...this.#replies, [input.type]: input.parameters };
+    }
+    return true;
+  }
+
+  cancel(): void {
+    clearTimeout(this.#deadline);
+    this.#deadline = undefined;
+  }
+
+  #conclude(): void {
+    this.cancel();
+    this.#onNews();
+  }
+}

@@ -1,0 +1,51 @@
+import { type Input, InputParser } from '../terminal/input.ts';
+import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
+
+// Above the fastest key repeat.
+const KEYS: Rate = { perSecond: 40, burst: 80 };
+const BYTES: Rate = { perSecond: 16_384, burst: 8192 };
+// Tells the Escape key from the start of a sequence that the network has split.
+const SEQUENCE_TIMEOUT_MS = 250;
+
+const LEAVING_KEYS = new Map([
+  [0x71, 'q'],
+  [0x03, 'ctrl-c'],
+  [0x04, 'ctrl-d'],
+]);
+const LEAVING_NAMES = new Set(LEAVING_KEYS.values());
+
+/** One viewer's input, within limits. Whatever the flood, a key that leaves is never dropped. */
+export class InputReader {
+  readonly #parser = new InputParser();
+  readonly #keys = new TokenBucket();
+  readonly #bytes = new TokenBucket();
+  readonly #deliver: (input: Input) => void;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(deliver: (input: Input) => void) {
+    this.#deliver = deliver;
+  }
+
+  push(bytes: Uint8Array): void {
+    const now = performance.now();
+    const parsed = Math.min(bytes.length, Math.floor(this.#bytes.available(BYTES, now)));
+    this.#bytes.spend(parsed);
+    clearTimeout(this.#timer);
+    this.#pass(this.#parser.push(bytes.subarray(0, parsed)), now);
+    if (parsed < bytes.length) this.#skim(Buffer.from(bytes.buffer, bytes.byteOffset + parsed, bytes.length - parsed));
+    if (!this.#parser.pending) return;
+    this.#timer = setTimeout(() => this.#pass(this.#parser.flush(), performance.now()), SEQUENCE_TIMEOUT_MS).unref();
+  }
+
+  #pass(inputs: readonly Input[], now: number): void {
+    for (const input of inputs) {
+      const limited = input.type === 'mouse' || (input.type === 'key' && !LEAVING_NAMES.has(input.key));
+      if (!limited || this.#keys.take(1, KEYS, now)) this.#deliver(input);
+    }
+  }
+
+  #skim(excess: Buffer): void {
+    this.#parser.flush();
+    for (const [byte, key] of LEAVING_KEYS) if (excess.includes(byte)) this.#deliver({ type: 'key', key });
+  }
+}

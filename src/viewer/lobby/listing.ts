@@ -1,0 +1,36 @@
+import type { Status } from '../../screening/feed.ts';
+import type { Room } from '../../screening/room.ts';
+import { watching } from '../signs/status-line.ts';
+
+/** What the lobby says of one room. The first three texts are as found. */
+export interface Listing {
+  readonly name: string;
+  readonly heading: string;
+  readonly film: string;
+  readonly time: string;
+  readonly audience: string;
+}
+
+/** Coarse, so that the lobby is seldom drawn again. */
+function span(seconds: number): string {
+  const minutes = Math.ceil(seconds / 60);
+  if (seconds < 60) return `${Math.ceil(Math.max(0, seconds))} s`;
+  if (minutes < 60) return `${minutes} min`;
+  const hours = Math.floor(minutes / 60);
+  return hours < 48 ? `${hours} h ${minutes % 60} min` : `${Math.round(hours / 24)} days`;
+}
+
+function timeOf({ state, startsIn, position, duration, speed, notice }: Status): string {
+  if (notice) return 'interval';
+  if (startsIn !== null) return `starts in ${span(startsIn)}`;
+  if (state === 'stopped') return 'stopped';
+  if (duration === null) return state === 'paused' ? 'paused' : 'live';
+  const left = `${span((speed < 0 ? position : duration - position) / Math.abs(speed))} left`;
+  return state === 'paused' ? `paused, ${left}` : left;
+}
+
+export function listingOf(room: Room, audience: number): Listing {
+  const status = room.feed.status();
+  const { name, title } = room;
+  return { name, heading: title ?? name, film: status.title, time: timeOf(status), audience: watching(audience) };
+}

@@ -1,0 +1,200 @@
+import type { Projectionist } from '../broadcast/projectionist.ts';
+import type { Quality } from '../broadcast/quality.ts';
+import type { Marks, Seat, SeatStats, View } from '../broadcast/view.ts';
+import type { Feed } from '../screening/feed.ts';
+import type { Capabilities } from '../terminal/capabilities.ts';
+import type { Connection } from '../terminal/connection.ts';
+import type { Rect } from '../terminal/geometry.ts';
+import { COLOR_MODES, GLYPH_SETS } from '../terminal/modes.ts';
+import type { Scene } from './scene.ts';
+import type { Venue } from './signs/help.ts';
+import type { Marquee } from './signs/marquee.ts';
+import type { Keyboard } from './signs/overlay.ts';
+import { hasRoomForStatus } from './signs/status-line.ts';
+import { nextTrack, type TrackChoice } from './signs/subtitles.ts';
+import type { Stage } from './stage.ts';
+import { STALL_GOODBYE } from './stall.ts';
+
+/** What a viewer has set by key. It goes with them from room to room. */
+export interface Preferences {
+  statusLine: boolean;
+  track: TrackChoice;
+}
+
+export interface ShowingOptions {
+  readonly stage: Stage;
+  readonly projectionist: Pick<Projectionist, 'seat'>;
+  readonly feed: Feed;
+  readonly marquee: Marquee;
+  readonly venue: Venue;
+  readonly preferences: Preferences;
+  quality(): Quality;
+  /** Takes the keys that are not about how the screening is shown. */
+  onKey(key: string): void;
+}
+
+interface Place {
+  readonly seat: Seat;
+  readonly marks: Marks;
+  readonly quality: Quality;
+}
+
+const REMARK_MS = 2000;
+const REMARK_MS_PER_CHARACTER = 40;
+
+function keyboardOf({ terminal, protocol }: Connection): Keyboard {
+  if (terminal.interactive) return 'keys';
+  return protocol === 'http' ? 'none' : 'lines';
+}
+
+function after<T>(list: readonly T[], item: T): T {
+  return list[(list.indexOf(item) + 1) % list.length] ?? item;
+}
+
+/** A screening on one viewer's screen: their seat at the broadcast, and the text around the picture. */
+export class Showing implements Scene {
+  readonly #options: ShowingOptions;
+  readonly #unwatch: () => void;
+  #place: Place | undefined;
+  #drawn: { readonly view: View; readonly terminal: Capabilities } | undefined;
+  #picture: Rect | undefined;
+  #help = false;
+  #remark: string | undefined;
+  #remarkTimer: NodeJS.Timeout | undefined;
+  #stopReading: (() => void) | undefined;
+
+  constructor(options: ShowingOptions) {
+    this.#options = options;
+    // The decoder starts now, while the terminal is still being greeted.
+    this.#unwatch = options.feed.watch();
+  }
+
+  /** The seat was taken at a quality that is no longer the room's. */
+  get outdated(): boolean {
+    return this.#place !== undefined && this.#place.quality !== this.#options.quality();
+  }
+
+  stats(): SeatStats | undefined {
+    return this.#place?.seat.stats();
+  }
+
+  draw(): void {
+    const { stage, preferences } = this.#options;
+    const terminal = stage.capabilities();
+    const screen = stage.connection.terminal.size;
+    const view = { ...terminal.look, screen, footRows: preferences.statusLine && hasRoomForStatus(screen) ? 1 : 0 };
+    this.#drawn = { view, terminal };
+    // Captions made for the old view must not be drawn on the new one.
+    this.#picture = undefined;
+    if (this.#place?.marks === stage.marks && !this.outdated) {
+      this.#place.seat.setCaptions([]);
+      this.#place.seat.setView(view);
+    } else {
+      this.#takeSeat(view);
+    }
+    this.#letter();
+  }
+
+  key(key: string): void {
+    const { stage, preferences } = this.#options;
+    if (key === 'c') {
+      const colors = after(COLOR_MODES, stage.capabilities().look.colors);
+      stage.choose({ colors });
+      this.tell(`Colours: ${colors}`);
+    } else if (key === 'g') {
+      const glyphs = after(GLYPH_SETS, stage.capabilities().look.glyphs);
+      stage.choose({ glyphs });
+      this.tell(glyphs === 'cp437' ? 'Glyphs: cp437, for DOS terminals' : `Glyphs: ${glyphs}`);
+    } else if (key === 'i') {
+      preferences.statusLine = !preferences.statusLine;
+      stage.redraw();
+    } else if (key === 's') {
+      this.#nextSubtitles();
+    } else if (key === '?' || key === 'h' || key === 'escape') {
+      this.#help = key !== 'escape' && !this.#help;
+      this.#letter();
+    } else {
+      this.#options.onKey(key);
+    }
+  }
+
+  receipt(marks: Marks): void {
+    if (marks === this.#place?.marks) this.#place.seat.receipt();
+  }
+
+  /** Shows this viewer a line for a moment. */
+  tell(text: string): void {
+    this.#remark = text;
+    clearTimeout(this.#remarkTimer);
+    const forget = (): void => {
+      this.#remark = undefined;
+      this.#letter();
+    };
+    this.#remarkTimer = setTimeout(forget, REMARK_MS + REMARK_MS_PER_CHARACTER * text.length).unref();
+    this.#letter();
+  }
+
+  close(): void {
+    clearTimeout(this.#remarkTimer);
+    this.#leaveSeat();
+    this.#letter();
+    this.#unwatch();
+  }
+
+  #nextSubtitles(): void {
+    const { feed, preferences } = this.#options;
+    const status = feed.status();
+    if (status.tracks.length === 0) {
+      this.tell('This film has no subtitles');
+      return;
+    }
+    preferences.track = nextTrack(preferences.track, status);
+    this.tell(`Subtitles: ${preferences.track ?? 'off'}`);
+  }
+
+  #takeSeat(view: View): void {
+    const { stage, projectionist, feed } = this.#options;
+    const { connection: link, marks } = stage;
+    const quality = this.#options.quality();
+    this.#leaveSeat();
+    const onLayout = (picture: Rect): void => {
+      this.#picture = picture;
+      this.#letter();
+    };
+    const onStall = (): void => {
+      this.#place = undefined;
+      void stage.leave(STALL_GOODBYE);
+    };
+    this.#place = { seat: projectionist.seat(feed, quality, { link, marks, view, onLayout, onStall }), marks, quality };
+  }
+
+  #leaveSeat(): void {
+    if (this.#place) this.#options.stage.owe(this.#place.marks, this.#place.seat.leave());
+    this.#place = undefined;
+  }
+
+  /** Has the marquee keep the seat's captions current, for the layout as it now is. */
+  #letter(): void {
+    const { stage, marquee, venue, preferences } = this.#options;
+    const stopReading = this.#stopReading;
+    const seat = this.#place?.seat;
+    this.#stopReading = undefined;
+    if (seat && this.#drawn) {
+      const { view, terminal } = this.#drawn;
+      const layout = {
+        screen: view.screen,
+        // A room with no frame yet still has its status line and its notice.
+        picture: this.#picture ?? { col: 0, row: 0, ...view.screen },
+        terminal,
+        keyboard: keyboardOf(stage.connection),
+        venue,
+        statusLine: view.footRows > 0,
+        help: this.#help,
+        track: preferences.track,
+        remark: this.#remark,
+      };
+      this.#stopReading = marquee.read(layout, (captions) => seat.setCaptions(captions));
+    }
+    stopReading?.();
+  }
+}

@@ -1,0 +1,74 @@
+import type { Capabilities } from '../../terminal/capabilities.ts';
+import type { Size } from '../../terminal/geometry.ts';
+import { shorten, textWidth } from '../../terminal/text.ts';
+import { wrap } from '../../terminal/wrap.ts';
+import { centred, type Sign, type Span, widthOf } from './sign.ts';
+import { countdown } from './status-line.ts';
+import { legible, symbolsFor, type Tone } from './style.ts';
+
+export type Line = readonly Span[];
+
+const MAX_TEXT_COLS = 60;
+const PADDING_COLS = 3;
+const MIN_ROWS_FOR_BIG_DIGITS = 20;
+
+// Three rows of half blocks a character.
+const BIG: Readonly<Record<string, readonly string[]>> = {
+  0: ['█▀█', '█ █', '▀▀▀'],
+  1: ['▀█ ', ' █ ', '▀▀▀'],
+  2: ['▀▀█', '█▀▀', '▀▀▀'],
+  3: ['▀▀█', '▀▀█', '▀▀▀'],
+  4: ['█ █', '▀▀█', '  ▀'],
+  5: ['█▀▀', '▀▀█', '▀▀▀'],
+  6: ['█▀▀', '█▀█', '▀▀▀'],
+  7: ['▀▀█', '  █', '  ▀'],
+  8: ['█▀█', '█▀█', '▀▀▀'],
+  9: ['█▀█', '▀▀█', '▀▀▀'],
+  ':': ['▄', '▄', ' '],
+};
+
+/** The columns left for text on a card. */
+export function cardCols(area: Size): number {
+  return Math.min(MAX_TEXT_COLS, area.cols - 2 * (area.cols < 40 ? 1 : PADDING_COLS));
+}
+
+/** Lines centred on a panel, whose middle is `depth` of the way down the area. Lines that do not fit are lost. */
+export function card(lines: readonly Line[], area: Size, depth = 0.5): Sign[] {
+  const framed = lines.length + 2 <= area.rows ? [[], ...lines, []] : lines.slice(0, area.rows);
+  const cols = Math.min(area.cols - 1, Math.max(0, ...lines.map(widthOf)) + 2 * PADDING_COLS);
+  const top = Math.max(0, Math.min(area.rows - framed.length, Math.round(area.rows * depth - framed.length / 2)));
+  return framed.map((line, i) => {
+    const spare = Math.max(0, cols - widthOf(line));
+    const left = Math.floor(spare / 2);
+    return centred(area, top + i, [['card', ' '.repeat(left)], ...line, ['card', ' '.repeat(spare - left)]]);
+  });
+}
+
+export function noticeCard(notice: string, area: Size, terminal: Capabilities): Sign[] {
+  const lines = wrap(legible(notice, terminal), cardCols(area)).map((text): Line => [['card', text]]);
+  return card(lines, area);
+}
+
+/** Low on the screen, clear of the name on the reel behind it. */
+export function showtimeCard(title: string, startsIn: number, area: Size, terminal: Capabilities): Sign[] {
+  const { blocks, ellipsis } = symbolsFor(terminal);
+  const time = countdown(startsIn);
+  const big = [0, 1, 2].map((row) => [...time].map((character) => BIG[character]?.[row] ?? ' ').join(' '));
+  const heading: Line = [['card', shorten(legible(title, terminal), cardCols(area), ellipsis)]];
+  const roomy = blocks && area.rows >= MIN_ROWS_FOR_BIG_DIGITS && textWidth(big[0] ?? '') <= cardCols(area);
+  const small: Line = [
+    ['card-dim', cardCols(area) >= `starts in ${time}`.length ? 'starts in ' : ''],
+    ['card-accent', time],
+  ];
+  const clock: Line[] = roomy
+    ? [[['card-dim', 'starts in']], ...big.map((row): Line => [['card-accent', row]])]
+    : [small];
+  return card([heading, ...clock], area, 0.8);
+}
+
+/** A few lines across the top of the screen, from row `top`. */
+export function banner(text: string, tone: Tone, top: number, area: Size, terminal: Capabilities): Sign[] {
+  const lines = wrap(legible(text, terminal), area.cols - 4).slice(0, Math.ceil(area.rows / 2));
+  const cols = Math.max(0, ...lines.map(textWidth));
+  return lines.map((line, i) => centred(area, top + i, [[tone, ` ${line}${' '.repeat(cols - textWidth(line))} `]]));
+}

@@ -1,0 +1,65 @@
+import type { Caption } from '../../broadcast/view.ts';
+import type { Capabilities } from '../../terminal/capabilities.ts';
+import { encode } from '../../terminal/charset.ts';
+import type { Size } from '../../terminal/geometry.ts';
+import { textWidth } from '../../terminal/text.ts';
+import { pen, type Tone } from './style.ts';
+
+export type Span = readonly [tone: Tone, text: string];
+
+/** Legible text with its place on one row: a caption before it is made into bytes. */
+export interface Sign {
+  readonly col: number;
+  readonly row: number;
+  readonly cols: number;
+  readonly spans: readonly Span[];
+}
+
+export function widthOf(spans: readonly Span[]): number {
+  return spans.reduce((sum, [, text]) => sum + textWidth(text), 0);
+}
+
+export function centred(screen: Size, row: number, spans: readonly Span[]): Sign {
+  const cols = widthOf(spans);
+  return { col: Math.floor((screen.cols - cols) / 2), row, cols, spans };
+}
+
+/** Each layer covers those after it. A sign is left out whole if it is covered, off the screen or on its last cell. */
+export function stack(screen: Size, layers: readonly (readonly Sign[])[]): Sign[] {
+  const shown: Sign[] = [];
+  for (const layer of layers) {
+    const visible = layer.filter((sign) => fits(sign, screen) && !shown.some((other) => overlap(sign, other)));
+    shown.push(...visible);
+  }
+  return shown;
+}
+
+function fits({ col, row, cols }: Sign, screen: Size): boolean {
+  const limit = row === screen.rows - 1 ? screen.cols - 1 : screen.cols;
+  return cols > 0 && col >= 0 && col + cols <= limit && row >= 0 && row < screen.rows;
+}
+
+function overlap(a: Sign, b: Sign): boolean {
+  return a.row === b.row && a.col < b.col + b.cols && b.col < a.col + a.cols;
+}
+
+/** Makes signs into captions. A sign that comes again gets the same object, which a seat does not send twice. */
+export class Press {
+  #fresh = new Map<string, Caption>();
+  #stale = new Map<string, Caption>();
+
+  print({ col, row, cols, spans }: Sign, { look, charset }: Capabilities): Caption {
+    let text = '';
+    for (const [tone, words] of spans) if (words) text += pen(tone, look.colors) + words;
+    const key = `${col} ${row} ${charset} ${text}`;
+    const caption = this.#fresh.get(key) ?? this.#stale.get(key) ?? { col, row, cols, bytes: encode(text, charset) };
+    this.#fresh.set(key, caption);
+    return caption;
+  }
+
+  /** Forgets the captions that have not been asked for since the sweep before. */
+  sweep(): void {
+    this.#stale = this.#fresh;
+    this.#fresh = new Map();
+  }
+}

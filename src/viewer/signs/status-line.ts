@@ -1,0 +1,129 @@
+import type { Status } from '../../screening/feed.ts';
+import { formatTime } from '../../screening/time.ts';
+import type { Capabilities } from '../../terminal/capabilities.ts';
+import type { Size } from '../../terminal/geometry.ts';
+import { shorten, textWidth } from '../../terminal/text.ts';
+import { type Sign, type Span, widthOf } from './sign.ts';
+import { legible, type Symbols, symbolsFor } from './style.ts';
+
+export interface StatusLine {
+  readonly status: Status;
+  /** Who is watching: `12 watching`, `private`, or nothing. */
+  readonly company: string;
+  /** Keys and what they do, the most needed first. */
+  readonly hints: readonly (readonly [key: string, action: string])[];
+}
+
+const MIN_SCREEN: Size = { cols: 8, rows: 5 };
+const GAP_COLS = 3;
+const MIN_TITLE_COLS = 12;
+const MIN_BAR_COLS = 8;
+// The bar is sent in pieces, so that its advance resends only one.
+const BAR_PIECES = 6;
+const FRACTIONS = ['1/4', '1/3', '1/2'];
+
+/** A smaller screen gives all its room to the picture. */
+export function hasRoomForStatus(screen: Size): boolean {
+  return screen.cols >= MIN_SCREEN.cols && screen.rows >= MIN_SCREEN.rows;
+}
+
+export function speedLabel(speed: number): string {
+  const size = Math.abs(speed);
+  return `${FRACTIONS.find((text) => Math.abs(size * Number(text.slice(2)) - 1) < 0.01) ?? Number(size.toFixed(2))}x`;
+}
+
+export function watching(count: number): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} watching`;
+}
+
+/** Rounded up, so that it reads zero only when the time has come. */
+export function countdown(seconds: number): string {
+  return formatTime(Math.ceil(seconds));
+}
+
+function stateLabel({ state, speed }: Status, symbols: Symbols): string {
+  if (state === 'paused') return 'Paused';
+  if (state === 'stopped') return 'Stopped';
+  if (state === 'waiting') return 'Soon';
+  const arrow = speed < 0 ? symbols.reverse : symbols.forward;
+  return Math.abs(speed) === 1 ? arrow : `${arrow} ${speedLabel(speed)}`;
+}
+
+function bar(col: number, row: number, cols: number, share: number, symbols: Symbols): Sign[] {
+  const played = Math.round(share * cols);
+  const step = Math.max(MIN_BAR_COLS, Math.ceil(cols / BAR_PIECES));
+  const pieces: Sign[] = [];
+  for (let from = 0; from < cols; from += step) {
+    const length = Math.min(step, cols - from);
+    const lit = Math.max(0, Math.min(length, played - from));
+    const spans: Span[] = [
+      ['accent', symbols.played.repeat(lit)],
+      ['faint', symbols.toCome.repeat(length - lit)],
+    ];
+    pieces.push({ col: col + from, row, cols: length, spans });
+  }
+  return pieces;
+}
+
+/** The foot row: state and title, clock, progress, length, audience, keys. A narrow one keeps what matters most. */
+export function statusLine({ status, company, hints }: StatusLine, screen: Size, terminal: Capabilities): Sign[] {
+  const symbols = symbolsFor(terminal);
+  const state = stateLabel(status, symbols);
+  const title = legible(status.title, terminal);
+  const duration = status.startsIn === null ? status.duration : null;
+  const length = duration ? formatTime(Math.round(duration)) : '';
+  const clock =
+    status.startsIn === null
+      ? formatTime(status.position).padStart(length.length)
+      : `starts in ${countdown(status.startsIn)}`;
+  const keys = hints.map(([key, action]): Span[] => [
+    ['plain', key],
+    ['dim', ` ${action}`],
+  ]);
+
+  // Room is granted in order of need; what is left then goes to the title and the bar.
+  let spare = screen.cols - 2 - clock.length;
+  const grant = (cols: number): boolean => {
+    if (cols > spare) return false;
+    spare -= cols;
+    return true;
+  };
+  const hasState = grant(state.length + 1);
+  let titleCols = Math.min(textWidth(title), MIN_TITLE_COLS);
+  if (!title || !grant(titleCols + GAP_COLS)) titleCols = 0;
+  const firstKey = keys.slice(0, 1).filter((spans) => grant(widthOf(spans) + GAP_COLS));
+  const hasBar = length !== '' && grant(MIN_BAR_COLS + length.length + 2);
+  const audience: Span[][] = company && grant(company.length + GAP_COLS) ? [[['dim', company]]] : [];
+  if (titleCols) {
+    const more = Math.min(textWidth(title) - titleCols, hasBar ? Math.ceil(spare / 2) : spare);
+    titleCols += more;
+    spare -= more;
+  }
+  const otherKeys = keys.slice(1).filter((spans) => firstKey.length > 0 && grant(widthOf(spans) + GAP_COLS));
+
+  const row = screen.rows - 1;
+  const signs: Sign[] = [];
+  let col = 1;
+  const place = (spans: readonly Span[], gap: number): void => {
+    const cols = widthOf(spans);
+    signs.push({ col, row, cols, spans });
+    col += cols + gap;
+  };
+  if (hasState) {
+    signs.push({ col, row, cols: state.length, spans: [['accent', state]] });
+    col += state.length + 1;
+  }
+  if (titleCols) place([['bright', shorten(title, titleCols, symbols.ellipsis)]], GAP_COLS);
+  place([['plain', clock]], 1);
+  const right = [...audience, ...firstKey, ...otherKeys];
+  const rightCol = screen.cols - 1 - right.reduce((sum, spans) => sum + widthOf(spans) + GAP_COLS, 0);
+  if (hasBar && duration) {
+    const barCols = rightCol - length.length - 1 - col;
+    signs.push(...bar(col, row, barCols, status.position / duration, symbols));
+    col += barCols + 1;
+    place([['dim', length]], 0);
+  }
+  col = rightCol + GAP_COLS;
+  for (const spans of right) place(spans, GAP_COLS);
+  return signs;
+}

@@ -1,0 +1,180 @@
+import type { Logger } from 'pino';
+import type { Marks } from '../broadcast/view.ts';
+import { type Capabilities, detect } from '../terminal/capabilities.ts';
+import { encode } from '../terminal/charset.ts';
+import type { Connection } from '../terminal/connection.ts';
+import type { Input } from '../terminal/input.ts';
+import type { Look } from '../terminal/modes.ts';
+import { moveTo, RESET_PEN, RESTORE_SCREEN } from '../terminal/sequences.ts';
+import { safeText } from '../terminal/text.ts';
+import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
+import { Greeting } from './greeting.ts';
+import { InputReader } from './input-reader.ts';
+import type { Scene } from './scene.ts';
+
+// A redraw costs one, and one more for each so many cells.
+const REDRAWS: Rate = { perSecond: 4, burst: 8 };
+const CELLS_PER_REDRAW_COST = 20_000;
+// The longest that hanging up waits for reports still on their way, which would otherwise land in the viewer's shell.
+const LINGER_MS = 700;
+
+/** One viewer's terminal from greeting to goodbye: it shows one scene at a time, and is left as it was found. */
+export class Stage {
+  readonly connection: Connection;
+  /** Resolves once the connection has closed. */
+  readonly done: Promise<void>;
+  readonly #log: Logger;
+  readonly #greeting: Greeting;
+  readonly #redraws = new TokenBucket();
+  /** Marks that seats now given up have left unanswered. */
+  readonly #owed: Record<Marks, number> = { cursor: 0, link: 0, none: 0 };
+  #chosen: Partial<Look>;
+  #scene: Scene | undefined;
+  #state: 'open' | 'lingering' | 'closed' = 'open';
+  /** The redraw that is waiting its turn, or the end of lingering. */
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(connection: Connection, chosen: Partial<Look>, log: Logger) {
+    this.connection = connection;
+    this.#chosen = chosen;
+    this.#log = log;
+    const reader = new InputReader((input) => this.guard(() => this.#onInput(input)));
+    connection.on('input', (bytes) => reader.push(bytes));
+    connection.on('resize', () => {
+      // A telnet client that negotiated late has only now turned out to be interactive.
+      if (this.open) this.#greeting.begin();
+      this.redraw();
+    });
+    connection.on('receipt', () => this.#onReceipt('link'));
+    this.done = new Promise((resolve) => {
+      connection.once('close', () => {
+        this.#clear('closed');
+        resolve();
+      });
+    });
+    this.#greeting = new Greeting(connection, () => this.redraw());
+    this.#greeting.begin();
+  }
+
+  get open(): boolean {
+    return this.#state === 'open';
+  }
+
+  get marks(): Marks {
+    return this.#greeting.marks;
+  }
+
+  capabilities(): Capabilities {
+    return detect(this.connection.terminal, { replies: this.#greeting.replies, chosen: this.#chosen });
+  }
+
+  choose(look: Partial<Look>): void {
+    this.#chosen = { ...this.#chosen, ...look };
+    this.redraw();
+  }
+
+  show(scene: Scene): void {
+    if (!this.open) {
+      scene.close();
+      return;
+    }
+    this.#scene?.close();
+    this.#scene = scene;
+    this.redraw();
+  }
+
+  /** Draws now if it may, or else once when it may: however many ask meanwhile, the latest state is what shows. */
+  redraw(): void {
+    if (!this.open || !this.#greeting.over || this.#timer) return;
+    const { cols, rows } = this.connection.terminal.size;
+    const debt = -this.#redraws.available(REDRAWS, performance.now());
+    if (debt <= 0) {
+      this.#redraws.spend(1 + (cols * rows) / CELLS_PER_REDRAW_COST);
+      this.guard(() => this.#scene?.draw());
+      return;
+    }
+    this.#timer = setTimeout(
+      () => {
+        this.#timer = undefined;
+        this.redraw();
+      },
+      (1000 * debt) / REDRAWS.perSecond,
+    );
+  }
+
+  /** Keeps the answers to a seat's last marks from the next seat, and from the viewer's shell. */
+  owe(marks: Marks, count: number): void {
+    this.#owed[marks] += count;
+  }
+
+  /** A fault in one visit ends that visit and no other. */
+  guard(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  fail(error: unknown): void {
+    this.#log.error({ err: error, address: this.connection.address }, 'a visit failed');
+    void this.leave('Something went wrong with your seat. Please come in again.');
+  }
+
+  /** Restores the terminal at once, prints the goodbye, and hangs up. */
+  leave(goodbye = ''): Promise<void> {
+    if (!this.open) return this.done;
+    const { interactive, size } = this.connection.terminal;
+    const plain = this.#scene?.readsLines;
+    this.#clear('lingering');
+    const restore = interactive ? RESTORE_SCREEN : plain ? '' : `${RESET_PEN}${moveTo(0, size.rows - 1)}\r\n`;
+    const farewell = goodbye && `${safeText(goodbye)}\r\n`;
+    this.connection.write(encode(restore + farewell, this.capabilities().charset));
+    this.#timer = setTimeout(() => this.#hangUp(), LINGER_MS);
+    this.#hangUpIfSettled();
+    return this.done;
+  }
+
+  #clear(state: 'lingering' | 'closed'): void {
+    const scene = this.#scene;
+    this.#state = state;
+    this.#scene = undefined;
+    clearTimeout(this.#timer);
+    this.#greeting.cancel();
+    scene?.close();
+  }
+
+  #hangUpIfSettled(): void {
+    if (this.#owed.cursor === 0 && !this.#greeting.awaited) this.#hangUp();
+  }
+
+  #hangUp(): void {
+    if (this.#state !== 'lingering') return;
+    this.#clear('closed');
+    void this.connection.close();
+  }
+
+  #onInput(input: Input): void {
+    if (this.#greeting.take(input)) this.#hangUpIfSettled();
+    else if (input.type === 'cursor') this.#onReceipt('cursor');
+    else if (input.type === 'mouse') this.#scene?.mouse?.(input);
+    else if (input.type === 'key') this.#onKey(input.key);
+  }
+
+  #onReceipt(marks: Marks): void {
+    if (this.#owed[marks] > 0) {
+      this.#owed[marks]--;
+      this.#hangUpIfSettled();
+    } else {
+      this.#scene?.receipt?.(marks);
+    }
+  }
+
+  #onKey(key: string): void {
+    const lines = this.#scene?.readsLines;
+    if (key === 'ctrl-c' || key === 'ctrl-d' || (key === 'q' && !lines)) void this.leave();
+    // Netcat echoes a line as it is typed, over the picture, and its Enter may scroll the screen.
+    else if (key === 'ctrl-l' || (key === 'enter' && !lines && !this.connection.terminal.interactive)) this.redraw();
+    else this.#scene?.key(key);
+  }
+}
