@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { PassThrough, Writable } from 'node:stream';
 import type Blessed from 'blessed';
@@ -39,6 +40,7 @@ interface Internals {
   draw(): void;
 }
 
+const PROCESS_EVENTS = ['uncaughtException', 'SIGTERM', 'SIGINT', 'SIGQUIT', 'exit'];
 const TERMINAL = 'xterm-256color';
 const PALETTE_SIZE: Record<ColorMode, number> = { truecolor: 256, '256': 256, '16': 16, mono: 2 };
 const COLOR_PARAMETERS = /(?<=[[;])(?:[34]8;5;\d+|[349]\d|10\d)(?:;|(?=m))/g;
@@ -49,14 +51,23 @@ async function loadBlessed(): Promise<typeof Blessed> {
   return (await import('blessed')).default;
 }
 
+/** A new screen listens for signals and exceptions, and answers them with `process.exit`. */
+function withoutProcessHandlers(create: () => Screen): Screen {
+  const emitter: EventEmitter = process;
+  const before = new Set(PROCESS_EVENTS.flatMap((event) => emitter.listeners(event)));
+  const screen = create();
+  for (const event of PROCESS_EVENTS) {
+    for (const listener of emitter.listeners(event))
+      if (!before.has(listener)) emitter.off(event, listener as () => void);
+  }
+  return screen;
+}
+
 function createScreen(blessed: typeof Blessed, input: PassThrough, output: Writable, colors: ColorMode): Screen {
-  // Marked as bound, blessed installs none of its signal and exception handlers, which call `process.exit`.
-  Object.assign(blessed.screen, { _bound: true });
-  Object.assign(blessed.program, { _bound: true });
   // Its own terminfo file, by path: never one that a client names, nor the system's, which it cannot always compile.
   const terminal = createRequire(import.meta.url).resolve(`blessed/usr/${TERMINAL}`);
   const options = { input, output, terminal, forceUnicode: true, fullUnicode: true };
-  const screen = blessed.screen(options as unknown as Blessed.Widgets.IScreenOptions);
+  const screen = withoutProcessHandlers(() => blessed.screen(options as unknown as Blessed.Widgets.IScreenOptions));
   const { tput, program } = screen as unknown as Internals;
   // It picks the mouse protocol by this name.
   program._terminal = TERMINAL;

@@ -84,9 +84,8 @@ export class Showing implements Scene {
     const screen = stage.connection.terminal.size;
     const view = { ...terminal.look, screen, footRows: preferences.statusLine && hasRoomForStatus(screen) ? 1 : 0 };
     this.#drawn = { view, terminal };
-    // Captions made for the old view must not be drawn on the new one.
-    this.#picture = undefined;
     if (this.#place?.marks === stage.marks && !this.outdated) {
+      // Captions made for the old view must not be drawn on the new one.
       this.#place.seat.setCaptions([]);
       this.#place.seat.setView(view);
     } else {
@@ -193,7 +192,7 @@ export class Showing implements Scene {
         track: preferences.track,
         remark: this.#remark,
       };
-      this.#stopReading = marquee.read(layout, (captions) => seat.setCaptions(captions));
+      this.#stopReading = marquee.read(layout, (captions) => stage.guard(() => seat.setCaptions(captions)));
     }
     stopReading?.();
   }

@@ -54,8 +54,8 @@ export class Marquee {
     const key = JSON.stringify(layout);
     let group = this.#groups.get(key);
     if (!group) {
-      if (this.#groups.size === 0) this.#start();
       group = { layout, readers: new Set(), captions: this.#print(layout, this.#moment()) };
+      if (this.#groups.size === 0) this.#start();
       this.#groups.set(key, group);
     }
     const { readers, captions } = group;

@@ -1,0 +1,41 @@
+import { EventEmitter } from 'node:events';
+import type { TestContext } from 'node:test';
+import { pino } from 'pino';
+import { Projectionist } from '../../src/broadcast/projectionist.ts';
+import type { Room } from '../../src/screening/room.ts';
+import { Auditorium, type AuditoriumOptions } from '../../src/viewer/auditorium.ts';
+import { Patron, type PatronOptions } from './patron.ts';
+import { PuppetFeed } from './puppet-feed.ts';
+
+export const log = pino({ enabled: false });
+
+export function roomOf(name: string, feed = new PuppetFeed()) {
+  const openPrivate: Room['openPrivate'] = () => Promise.reject(new Error('Private screenings are off.'));
+  return { name, title: undefined as string | undefined, feed, openPrivate };
+}
+
+/** An auditorium with a real projectionist. No visit in it may fail, unless the test brings its own log. */
+export function openAuditorium(t: TestContext, list: Room[], options: Partial<AuditoriumOptions> = {}) {
+  const rooms = Object.assign(new EventEmitter<{ change: [] }>(), { list: () => list });
+  const projectionist = new Projectionist({});
+  const faults: string[] = [];
+  const strictLog = pino({ level: 'error' }, { write: (line) => faults.push(line) });
+  const auditorium = new Auditorium({ rooms, projectionist, log: strictLog, qualityOf: () => 'good', ...options });
+  t.after(async () => {
+    await auditorium.close('');
+    projectionist.close();
+    if (faults.length > 0) throw new Error(faults.join(''));
+  });
+  return {
+    auditorium,
+    join(patronOptions: PatronOptions = {}) {
+      const patron = new Patron(patronOptions);
+      auditorium.welcome(patron);
+      return patron;
+    },
+    reload(next: Room[]) {
+      list = next;
+      rooms.emit('change');
+    },
+  };
+}

@@ -1,0 +1,136 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { detect } from '../../src/terminal/capabilities.ts';
+import { textWidth } from '../../src/terminal/text.ts';
+import { openBlessedCanvas } from '../../src/viewer/blessed-screen.ts';
+import { listingOf } from '../../src/viewer/lobby/listing.ts';
+import { drawPanel } from '../../src/viewer/lobby/panel.ts';
+import { planFor } from '../../src/viewer/lobby/plan.ts';
+import { until } from '../support/wait.ts';
+import { openAuditorium, roomOf } from './house.ts';
+import { BLUE, PuppetFeed, RED } from './puppet-feed.ts';
+
+// A half cell in the thumbnail at 80x24.
+const THUMBNAIL = [58, 22];
+
+function twoRooms() {
+  const late = roomOf(
+    'late',
+    new PuppetFeed({ title: '{red-fg}Nosferatu\x1b[2J', state: 'waiting', startsIn: 5400 }, BLUE),
+  );
+  return [roomOf('main'), { ...late, title: 'The Late Show' }];
+}
+
+test('the lobby lists what is on, and arrows choose a room by its thumbnail', async (t) => {
+  const rooms = twoRooms();
+  const { join, auditorium } = openAuditorium(t, rooms);
+  await join({ user: 'main' }).shows('1 watching');
+  const patron = join({ user: 'ada' });
+  await patron.shows(/► main.*\n +Sintel.*\n +4 min left · 1 watching/);
+  await patron.shows(/late {2}The Late Show.*\n +\{red-fg\}Nosferatu\[2J.*\n +starts in 1 h 30 min/);
+  await patron.shows('No room is called ada.');
+  await patron.sees(RED, ...THUMBNAIL);
+  assert.equal(rooms[1].feed.watchers, 0);
+  assert.equal((await auditorium.list())[1].room, null);
+
+  patron.type('\x1b[B');
+  await patron.sees(BLUE, ...THUMBNAIL);
+  patron.type('\r');
+  await patron.shows('starts in 1:30:00');
+  assert.equal(patron.room, 'late');
+  assert.equal(patron.screen.terminal.modes.mouseTrackingMode, 'none');
+
+  patron.type('l');
+  await patron.shows('► late');
+  assert.deepEqual([patron.room, auditorium.count('late')], [null, 0]);
+});
+
+test('a click enters a room, and leaving from the lobby turns the mouse off', async (t) => {
+  const rooms = twoRooms();
+  const patron = openAuditorium(t, rooms).join();
+  await patron.shows('Nosferatu');
+  assert.equal(patron.screen.terminal.modes.mouseTrackingMode, 'vt200');
+  const row = patron.screen.lines().findIndex((line) => line.includes('Nosferatu'));
+  patron.type(`\x1b[<0;8;${row + 1}M\x1b[<0;8;${row + 1}m`);
+  await patron.shows('starts in 1:30:00');
+  patron.type('lq');
+  await patron.gone();
+  assert.equal(patron.screen.terminal.modes.mouseTrackingMode, 'none');
+  await until(() => rooms.every(({ feed }) => feed.watchers + feed.listenerCount('announcement') === 0));
+});
+
+test('the lobby sends only the rows that change, and passes on announcements', async (t) => {
+  const rooms = twoRooms();
+  const patron = openAuditorium(t, rooms).join();
+  await patron.sees(RED, ...THUMBNAIL);
+  patron.output = '';
+  rooms[0].feed.set({ position: 290 });
+  await patron.shows('10 s left');
+  assert.ok(patron.output.length < 300, patron.output);
+  await patron.sees(RED, ...THUMBNAIL);
+  rooms[1].feed.emit('announcement', 'Doors open');
+  await patron.shows('Doors open');
+});
+
+test('a long list is paged', async (t) => {
+  const rooms = Array.from({ length: 9 }, (_, i) => roomOf(`screen-${i + 1}`));
+  const patron = openAuditorium(t, rooms).join();
+  await patron.shows('room 1 of 9');
+  patron.type('\x1b[A');
+  await patron.shows(/room 9 of 9[\s\S]*► screen-9/);
+});
+
+test('viewers follow rooms as they open and close', async (t) => {
+  const [main, late] = twoRooms();
+  const { join, reload } = openAuditorium(t, []);
+  const patron = join();
+  await patron.shows('Nothing is on yet');
+  reload([main]);
+  await patron.sees(RED);
+  reload([late, roomOf('early')]);
+  await patron.shows(/early[\s\S]*The room main has closed/);
+  patron.type('\r');
+  await patron.sees(BLUE, 2, 10);
+  reload([main]);
+  await patron.shows('The room late has closed');
+  await patron.sees(RED);
+});
+
+test('netcat gets a plain list, and curl the first room', async (t) => {
+  const { join } = openAuditorium(t, [roomOf('main'), roomOf('quiz', new PuppetFeed({}, BLUE))]);
+  const netcat = join({ interactive: false });
+  await netcat.shows(/2 {2}quiz {2}Sintel \(4 min left, 0 watching\)/);
+  netcat.type('nope\n');
+  await netcat.shows('No room is called nope.');
+  netcat.type('Quiz\n');
+  await netcat.sees(BLUE);
+  netcat.type('l\n1\n');
+  await netcat.sees(RED);
+  netcat.type('l\nq\n');
+  await netcat.gone();
+
+  const curl = join({ interactive: false, protocol: 'http' });
+  await curl.shows('Also showing: /quiz');
+  await curl.sees(RED);
+});
+
+test('at any size, each row of the panel is as wide as the panel, whatever the titles', async () => {
+  const canvas = await openBlessedCanvas();
+  const size = fc.record({ cols: fc.integer({ min: 1, max: 170 }), rows: fc.integer({ min: 1, max: 50 }) });
+  const title = fc.oneof(
+    fc.string({ maxLength: 80 }),
+    fc.constantFrom('千と千尋の神隠し'.repeat(5), '🎬 Ame\u0301lie', 'مَرحبا'),
+  );
+  const property = fc.property(size, title, (screen, title) => {
+    const plan = planFor(screen);
+    const terminal = detect({ size: screen, types: [], env: {}, interactive: true });
+    const rows = drawPanel(canvas, plan, [listingOf(roomOf('main', new PuppetFeed({ title })), 3)], 0, terminal);
+    assert.ok(plan.panel.cols < screen.cols && rows.length <= screen.rows);
+    for (const row of rows) {
+      const text = row.replace(/\x1b\[(\d+)C/g, (_, cols) => ' '.repeat(cols)).replace(/\x1b\[[\d;]*m/g, '');
+      assert.equal(textWidth(text), plan.panel.cols, text);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 100 });
+});

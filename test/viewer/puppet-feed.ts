@@ -1,0 +1,61 @@
+import { EventEmitter } from 'node:events';
+import type { Feed, FeedEvents, Status } from '../../src/screening/feed.ts';
+
+export const RED = [200, 0, 0];
+export const BLUE = [0, 0, 200];
+
+export const PLAYING: Status = {
+  state: 'playing',
+  title: 'Sintel',
+  position: 75,
+  duration: 300,
+  speed: 1,
+  startsIn: null,
+  tracks: [],
+  defaultTrack: null,
+  notice: null,
+};
+
+/** A feed of one flat colour, whose status moves only when the test moves it. */
+export class PuppetFeed extends EventEmitter<FeedEvents> implements Feed {
+  frame;
+  watchers = 0;
+  cues: Record<string, string> = {};
+  readonly ears = new Set<(mp3: Uint8Array) => void>();
+  #status: Status;
+
+  constructor(status: Partial<Status> = {}, rgb = RED) {
+    super();
+    this.#status = { ...PLAYING, ...status };
+    this.frame = { width: 64, height: 36, rgb: Uint8Array.from({ length: 64 * 36 * 3 }, (_, i) => rgb[i % 3]) };
+  }
+
+  set(status: Partial<Status>) {
+    this.#status = { ...this.#status, ...status };
+    this.emit('change');
+  }
+
+  /** Sends a frame of another colour. */
+  project(rgb: number[]) {
+    this.frame = { ...this.frame, rgb: this.frame.rgb.map((_, i) => rgb[i % 3]) };
+    this.emit('frame', this.frame);
+  }
+
+  status() {
+    return this.#status;
+  }
+
+  subtitle(track: string) {
+    return this.cues[track] ?? '';
+  }
+
+  watch() {
+    this.watchers++;
+    return () => void this.watchers--;
+  }
+
+  listen(listener: (mp3: Uint8Array) => void) {
+    this.ears.add(listener);
+    return () => void this.ears.delete(listener);
+  }
+}

@@ -1,0 +1,171 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import type { Caption } from '../../src/broadcast/view.ts';
+import type { Status } from '../../src/screening/feed.ts';
+import { detect } from '../../src/terminal/capabilities.ts';
+import { MAX_SIZE } from '../../src/terminal/geometry.ts';
+import { COLOR_MODES, GLYPH_SETS, type Look } from '../../src/terminal/modes.ts';
+import { moveTo } from '../../src/terminal/sequences.ts';
+import { Marquee } from '../../src/viewer/signs/marquee.ts';
+import { type Layout, type Moment, overlay } from '../../src/viewer/signs/overlay.ts';
+import { Press, widthOf } from '../../src/viewer/signs/sign.ts';
+import { hasRoomForStatus, statusLine, watching } from '../../src/viewer/signs/status-line.ts';
+import { Screen } from '../support/screen.ts';
+import { PLAYING, PuppetFeed } from './puppet-feed.ts';
+
+function layoutOf(cols: number, rows: number, more: Partial<Layout> = {}, chosen: Partial<Look> = {}): Layout {
+  const screen = { cols, rows };
+  return {
+    screen,
+    picture: { col: 0, row: 0, cols, rows: rows - 1 },
+    terminal: detect({ size: screen, types: [], env: {}, interactive: true }, { chosen }),
+    keyboard: 'keys',
+    venue: 'shared',
+    statusLine: hasRoomForStatus(screen),
+    help: false,
+    track: undefined,
+    remark: undefined,
+    ...more,
+  };
+}
+
+function momentOf(status: Partial<Status> = {}, cue = '', announcement?: string): Moment {
+  return { status: { ...PLAYING, ...status }, company: watching(1234), announcement, subtitle: () => cue };
+}
+
+async function show(layout: Layout, moment: Moment) {
+  const screen = new Screen(layout.screen);
+  for (const sign of overlay(layout, moment)) {
+    screen.write(moveTo(sign.col, sign.row));
+    screen.write(new Press().print(sign, layout.terminal).bytes);
+  }
+  await screen.write('');
+  return screen.lines().map((line) => line.trimEnd());
+}
+
+const foot = async (cols: number, status: Partial<Status> = {}, look: Partial<Look> = {}) =>
+  (await show(layoutOf(cols, 24, {}, look), momentOf(status)))[23];
+
+test('the status line gives up its parts in order as the screen narrows', async () => {
+  assert.equal(await foot(80), ' ► Sintel   1:15 ━━━━━━──────────────── 5:00   1,234 watching   ? help   q quit');
+  assert.equal(await foot(40), ' ► Sintel   1:15 ━━────── 5:00   ? help');
+  assert.equal(await foot(18), ' ► Sintel   1:15');
+  assert.equal(await foot(8), ' ► 1:15');
+  assert.equal(await foot(7), '');
+});
+
+test('the status line tells of pause, speed, reverse and endless sources', async () => {
+  assert.match(await foot(80, { state: 'paused' }), /^ Paused Sintel/);
+  assert.match(await foot(80, { speed: -1 / 3 }), /^ ◄ 1\/3x Sintel/);
+  assert.match(await foot(80, { duration: null }), /^ ► Sintel {3}1:15 +1,234 watching/);
+  assert.match(await foot(80, { title: 'Amélie' }, { glyphs: 'ascii' }), /^ > Amelie {3}1:15 =+-+ 5:00/);
+});
+
+test('subtitles go below the picture where there is room, and over its foot otherwise', async () => {
+  const moment = momentOf({ tracks: ['ja'], defaultTrack: 'ja' }, '左に見えるのは\nsecond line');
+  const rowsOf = (lines: string[]) =>
+    [/^ {33}左に見えるのは$/, /second/].map((re) => lines.findIndex((l) => re.test(l)));
+  assert.deepEqual(rowsOf(await show(layoutOf(80, 24), moment)), [21, 22]);
+  const picture = { col: 0, row: 8, cols: 80, rows: 23 };
+  assert.deepEqual(rowsOf(await show(layoutOf(80, 40, { picture }), moment)), [32, 33]);
+});
+
+test('the countdown is in large digits where they fit, and in words elsewhere', async () => {
+  const moment = momentOf({ state: 'waiting', startsIn: 600.2 });
+  const large = await show(layoutOf(80, 24), moment);
+  assert.match(large.join('\n'), /Sintel\n +starts in\n +▀█ {2}█▀█ ▄ █▀█ ▀█\n/);
+  assert.match(large[23], /starts in 10:01/);
+  assert.match((await show(layoutOf(30, 10), moment)).join('\n'), /Sintel\n +starts in 10:01/);
+});
+
+test('help lists the controls only where they work', async () => {
+  const help = async (venue: Layout['venue']) =>
+    (await show(layoutOf(80, 24, { help: true, venue }), momentOf())).join('\n');
+  assert.match(await help('shared'), /p {2}private screening/);
+  assert.doesNotMatch(await help('shared'), /pause/);
+  assert.match(await help('private'), /space {2}pause[\s\S]*p {2}rejoin/);
+  assert.doesNotMatch(await help('local'), /lobby/);
+});
+
+const side = (max: number) =>
+  fc.oneof(fc.integer({ min: 1, max: 12 }), fc.integer({ min: 1, max: 90 }), fc.constant(max));
+const words = fc.oneof(
+  fc.string({ unit: 'binary', maxLength: 60 }),
+  fc.constantFrom('\x1b[2J\x9b0m', '字幕'.repeat(40)),
+);
+const anyLayout = fc
+  .tuple(
+    side(MAX_SIZE.cols),
+    side(MAX_SIZE.rows),
+    fc.record({
+      help: fc.boolean(),
+      remark: fc.option(words, { nil: undefined }),
+      venue: fc.constantFrom('shared', 'private', 'local'),
+      keyboard: fc.constantFrom('keys', 'lines', 'none'),
+    }),
+    fc.record({ colors: fc.constantFrom(...COLOR_MODES), glyphs: fc.constantFrom(...GLYPH_SETS) }),
+  )
+  .map((parts) => layoutOf(...parts));
+const anyStatus = fc.record({
+  state: fc.constantFrom('playing', 'paused', 'stopped', 'waiting'),
+  title: words,
+  position: fc.nat(20_000),
+  duration: fc.option(fc.nat(20_000)),
+  startsIn: fc.option(fc.nat(1e6), { freq: 2 }),
+  notice: fc.option(words, { freq: 2 }),
+  defaultTrack: fc.constant('en'),
+});
+
+test('at any size and look, text stays text, measures true, and keeps off other text and the last cell', () => {
+  const property = fc.property(anyLayout, anyStatus, words, words, (layout, status, cue, announcement) => {
+    const { cols, rows } = layout.screen;
+    const taken = new Set([`${cols - 1},${rows - 1}`]);
+    for (const sign of overlay(layout, momentOf(status, cue, announcement))) {
+      assert.equal(sign.cols, widthOf(sign.spans));
+      assert.ok(sign.col >= 0 && sign.col + sign.cols <= cols && sign.row >= 0 && sign.row < rows);
+      for (let col = sign.col; col < sign.col + sign.cols; col++) {
+        assert.ok(!taken.has(`${col},${sign.row}`));
+        taken.add(`${col},${sign.row}`);
+      }
+      const bytes = Buffer.from(new Press().print(sign, layout.terminal).bytes).toString('latin1');
+      assert.doesNotMatch(bytes.replace(/\x1b\[[\d;]*m/g, ''), /[\0-\x1f\x7f\xff]/);
+      if (layout.terminal.look.colors === 'mono') assert.doesNotMatch(bytes, /\x1b\[[\d;]*\d\d/);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 400 });
+});
+
+test('the parts of the status line always lie in order within its row', () => {
+  const property = fc.property(anyLayout, anyStatus, ({ screen, terminal }, status) => {
+    fc.pre(screen.cols >= 24);
+    const line = { status: { ...PLAYING, ...status }, company: 'private', hints: [['?', 'help'] as const] };
+    let end = 0;
+    for (const sign of statusLine(line, screen, terminal)) {
+      assert.ok(sign.col >= end);
+      end = sign.col + sign.cols;
+    }
+    assert.ok(end > 0 && end < screen.cols);
+  });
+  fc.assert(property, { seed: 1, numRuns: 400 });
+});
+
+test('viewers with one layout share their captions, and a second later only the clock is new', () => {
+  const feed = new PuppetFeed();
+  const marquee = new Marquee(feed, () => watching(2));
+  const heard: (readonly Caption[])[][] = [[], []];
+  const stops = heard.map((list) => marquee.read(layoutOf(80, 24), (captions) => list.push(captions)));
+  assert.equal(feed.listenerCount('change'), 1);
+
+  feed.set({ position: 75.5 });
+  feed.set({ position: 76 });
+  for (const stop of stops) stop();
+
+  const [before, after, ...rest] = heard[0];
+  assert.deepEqual(rest, []);
+  assert.equal(heard[1][1], after);
+  const fresh = after.filter((caption) => !before.includes(caption));
+  assert.equal(fresh.length, 1);
+  assert.match(Buffer.from(fresh[0].bytes).toString(), /m1:16$/);
+  assert.equal(feed.listenerCount('change') + feed.listenerCount('announcement'), 0);
+});

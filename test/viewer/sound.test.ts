@@ -1,0 +1,52 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { streamSound } from '../../src/viewer/sound.ts';
+import { PuppetFeed } from './puppet-feed.ts';
+
+function listen(signal?: AbortSignal) {
+  const feed = new PuppetFeed();
+  const client = new AbortController();
+  const heard: number[] = [];
+  const sink = { queuedBytes: 0, signal: client.signal, write: (bytes: Uint8Array) => void heard.push(bytes[0]) };
+  let seconds = 0;
+  const ending = streamSound(feed, sink, { signal, now: () => seconds * 1000 });
+  const playAt = (second: number) => {
+    seconds = second;
+    for (const ear of feed.ears) ear(Uint8Array.of(second));
+  };
+  return { feed, client, heard, sink, ending, playAt };
+}
+
+test('a slow listener misses what comes while they are behind, and is then live again', async () => {
+  const { feed, client, heard, sink, ending, playAt } = listen();
+  playAt(1);
+  sink.queuedBytes = 100_000;
+  playAt(2);
+  playAt(59);
+  sink.queuedBytes = 0;
+  playAt(100);
+  client.abort();
+  assert.equal(await ending, 'gone');
+  assert.deepEqual(heard, [1, 100]);
+  assert.equal(feed.ears.size, 0);
+});
+
+test('a listener who takes nothing for a minute is dropped', async () => {
+  const { feed, sink, ending, playAt } = listen();
+  playAt(1);
+  sink.queuedBytes = 100_000;
+  playAt(60);
+  assert.equal(feed.ears.size, 1);
+  playAt(61);
+  assert.equal(await ending, 'stalled');
+  assert.equal(feed.ears.size, 0);
+});
+
+test('the server can end a stream, even before it begins', async () => {
+  const server = new AbortController();
+  const { feed, ending } = listen(server.signal);
+  server.abort();
+  assert.equal(await ending, 'ended');
+  assert.equal(feed.ears.size, 0);
+  assert.equal(await listen(server.signal).ending, 'ended');
+});
