@@ -1,0 +1,140 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import type { Readable, Writable } from 'node:stream';
+
+/** A program and the arguments that come before any others. */
+export type Command = readonly [program: string, ...args: string[]];
+
+export interface Exit {
+  /** Null when it was ended by a signal or never started. */
+  readonly code: number | null;
+  /** Why it ended, to follow its name: `was killed by SIGKILL`. */
+  readonly reason: string;
+  /** The end of its standard error. */
+  readonly log: string;
+}
+
+export interface ChildOptions {
+  /** Piped to standard input, and destroyed when the child ends. */
+  readonly stdin?: Readable | undefined;
+  /** Kills the child. */
+  readonly signal?: AbortSignal | undefined;
+  /** Sees each line of standard error, and keeps it out of `Exit.log` by returning true. */
+  readonly onLine?: (line: string) => boolean;
+}
+
+export interface Child {
+  readonly pid: number | undefined;
+  readonly stdout: Readable;
+  /** Settles once the child is reaped. Never rejects. */
+  readonly exited: Promise<Exit>;
+  /** Kills and reaps the child, and discards its unread output. */
+  stop(): Promise<Exit>;
+}
+
+export interface Output extends Exit {
+  readonly stdout: Buffer;
+  /** Which limit ended the child, if one did. */
+  readonly exceeded: 'time' | 'size' | undefined;
+}
+
+export interface CollectOptions extends ChildOptions {
+  readonly timeoutMs: number;
+  readonly maxBytes?: number;
+}
+
+const MAX_LOG_CHARS = 16_384;
+const MAX_OUTPUT_BYTES = 32 * 2 ** 20;
+// A wrapper script's own children can hold its standard error open after it is gone.
+const LOG_DRAIN_MS = 200;
+
+const running = new Set<ChildProcess>();
+
+function killAll(): void {
+  for (const child of running) child.kill('SIGKILL');
+}
+
+function killAtExit(child: ChildProcess): void {
+  if (running.size === 0) process.on('exit', killAll);
+  running.add(child);
+  child.once('exit', () => {
+    running.delete(child);
+    if (running.size === 0) process.off('exit', killAll);
+  });
+}
+
+function feed(from: Readable, to: Writable): void {
+  // A child that has read enough closes its input.
+  to.on('error', () => {});
+  to.once('close', () => from.destroy());
+  from.once('error', () => to.end()).pipe(to);
+}
+
+function followLog(stderr: Readable, onLine: ChildOptions['onLine']): () => string {
+  let log = '';
+  let partial = '';
+  stderr.setEncoding('utf8').on('data', (text: string) => {
+    const lines = (partial + text).split(/\r?\n/);
+    partial = (lines.pop() ?? '').slice(0, MAX_LOG_CHARS);
+    for (const line of lines) if (!onLine?.(line)) log = `${log}${line}\n`.slice(-MAX_LOG_CHARS);
+  });
+  return () => log + partial;
+}
+
+/** Starts a program, with no shell, that is killed when this process exits. Throws if it cannot be given pipes. */
+export function startChild([program, ...args]: Command, options: ChildOptions = {}): Child {
+  const child = spawn(program, args, { stdio: [options.stdin ? 'pipe' : 'ignore', 'pipe', 'pipe'], windowsHide: true });
+  const { stdin, stdout, stderr, pid } = child;
+  if (!stdout || !stderr) {
+    child.on('error', () => {});
+    options.stdin?.destroy();
+    throw new Error(`${program} could not be started: too many open files`);
+  }
+  if (pid !== undefined) killAtExit(child);
+  if (options.stdin && stdin) feed(options.stdin, stdin);
+  const log = followLog(stderr, options.onLine);
+
+  const exited = new Promise<Exit>((resolve) => {
+    child.on('error', (error) => resolve({ code: null, reason: `could not be started (${error.message})`, log: '' }));
+    child.once('exit', (code, signal) => {
+      const reason = signal ? `was killed by ${signal}` : `exited with status ${code}`;
+      if (stderr.closed) return resolve({ code, reason, log: log() });
+      const timer = setTimeout(() => stderr.destroy(), LOG_DRAIN_MS);
+      stderr.once('close', () => {
+        clearTimeout(timer);
+        resolve({ code, reason, log: log() });
+      });
+    });
+  });
+
+  const stop = (): Promise<Exit> => {
+    if (pid !== undefined) child.kill('SIGKILL');
+    stdin?.destroy();
+    stdout.destroy();
+    return exited;
+  };
+  options.signal?.addEventListener('abort', stop, { once: true });
+  void exited.then(() => options.signal?.removeEventListener('abort', stop));
+  if (options.signal?.aborted) void stop();
+  return { pid, stdout, exited, stop };
+}
+
+/** Runs a program to its end, or to a limit, and gives all that it printed. */
+export async function collect(command: Command, options: CollectOptions): Promise<Output> {
+  const child = startChild(command, options);
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  let exceeded: Output['exceeded'];
+  const giveUp = (limit: Output['exceeded']): void => {
+    exceeded ??= limit;
+    void child.stop();
+  };
+  const timer = setTimeout(giveUp, options.timeoutMs, 'time');
+  child.stdout.on('data', (chunk: Buffer) => {
+    bytes += chunk.length;
+    if (bytes > (options.maxBytes ?? MAX_OUTPUT_BYTES)) giveUp('size');
+    else chunks.push(chunk);
+  });
+  const [exit] = await Promise.all([child.exited, new Promise((resolve) => child.stdout.once('close', resolve))]);
+  clearTimeout(timer);
+  return { ...exit, stdout: Buffer.concat(chunks), exceeded };
+}
