@@ -5,7 +5,7 @@ import { kernel, memoryAt, type Pointer } from './kernel.ts';
 import type { Slide } from './slide.ts';
 
 /** The price of a byte, in squared error, at which a picture is as good as the eye can tell. */
-export const FINEST_LAMBDA = 1;
+export const FINEST_LAMBDA = 1.5;
 
 /** Which cells to write. Rectangles count from the picture's first cell, and may reach outside it. */
 export interface Selection {
@@ -15,13 +15,16 @@ export interface Selection {
   readonly flush: boolean;
   /** Cells to write whatever their stamp. */
   readonly shown?: readonly Rect[];
-  /** Cells never to write, even if `shown`. */
+  /** Cells to write if they were last changed before a stamp. */
+  readonly old?: { readonly rect: Rect; readonly before: number };
+  /** Cells never to write, whatever else says so. */
   readonly hidden?: readonly Rect[];
 }
 
 // As in kernel/emit.ts.
 const HIDE = 1;
 const SHOW = 2;
+const SHOW_IF_OLD = 3;
 
 /**
  * What a screen shows, cell by cell, with the stamp of the frame that last changed each. A screen that shows it as
@@ -33,7 +36,12 @@ export class Canvas {
 
   constructor(shape: Shape, { colors, glyphs }: Look) {
     this.shape = shape;
-    this.#pointer = kernel.createCanvas(shape.cols, shape.height, COLOR_MODES.indexOf(colors), GLYPH_SETS.indexOf(glyphs));
+    this.#pointer = kernel.createCanvas(
+      shape.cols,
+      shape.height,
+      COLOR_MODES.indexOf(colors),
+      GLYPH_SETS.indexOf(glyphs),
+    );
   }
 
   /** Takes over the cells of a canvas of the same shape and look. */
@@ -50,14 +58,15 @@ export class Canvas {
    * The bytes that draw some cells, for a cursor on the picture's first cell. They leave the cursor and its colours
    * anywhere, and must be copied before any canvas is used again.
    */
-  emit({ from, flush, shown = [], hidden = [] }: Selection): Uint8Array {
-    const overridden = shown.length + hidden.length > 0;
-    if (overridden) {
-      const overrides = memoryAt(kernel.clearOverrides(this.#pointer), this.shape.cols * this.shape.rows);
-      for (const rect of shown) this.#fill(overrides, rect, SHOW);
-      for (const rect of hidden) this.#fill(overrides, rect, HIDE);
+  emit({ from, flush, shown = [], old, hidden = [] }: Selection): Uint8Array {
+    const ruled = shown.length + hidden.length > 0 || old !== undefined;
+    if (ruled) {
+      const rules = memoryAt(kernel.clearRules(this.#pointer, old?.before ?? 0), this.shape.cols * this.shape.rows);
+      if (old) this.#fill(rules, old.rect, SHOW_IF_OLD);
+      for (const rect of shown) this.#fill(rules, rect, SHOW);
+      for (const rect of hidden) this.#fill(rules, rect, HIDE);
     }
-    const length = kernel.emit(this.#pointer, 0, this.shape.rows, from, flush, overridden);
+    const length = kernel.emit(this.#pointer, 0, this.shape.rows, from, flush, ruled);
     return memoryAt(kernel.emitted(), length);
   }
 
@@ -71,12 +80,12 @@ export class Canvas {
     kernel.freeCanvas(this.#pointer);
   }
 
-  #fill(overrides: Uint8Array, rect: Rect, value: number): void {
+  #fill(rules: Uint8Array, rect: Rect, value: number): void {
     const { cols, rows } = this.shape;
     const [left, right] = [Math.max(0, rect.col), Math.min(cols, rect.col + rect.cols)];
     if (left >= right) return;
     for (let row = Math.max(0, rect.row); row < Math.min(rows, rect.row + rect.rows); row++) {
-      overrides.fill(value, row * cols + left, row * cols + right);
+      rules.fill(value, row * cols + left, row * cols + right);
     }
   }
 }

@@ -13,8 +13,8 @@ interface Kernel {
   copyCanvas(to: Pointer, from: Pointer): void;
   freeCanvas(canvas: Pointer): void;
   paint(canvas: Pointer, rgb: Pointer, width: number, height: number, lambda: number, stamp: number): void;
-  clearOverrides(canvas: Pointer): Pointer;
-  emit(canvas: Pointer, firstRow: number, endRow: number, from: number, flush: boolean, overridden: boolean): number;
+  clearRules(canvas: Pointer, before: number): Pointer;
+  emit(canvas: Pointer, firstRow: number, endRow: number, from: number, flush: boolean, ruled: boolean): number;
   emitted(): Pointer;
 }
 

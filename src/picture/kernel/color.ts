@@ -25,7 +25,12 @@ function combine(axes: v128, first: v128, second: v128, third: v128): v128 {
 
 /** From four floats: red, green, blue, and one that is ignored. */
 export function toneOfRgb(rgb: v128): v128 {
-  return combine(rgb, f32x4(LIGHT, ORANGE, PURPLE, 0), f32x4(LIGHT, 0, -2 * PURPLE, 0), f32x4(LIGHT, -ORANGE, PURPLE, 0));
+  return combine(
+    rgb,
+    f32x4(LIGHT, ORANGE, PURPLE, 0),
+    f32x4(LIGHT, 0, -2 * PURPLE, 0),
+    f32x4(LIGHT, -ORANGE, PURPLE, 0),
+  );
 }
 
 /** The grey that looks as bright, by Rec. 709. */

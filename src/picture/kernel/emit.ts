@@ -1,12 +1,12 @@
 // Turns cells into bytes. Every move is relative to the picture's first cell, so the bytes suit any margins.
-import { Canvas, CP437 } from './canvas';
+import { type Canvas, CP437 } from './canvas';
 import { codePoint, cp437Byte, FULL, SPACE } from './glyphs';
 import { Scratch } from './scratch';
 import { NO_PEN, put, putControl, putPens } from './sgr';
 
-// What an override does to a cell. Zero leaves it to the stamp.
-const HIDE: u32 = 1;
+// What a rule does to a cell. 0 leaves it to the stamp, and 1 hides it.
 const SHOW: u32 = 2;
+const SHOW_IF_OLD: u32 = 3;
 
 const DOWN: u32 = 0x42;
 const RIGHT: u32 = 0x43;
@@ -16,12 +16,19 @@ const CR_LF: u32 = 0x0a0d;
 const MAX_CELL_BYTES: u32 = 56;
 
 const output = new Scratch();
-const overrides = new Scratch();
+const rules = new Scratch();
+let oldBefore: u32 = 0;
 
-/** One byte for each cell, all zero, for the caller to fill in before an `emit` that uses them. */
-export function clearOverrides(canvas: Canvas): usize {
-  memory.fill(overrides.reserve(canvas.count), 0, canvas.count);
-  return overrides.start;
+/** One rule for each cell, all zero, for the caller to fill in. A cell is old if it was stamped before `before`. */
+export function clearRules(canvas: Canvas, before: u32): usize {
+  oldBefore = before;
+  memory.fill(rules.reserve(canvas.count), 0, canvas.count);
+  return rules.start;
+}
+
+function isChosen(stamp: u32, from: u32, rule: u32): bool {
+  if (rule === 0) return stamp >= from;
+  return rule === SHOW || (rule === SHOW_IF_OLD && (stamp >= from || stamp < oldBefore));
 }
 
 export function emitted(): usize {
@@ -42,7 +49,7 @@ function putGlyph(at: usize, glyphs: u32, glyph: u32): usize {
  * A `flush` picture starts at the screen's left edge, and may reach its right one. Terminals disagree on where that
  * leaves the cursor, so its rows are entered from the left. Any other picture must have a column to spare on its right.
  */
-export function emit(canvas: Canvas, firstRow: u32, endRow: u32, from: u32, flush: bool, overridden: bool): usize {
+export function emit(canvas: Canvas, firstRow: u32, endRow: u32, from: u32, flush: bool, ruled: bool): usize {
   const cols = canvas.cols;
   const start = output.reserve((endRow - firstRow) * cols * MAX_CELL_BYTES);
   let at = start;
@@ -53,8 +60,7 @@ export function emit(canvas: Canvas, firstRow: u32, endRow: u32, from: u32, flus
   for (let row = firstRow; row < endRow; row++) {
     for (let col: u32 = 0, index = row * cols; col < cols; col++, index++) {
       const cell = canvas.cell(index);
-      const rule: u32 = overridden ? load<u8>(overrides.start + index) : 0;
-      if (rule === HIDE || (cell.stamp < from && rule !== SHOW)) continue;
+      if (!isChosen(cell.stamp, from, ruled ? load<u8>(rules.start + index) : 0)) continue;
 
       if (row > cursorRow && flush) {
         at = put(at, CR_LF, 2);

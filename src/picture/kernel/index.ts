@@ -1,12 +1,12 @@
 // The hot loops of the frame path, in AssemblyScript. picture/kernel.ts loads them and gives their types.
-import { ASCII, Canvas, MONO, TRUECOLOR } from './canvas';
+import { ASCII, type Canvas, MONO, TRUECOLOR } from './canvas';
 import { paintGreedily } from './greedy';
 import { scale } from './scale';
 import { survey } from './survey';
 import { paintTruecolor } from './truecolor';
 
 export { copyCanvas, createCanvas, freeCanvas } from './canvas';
-export { clearOverrides, emit, emitted } from './emit';
+export { clearRules, emit, emitted } from './emit';
 export { difference } from './scale';
 
 export function allocate(bytes: usize): usize {

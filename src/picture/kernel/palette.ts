@@ -1,6 +1,7 @@
 // The fixed palettes, and which of their colours, alone or mixed by a shade glyph, come nearest to a tone.
-import { blend, channel, dot, error, toneOfWord, wordOfTone } from './color';
+
 import { COLORS_16, COLORS_256 } from './canvas';
+import { blend, channel, dot, error, toneOfWord, wordOfTone } from './color';
 import { ink, shadeFor } from './glyphs';
 
 // Themes change the first sixteen colours, so 256-colour mode leaves them out and 16-colour mode assumes VGA's.
@@ -56,7 +57,9 @@ export function wordAt(index: u32): u32 {
 }
 
 export function cubeWordNear(rgb: u32): u32 {
-  return wordAt(FIRST_CUBE + 36 * cubeStep(channel(rgb, 16)) + 6 * cubeStep(channel(rgb, 8)) + cubeStep(channel(rgb, 0)));
+  return wordAt(
+    FIRST_CUBE + 36 * cubeStep(channel(rgb, 16)) + 6 * cubeStep(channel(rgb, 8)) + cubeStep(channel(rgb, 0)),
+  );
 }
 
 export function greyWordNear(rgb: u32): u32 {

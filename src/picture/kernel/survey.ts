@@ -1,5 +1,5 @@
 // Compares the film with the screen, and says for each cell what it should show and how much that matters.
-import { ASCII, Canvas, Cell, COLORS_16, COLORS_256, MONO, SPACES, TRUECOLOR } from './canvas';
+import { ASCII, type Canvas, type Cell, COLORS_16, COLORS_256, MONO, SPACES, TRUECOLOR } from './canvas';
 import { blend, error, LIGHT_PER_LEVEL, lightness, times, toneOfWord } from './color';
 import { FIRST_LETTER, FIRST_SHADE, FULL, ink, UPPER } from './glyphs';
 import { grain } from './palette';
@@ -55,7 +55,8 @@ function weigh(cell: Cell, mean: v128): f32 {
   cell.seen = mean;
   cell.unrest = unrest < 4000 ? u16(unrest * UNREST_SCALE) : u16.MAX_VALUE;
   cell.age += u8(cell.age < 255);
-  const lasting: f32 = 1 + (CALM_WEIGHT * CALM_UNREST) / (CALM_UNREST + unrest) + (AGE_WEIGHT * age) / (age + FULL_AGE_FRAMES);
+  const lasting: f32 =
+    1 + (CALM_WEIGHT * CALM_UNREST) / (CALM_UNREST + unrest) + (AGE_WEIGHT * age) / (age + FULL_AGE_FRAMES);
   const light = lightness(mean) / SHADOW_LIGHT;
   return lasting * (1 + SHADOW_WEIGHT / (1 + light * light));
 }

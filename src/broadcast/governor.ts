@@ -1,0 +1,147 @@
+import { snapRate } from './ladder.ts';
+import type { Rendition } from './rendition.ts';
+
+// Broadcasting may take this share of the process's time. The rest is for keys, receipts and newcomers.
+const BUSY_SHARE = 0.8;
+// One slow turn, from a collection or a busy machine, costs nobody a frame.
+const BUSY_GRACE_MS = 150;
+const REVIEW_MS = 1_000;
+const MOST_STRAIN = 6;
+
+// Encoding may take this share. When renditions want more, those with the most work per viewer lose frames.
+const ENCODING_SHARE = 0.5;
+const ENCODING_MS_PER_TURN = 20;
+// A first guess, until a rendition has been timed.
+const MS_PER_CELL = 0.000_1;
+const NOMINAL_FRAME_MS = 1000 / 30;
+
+// First frames and captions come on top of the renditions' byte rates.
+const BANDWIDTH_SHARE = 0.93;
+const BANDWIDTH_GRACE_MS = 50;
+// The least that is still worth watching.
+const LEAST_BYTES_PER_VIEWER = 12_000;
+
+// Each receipt costs about as much as a frame, so a crowd is asked for fewer.
+const MARK_MS = { least: 200, most: 500, perViewer: 2 };
+
+interface Account {
+  costMs: number;
+  paintedAt: number;
+}
+
+/** Shares the process's time and bandwidth evenly among its viewers. Times are monotonic milliseconds. */
+export class Governor {
+  /** Multiplies lambda: above 1 while the process cannot keep up. */
+  strain = 1;
+  /** The byte rate that no viewer may exceed: a step of the ladder, or Infinity. */
+  ceiling = Infinity;
+  markIntervalMs = MARK_MS.least;
+
+  #maxBytesPerSecond = Infinity;
+  #viewers = 0;
+  #busyUntil = 0;
+  #uplinkBusyUntil = 0;
+  #reviewedAt = 0;
+  #turns = 0;
+  #refused = 0;
+  #bytes = 0;
+  #bytesPerSecond = 0;
+
+  readonly #accounts = new WeakMap<Rendition, Account>();
+  #turnEncodingMs = 0;
+  /** The share of time that encoding may take for each of a rendition's viewers. */
+  #sharePerViewer = Infinity;
+
+  get saturated(): boolean {
+    return this.#viewers > 0 && this.#maxBytesPerSecond / (this.#viewers + 1) < LEAST_BYTES_PER_VIEWER;
+  }
+
+  bytesPerSecond(now: number): number {
+    this.#review(now);
+    return this.#bytesPerSecond;
+  }
+
+  setMaxBytesPerSecond(max: number): void {
+    this.#maxBytesPerSecond = max;
+    this.countViewers(0);
+  }
+
+  countViewers(change: number): void {
+    this.#viewers += change;
+    this.ceiling = snapRate((BANDWIDTH_SHARE * this.#maxBytesPerSecond) / Math.max(1, this.#viewers));
+    this.markIntervalMs = Math.min(MARK_MS.most, Math.max(MARK_MS.least, MARK_MS.perViewer * this.#viewers));
+  }
+
+  /** Whether a broadcast may take a turn. When not, all its viewers miss the frame alike. */
+  beginTurn(now: number): boolean {
+    this.#review(now);
+    this.#turns++;
+    this.#turnEncodingMs = 0;
+    if (now < this.#busyUntil - BUSY_GRACE_MS) {
+      this.#refused++;
+      return false;
+    }
+    return this.hasBandwidth(now);
+  }
+
+  hasBandwidth(now: number): boolean {
+    return now >= this.#uplinkBusyUntil - BANDWIDTH_GRACE_MS;
+  }
+
+  endTurn(startedAt: number, ms: number): void {
+    this.#busyUntil = Math.max(this.#busyUntil, startedAt) + ms / BUSY_SHARE;
+  }
+
+  sent(bytes: number, now: number): void {
+    this.#bytes += bytes;
+    this.#uplinkBusyUntil = Math.max(this.#uplinkBusyUntil, now) + (1000 * bytes) / this.#maxBytesPerSecond;
+  }
+
+  /** Fills each rendition's need up to an equal share per viewer, and hands what is left over to the rest. */
+  shareEncoding(renditions: readonly Rendition[]): void {
+    const needs = renditions
+      .map((rendition) => ({ viewers: rendition.viewers, share: this.#account(rendition).costMs / NOMINAL_FRAME_MS }))
+      .sort((a, b) => a.share / a.viewers - b.share / b.viewers);
+    let left = ENCODING_SHARE;
+    let viewers = needs.reduce((sum, need) => sum + need.viewers, 0);
+    for (const need of needs) {
+      if (need.share / need.viewers > left / viewers) break;
+      left -= need.share;
+      viewers -= need.viewers;
+    }
+    this.#sharePerViewer = viewers > 0 ? left / viewers : Infinity;
+  }
+
+  mayPaint(rendition: Rendition, now: number): boolean {
+    const { costMs, paintedAt } = this.#account(rendition);
+    const intervalMs = costMs / (this.#sharePerViewer * rendition.viewers);
+    if (intervalMs <= NOMINAL_FRAME_MS) return true;
+    return now - paintedAt >= intervalMs && this.#turnEncodingMs < ENCODING_MS_PER_TURN;
+  }
+
+  painted(rendition: Rendition, ms: number, now: number): void {
+    const account = this.#account(rendition);
+    // Rises slowly, because a paint that another process interrupted says nothing of the next.
+    account.costMs += (Math.min(ms, 3 * account.costMs) - account.costMs) / 8;
+    account.paintedAt = now;
+    this.#turnEncodingMs += ms;
+  }
+
+  #account(rendition: Rendition): Account {
+    let account = this.#accounts.get(rendition);
+    if (!account) {
+      account = { costMs: MS_PER_CELL * rendition.cells, paintedAt: -Infinity };
+      this.#accounts.set(rendition, account);
+    }
+    return account;
+  }
+
+  #review(now: number): void {
+    if (now - this.#reviewedAt < REVIEW_MS) return;
+    this.#bytesPerSecond = (1000 * this.#bytes) / (now - this.#reviewedAt);
+    this.strain =
+      this.#refused > 0.1 * this.#turns ? Math.min(MOST_STRAIN, this.strain * 1.4) : Math.max(1, this.strain / 1.15);
+    this.#reviewedAt = now;
+    this.#turns = this.#refused = this.#bytes = 0;
+  }
+}

@@ -1,0 +1,145 @@
+import { Allowance } from './allowance.ts';
+import { Receipts } from './receipts.ts';
+import type { SeatStats } from './view.ts';
+
+// Frames stop while a receipt is this much later than the round trip.
+const OVERDUE_MS = 160;
+// Until a link has shown what it can carry, it may hold this much, or as much as it has delivered.
+const FIRST_WINDOW_BYTES = 16_000;
+const PROVEN_BYTES = 200_000;
+// A client that has answered none of this many marks is sent no more.
+const UNANSWERED_MARKS = 12;
+const PROBE_AFTER_MS = 2_000;
+// A mark behind a frame also times the frame, so a slow link is sent one ahead of a frame this often.
+const BARE_MARK_MS = 1_000;
+// A socket that holds this little is only catching its breath.
+const IDLE_SOCKET_BYTES = 1_024;
+const REVIEW_MS = 1_000;
+const TOO_MANY_SKIPS = 0.3;
+// Long enough for a phone to ride through a tunnel, short enough to free a dead seat.
+const STALL_TIMEOUT_MS = 60_000;
+
+/** Decides when one viewer may be sent a frame, and at what byte rate. Times are monotonic milliseconds. */
+export class Pacer {
+  readonly #marks: boolean;
+  readonly #receipts = new Receipts();
+  readonly #allowance = new Allowance();
+  #readyAt: number;
+  #bareMarkAt = -Infinity;
+
+  #reviewedAt: number;
+  #turns = 0;
+  #skips = 0;
+  #frames = 0;
+  #bytes = 0;
+  #strugglingReviews = 0;
+  #fps = 0;
+  #bytesPerSecond = 0;
+  #lagMs: number | null = null;
+
+  /** Without `marks`, only the socket paces the viewer. */
+  constructor(marks: boolean, now: number) {
+    this.#marks = marks;
+    this.#readyAt = now;
+    this.#reviewedAt = now;
+  }
+
+  /** A step of the ladder, or Infinity. */
+  get allowance(): number {
+    return this.#allowance.bytesPerSecond;
+  }
+
+  get outstandingMarks(): number {
+    return this.#receipts.outstanding;
+  }
+
+  get stats(): SeatStats {
+    return { fps: this.#fps, lagMs: this.#lagMs, bytesPerSecond: this.#bytesPerSecond };
+  }
+
+  /** Whether to send this turn. `plenty` is a byte rate beyond which this viewer's picture gets no better. */
+  takeTurn(queuedBytes: number, plenty: number, now: number): boolean {
+    if (now - this.#reviewedAt >= REVIEW_MS) this.#review(plenty, now);
+    this.#turns++;
+    if (queuedBytes > IDLE_SOCKET_BYTES || this.#awaitsReceipt(now)) {
+      this.#skips++;
+      return false;
+    }
+    this.#readyAt = now;
+    return true;
+  }
+
+  isStalled(now: number): boolean {
+    return now - this.#readyAt > STALL_TIMEOUT_MS;
+  }
+
+  /** Whether to send a mark in place of a skipped frame, in case an answer was lost. It is counted as sent. */
+  takeProbe(now: number): boolean {
+    const { lastReceiptAt, lastMarkAt, outstanding } = this.#receipts;
+    if (lastReceiptAt === undefined || outstanding === 0) return false;
+    if (now - Math.max(lastReceiptAt, lastMarkAt) < PROBE_AFTER_MS) return false;
+    this.#receipts.marked(now, true);
+    return true;
+  }
+
+  /** Whether to send a mark ahead of this frame. It is counted as sent. */
+  takeBareMark(now: number): boolean {
+    const first = this.#bareMarkAt === -Infinity;
+    const due = first || (this.allowance < Infinity && now - this.#bareMarkAt > BARE_MARK_MS);
+    if (!due || !this.#mayMark()) return false;
+    this.#bareMarkAt = now;
+    this.#receipts.marked(now);
+    return true;
+  }
+
+  /** Counts a write, and says whether to end it with a mark. A healthy viewer needs one every `intervalMs`. */
+  send(bytes: number, isFrame: boolean, intervalMs: number, now: number): boolean {
+    const receipts = this.#receipts;
+    this.#bytes += bytes;
+    if (isFrame) this.#frames++;
+    receipts.sent(bytes, now);
+    const watched = this.allowance < Infinity || (receipts.confirmedBytes < PROVEN_BYTES && isFrame);
+    if (!this.#mayMark() || (!watched && now - receipts.lastMarkAt < intervalMs)) return false;
+    receipts.marked(now);
+    return true;
+  }
+
+  /** Returns how far behind the viewer's screen is, when the receipt tells. */
+  receive(now: number): number | undefined {
+    const receipt = this.#receipts.received(now);
+    if (!receipt) return undefined;
+    this.#allowance.measure(receipt, now);
+    this.#lagMs = Math.round(receipt.roundTripMs - this.#receipts.baseMs / 2);
+    return this.#lagMs;
+  }
+
+  #mayMark(): boolean {
+    const { lastReceiptAt, outstanding } = this.#receipts;
+    return this.#marks && (lastReceiptAt !== undefined || outstanding < UNANSWERED_MARKS);
+  }
+
+  #awaitsReceipt(now: number): boolean {
+    const receipts = this.#receipts;
+    if (receipts.lastReceiptAt === undefined || receipts.outstanding === 0) return false;
+    const { confirmedBytes, unconfirmedBytes } = receipts;
+    if (confirmedBytes < PROVEN_BYTES && unconfirmedBytes > Math.max(FIRST_WINDOW_BYTES, confirmedBytes)) return true;
+    return receipts.overdueMs(now) > OVERDUE_MS;
+  }
+
+  #review(plenty: number, now: number): void {
+    const seconds = (now - this.#reviewedAt) / 1000;
+    const lastBytesPerSecond = this.#bytesPerSecond;
+    this.#fps = Math.round(this.#frames / seconds);
+    this.#bytesPerSecond = Math.round(this.#bytes / seconds);
+    this.#strugglingReviews = this.#skips > TOO_MANY_SKIPS * this.#turns ? this.#strugglingReviews + 1 : 0;
+
+    // Receipts measure a link far better, so the skips decide only where there are none.
+    if (this.#strugglingReviews >= 2 && this.#receipts.lastReceiptAt === undefined) {
+      this.#allowance.lower((lastBytesPerSecond + this.#bytesPerSecond) / 2, now);
+    } else if (this.#skips === 0) {
+      this.#allowance.raise(plenty, now);
+    }
+    this.#reviewedAt = now;
+    this.#turns = this.#skips = this.#frames = this.#bytes = 0;
+  }
+}

@@ -1,0 +1,203 @@
+import type { Selection } from '../picture/canvas.ts';
+import type { Rect } from '../terminal/geometry.ts';
+import type { Governor } from './governor.ts';
+import type { Meter } from './meter.ts';
+import { Pacer } from './pacer.ts';
+import { CURSOR_MARK, type Packet } from './packet.ts';
+import type { Rendition, Turn } from './rendition.ts';
+import type { Renditions } from './renditions.ts';
+import { Surround } from './surround.ts';
+import type { Caption, Seat, SeatOptions, SeatStats, View } from './view.ts';
+
+/** What a seat needs of its broadcast. */
+export interface House {
+  readonly renditions: Renditions;
+  readonly governor: Governor;
+  readonly meter: Meter;
+  now(): number;
+  /** Paints the rendition for this turn, if it should be and has not been. */
+  paint(rendition: Rendition, turn: Turn): void;
+  /** Serves the seat soon, without waiting for the next frame. */
+  hurry(seat: BroadcastSeat): void;
+  remove(seat: BroadcastSeat): void;
+}
+
+interface Place {
+  readonly surround: Surround;
+  rendition: Rendition;
+  /** The screen lacks the cells with this stamp or a later one. */
+  from: number;
+  /** After a change of rendition: from this row on, cells older than the change are still the old rendition's. */
+  owed: { row: number; before: number } | undefined;
+}
+
+// More than any film takes at any quality, so a higher allowance is as good as none.
+const PLENTY_BYTES_PER_CELL_SECOND = 300;
+const REPAY_OVER_FRAMES = 24;
+const NO_CHUNKS: readonly Uint8Array[] = [];
+
+/** Keeps one viewer's screen in step with a rendition. */
+export class BroadcastSeat implements Seat {
+  readonly #house: House;
+  readonly #options: SeatOptions;
+  readonly #pacer: Pacer;
+  #view: View;
+  #captions: readonly Caption[] = [];
+  #place: Place | undefined;
+  #left = false;
+
+  constructor(house: House, options: SeatOptions) {
+    this.#house = house;
+    this.#options = options;
+    this.#view = options.view;
+    this.#pacer = new Pacer(options.marks !== 'none', house.now());
+  }
+
+  setView(view: View): void {
+    this.#view = view;
+    this.unplace();
+    this.#house.hurry(this);
+  }
+
+  setCaptions(captions: readonly Caption[]): void {
+    this.#captions = captions;
+  }
+
+  receipt(): void {
+    const lagMs = this.#pacer.receive(this.#house.now());
+    if (lagMs !== undefined) this.#house.meter.lag(lagMs);
+  }
+
+  stats(): SeatStats {
+    return this.#pacer.stats;
+  }
+
+  leave(): number {
+    if (!this.#left) {
+      this.#left = true;
+      this.unplace();
+      this.#house.remove(this);
+    }
+    return this.#pacer.outstandingMarks;
+  }
+
+  /** Forgets where the picture is, so that the next turn lays the screen out afresh. */
+  unplace(): void {
+    if (this.#place) this.#house.renditions.leave(this.#place.rendition);
+    this.#place = undefined;
+  }
+
+  serve(turn: Turn): void {
+    if (this.#left) return;
+    const cells = this.#place?.rendition.cells ?? Infinity;
+    if (!this.#pacer.takeTurn(this.#options.link.queuedBytes, PLENTY_BYTES_PER_CELL_SECOND * cells, turn.now)) {
+      this.#skip(turn.now);
+      return;
+    }
+    if (!this.#place) this.#layOut(turn);
+    const place = this.#place;
+    if (!place) return;
+    const bytesPerSecond = this.#bytesPerSecond(place.rendition.cells);
+    if (bytesPerSecond !== place.rendition.spec.bytesPerSecond) this.#changeRate(place, bytesPerSecond, turn);
+    this.#house.paint(place.rendition, turn);
+
+    const update = place.surround.shows(this.#captions) ? undefined : place.surround.update(this.#captions);
+    this.#send(update?.chunks ?? NO_CHUNKS, this.#catchUp(place, update?.uncovered));
+  }
+
+  #skip(now: number): void {
+    this.#house.meter.skipped();
+    if (this.#pacer.isStalled(now)) {
+      this.leave();
+      this.#options.onStall();
+    } else if (this.#pacer.takeProbe(now)) {
+      this.#mark();
+    }
+  }
+
+  #bytesPerSecond(cells: number): number {
+    const allowed = Math.min(this.#pacer.allowance, this.#house.governor.ceiling);
+    return allowed < PLENTY_BYTES_PER_CELL_SECOND * cells ? allowed : Infinity;
+  }
+
+  #layOut({ gate }: Turn): void {
+    const { renditions } = this.#house;
+    const { screen, footRows, colors, glyphs } = this.#view;
+    const shape = renditions.shapeFor(gate.slide, this.#view);
+    const picture = {
+      col: (screen.cols - shape.cols) >> 1,
+      row: Math.max(0, screen.rows - footRows - shape.rows) >> 1,
+      cols: shape.cols,
+      rows: shape.rows,
+    };
+    const bytesPerSecond = this.#bytesPerSecond(shape.cols * shape.rows);
+    const rendition = renditions.join({ shape, colors, glyphs, bytesPerSecond });
+    this.#place = { surround: new Surround(this.#view, picture), rendition, from: 0, owed: undefined };
+    this.#options.onLayout(picture);
+  }
+
+  /**
+   * A whole repaint would choke a link that is slow already. But the two renditions show much the same, so the new
+   * one's changes go straight over the old picture, and the cells that they miss follow a few rows at a time.
+   */
+  #changeRate(place: Place, bytesPerSecond: number, { stamp }: Turn): void {
+    const { renditions } = this.#house;
+    const old = place.rendition;
+    const inStep = place.from > old.stamp;
+    place.rendition = renditions.join({ ...old.spec, bytesPerSecond }, inStep ? old : undefined);
+    renditions.leave(old);
+    if (place.rendition.viewers > 1) {
+      place.from = Math.min(place.from, stamp);
+      place.owed = { row: 0, before: place.from };
+    } else if (!inStep) {
+      place.from = 0;
+      place.owed = undefined;
+    }
+  }
+
+  #catchUp(place: Place, uncovered: readonly Rect[] | undefined): Packet | undefined {
+    const { rendition, surround, from, owed } = place;
+    if (from > rendition.stamp && !uncovered && !owed) return undefined;
+    let old: Selection['old'];
+    if (owed) {
+      const { cols, rows } = surround.picture;
+      const band = Math.ceil(rows / REPAY_OVER_FRAMES);
+      old = { rect: { col: 0, row: owed.row, cols, rows: band }, before: owed.before };
+      owed.row += band;
+      if (owed.row >= rows) place.owed = undefined;
+    }
+    place.from = Math.max(from, rendition.stamp + 1);
+    return rendition.packet({
+      from,
+      flush: surround.picture.col === 0,
+      shown: uncovered,
+      old,
+      hidden: surround.hidden,
+    });
+  }
+
+  #send(chunks: readonly Uint8Array[], packet: Packet | undefined): void {
+    if (!packet && chunks.length === 0) return;
+    const { link, marks } = this.#options;
+    const { governor, meter } = this.#house;
+    const now = this.#house.now();
+    let bytes = packet?.plain.length ?? 0;
+    for (const chunk of chunks) bytes += chunk.length;
+    governor.sent(bytes, now);
+    if (packet) meter.sent(bytes);
+
+    if (this.#pacer.takeBareMark(now)) this.#mark();
+    const marked = this.#pacer.send(bytes, packet !== undefined, governor.markIntervalMs, now);
+    const markInPacket = marked && marks === 'cursor' && packet !== undefined;
+    const picture = markInPacket ? packet.marked : packet?.plain;
+    if (picture && chunks.length === 0) link.write(picture);
+    else link.write(...chunks, ...(picture ? [picture] : []));
+    if (marked && !markInPacket) this.#mark();
+  }
+
+  #mark(): void {
+    const { link, marks } = this.#options;
+    if (marks === 'cursor') link.write(CURSOR_MARK);
+    else link.mark?.();
+  }
+}

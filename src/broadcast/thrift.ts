@@ -1,0 +1,67 @@
+// Bytes fall roughly as this power of lambda.
+const BYTES_EXPONENT = 0.6;
+const MOST_LAMBDA = 100_000;
+// Below this many bytes for each cell of each frame, fewer and better frames look better.
+const THIN_BYTES_PER_CELL = 1.2;
+const LEAST_FPS = 12;
+// A cut may take this many frames' worth. What follows it pays that back.
+const BURST_FRAMES = 2;
+const REPAID_SHARE = 0.4;
+// Credit is capped, because a link cannot save up its idle time.
+const MOST_CREDIT_MS = 30;
+const MOST_DEBT_MS = 120;
+
+/** Holds a rendition to a byte rate, by its lambda and then by its frame rate. */
+export class Thrift {
+  readonly #bytesPerMs: number;
+  readonly #cells: number;
+  #lambda = 0;
+  #debtBytes = 0;
+  #spentAt = -Infinity;
+  #targetBytes = 0;
+
+  constructor(bytesPerSecond: number, cells: number) {
+    this.#bytesPerMs = bytesPerSecond / 1000;
+    this.#cells = cells;
+  }
+
+  /** A frame that takes more should be painted again, more coarsely. */
+  get mostBytes(): number {
+    return BURST_FRAMES * this.#targetBytes;
+  }
+
+  /** The lambda for a frame now, no less than `least`, or undefined when it is to be left out. */
+  plan(least: number, frameMs: number, now: number): number | undefined {
+    const thinness = (THIN_BYTES_PER_CELL * this.#cells) / (this.#bytesPerMs * frameMs);
+    const every = Math.max(1, Math.min(Math.ceil(thinness), Math.floor(1000 / LEAST_FPS / frameMs + 0.05)));
+    const sinceMs = now - this.#spentAt;
+    if (sinceMs < (every - 0.5) * frameMs && every > 1) return undefined;
+    if (this.#debtAt(now) > MOST_DEBT_MS * this.#bytesPerMs) return undefined;
+    this.#targetBytes = this.#bytesPerMs * every * frameMs;
+    this.#lambda = Math.max(least, this.#lambda);
+    return this.#lambda;
+  }
+
+  /** The lambda with which to paint again a frame that took too many bytes. */
+  coarsen(bytes: number): number {
+    return this.#aim(bytes, 0.75 * this.mostBytes, 1);
+  }
+
+  spend(bytes: number, now: number): void {
+    const debt = this.#debtAt(now);
+    this.#debtBytes = debt + bytes;
+    this.#spentAt = now;
+    const owed = REPAID_SHARE * (this.#debtBytes - this.#targetBytes);
+    // Half a step, because a fine frame leaves the next one less to do, and a full step would swing.
+    this.#aim(Math.max(bytes, this.#targetBytes / 3), Math.max(this.#targetBytes - owed, this.#targetBytes / 2), 0.3);
+  }
+
+  #debtAt(now: number): number {
+    return Math.max(this.#debtBytes - (now - this.#spentAt) * this.#bytesPerMs, -MOST_CREDIT_MS * this.#bytesPerMs);
+  }
+
+  #aim(bytes: number, wanted: number, gain: number): number {
+    this.#lambda = Math.min(MOST_LAMBDA, this.#lambda * (bytes / wanted) ** (gain / BYTES_EXPONENT));
+    return this.#lambda;
+  }
+}
