@@ -1,5 +1,5 @@
 // Turns cells into bytes. Every move is relative to the picture's first cell, so the bytes suit any margins.
-import { type Canvas, CP437 } from './canvas';
+import { Canvas, CP437 } from './canvas';
 import { codePoint, cp437Byte, FULL, SPACE } from './glyphs';
 import { Scratch } from './scratch';
 import { NO_PEN, put, putControl, putPens } from './sgr';

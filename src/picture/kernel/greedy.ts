@@ -1,11 +1,11 @@
 // Paints a frame in palette colours or in letters. With few colours to choose from, each cell simply takes the
 // choice with the least `error + lambda * bytes`. The price of the bytes is also what keeps cells from shimmering.
-import { ASCII, type Canvas, COLORS_16, COLORS_256, CP437, MONO, paintCell, SPACES, TRUECOLOR } from './canvas';
+import { ASCII, Canvas, COLORS_16, COLORS_256, CP437, MONO, paintCell, SPACES, TRUECOLOR } from './canvas';
 import { BLACK, blend, channel, error, times, toneOfWord, WHITE, wordOfTone } from './color';
 import { FIRST_LETTER, FULL, ink, letterFor, SPACE, shadeFor } from './glyphs';
 import { grain, matchFor, shareFor, wordAt } from './palette';
 import { NO_PEN } from './sgr';
-import { type Want, wantAt } from './survey';
+import { Want, wantAt } from './survey';
 
 const JUMP_BYTES: f32 = 3;
 

@@ -1,5 +1,5 @@
 // The hot loops of the frame path, in AssemblyScript. picture/kernel.ts loads them and gives their types.
-import { ASCII, type Canvas, MONO, TRUECOLOR } from './canvas';
+import { ASCII, Canvas, MONO, TRUECOLOR } from './canvas';
 import { paintGreedily } from './greedy';
 import { scale } from './scale';
 import { survey } from './survey';

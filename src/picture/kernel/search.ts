@@ -5,7 +5,7 @@
 // weight w then adds |t - mean|² * w * n / (w + n) of error, where n is the weight drawn so far, so each colour
 // comes out right for its whole run with no looking ahead. At each cell every path takes its best move with the
 // pens that it has, and the best move that takes a new pen replaces the worst path.
-import { type Canvas, CP437 } from './canvas';
+import { Canvas, CP437 } from './canvas';
 import { Scratch } from './scratch';
 import { wantAt } from './survey';
 

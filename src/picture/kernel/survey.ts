@@ -1,5 +1,5 @@
 // Compares the film with the screen, and says for each cell what it should show and how much that matters.
-import { ASCII, type Canvas, type Cell, COLORS_16, COLORS_256, MONO, SPACES, TRUECOLOR } from './canvas';
+import { ASCII, Canvas, Cell, COLORS_16, COLORS_256, MONO, SPACES, TRUECOLOR } from './canvas';
 import { blend, error, LIGHT_PER_LEVEL, lightness, times, toneOfWord } from './color';
 import { FIRST_LETTER, FIRST_SHADE, FULL, ink, UPPER } from './glyphs';
 import { grain } from './palette';

@@ -1,5 +1,5 @@
 // Carries out the search's plan: settles each pen's colour, and paints the cells.
-import { type Canvas, paintCell } from './canvas';
+import { Canvas, paintCell } from './canvas';
 import { channel, error, times, toneOfWord, wordOfTone } from './color';
 import { FULL } from './glyphs';
 import { cubeWordNear, greyWordNear } from './palette';
