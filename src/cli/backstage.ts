@@ -1,0 +1,57 @@
+import type { Logger } from 'pino';
+import { createBooth } from '../booth/commands.ts';
+import type { Settings } from '../config/settings.ts';
+import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
+import type { Source } from '../media/film.ts';
+import { Cinema } from '../screening/cinema.ts';
+import type { MakeFront } from './front.ts';
+import { House } from './house.ts';
+import { playbackOf } from './playback.ts';
+
+export interface BackstageOptions {
+  readonly settings: Settings;
+  readonly reread: () => Promise<Settings>;
+  readonly log: Logger;
+  readonly makeFront: MakeFront;
+  /** By room, in place of the settings' sources, which can only be texts. */
+  readonly programmes?: ReadonlyMap<string, readonly Source[]>;
+}
+
+export interface Backstage {
+  readonly house: House;
+  readonly cinema: Cinema;
+  readonly ffmpeg: Ffmpeg;
+}
+
+/** A house whose rooms are screened in this process. */
+export async function openBackstage(options: BackstageOptions): Promise<Backstage> {
+  const { settings, log, programmes } = options;
+  const ffmpeg = await findFfmpeg(settings.ffmpeg);
+  let decoderRestarts = 0;
+  const cinema = new Cinema({ logger: log, onDecoderRestart: () => decoderRestarts++ });
+  const applyToRooms = ({ rooms, maxPrivate }: Settings): Promise<void> => {
+    const playbacks = rooms.map((room) => {
+      const sources = programmes?.get(room.name) ?? room.sources;
+      return [room.name, { ...playbackOf(room, ffmpeg), sources }];
+    });
+    return cinema.apply({ rooms: Object.fromEntries(playbacks), maxPrivate });
+  };
+
+  await applyToRooms(settings);
+  const house: House = await House.open({
+    ...options,
+    rooms: cinema,
+    applyToRooms,
+    closeRooms: () => cinema.close(),
+    decoderRestarts: () => decoderRestarts,
+    makeBooth: (parts) =>
+      createBooth({
+        ...parts,
+        log,
+        rooms: cinema,
+        transport: (room) => cinema.screening(room)?.transport,
+        queueRules: () => ({ folders: house.settings.mediaFolders, urls: house.settings.queueUrls }),
+      }),
+  });
+  return { house, cinema, ffmpeg };
+}

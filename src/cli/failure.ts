@@ -1,0 +1,17 @@
+import { SettingsError } from '../config/error.ts';
+import { safeText } from '../terminal/text.ts';
+
+export const EXIT = { fine: 0, failed: 1, usage: 2 } as const;
+
+export function messageOf(error: unknown): string {
+  return safeText(error instanceof Error ? error.message : String(error));
+}
+
+export function statusOf(error: unknown): number {
+  return error instanceof SettingsError ? EXIT.usage : EXIT.failed;
+}
+
+/** One line on standard error. */
+export function complain(text: string): void {
+  process.stderr.write(`matinee: ${safeText(text)}\n`);
+}

@@ -1,0 +1,43 @@
+import type { Logger } from 'pino';
+import type { Registry } from 'prom-client';
+import type { Booth } from '../booth/booth.ts';
+import type { Settings } from '../config/settings.ts';
+import type { BoxOffice } from '../listeners/box-office.ts';
+import type { HostKey } from '../listeners/ssh/host-keys.ts';
+import type { Operators } from '../listeners/ssh/operators.ts';
+import type { Rooms } from '../screening/room.ts';
+import type { Roster } from '../viewer/roster.ts';
+import type { Ports } from './ports.ts';
+
+/** Plain data, fit to send to another process as JSON. */
+export interface FrontConfig {
+  readonly settings: Settings;
+  readonly hostKeys: readonly HostKey[];
+  readonly operators: Operators | undefined;
+}
+
+export type MetricsJson = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
+
+/** What front of house needs of backstage. */
+export interface FrontOptions {
+  readonly rooms: Rooms;
+  readonly boxOffice: BoxOffice;
+  readonly log: Logger;
+  /** The whole server's, where other processes seat some of the audience. */
+  readonly roster?: Roster;
+}
+
+/** Front of house as backstage sees it, whether it runs in this process or in several others. */
+export interface Front {
+  /** The viewers that it seats. */
+  readonly roster: Roster;
+  /** There is no bandwidth left for a newcomer. */
+  readonly saturated: boolean;
+  /** Opens the doors. After a failure it must still be closed. */
+  open(booth: Booth, config: FrontConfig): Promise<Omit<Ports, 'admin'>>;
+  apply(config: FrontConfig): void;
+  metrics(): Promise<MetricsJson>;
+  close(goodbye: string): Promise<void>;
+}
+
+export type MakeFront = (options: FrontOptions) => Front;

@@ -1,0 +1,44 @@
+import type { Feed } from '../screening/feed.ts';
+import { type SoundEnding, type SoundSink, streamSound } from '../viewer/sound.ts';
+
+/** Everyone in this process who takes a room's sound, and the bandwidth that they use. */
+export class SoundDesk {
+  readonly #onSent: (bytes: number) => void;
+  readonly #onChange: () => void;
+  readonly #streams = new Set<AbortController>();
+
+  constructor(events: { onSent(bytes: number): void; onChange(): void }) {
+    this.#onSent = events.onSent;
+    this.#onChange = events.onChange;
+  }
+
+  get listeners(): number {
+    return this.#streams.size;
+  }
+
+  async stream(feed: Feed, outlet: SoundSink): Promise<SoundEnding> {
+    const stop = new AbortController();
+    const counted: SoundSink = {
+      signal: outlet.signal,
+      get queuedBytes() {
+        return outlet.queuedBytes;
+      },
+      write: (bytes) => {
+        this.#onSent(bytes.length);
+        outlet.write(bytes);
+      },
+    };
+    this.#streams.add(stop);
+    this.#onChange();
+    try {
+      return await streamSound(feed, counted, { signal: stop.signal });
+    } finally {
+      this.#streams.delete(stop);
+      this.#onChange();
+    }
+  }
+
+  close(): void {
+    for (const stop of this.#streams) stop.abort();
+  }
+}

@@ -1,0 +1,77 @@
+import { dirname, resolve } from 'node:path';
+import { parse, TomlError } from 'smol-toml';
+import { SettingsError } from './error.ts';
+import { type Entry, entryOf, type Layer } from './layer.ts';
+import { nearest } from './nearest.ts';
+import { roomName } from './room-name.ts';
+import { nameOf, type Rows } from './setting.ts';
+import { ALL_ROWS, ROOM_ROWS } from './settings.ts';
+
+/** What a configuration file says of the whole server, and of each room. */
+export interface FileLayers {
+  readonly top: Layer;
+  readonly rooms: ReadonlyMap<string, Layer>;
+}
+
+type Table = Readonly<Record<string, unknown>>;
+
+const { config: _, ...TOP_ROWS } = ALL_ROWS;
+
+function isTable(value: unknown): value is Table {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
+}
+
+function parseToml(text: string, file: string): Table {
+  try {
+    return parse(text);
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    const cause = error.message.split('\n')[0]?.replace('Invalid TOML document: ', '');
+    const line = text.split('\n')[error.line - 1]?.trim().slice(0, 80) ?? '';
+    const hint = /[“”‘’]/.test(line) ? '; use straight quotes' : /=\s*[^\s"'[]/.test(line) ? '; text needs "quotes"' : '';
+    // The value may be a password, so only the key is quoted.
+    const key = /^[\w.-]+(?=\s*=)/.exec(line)?.[0];
+    throw new SettingsError(`${file}:${error.line}:${error.column}: ${key ? `${key}: ` : ''}not valid TOML: ${cause}${hint}`);
+  }
+}
+
+function unknownKey(written: string, names: readonly string[], inRoom: boolean): string {
+  if (inRoom && Object.keys(TOP_ROWS).map(nameOf).includes(written.toLowerCase())) {
+    return 'this is a setting of the whole server; move it above the first [rooms.NAME] line';
+  }
+  return `unknown key; did you mean "${nearest(written, inRoom ? names : [...names, 'rooms'])}"?`;
+}
+
+function layerIn(table: Table, rows: Rows, file: string, prefix = ''): Layer {
+  const byName = new Map(Object.entries(rows).map(([key, setting]) => [nameOf(key), { key, setting }]));
+  const layer: Record<string, Entry> = {};
+  for (const [written, value] of Object.entries(table)) {
+    const origin = `${file}: ${prefix}${written}`;
+    const row = byName.get(written.toLowerCase());
+    if (!row) throw new SettingsError(`${origin}: ${unknownKey(written, [...byName.keys()], prefix !== '')}`);
+    if (layer[row.key]) throw new SettingsError(`${origin}: set twice`);
+    layer[row.key] = entryOf(row.setting, value, origin, dirname(resolve(file)));
+  }
+  return layer;
+}
+
+/** Keys and room names may be in any letter case. */
+export function parseConfig(text: string, file: string): FileLayers {
+  const top: [string, unknown][] = [];
+  const rooms = new Map<string, Layer>();
+  for (const [key, value] of Object.entries(parseToml(text, file))) {
+    if (key.toLowerCase() !== 'rooms') {
+      top.push([key, value]);
+      continue;
+    }
+    if (!isTable(value)) throw new SettingsError(`${file}: ${key}: each room is a table of its own, such as [rooms.late]`);
+    for (const [written, table] of Object.entries(value)) {
+      const origin = `${file}: rooms.${written}`;
+      if (!isTable(table)) throw new SettingsError(`${origin}: each room is a table of its own, such as [rooms.late]`);
+      const name = roomName(written, origin);
+      if (rooms.has(name)) throw new SettingsError(`${origin}: there is already a room of that name`);
+      rooms.set(name, layerIn(table, ROOM_ROWS, file, `rooms.${written}.`));
+    }
+  }
+  return { top: layerIn(Object.fromEntries(top), TOP_ROWS, file), rooms };
+}

@@ -1,0 +1,76 @@
+import { SettingsError } from './error.ts';
+import { isSlip, nearest } from './nearest.ts';
+import { nameOf, type Rows, type Setting, variableOf } from './setting.ts';
+
+/** One setting as someone wrote it, not yet parsed. */
+export interface Entry {
+  readonly texts: readonly string[];
+  /** Where, for messages: `--ssh-port`, `MATINEE_SSH_PORT` or `matinee.toml: ssh-port`. */
+  readonly origin: string;
+  /** The folder that relative paths count from. */
+  readonly base: string;
+}
+
+/** What one place says, by the table's keys. */
+export type Layer = Readonly<Record<string, Entry>>;
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+function textOf(value: unknown, origin: string): string {
+  if (value instanceof Date) return value.toISOString();
+  if (typeof value === 'object' || typeof value === 'function') {
+    throw new SettingsError(`${origin}: expected a plain value, not a table or a list of lists`);
+  }
+  return String(value);
+}
+
+export function entryOf(setting: Setting, value: unknown, origin: string, base: string): Entry {
+  if (Array.isArray(value) && !setting.kind.takesList) throw new SettingsError(`${origin}: expected one value, not a list`);
+  const values: unknown[] = Array.isArray(value) ? value : [value];
+  return { texts: values.map((each) => textOf(each, origin)), origin, base };
+}
+
+/** From values under the table's own keys, as parsed flags and the API's options are. */
+export function layerOf(rows: Rows, values: Readonly<Record<string, unknown>>, origin: (key: string) => string): Layer {
+  const entries = Object.entries(values).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(
+    entries.map(([key, value]) => {
+      const setting = Object.hasOwn(rows, key) ? rows[key] : undefined;
+      if (setting) return [key, entryOf(setting, value, origin(key), process.cwd())];
+      throw new SettingsError(`${origin(key)}: no such setting; did you mean ${nearest(key, Object.keys(rows))}?`);
+    }),
+  );
+}
+
+export function flagLayer(rows: Rows, flags: Readonly<Record<string, unknown>>): Layer {
+  return layerOf(rows, flags, (key) => (key === 'sources' ? 'SOURCE' : `--${nameOf(key)}`));
+}
+
+/** A variable holds several values as a JSON array. A file name may start with a bracket too. */
+function listIn(text: string): unknown {
+  try {
+    return text.startsWith('[') ? JSON.parse(text) : text;
+  } catch {
+    return text;
+  }
+}
+
+/** An empty variable is an unset one, since that is what a service file or a compose file leaves behind. */
+export function variableLayer(rows: Rows, env: Environment): Layer {
+  const values = Object.entries(rows).map(([key, { kind }]) => {
+    const text = env[variableOf(key)] || undefined;
+    return [key, text && kind.takesList ? listIn(text) : text];
+  });
+  return layerOf(rows, Object.fromEntries(values), variableOf);
+}
+
+/** Only warnings, and only of near misses: orchestrators set variables of their own that begin with a service's name. */
+export function strayVariables(rows: Rows, env: Environment): string[] {
+  const known = Object.keys(rows).map(variableOf);
+  return Object.keys(env)
+    .filter((name) => name.startsWith('MATINEE_') && !known.includes(name))
+    .flatMap((name) => {
+      const meant = known.find((candidate) => isSlip(name, candidate));
+      return meant ? [`${name} is not a setting and is ignored; did you mean ${meant}?`] : [];
+    });
+}

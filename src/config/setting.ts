@@ -1,0 +1,28 @@
+import type { Kind } from './kinds.ts';
+
+/** One row of the table. Its key there is its name in camel case: `sshPort` is `--ssh-port` and `MATINEE_SSH_PORT`. */
+export interface Setting<T = unknown> {
+  readonly kind: Kind<T>;
+  /** As a host would write it. Without one, the setting is unset or an empty list. */
+  readonly default?: string;
+  readonly help: string;
+  /** For the example file, where the default would teach nothing. */
+  readonly example?: string | readonly string[];
+  /** A reload cannot change it. */
+  readonly needsRestart?: true;
+  /** Its value is never printed. */
+  readonly secret?: true;
+}
+
+export type Rows = Readonly<Record<string, Setting>>;
+
+export type ValuesOf<R extends Rows> = { readonly [Key in keyof R]: ReturnType<R[Key]['kind']['parse']> };
+
+/** The name of a flag, and of a key in the file. */
+export function nameOf(key: string): string {
+  return key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+export function variableOf(key: string): string {
+  return `MATINEE_${nameOf(key).toUpperCase().replaceAll('-', '_')}`;
+}

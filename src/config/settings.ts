@@ -1,0 +1,41 @@
+import type { Rows, ValuesOf } from './setting.ts';
+import { ADMISSION } from './table/admission.ts';
+import { SUBTITLES, PICTURE, PLAYBACK, PROGRAMME, QUALITY } from './table/room.ts';
+import { NATS, WORKERS } from './table/relay.ts';
+import { BACKSTAGE, CONFIG, LISTENING, LOGGING, OPERATORS, PROGRAMS } from './table/server.ts';
+import { LOOK, SPEAKER, STILL } from './table/terminal.ts';
+
+/** The table of settings, under the headings that help, the example file and the manual give them. */
+export const SECTIONS: Readonly<Record<string, Rows>> = {
+  General: { ...CONFIG, ...PROGRAMS, ...LOGGING },
+  Listening: LISTENING,
+  Admission: ADMISSION,
+  'Booth and private screenings': { ...OPERATORS, ...BACKSTAGE },
+  Scaling: { ...WORKERS, ...NATS },
+  Programme: { ...PROGRAMME, ...PLAYBACK },
+  Picture: { ...QUALITY, ...PICTURE },
+  Subtitles: SUBTITLES,
+  'This terminal': { ...LOOK, ...SPEAKER, ...STILL },
+};
+
+export const EDGE_ROWS = { ...CONFIG, ...PROGRAMS, ...LOGGING, ...LISTENING, ...ADMISSION, ...OPERATORS, ...WORKERS, ...NATS };
+export const SERVER_ROWS = { ...EDGE_ROWS, ...BACKSTAGE };
+
+/** What each room may set for itself. Set outside a room, these are every room's defaults. */
+export const ROOM_ROWS = { ...PROGRAMME, ...PLAYBACK, ...QUALITY, ...PICTURE, ...SUBTITLES };
+
+export const SERVE_ROWS = { ...SERVER_ROWS, ...ROOM_ROWS };
+
+/** For the commands that draw in the terminal that they were started in. */
+export const TERMINAL_ROWS = { ...LOOK, ...SPEAKER, ...STILL };
+
+export const ALL_ROWS = { ...SERVE_ROWS, ...TERMINAL_ROWS };
+
+export interface RoomSettings extends ValuesOf<typeof ROOM_ROWS> {
+  readonly name: string;
+}
+
+/** Plain data, fit to send to another process as JSON. Paths are absolute. */
+export interface Settings extends ValuesOf<typeof SERVER_ROWS & typeof TERMINAL_ROWS & typeof QUALITY> {
+  readonly rooms: readonly [RoomSettings, ...RoomSettings[]];
+}
