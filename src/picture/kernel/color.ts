@@ -10,7 +10,7 @@ const GREEN_PURPLE_STRETCH: f32 = 1.8;
 /** The length of the lightness axis per level of grey. */
 export const LIGHT_PER_LEVEL: f32 = 1.7320508;
 const LIGHT: f32 = 1 / LIGHT_PER_LEVEL;
-const ORANGE: f32 = ORANGE_BLUE_STRETCH * 0.70710678;
+const ORANGE: f32 = ORANGE_BLUE_STRETCH * f32(Math.SQRT1_2);
 const PURPLE: f32 = GREEN_PURPLE_STRETCH * 0.40824829;
 
 export const BLACK: u32 = 0;

@@ -20,8 +20,14 @@ const CODE_POINTS = memory.data<u16>([
 // The halves, the full block and the shades: all that the cp437 set draws.
 const CP437_BYTES = memory.data<u8>([0x20, 0, 0, 0xdf, 0, 0, 0, 0, 0, 0, 0, 0, 0xdc, 0, 0, 0xdb, 0xb0, 0xb1, 0xb2]);
 
-// No letter covers even half its cell, so theirs are shares of the boldest, bunched low to keep shadows readable.
-const TINT_INKS = memory.data<f32>([0.25, 0.5, 0.75, 0.07, 0.14, 0.22, 0.32, 0.43, 0.55, 0.69, 0.84, 1]);
+const INKS = memory.data<f32>([
+  // The blocks and the shades.
+  0, 0.25, 0.25, 0.5, 0.25, 0.5, 0.5, 0.75, 0.25, 0.5, 0.5, 0.75, 0.5, 0.75, 0.75, 1, 0.25, 0.5, 0.75,
+  // No letter covers even half its cell, so theirs are shares of the boldest, bunched low to keep shadows readable.
+  0.07, 0.14, 0.22, 0.32, 0.43, 0.55, 0.69, 0.84, 1,
+]);
+// By quarters of foreground: a space, the three shades, a full block.
+const EVEN_GLYPHS = memory.data<u8>([0, 16, 17, 18, 15]);
 
 export function codePoint(glyph: u32): u32 {
   return load<u16>(CODE_POINTS + 2 * glyph);
@@ -31,16 +37,14 @@ export function cp437Byte(glyph: u32): u32 {
   return load<u8>(CP437_BYTES + glyph);
 }
 
-/** The foreground's share in a glyph that looks even all over: a space, a full block or a tint. */
+/** The foreground's share in a glyph. */
 export function ink(glyph: u32): f32 {
-  if (glyph >= FIRST_SHADE) return load<f32>(TINT_INKS + 4 * (glyph - FIRST_SHADE));
-  return glyph === FULL ? 1 : 0;
+  return load<f32>(INKS + 4 * glyph);
 }
 
 /** The even block or shade nearest to a share of foreground. */
 export function shadeFor(share: f32): u32 {
-  if (share < 0.125) return SPACE;
-  return share >= 0.875 ? FULL : FIRST_SHADE + u32(share * 4 - 0.5);
+  return load<u8>(EVEN_GLYPHS + min(4, max(0, i32(share * 4 + 0.5))));
 }
 
 export function letterFor(share: f32): u32 {

@@ -1,9 +1,9 @@
 // Paints a frame in palette colours or in letters. With few colours to choose from, each cell simply takes the
 // choice with the least `error + lambda * bytes`. The price of the bytes is also what keeps cells from shimmering.
 import { ASCII, Canvas, COLORS_16, COLORS_256, CP437, MONO, paintCell, SPACES, TRUECOLOR } from './canvas';
-import { BLACK, blend, channel, error, times, toneOfWord, WHITE, wordOfTone } from './color';
+import { BLACK, blend, channel, error, times, WHITE, wordOfTone } from './color';
 import { FIRST_LETTER, FULL, ink, letterFor, SPACE, shadeFor } from './glyphs';
-import { grain, matchFor, shareFor, wordAt } from './palette';
+import { grain, matchFor, shareFor, toneOfPen, wordAt } from './palette';
 import { NO_PEN } from './sgr';
 import { Want, wantAt } from './survey';
 
@@ -21,14 +21,16 @@ let penBg = NO_PEN;
 let want = changetype<Want>(0);
 let mean = f32x4.splat(0);
 let contrast: f32 = 0;
+let weight: f32 = 0;
 let bestCost: f32 = 0;
 let bestGlyph: u32 = 0;
 let bestFg: u32 = 0;
 let bestBg: u32 = 0;
 
 function offer(glyph: u32, fg: u32, bg: u32, errorCost: f32): void {
-  const dips = u32(glyph !== SPACE && fg !== penFg) + u32(glyph !== FULL && bg !== penBg);
-  const cost = errorCost + colorPrice * f32(dips) + (glyph === SPACE || glyph >= FIRST_LETTER ? bytePrice : blockPrice);
+  const dips = (u32(glyph !== SPACE) & u32(fg !== penFg)) + (u32(glyph !== FULL) & u32(bg !== penBg));
+  const oneByte = u32(glyph === SPACE) | u32(glyph >= FIRST_LETTER);
+  const cost = errorCost + colorPrice * f32(dips) + select<f32>(bytePrice, blockPrice, oneByte);
   if (cost >= bestCost) return;
   bestCost = cost;
   bestGlyph = glyph;
@@ -36,69 +38,97 @@ function offer(glyph: u32, fg: u32, bg: u32, errorCost: f32): void {
   bestBg = bg;
 }
 
-/** Offers the best glyphs for one pair of colours. */
-function tryPair(fgWord: u32, bgWord: u32): void {
-  if (fgWord === NO_PEN || bgWord === NO_PEN) return;
-  const fg = toneOfWord(fgWord);
-  const bg = toneOfWord(bgWord);
-  const weight = want.aWeight + want.bWeight;
-  if (canvas.glyphs === SPACES) {
-    offer(SPACE, fgWord, bgWord, weight * error(mean, bg));
-  } else if (canvas.glyphs === ASCII) {
-    const letter = letterFor(shareFor(mean, fg, bg));
-    offer(letter, fgWord, bgWord, weight * error(mean, blend(bg, fg, ink(letter))));
-  } else {
-    const shade = shadeFor(shareFor(mean, fg, bg));
-    const even = error(mean, blend(bg, fg, ink(shade))) + grain(canvas.colors, fg, bg, ink(shade));
-    offer(shade, fgWord, bgWord, contrast + weight * even);
-    offer(want.shape, fgWord, bgWord, want.aWeight * error(want.a, fg) + want.bWeight * error(want.b, bg));
-    offer(want.shape ^ FULL, fgWord, bgWord, want.aWeight * error(want.a, bg) + want.bWeight * error(want.b, fg));
-  }
+/** Offers the shade that best mixes two colours. */
+function tryMix(fgWord: u32, bgWord: u32): void {
+  const fg = toneOfPen(fgWord);
+  const bg = toneOfPen(bgWord);
+  const shade = shadeFor(shareFor(mean, fg, bg));
+  const even = error(mean, blend(bg, fg, ink(shade))) + grain(canvas.colors, fg, bg, ink(shade));
+  offer(shade, fgWord, bgWord, contrast + weight * even);
+}
+
+/** Offers the block that draws the cell's first part in the foreground, and the one that draws its second so. */
+function trySplit(fgWord: u32, bgWord: u32): void {
+  const fg = toneOfPen(fgWord);
+  const bg = toneOfPen(bgWord);
+  const straight = want.aWeight * error(want.a, fg) + want.bWeight * error(want.b, bg);
+  const swapped = want.aWeight * error(want.a, bg) + want.bWeight * error(want.b, fg);
+  offer(want.shape ^ (FULL * u32(swapped < straight)), fgWord, bgWord, select(swapped, straight, swapped < straight));
+}
+
+function trySpace(bgWord: u32): void {
+  offer(SPACE, BLACK, bgWord, weight * error(mean, toneOfPen(bgWord)));
+}
+
+function tryLetter(fgWord: u32): void {
+  const fg = toneOfPen(fgWord);
+  const letter = letterFor(shareFor(mean, fg, f32x4.splat(0)));
+  offer(letter, fgWord, canvas.black, weight * error(mean, times(fg, ink(letter))));
 }
 
 /** A letter's colour is the cell's hue at full brightness, since its boldness carries the lightness. */
 function tryLetters(): void {
-  tryPair(penFg, canvas.black);
+  if (penFg !== NO_PEN) tryLetter(penFg);
   const rgb = wordOfTone(mean);
   const peak = max(channel(rgb, 16), max(channel(rgb, 8), channel(rgb, 0)));
   const hue = times(mean, 255 / f32(max(peak, 1)));
-  tryPair(canvas.colors === TRUECOLOR ? wordOfTone(hue) : wordAt(matchFor(canvas.colors, hue).fg), canvas.black);
+  tryLetter(canvas.colors === TRUECOLOR ? wordOfTone(hue) : wordAt(matchFor(canvas.colors, hue).fg));
 }
 
-function tryPalette(): void {
-  const even = matchFor(canvas.colors, mean);
-  if (canvas.glyphs === SPACES) {
-    tryPair(BLACK, penBg);
-    tryPair(BLACK, wordAt(even.bg));
-    return;
+/** Tries the pens as they are, then one new colour, then two, for as long as that could still pay. */
+function tryBlocks(): void {
+  const inked = penFg !== NO_PEN && penBg !== NO_PEN;
+  if (inked) {
+    tryMix(penFg, penBg);
+    trySplit(penFg, penBg);
   }
+  if (bestCost <= colorPrice + bytePrice) return;
+  const even = matchFor(canvas.colors, mean);
   const a = matchFor(canvas.colors, want.a);
   const b = matchFor(canvas.colors, want.b);
-  const floor = bestCost;
-  tryPair(wordAt(even.mixFg), wordAt(even.mixBg));
-  tryPair(wordAt(a.fg), wordAt(b.bg));
-  tryPair(wordAt(b.fg), wordAt(a.bg));
-  tryPair(penFg, penBg);
-  // When not even the best colours come near to paying their way, nor will a compromise.
-  if (bestCost === floor && want.stale < 2 * colorPrice) return;
-  tryPair(penFg, wordAt(even.mixBg));
-  tryPair(wordAt(even.mixFg), penBg);
-  tryPair(penFg, wordAt(a.bg));
-  tryPair(penFg, wordAt(b.bg));
-  tryPair(wordAt(a.fg), penBg);
-  tryPair(wordAt(b.fg), penBg);
+  if (inked) {
+    if (bestCost > colorPrice + contrast) {
+      tryMix(penFg, wordAt(even.mixBg));
+      tryMix(wordAt(even.mixFg), penBg);
+    }
+    trySplit(penFg, wordAt(a.bg));
+    trySplit(wordAt(a.fg), penBg);
+    if (b.fg !== a.fg) {
+      trySplit(penFg, wordAt(b.bg));
+      trySplit(wordAt(b.fg), penBg);
+    }
+    if (bestCost <= 2 * colorPrice + blockPrice) return;
+  }
+  tryMix(wordAt(even.mixFg), wordAt(even.mixBg));
+  trySplit(wordAt(a.fg), wordAt(b.bg));
+  if (a.fg !== a.bg || b.fg !== b.bg) trySplit(wordAt(b.fg), wordAt(a.bg));
+}
+
+function chooseMono(): void {
+  if (canvas.glyphs === ASCII) {
+    tryLetter(WHITE);
+  } else if (canvas.glyphs === SPACES) {
+    trySpace(BLACK);
+    trySpace(WHITE);
+  } else {
+    tryMix(WHITE, BLACK);
+    trySplit(WHITE, BLACK);
+  }
 }
 
 function choose(): void {
   mean = want.mean;
   contrast = want.contrast;
+  weight = want.aWeight + want.bWeight;
   if (canvas.colors === MONO) {
-    tryPair(WHITE, BLACK);
-    if (canvas.glyphs === SPACES) tryPair(BLACK, WHITE);
+    chooseMono();
   } else if (canvas.glyphs === ASCII) {
     tryLetters();
+  } else if (canvas.glyphs === SPACES) {
+    if (penBg !== NO_PEN) trySpace(penBg);
+    trySpace(wordAt(matchFor(canvas.colors, mean).bg));
   } else {
-    tryPalette();
+    tryBlocks();
   }
 }
 

@@ -33,6 +33,7 @@ const MATCH_BITS: u32 = 6;
 const MATCH_TABLE_BYTES: usize = 4 << (3 * MATCH_BITS);
 const matchTables = memory.data(8);
 const words = memory.data(4 * 256);
+const tones = memory.data(16 * 256, 16);
 const shortlist = memory.data(8 * SHORTLIST);
 
 function cubeLevel(step: u32): u32 {
@@ -50,10 +51,22 @@ function rgbAt(index: u32): u32 {
   return (cubeLevel(steps / 36) << 16) | (cubeLevel((steps / 6) % 6) << 8) | cubeLevel(steps % 6);
 }
 
-for (let index: u32 = 0; index < 256; index++) store<u32>(words + 4 * index, (index << 24) | rgbAt(index));
+for (let index: u32 = 0; index < 256; index++) {
+  store<u32>(words + 4 * index, (index << 24) | rgbAt(index));
+  v128.store(tones + 16 * index, toneOfWord(rgbAt(index)));
+}
 
 export function wordAt(index: u32): u32 {
   return load<u32>(words + 4 * index);
+}
+
+function toneAt(index: u32): v128 {
+  return v128.load(tones + 16 * index);
+}
+
+/** As `toneOfWord`, and quicker for a palette colour. */
+export function toneOfPen(word: u32): v128 {
+  return word >> 24 ? toneAt(word >> 24) : toneOfWord(word);
 }
 
 export function cubeWordNear(rgb: u32): u32 {
@@ -83,7 +96,7 @@ export function shareFor(tone: v128, fg: v128, bg: v128): f32 {
 function fillShortlist(tone: v128, first: u32, end: u32): void {
   memory.fill(shortlist, 255, 8 * SHORTLIST);
   for (let index = first; index < end; index++) {
-    let entry = (u64(reinterpret<u32>(error(tone, toneOfWord(wordAt(index))))) << 32) | index;
+    let entry = (u64(reinterpret<u32>(error(tone, toneAt(index)))) << 32) | index;
     if (entry > load<u64>(shortlist + 8 * (SHORTLIST - 1))) continue;
     for (let at = shortlist; at < shortlist + 8 * SHORTLIST; at += 8) {
       const held = load<u64>(at);
@@ -107,10 +120,10 @@ function fillMatch(match: Match, colors: u32, tone: v128): void {
     const bgIndex = shortlisted(rank);
     if (vga && bgIndex >= VGA_BACKGROUNDS) continue;
     match.bg = bgIndex;
-    const bg = toneOfWord(wordAt(bgIndex));
+    const bg = toneAt(bgIndex);
     for (let other: u32 = 0; other < SHORTLIST; other++) {
       if (other === rank) continue;
-      const fg = toneOfWord(wordAt(shortlisted(other)));
+      const fg = toneAt(shortlisted(other));
       const share = ink(shadeFor(shareFor(tone, fg, bg)));
       const cost = error(tone, blend(bg, fg, share)) + grain(colors, fg, bg, share);
       if (cost > best) continue;

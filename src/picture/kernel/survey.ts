@@ -1,5 +1,5 @@
 // Compares the film with the screen, and says for each cell what it should show and how much that matters.
-import { ASCII, Canvas, Cell, COLORS_16, COLORS_256, MONO, SPACES, TRUECOLOR } from './canvas';
+import { ASCII, Canvas, Cell, COLORS_256, MONO, SPACES, TRUECOLOR } from './canvas';
 import { blend, error, LIGHT_PER_LEVEL, lightness, times, toneOfWord } from './color';
 import { FIRST_LETTER, FIRST_SHADE, FULL, ink, UPPER } from './glyphs';
 import { grain } from './palette';
@@ -30,12 +30,12 @@ export class Want {
 
 // A cell is paid for once and seen until it changes. One that has kept calm or kept its place is likely to last,
 // so its error counts for more: that is also what clears away ghosts and blotches.
-const CALM_WEIGHT: f32 = 1.0;
+const CALM_WEIGHT: f32 = 1.5;
 const CALM_UNREST: f32 = 12;
-const AGE_WEIGHT: f32 = 1.2;
+const AGE_WEIGHT: f32 = 2;
 const FULL_AGE_FRAMES: f32 = 16;
 // The same step in level is plainer in shadow.
-const SHADOW_WEIGHT: f32 = 0.8;
+const SHADOW_WEIGHT: f32 = 0.5;
 const SHADOW_LIGHT: f32 = 50 * LIGHT_PER_LEVEL;
 
 // Kept in sixteenths, so that the running mean can die away.
@@ -61,12 +61,16 @@ function weigh(cell: Cell, mean: v128): f32 {
   return lasting * (1 + SHADOW_WEIGHT / (1 + light * light));
 }
 
-/** The span of a dither that holds still, in levels, for looks whose glyphs cannot mix colours finely enough. */
-function ditherLevels(canvas: Canvas): f32 {
-  if (canvas.colors === TRUECOLOR || canvas.glyphs === ASCII) return 0;
-  if (canvas.glyphs !== SPACES) return canvas.colors === MONO ? 40 : 0;
-  if (canvas.colors === COLORS_256) return 24;
-  return canvas.colors === COLORS_16 ? 100 : 240;
+/** The span of a dither that holds still, along each axis, for looks whose glyphs cannot mix colours finely enough. */
+function ditherSpan(canvas: Canvas): v128 {
+  if (canvas.colors === MONO && canvas.glyphs !== ASCII) return f32x4(canvas.glyphs === SPACES ? 415 : 70, 0, 0, 0);
+  if (canvas.colors === TRUECOLOR || canvas.glyphs !== SPACES) return f32x4.splat(0);
+  return canvas.colors === COLORS_256 ? f32x4(14, 26, 26, 0) : f32x4(250, 120, 120, 0);
+}
+
+/** From -0.5 to 0.5. */
+function threshold(row: u32, col: u32): f32 {
+  return (f32(load<u8>(BAYER + (row & 3) * 4 + (col & 3))) - 7.5) / 16;
 }
 
 /** Splits four quarters into the two groups that are most alike within, and returns the error left over. */
@@ -128,13 +132,16 @@ export function survey(canvas: Canvas, tones: usize): void {
   wants.reserve(canvas.count * offsetof<Want>());
   const step = canvas.across * TONE_BYTES;
   const stride = canvas.cols * step;
-  const dither = (ditherLevels(canvas) * LIGHT_PER_LEVEL) / 16;
+  const span = ditherSpan(canvas);
+  const dithered = lightness(span) > 0;
   let index: u32 = 0;
   for (let row: u32 = 0; row < canvas.rows; row++) {
     let upper = tones + 2 * row * stride;
     for (let col: u32 = 0; col < canvas.cols; col++, index++, upper += step) {
-      const offset = (f32(load<u8>(BAYER + (row & 3) * 4 + (col & 3))) - 7.5) * dither;
-      surveyCell(canvas, canvas.cell(index), wantAt(index), upper, upper + stride, f32x4(offset, 0, 0, 0));
+      let nudge = span;
+      if (dithered)
+        nudge = f32x4.mul(span, f32x4(threshold(row, col), threshold(col, row), threshold(row + 1, col), 0));
+      surveyCell(canvas, canvas.cell(index), wantAt(index), upper, upper + stride, nudge);
     }
   }
 }
