@@ -1,0 +1,65 @@
+import type { Roster, ViewerReport } from '../viewer/roster.ts';
+import type { Calls } from './calls.ts';
+import type { OutpostMethods, Report } from './messages.ts';
+
+// The booth does not wait longer than this for an outpost that is stuck.
+const ANSWER_TIMEOUT_MS = 3000;
+
+/** One outpost's viewers, as the process above it knows them. */
+export class RemoteRoster implements Roster {
+  readonly #calls: Pick<Calls<OutpostMethods>, 'call'>;
+  #counts = new Map<string, number>();
+
+  constructor(calls: Pick<Calls<OutpostMethods>, 'call'>) {
+    this.#calls = calls;
+  }
+
+  update({ audiences }: Report): void {
+    this.#counts = new Map(audiences.map(({ room, count }) => [room, count]));
+  }
+
+  count(room: string): number {
+    return this.#counts.get(room) ?? 0;
+  }
+
+  list(): Promise<ViewerReport[]> {
+    return this.#calls.call('viewers', [], ANSWER_TIMEOUT_MS);
+  }
+
+  kick(id: string, reason: string): Promise<boolean> {
+    return this.#calls.call('kick', [id, reason], ANSWER_TIMEOUT_MS);
+  }
+}
+
+/** Several rosters as one. A viewer's id starts with the prefix of their own: `w2-17`, `e1-w2-17`. */
+export class JointRoster implements Roster {
+  readonly #parts = new Map<string, Roster>();
+
+  /** No prefix may start another, except that one may be empty. */
+  add(prefix: string, roster: Roster): void {
+    this.#parts.set(prefix, roster);
+  }
+
+  remove(prefix: string): void {
+    this.#parts.delete(prefix);
+  }
+
+  count(room: string): number {
+    let total = 0;
+    for (const roster of this.#parts.values()) total += roster.count(room);
+    return total;
+  }
+
+  /** Leaves out the viewers of a part that does not answer. */
+  async list(): Promise<ViewerReport[]> {
+    const lists = [...this.#parts].map(async ([prefix, roster]) =>
+      (await roster.list()).map((viewer) => ({ ...viewer, id: prefix + viewer.id })),
+    );
+    return (await Promise.allSettled(lists)).flatMap((list) => (list.status === 'fulfilled' ? list.value : []));
+  }
+
+  async kick(id: string, reason: string): Promise<boolean> {
+    const prefix = [...this.#parts.keys()].find((it) => it !== '' && id.startsWith(it)) ?? '';
+    return (await this.#parts.get(prefix)?.kick(id.slice(prefix.length), reason)) ?? false;
+  }
+}
