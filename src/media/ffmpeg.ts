@@ -105,3 +105,8 @@ export async function findFfmpeg(configuredPath?: string): Promise<Ffmpeg> {
   if (!found) throw new Error(`no ffmpeg of version 4.0 or later was found; ${HOW_TO_INSTALL}`);
   return found;
 }
+
+/** The arguments that stop ffmpeg from repeating and dropping frames to make a steady rate. */
+export function everyFrame({ generation }: Ffmpeg): string[] {
+  return [generation >= 60 ? '-fps_mode' : '-vsync', 'passthrough'];
+}

@@ -41,8 +41,6 @@ export interface FilmSettings {
 /** Settings that are left out or undefined take their defaults. */
 export interface FilmOptions extends Partial<FilmSettings> {
   readonly ffmpeg: Ffmpeg;
-  /** Gives up opening; `openFilm` then rejects. */
-  readonly signal?: AbortSignal;
 }
 
 export const FILM_DEFAULTS: FilmSettings = {

@@ -1,0 +1,126 @@
+import { randomBytes } from 'node:crypto';
+import type { Child, Exit } from '../child.ts';
+import { asMediaError, MediaError } from '../error.ts';
+import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
+import type { Input } from '../input/input.ts';
+import { diagnose, MAX_PIXELS } from '../inspect/diagnose.ts';
+import { ByteReader } from './byte-reader.ts';
+import { type Patience, Watchdog } from './watchdog.ts';
+
+export interface Job {
+  readonly ffmpeg: Ffmpeg;
+  readonly input: Input;
+  /** Options for the input, such as where to seek. */
+  readonly before: readonly string[];
+  /** A filter graph that ends, open, in RGB frames. */
+  readonly graph: string;
+  readonly signal: AbortSignal;
+}
+
+const PATIENCE: Record<Input['reach'], Patience> = {
+  file: { limitMs: 60_000, maySleep: false },
+  // A live HLS stream is silent for as long as a segment lasts.
+  network: { limitMs: 20_000, maySleep: true },
+  pipe: { limitMs: Number.POSITIVE_INFINITY, maySleep: true },
+};
+const STAMP = /frame:\d+ +pts:(\S+)/;
+const BROKEN_LINK = /Connection (?:reset|refused|timed out)|Stream ends prematurely|HTTP error|Input\/output error/;
+// ffmpeg's status after a signal that it catches.
+const INTERRUPTED = 255;
+
+/**
+ * One run of ffmpeg. Bare pixels come on its standard output, and each frame's timestamp just before them in its log,
+ * followed by a random word that no title or tag in that log can forge.
+ */
+export class Decoder {
+  readonly #job: Job;
+  readonly #child: Child;
+  readonly #pixels: ByteReader;
+  readonly #watchdog: Watchdog;
+  readonly #word = `w${randomBytes(6).toString('hex')}`;
+  readonly #stamps: number[] = [];
+  #lastStamp = Number.NaN;
+  #exit: Exit | undefined;
+  #hung = false;
+  #framesRead = 0;
+  #wake = (): void => {};
+
+  /** Throws a `MediaError`. */
+  constructor(job: Job) {
+    const { ffmpeg, input, before, graph, signal } = job;
+    const stamp = `settb=AVTB,metadata=add:key=${this.#word}:value=1,metadata=print:key=${this.#word}`;
+    const output = [...everyFrame(ffmpeg), '-enc_time_base', '1:1000000', '-threads', '1', '-flush_packets', '1'];
+    const args = [
+      ...['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...before, ...input.args],
+      ...['-filter_complex', `${graph},${stamp}[out]`, '-filter_complex_threads', '1', '-map', '[out]'],
+      ...[...output, '-f', 'rawvideo', '-pix_fmt', 'rgb24', 'pipe:1'],
+    ];
+    this.#job = job;
+    try {
+      this.#child = ffmpeg.start(args, { signal, stdin: input.stdin?.(), onLine: (line) => this.#hear(line) });
+    } catch (error) {
+      throw asMediaError(error, input.name);
+    }
+    this.#pixels = new ByteReader(this.#child.stdout);
+    this.#watchdog = new Watchdog(this.#child.pid, PATIENCE[input.reach], () => {
+      this.#hung = true;
+      void this.#child.stop();
+    });
+    void this.#child.exited.then((exit) => {
+      this.#exit = exit;
+      this.#wake();
+    });
+  }
+
+  /** The timestamp of the frame that `read` gives next, in seconds; NaN if it has none; undefined after the last. */
+  async peek(): Promise<number | undefined> {
+    if (this.#stamps.length === 0 && !this.#exit) {
+      const news = new Promise<void>((resolve) => {
+        this.#wake = resolve;
+      });
+      await this.#watchdog.during(news);
+    }
+    return this.#job.signal.aborted ? undefined : this.#stamps[0];
+  }
+
+  /** Takes the frame that `peek` announced. False if it never came whole. */
+  async read(rgb: Uint8Array): Promise<boolean> {
+    this.#stamps.shift();
+    const whole = await this.#watchdog.during(this.#pixels.read(rgb));
+    if (whole) this.#framesRead++;
+    return whole && !this.#job.signal.aborted;
+  }
+
+  /**
+   * After the last frame: throws a `MediaError` unless that was the film's end. A damaged film just ends early,
+   * and `mayBeEmpty` allows for a seek to beyond that end.
+   */
+  async finish(mayBeEmpty = false): Promise<void> {
+    const { input, signal } = this.#job;
+    const exit = await this.#watchdog.during(this.#child.exited);
+    if (signal.aborted) return;
+    if (this.#hung) throw new MediaError('timeout', input.name, 'ffmpeg stopped giving frames');
+    if (exit.code === INTERRUPTED) throw new MediaError('unreadable', input.name, 'ffmpeg was told to stop');
+    const failed = exit.code !== 0 && this.#framesRead === 0 && !mayBeEmpty;
+    if (exit.code === null || failed) throw diagnose(input.name, exit);
+    if (input.reach === 'network' && BROKEN_LINK.test(exit.log)) {
+      throw new MediaError('unreadable', input.name, 'the connection was lost');
+    }
+  }
+
+  async stop(): Promise<void> {
+    await this.#child.stop();
+  }
+
+  #hear(line: string): boolean {
+    if (line.includes(`${this.#word}=1`)) {
+      this.#stamps.push(this.#lastStamp);
+      this.#wake();
+      return true;
+    }
+    const microseconds = STAMP.exec(line)?.[1];
+    if (microseconds !== undefined) this.#lastStamp = Number(microseconds) / 1e6;
+    // Lines that describe the input or tell of a mended connection are no complaints.
+    return microseconds !== undefined || /^(?: |Input #)|Will reconnect/.test(line);
+  }
+}

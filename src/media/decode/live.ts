@@ -1,0 +1,69 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { MediaError } from '../error.ts';
+import type { DecodeRequest } from '../film.ts';
+import type { TimedFrame } from '../frame.ts';
+import { inspect } from '../inspect/inspect.ts';
+import type { Entry, Footage } from './footage.ts';
+import { SAME_TIME } from './timeline.ts';
+
+/** The waits between tries, half a minute in all. A stream that comes back for a while starts again at the first. */
+const BACK_OFF_MS = [250, 500, 1000, 2000, 4000, 8000, 8000, 8000];
+const STEADY_SECONDS = 2;
+
+/**
+ * Frames from wherever a stream now is, with times that start at `request.from`.
+ * `onFrame` is told how far each is into the stream itself.
+ */
+export async function* decodeOnward(
+  footage: Footage,
+  request: DecodeRequest,
+  entry: Entry,
+  onFrame?: (streamTime: number) => void,
+): AsyncGenerator<TimedFrame> {
+  if (request.signal.aborted) return;
+  const decoder = footage.start(entry, request.signal);
+  try {
+    const stamp = await decoder.peek();
+    const rgb = request.allocate(footage.frameBytes);
+    if (stamp === undefined || !(await decoder.read(rgb))) return await decoder.finish();
+    const offset = request.from - stamp;
+    for await (const frame of footage.follow(decoder, { rgb, time: request.from, offset }, request)) {
+      onFrame?.(frame.time - offset - footage.facts.origin);
+      yield frame;
+    }
+  } finally {
+    await decoder.stop();
+  }
+}
+
+/** An HLS playlist that gains an end is a finished recording. Other streams cannot tell an end from a fault. */
+async function hasEnded({ input, facts, options }: Footage, signal: AbortSignal): Promise<boolean> {
+  if (!facts.format.includes('hls')) return false;
+  return (await inspect(input, options.ffmpeg, signal).catch(() => undefined))?.duration !== undefined;
+}
+
+/** The frames of a live stream, in one run of times across every reconnection. */
+export async function* decodeLive(footage: Footage, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+  const { to = Number.POSITIVE_INFINITY, signal } = request;
+  let next = request.from;
+  for (let failures = 0; ; failures++) {
+    const from = next;
+    let fault = new MediaError('unreadable', footage.input.name, 'the stream has stopped');
+    try {
+      for await (const frame of decodeOnward(footage, { ...request, from, to: undefined }, {})) {
+        if (frame.time >= to - SAME_TIME) return;
+        next = frame.time + 1 / footage.fps;
+        yield frame;
+      }
+      if (await hasEnded(footage, signal)) return;
+    } catch (error) {
+      if (!(error instanceof MediaError)) throw error;
+      fault = error;
+    }
+    if (next - from >= STEADY_SECONDS) failures = 0;
+    const waitMs = BACK_OFF_MS[failures];
+    if (waitMs !== undefined) await sleep(waitMs, undefined, { signal }).catch(() => {});
+    if (signal.aborted) return;
+    if (waitMs === undefined) throw fault;
+  }
+}

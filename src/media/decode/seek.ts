@@ -1,0 +1,81 @@
+import type { DecodeRequest } from '../film.ts';
+import type { TimedFrame } from '../frame.ts';
+import type { Decoder } from './decoder.ts';
+import type { Entry, Footage } from './footage.ts';
+import { SAME_TIME } from './timeline.ts';
+
+const FIRST_RETREAT = 1;
+const RETREAT_GROWTH = 4;
+// With no frame this long before the time that was asked for, the film ends sooner than it claims.
+const MAX_EMPTY_RETREAT = 60;
+
+/** Places to start, each surer and slower than the last. The final one is the start of the film. */
+function* entries({ facts, fps }: Footage, { from, fast }: DecodeRequest): Generator<Entry> {
+  const nearly = from - 1.5 / fps;
+  if (facts.indexed && from > 0) {
+    yield { seek: from + SAME_TIME, awaitKey: true, skipTo: fast ? undefined : nearly };
+    for (let retreat = FIRST_RETREAT; retreat < from; retreat *= RETREAT_GROWTH) {
+      yield { seek: from - retreat, awaitKey: true };
+    }
+  } else if (nearly > 0) {
+    yield { skipTo: nearly };
+  }
+  yield {};
+}
+
+/** Reads up to the frame that is on screen at `from`, and gives its timestamp; undefined if no frame came whole. */
+async function readUpTo(decoder: Decoder, from: number, rgb: Uint8Array): Promise<number | undefined> {
+  for (let stamp = await decoder.peek(); stamp !== undefined && (await decoder.read(rgb)); ) {
+    const next = stamp < from - SAME_TIME ? await decoder.peek() : undefined;
+    if (next === undefined || !(next <= from + SAME_TIME)) return stamp;
+    stamp = next;
+  }
+  return undefined;
+}
+
+/**
+ * The frames of a film that can be entered anywhere. A seek may land late, between key frames, or past a frame that
+ * is still on screen, so its first timestamp is checked, and a seek that missed is made again from further back.
+ */
+export async function* decodeFrom(footage: Footage, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+  const { from, fast, signal } = request;
+  const { origin } = footage.facts;
+  const rgb = request.allocate(footage.frameBytes);
+  for (const entry of entries(footage, request)) {
+    if (signal.aborted) return;
+    const fromTheTop = entry.seek === undefined && entry.skipTo === undefined;
+    const decoder = footage.start(entry, signal);
+    try {
+      const first = await decoder.peek();
+      const roughly = fast && entry.seek !== undefined && entry.seek > from;
+      if (first !== undefined && !fromTheTop && !roughly && first - origin > from + SAME_TIME) continue;
+      const stamp = await readUpTo(decoder, roughly ? Number.NEGATIVE_INFINITY : from + origin, rgb);
+      if (stamp !== undefined) {
+        // A picture that starts after its sound is on screen from the start.
+        const time = fromTheTop && stamp === first ? 0 : Math.max(0, Math.round((stamp - origin) * 1e6) / 1e6);
+        return yield* footage.follow(decoder, { rgb, time, offset: -origin }, request);
+      }
+      await decoder.finish(!fromTheTop);
+      if (from - (entry.seek ?? from) > MAX_EMPTY_RETREAT) return;
+    } finally {
+      await decoder.stop();
+    }
+  }
+}
+
+/** A still picture's one frame. It is decoded once, since a photograph may take a second. */
+export function stillFrames(footage: Footage): (request: DecodeRequest) => AsyncGenerator<TimedFrame> {
+  let kept: Uint8Array | undefined;
+  return async function* ({ allocate, signal }) {
+    if (!kept) {
+      for await (const frame of decodeFrom(footage, { from: 0, allocate: (bytes) => new Uint8Array(bytes), signal })) {
+        kept = frame.rgb;
+        break;
+      }
+    }
+    if (!kept || signal.aborted) return;
+    const rgb = allocate(kept.length);
+    rgb.set(kept);
+    yield { ...footage.size, rgb, time: 0 };
+  };
+}

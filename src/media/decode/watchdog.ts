@@ -1,0 +1,80 @@
+import { readdir, readFile } from 'node:fs/promises';
+
+export interface Patience {
+  /** The longest wait for a frame, whatever the decoder is doing. */
+  readonly limitMs: number;
+  /** Whether it may sleep while it owes a frame, as it does when it waits for a network or a pipe. */
+  readonly maySleep: boolean;
+}
+
+interface Vitals {
+  /** One letter for each thread: R runs, D waits for a disk, S sleeps, T is stopped. */
+  readonly states: string;
+  readonly cpuTicks: number;
+}
+
+const CHECK_EVERY_MS = 250;
+const LIFELESS_CHECKS = 3;
+
+/** From Linux's /proc, for a process and its children: the ffmpeg that was named may be a wrapper script. */
+async function vitalsOf(pid: string): Promise<Vitals> {
+  let states = '';
+  let cpuTicks = 0;
+  for (const thread of await readdir(`/proc/${pid}/task`)) {
+    const folder = `/proc/${pid}/task/${thread}`;
+    const stat = await readFile(`${folder}/stat`, 'latin1');
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    states += fields[0];
+    cpuTicks += Number(fields[11]) + Number(fields[12]);
+    const children = await readFile(`${folder}/children`, 'latin1').catch(() => '');
+    for (const child of await Promise.all(children.match(/\d+/g)?.map(vitalsOf) ?? [])) {
+      states += child.states;
+      cpuTicks += child.cpuTicks;
+    }
+  }
+  return { states, cpuTicks };
+}
+
+/**
+ * Tells a decoder that hangs from one that is slow, within a second where the system shows what a process is doing.
+ * It watches only while a frame is awaited, so a decoder that is held back raises no alarm.
+ */
+export class Watchdog {
+  readonly #pid: string;
+  readonly #patience: Patience;
+  readonly #onHang: () => void;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(pid: number | undefined, patience: Patience, onHang: () => void) {
+    this.#pid = String(pid);
+    this.#patience = patience;
+    this.#onHang = onHang;
+  }
+
+  async during<T>(wait: Promise<T>): Promise<T> {
+    this.#watch(0, 0, undefined);
+    try {
+      return await wait;
+    } finally {
+      clearTimeout(this.#timer);
+      this.#timer = undefined;
+    }
+  }
+
+  // Time is counted in checks, so that a stall of this process is not blamed on the decoder.
+  #watch(checks: number, lifeless: number, before: Vitals | undefined): void {
+    const timer = setTimeout(async () => {
+      const now = await vitalsOf(this.#pid).catch(() => undefined);
+      if (timer !== this.#timer) return;
+      const count = now && this.#isLifeless(now, before ?? now) ? lifeless + 1 : 0;
+      if (count >= LIFELESS_CHECKS || (checks + 1) * CHECK_EVERY_MS >= this.#patience.limitMs) this.#onHang();
+      else this.#watch(checks + 1, count, now);
+    }, CHECK_EVERY_MS);
+    this.#timer = timer;
+  }
+
+  #isLifeless(now: Vitals, before: Vitals): boolean {
+    if (/[RD]/.test(now.states) || now.cpuTicks !== before.cpuTicks) return false;
+    return !this.#patience.maySleep || /t/i.test(now.states);
+  }
+}

@@ -1,0 +1,44 @@
+import type { Ffmpeg } from './ffmpeg.ts';
+
+export interface Format {
+  readonly name: string;
+  readonly description: string;
+}
+
+export interface Codec extends Format {
+  readonly decoders: readonly string[];
+}
+
+/** What an ffmpeg reads. */
+export interface Formats {
+  readonly containers: readonly Format[];
+  readonly video: readonly Codec[];
+  readonly audio: readonly Codec[];
+  readonly subtitles: readonly Codec[];
+}
+
+const TIMEOUT_MS = 20_000;
+
+/** The rows of one of ffmpeg's tables, which follow a legend and a line of dashes. */
+async function rows(ffmpeg: Ffmpeg, table: string): Promise<string> {
+  const { stdout, code, reason } = await ffmpeg.run([table], { timeoutMs: TIMEOUT_MS });
+  if (code !== 0) throw new Error(`${ffmpeg.path} ${table} ${reason}`);
+  return stdout.toString().split(/^ *--+\r?$/m)[1] ?? '';
+}
+
+function codecsOf(table: string, kind: 'V' | 'A' | 'S'): Codec[] {
+  return [...table.matchAll(new RegExp(`^ D.${kind}\\S* (\\S+) +(.*)`, 'gm'))].map(([, name = '', rest = '']) => ({
+    name,
+    description: rest.replace(/ \((?:de|en)coders:[^)]*\)/g, '').trim(),
+    decoders: /\(decoders: ([^)]*)\)/.exec(rest)?.[1]?.trim().split(' ') ?? [name],
+  }));
+}
+
+export async function listFormats(ffmpeg: Ffmpeg): Promise<Formats> {
+  const [demuxers, codecs] = await Promise.all([rows(ffmpeg, '-demuxers'), rows(ffmpeg, '-codecs')]);
+  const containers = [...demuxers.matchAll(/^ D[ E][ d]? *(\S+) *(.*)/gm)].map(([, name = '', description = '']) => ({
+    name,
+    description: description.trim(),
+  }));
+  return { containers, video: codecsOf(codecs, 'V'), audio: codecsOf(codecs, 'A'), subtitles: codecsOf(codecs, 'S') };
+}

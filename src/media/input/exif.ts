@@ -1,0 +1,22 @@
+const ORIENTATION_TAG = 0x0112;
+const ENTRY_BYTES = 12;
+// What stands before the TIFF structure in a JPEG, a PNG and a WebP file. In a TIFF file, nothing does.
+const TIFF_START = /(?<=^|Exif\0\0|eXIf|EXIF....)(?:II\*\0|MM\0\*)/s;
+
+/** The EXIF orientation in the start of a picture, from 1 to 8. Only newer ffmpegs read it, and not in every format. */
+export function exifOrientation(head: Buffer): number | undefined {
+  const start = head.toString('latin1').search(TIFF_START);
+  if (start < 0) return undefined;
+  const tiff = new DataView(head.buffer, head.byteOffset + start, head.length - start);
+  if (tiff.byteLength < 8) return undefined;
+  const littleEndian = head[start] === 0x49;
+  const directory = tiff.getUint32(4, littleEndian);
+  if (directory + 2 > tiff.byteLength) return undefined;
+  const end = Math.min(tiff.byteLength, directory + 2 + ENTRY_BYTES * tiff.getUint16(directory, littleEndian));
+  for (let entry = directory + 2; entry + ENTRY_BYTES <= end; entry += ENTRY_BYTES) {
+    if (tiff.getUint16(entry, littleEndian) !== ORIENTATION_TAG) continue;
+    const orientation = tiff.getUint16(entry + 8, littleEndian);
+    return orientation >= 1 && orientation <= 8 ? orientation : undefined;
+  }
+  return undefined;
+}

@@ -1,0 +1,83 @@
+import { get as getHttp, type IncomingMessage } from 'node:http';
+import { get as getHttps } from 'node:https';
+import { MediaError } from '../error.ts';
+import { sourceName } from '../name.ts';
+import { HEAD_BYTES, sniffText } from './sniff.ts';
+
+/** What a first request tells about a URL. */
+export interface Page {
+  /** After redirections. */
+  readonly url: string;
+  /** Its start. Of a text, all up to just over the limit that was asked for. */
+  readonly bytes: Buffer;
+  /** The start of a text, decoded. */
+  readonly text: string | undefined;
+  /** Undefined for a live stream. */
+  readonly size: number | undefined;
+  /** Whether the server gives parts of it, which seeking needs. */
+  readonly ranges: boolean;
+}
+
+const TIMEOUT_MS = 10_000;
+const MAX_REDIRECTIONS = 8;
+const SNIFF_BYTES = 512;
+
+export function isHttp(url: string): boolean {
+  return /^https?:\/\//i.test(url);
+}
+
+/** The response, after any redirections. */
+export async function request(url: string, signal?: AbortSignal): Promise<{ url: string; body: IncomingMessage }> {
+  for (let at = url, redirections = 0; ; redirections++) {
+    const options = { signal, agent: false, headers: { range: 'bytes=0-', 'user-agent': 'matinee' } };
+    const body = await new Promise<IncomingMessage>((resolve, reject) => {
+      (/^https/i.test(at) ? getHttps : getHttp)(at, options, resolve).on('error', reject);
+    });
+    const { statusCode = 0, headers } = body;
+    if (statusCode === 200 || statusCode === 206) return { url: at, body };
+    body.destroy();
+    if (!headers.location || redirections === MAX_REDIRECTIONS) throw new Error(`the server answered ${statusCode}`);
+    at = new URL(headers.location, at).href;
+  }
+}
+
+async function readStart(body: IncomingMessage, finite: boolean, maxTextBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  let wanted: number | undefined;
+  for await (const chunk of body) {
+    chunks.push(chunk);
+    length += chunk.length;
+    if (wanted === undefined && length >= SNIFF_BYTES) {
+      const isText = sniffText(Buffer.concat(chunks)) !== undefined;
+      wanted = isText ? maxTextBytes + 1 : finite ? HEAD_BYTES : 0;
+    }
+    if (wanted !== undefined && length >= wanted) break;
+  }
+  return Buffer.concat(chunks);
+}
+
+/**
+ * Looks at what a URL holds. Undefined when the request fails: ffmpeg knows proxies and old streaming servers,
+ * so it may yet succeed, and if not it tells why. Rejects with a `MediaError` when the server stays silent.
+ */
+export async function visit(url: string, maxTextBytes: number, signal?: AbortSignal): Promise<Page | undefined> {
+  const giveUp = new AbortController();
+  const abort = (): void => giveUp.abort();
+  const timer = setTimeout(abort, TIMEOUT_MS);
+  signal?.addEventListener('abort', abort);
+  try {
+    signal?.throwIfAborted();
+    const { url: reached, body } = await request(url, giveUp.signal);
+    const size = Number(body.headers['content-length']) || undefined;
+    const bytes = await readStart(body, size !== undefined, maxTextBytes);
+    return { url: reached, bytes, text: sniffText(bytes), size, ranges: body.statusCode === 206 };
+  } catch {
+    signal?.throwIfAborted();
+    if (!giveUp.signal.aborted || process.env.http_proxy) return undefined;
+    throw new MediaError('timeout', sourceName(url), `the server sent too little within ${TIMEOUT_MS / 1000} s`);
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', abort);
+  }
+}

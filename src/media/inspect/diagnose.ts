@@ -1,0 +1,41 @@
+import type { Exit } from '../child.ts';
+import { MediaError, type MediaErrorKind } from '../error.ts';
+
+/** Twice 8K video each way, and more than a 108-megapixel photograph. */
+export const MAX_PIXELS = 16_384 * 8192;
+export const TOO_MANY_PIXELS = `the picture is over the limit of ${Math.floor(MAX_PIXELS / 1e6)} megapixels`;
+
+/** What ffmpeg says, and what that means. The first match counts, and `$1` is its group. */
+const COMPLAINTS: readonly (readonly [RegExp, MediaErrorKind, string])[] = [
+  [/exceeds specified max pixel count|Picture size [1-9]\d*x[1-9]\d* is invalid/, 'too-large', TOO_MANY_PIXELS],
+  [/Protocol '\w+' not on whitelist|not on whitelist/, 'unsupported', 'it names other files, which it may not open'],
+  [/Protocol not found/, 'unsupported', 'this ffmpeg does not speak that protocol'],
+  [/(?:Server returned|HTTP error|failed:) (404|410)/, 'not-found', 'the server has no such film ($1)'],
+  [/(?:Server returned|HTTP error|failed:) (40[13])/, 'unreadable', 'the server refused access ($1)'],
+  [/(?:Server returned|HTTP error|failed:) ([45]\w\w)\b/, 'unreadable', 'the server answered with an error ($1)'],
+  [/Failed to resolve hostname/, 'not-found', 'no such host'],
+  [/Connection refused/, 'unreadable', 'the server refused the connection'],
+  [/(?:Connection|Operation) timed out/, 'timeout', 'the server did not answer in time'],
+  [/Connection reset|Network is unreachable|No route to host/, 'unreadable', 'the connection failed'],
+  [/No such file or directory/, 'not-found', 'no such file, or it names one that is missing'],
+  [/Permission denied/, 'unreadable', 'permission denied'],
+  [/skipping unsupported chunk: ANIM/, 'unsupported', 'this ffmpeg cannot read animated WebP; convert it to GIF'],
+  [/Decoder \(codec \w+\) not found|no decoder found/, 'unsupported', 'this ffmpeg has no decoder for its video'],
+  [/moov atom not found/, 'invalid-data', 'an MP4 file with no index; it is damaged, or was not copied to its end'],
+  [
+    /Invalid data found|End of file|misdetection possible/,
+    'invalid-data',
+    'damaged, or in no format that ffmpeg knows',
+  ],
+];
+
+/** Why an ffmpeg gave no picture. */
+export function diagnose(name: string, { code, reason, log }: Exit): MediaError {
+  if (code === null) return new MediaError('unreadable', name, `ffmpeg ${reason}`);
+  for (const [pattern, kind, cause] of COMPLAINTS) {
+    const match = pattern.exec(log);
+    if (match) return new MediaError(kind, name, cause.replace('$1', match[1] ?? ''));
+  }
+  if (/Input\/output error/.test(log)) return new MediaError('unreadable', name, 'it could not be read');
+  return new MediaError('invalid-data', name, 'no picture in it could be decoded');
+}

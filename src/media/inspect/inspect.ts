@@ -1,0 +1,115 @@
+import { MediaError } from '../error.ts';
+import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
+import { listFormats } from '../formats.ts';
+import type { Input } from '../input/input.ts';
+import { diagnose, MAX_PIXELS, TOO_MANY_PIXELS } from './diagnose.ts';
+import { type Header, parseHeader, type Stream } from './header.ts';
+import { measure } from './measure.ts';
+import { chooseVideo, describeVideo, isCoverArt, storedSize, type Video } from './video.ts';
+
+/** All that is known of a source before it plays. */
+export interface Facts {
+  readonly format: string;
+  readonly title: string;
+  readonly duration: number | undefined;
+  /** The timestamp that counts as the film's time 0. */
+  readonly origin: number;
+  readonly still: boolean;
+  /** Whether ffmpeg can start in the middle. If not, a seek decodes from the start. */
+  readonly indexed: boolean;
+  readonly video: Video;
+  /** A decoder to use in place of ffmpeg's choice. */
+  readonly decoder: string | undefined;
+  readonly hasAudio: boolean;
+  readonly subtitles: readonly Stream[];
+}
+
+interface Trial {
+  readonly header: Header;
+  readonly stream: Stream;
+  /** showinfo's lines for the first few frames, with timestamps in microseconds. */
+  readonly frames: readonly string[];
+}
+
+const TIMEOUT_MS = { file: 30_000, network: 20_000, pipe: 60_000 };
+const MAX_LOG_LINES = 20_000;
+// A photograph may have a second picture after it, such as a depth map. Three make a motion JPEG.
+const TRIAL_FRAMES = 3;
+// Encoders delay the picture by a frame or two. A longer wait is meant, and the sound must keep its lead.
+const MAX_ENCODER_DELAY = 0.1;
+const PICTURE_FORMATS = /_pipe$|^image2$/;
+const ANIMATION_FORMATS = /^(?:gif|apng)$/;
+// ffmpeg offers to draw any text file as a film.
+const TEXT_FORMATS = /^(?:tty|bin|xbin|adf|idf)$/;
+
+function whatInstead({ streams }: Header): string {
+  if (streams.some(isCoverArt)) return ', only cover art';
+  if (streams.some(({ kind }) => kind === 'Audio')) return ', only sound';
+  return streams.some(({ kind }) => kind === 'Subtitle') ? ', only subtitles' : '';
+}
+
+/** Decodes the first frames, and throws unless there are some. */
+async function tryOut(input: Input, ffmpeg: Ffmpeg, signal: AbortSignal | undefined): Promise<Trial> {
+  const lines: string[] = [];
+  const onLine = (line: string): boolean => {
+    if (lines.length < MAX_LOG_LINES) lines.push(line);
+    // A title or a tag must not pass for a complaint.
+    return /^(?: |Input #)/.test(line);
+  };
+  const timeoutMs = TIMEOUT_MS[input.reach];
+  const output = ['-map', '0:V:0', '-vf', 'settb=AVTB,showinfo', '-frames:v', `${TRIAL_FRAMES}`, ...everyFrame(ffmpeg)];
+  const exit = await ffmpeg.run(
+    ['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...input.args, ...output, '-f', 'null', '-'],
+    { timeoutMs, signal, onLine, stdin: input.stdin?.() },
+  );
+  signal?.throwIfAborted();
+  if (exit.exceeded) throw new MediaError('timeout', input.name, `no picture came within ${timeoutMs / 1000} s`);
+  const header = parseHeader(lines);
+  if (!header) throw diagnose(input.name, exit);
+  if (TEXT_FORMATS.test(header.format)) throw new MediaError('unsupported', input.name, 'text, not a film');
+  const stream = chooseVideo(header);
+  if (!stream) throw new MediaError('no-video', input.name, `no video stream${whatInstead(header)}`);
+  const { width, height } = storedSize(stream);
+  if (width * height > MAX_PIXELS) throw new MediaError('too-large', input.name, TOO_MANY_PIXELS);
+  const frames = lines.filter((line) => /^\S.* n: *\d+ pts: *\S+ pts_time:/.test(line));
+  if (frames.length === 0 || width * height === 0) throw diagnose(input.name, exit);
+  return { header, stream, frames };
+}
+
+/** ffmpeg's own VP8 and VP9 decoders leave out transparency. */
+async function chooseDecoder({ codec, transparent }: Video, ffmpeg: Ffmpeg): Promise<string | undefined> {
+  if (!transparent || !/^vp[89]$/.test(codec)) return undefined;
+  const decoder = codec === 'vp8' ? 'libvpx' : 'libvpx-vp9';
+  const { video } = await listFormats(ffmpeg);
+  return video.some(({ name, decoders }) => name === codec && decoders.includes(decoder)) ? decoder : undefined;
+}
+
+/** Finds out what a source holds. Rejects with a `MediaError` unless it has a picture that ffmpeg decodes. */
+export async function inspect(input: Input, ffmpeg: Ffmpeg, signal?: AbortSignal): Promise<Facts> {
+  const { header, stream, frames } = await tryOut(input, ffmpeg, signal);
+  const { format, start, streams } = header;
+  const video = describeVideo(stream, format, input.orientation);
+  const hasAudio = streams.some(({ kind }) => kind === 'Audio');
+  const isPicture = PICTURE_FORMATS.test(format);
+  const still = isPicture ? frames.length < TRIAL_FRAMES : frames.length === 1 && !hasAudio;
+  const stated = isPicture || ANIMATION_FORMATS.test(format) ? undefined : header.duration;
+  const measurable = !still && stated === undefined && (input.reach === 'file' || input.finite);
+  const measured = measurable ? await measure(input, video.index, ffmpeg, signal) : undefined;
+  const firstTime = Number(/ pts: *(\S+)/.exec(frames[0] ?? '')?.[1]) / 1e6;
+  return {
+    format,
+    title: header.title ?? input.title,
+    duration: still ? undefined : (stated ?? measured?.duration),
+    origin: Math.abs(firstTime - start) <= MAX_ENCODER_DELAY ? firstTime : start,
+    still,
+    indexed: stated !== undefined,
+    video: {
+      ...video,
+      fps: measured?.fps ?? video.fps,
+      interlaced: video.interlaced || frames.some((line) => / i:[TB] /.test(line)),
+    },
+    decoder: await chooseDecoder(video, ffmpeg),
+    hasAudio,
+    subtitles: streams.filter(({ kind }) => kind === 'Subtitle'),
+  };
+}

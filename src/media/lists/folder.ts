@@ -1,0 +1,39 @@
+import { readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { MediaError } from '../error.ts';
+import type { Ffmpeg } from '../ffmpeg.ts';
+import { fileInput } from '../input/file.ts';
+import { HEAD_BYTES, sniffText } from '../input/sniff.ts';
+import { inspect } from '../inspect/inspect.ts';
+import { readHead } from '../text-file.ts';
+import { naturalOrder } from './order.ts';
+
+// Taken at their word, so that a large folder opens at once, and a damaged film is reported when its turn comes.
+const FILM_NAME = /\.(?:mp4|m4v|mov|mkv|webm|avi|wmv|flv|mpe?g|m2ts|mts|ogv|3gp|vob|gif|a?png|jpe?g|webp|bmp|tiff?)$/i;
+// The pictures that media libraries keep beside films.
+const ARTWORK = /(?:^|-)(?:cover|folder|poster|fanart|banner|backdrop|thumb)\.(?:jpe?g|png|webp)$/i;
+const HIDDEN = /^[.@]|^thumbs\.db$/i;
+
+async function isFilm(path: string, ffmpeg: Ffmpeg, signal: AbortSignal | undefined): Promise<boolean> {
+  if (FILM_NAME.test(path)) return true;
+  try {
+    if (sniffText(await readHead(path, HEAD_BYTES)) !== undefined) return false;
+    await inspect(await fileInput(path), ffmpeg, signal);
+    return true;
+  } catch (error) {
+    if (error instanceof MediaError) return false;
+    throw error;
+  }
+}
+
+/** The paths of the films and pictures in a folder, in natural order. Folders within it are not entered. */
+export async function filmsIn(folder: string, ffmpeg: Ffmpeg, signal: AbortSignal | undefined): Promise<string[]> {
+  const names: string[] = [];
+  for (const name of (await readdir(folder)).filter((entry) => !HIDDEN.test(entry)).sort(naturalOrder)) {
+    const path = join(folder, name);
+    const stats = await stat(path).catch(() => undefined);
+    if (stats?.isFile() && (await isFilm(path, ffmpeg, signal))) names.push(name);
+  }
+  const features = names.filter((name) => !ARTWORK.test(name));
+  return (features.length > 0 ? features : names).map((name) => join(folder, name));
+}

@@ -1,0 +1,45 @@
+import { Footage } from './decode/footage.ts';
+import { decodeLive } from './decode/live.ts';
+import { decodeFrom, stillFrames } from './decode/seek.ts';
+import type { Film } from './film.ts';
+import type { Input } from './input/input.ts';
+import { type Facts, inspect } from './inspect/inspect.ts';
+import type { ResolvedOptions } from './options.ts';
+import { findSubtitles, type TrackInfo } from './subtitles/tracks.ts';
+
+/** A film, and what was learnt in opening it. */
+export interface Opened {
+  readonly film: Film;
+  readonly footage: Footage;
+  readonly tracks: readonly TrackInfo[];
+}
+
+function isLive({ reach, finite }: Input, { duration, still }: Facts): boolean {
+  return reach === 'network' && !finite && !still && duration === undefined;
+}
+
+function decoding(footage: Footage): Film['decode'] {
+  if (footage.facts.still) return stillFrames(footage);
+  const decode = isLive(footage.input, footage.facts) ? decodeLive : decodeFrom;
+  return (request) => decode(footage, request);
+}
+
+/** Rejects with a `MediaError`. */
+export async function openInput(input: Input, options: ResolvedOptions, signal?: AbortSignal): Promise<Opened> {
+  const facts = await inspect(input, options.ffmpeg, signal);
+  const { all, tracks, chosen, burn } = await findSubtitles(input, facts, options);
+  const footage = new Footage(input, facts, options, burn);
+  const soundArgs = input.soundArgs ?? (facts.hasAudio ? input.args : undefined);
+  const film: Film = {
+    title: facts.title,
+    ...footage.size,
+    fps: footage.fps,
+    duration: facts.still ? options.stillSeconds : facts.duration,
+    seekable: !isLive(input, facts),
+    sound: soundArgs && { args: soundArgs, stdin: input.stdin },
+    subtitles: tracks,
+    defaultSubtitles: chosen,
+    decode: decoding(footage),
+  };
+  return { film, footage, tracks: all };
+}

@@ -1,0 +1,85 @@
+import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Footage } from './decode/footage.ts';
+import { decodeOnward } from './decode/live.ts';
+import { asMediaError, MediaError } from './error.ts';
+import type { DecodeRequest, Film } from './film.ts';
+import type { TimedFrame } from './frame.ts';
+import type { Input } from './input/input.ts';
+import { keptInput } from './input/kept.ts';
+import { Spool } from './input/spool.ts';
+import { type Opened, openInput } from './opened.ts';
+import type { ResolvedOptions } from './options.ts';
+
+// Long enough for a file that is piped in to arrive whole, and so to be seekable from the start.
+const WHOLE_WITHIN_MS = 500;
+const PIPE_ARGUMENTS = ['-protocol_whitelist', 'pipe', '-analyzeduration', '1000000', '-i', 'pipe:0'];
+
+/** A stream that can be read only once, and opened as a film any number of times. */
+export class Pipe {
+  readonly #name: string;
+  readonly #title: string;
+  readonly #spool: Spool;
+  /** The whole stream as a file, once it has ended; undefined if it was too long to keep. */
+  readonly #kept: Promise<Input | undefined>;
+  #isWhole = false;
+  #isSpent = false;
+  /** The stream's own time of the last frame that was decoded from the pipe. */
+  #shown: number | undefined;
+
+  constructor(stream: Readable, name: string, title: string, { keepBytes, ffmpeg }: ResolvedOptions) {
+    this.#name = name;
+    this.#title = title;
+    this.#spool = new Spool(stream, keepBytes);
+    this.#kept = this.#spool.settled.then(() => {
+      const { whole, length, error } = this.#spool;
+      if (error && length === 0) throw asMediaError(error, name);
+      this.#isWhole = whole !== undefined;
+      return whole && keptInput(whole, name, title, ffmpeg);
+    });
+    this.#kept.catch(() => {});
+  }
+
+  /** Rejects with a `MediaError`. */
+  async open(options: ResolvedOptions, signal?: AbortSignal): Promise<Opened> {
+    await Promise.race([this.#spool.settled, sleep(WHOLE_WITHIN_MS)]);
+    if (this.#isSpent) throw new MediaError('too-large', this.#name, 'too long to keep, so it cannot be played again');
+    if (!this.#isWhole) {
+      try {
+        const opened = await openInput(this.#input(false), options, signal);
+        if (!this.#isWhole) return { ...opened, film: this.#flowing(opened, options) };
+      } catch (error) {
+        if (!this.#isWhole) throw error;
+      }
+    }
+    return openInput((await this.#kept) as Input, options, signal);
+  }
+
+  #input(lead: boolean): Input {
+    const stdin = (): Readable => this.#spool.read({ lead });
+    return { name: this.#name, title: this.#title, reach: 'pipe', args: PIPE_ARGUMENTS, stdin };
+  }
+
+  /** A film that plays the stream as it comes, and turns into the kept one when that is whole. */
+  #flowing({ film, footage }: Opened, options: ResolvedOptions): Film {
+    const leading = footage.through(this.#input(true));
+    const flowing: Film = { ...film, seekable: false, decode: (request) => this.#decode(leading, request) };
+    this.#kept
+      .then(async (input) => {
+        if (!input) return;
+        Object.assign(flowing, (await openInput(input, options)).film);
+        this.#spool.release();
+      })
+      .catch(() => {});
+    return flowing;
+  }
+
+  async *#decode(footage: Footage, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+    if (this.#isSpent) return;
+    const entry = this.#shown === undefined ? {} : { skipTo: this.#shown + 0.5 / footage.fps, awaitKey: true };
+    yield* decodeOnward(footage, request, entry, (time) => {
+      this.#shown = time;
+    });
+    this.#isSpent = !request.signal.aborted && request.to === undefined && !this.#isWhole;
+  }
+}

@@ -1,0 +1,42 @@
+import { isUtf8 } from 'node:buffer';
+import { MediaError } from '../error.ts';
+import type { Ffmpeg } from '../ffmpeg.ts';
+import type { Cue } from '../film.ts';
+import type { Input } from '../input/input.ts';
+import type { Stream } from '../inspect/header.ts';
+import { decodeText, tooLarge } from '../text-file.ts';
+import { MAX_SUBTITLE_BYTES, subtitlesIn } from './file.ts';
+
+// Cues lie scattered through the whole film, which may be many gigabytes on a slow disk.
+const TIMEOUT_MS = 600_000;
+const BITMAP_CODECS = /^(?:dvd_subtitle|dvb_subtitle|hdmv_pgs_subtitle|xsub)$/;
+const TEXT_CODECS = /^(?:subrip|srt|ass|ssa|webvtt|mov_text|text|microdvd|sami|subviewer1?)$/;
+
+export const isBitmap = ({ codec }: Stream): boolean => BITMAP_CODECS.test(codec);
+export const isText = ({ codec }: Stream): boolean => TEXT_CODECS.test(codec);
+
+/** Copied where they can be, because ffmpeg's decoders drop every line that is not UTF-8. */
+function extraction({ codec }: Stream): string[] {
+  if (codec === 'ass') return ['-c', 'copy', '-f', 'ass'];
+  return codec === 'subrip' ? ['-c', 'copy', '-f', 'srt'] : ['-f', 'srt'];
+}
+
+/** The cues of a text track within a film. Rejects with a `MediaError`. */
+export async function readEmbedded(
+  input: Input,
+  stream: Stream,
+  ffmpeg: Ffmpeg,
+  encoding?: string,
+): Promise<readonly Cue[]> {
+  const name = `${input.name}, stream ${stream.index}`;
+  const args = ['-v', 'error', ...input.args, '-map', `0:${stream.index}`, ...extraction(stream), 'pipe:1'];
+  const { stdout, exceeded, code, reason } = await ffmpeg.run(args, {
+    timeoutMs: TIMEOUT_MS,
+    maxBytes: MAX_SUBTITLE_BYTES,
+  });
+  if (exceeded === 'size') throw tooLarge(name, MAX_SUBTITLE_BYTES);
+  if (exceeded === 'time') throw new MediaError('timeout', name, 'the subtitles took too long to read');
+  if (stdout.length === 0 && code === 0) return [];
+  if (stdout.length === 0 || code === null) throw new MediaError('unreadable', name, `ffmpeg ${reason}`);
+  return subtitlesIn(decodeText(stdout, isUtf8(stdout) ? undefined : encoding), name).cues;
+}

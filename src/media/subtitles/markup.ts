@@ -1,0 +1,48 @@
+import { safeText } from '../../terminal/text.ts';
+
+const ENTITIES = new Map(
+  Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: '\u00a0', lrm: '\u200e', rlm: '\u200f' }),
+);
+// Only the tags that subtitles use, so that `<sighs>` and `a < b` stay.
+const TAG = /<\/?(?:[bius]|c|v|p|em|strong|font|span|lang|ruby)(?:[\s.][^<>]{0,200})?>|<[\d:.]{5,15}>/gi;
+const RUBY_TEXT = /<rt>[^<]{0,200}(?:<\/rt>)?/gi;
+const BRACED_STYLE = /\{(?:\\|[yYcCfFsSP]:)[^{}]{0,500}\}/g;
+
+function decodeEntity(whole: string, name: string): string {
+  const code = name.startsWith('#') ? Number(name.replace(/^#/, '0')) : undefined;
+  if (code === undefined) return ENTITIES.get(name.toLowerCase()) ?? whole;
+  return code <= 0x10ffff ? String.fromCodePoint(code) : whole;
+}
+
+/** Lines that a terminal can only show, none of them empty. */
+function tidy(text: string): string {
+  const lines = text.split('\n').map((line) => safeText(line).replace(/ {2,}/g, ' ').trim());
+  return lines.filter(Boolean).join('\n').normalize();
+}
+
+/** The words of a SubRip or WebVTT cue. */
+export function fromHtml(text: string): string {
+  const bare = text
+    .replace(/<br ?\/?>|\\N/g, '\n')
+    .replace(RUBY_TEXT, '')
+    .replace(TAG, '')
+    .replace(BRACED_STYLE, '');
+  return tidy(bare.replace(/&(#\d{1,7}|#x[\da-f]{1,6}|[a-z]{2,4});/gi, decodeEntity));
+}
+
+/** The words of an ASS event. After `{\p1}` and until `{\p0}` it holds a drawing's outline instead. */
+export function fromAss(text: string): string {
+  let drawing = false;
+  const parts = text.split(/(\{[^{}]*\})/).map((part, index) => {
+    if (index % 2 === 0) return drawing ? '' : part;
+    const scale = /\\p(\d)/.exec(part)?.[1];
+    if (scale !== undefined) drawing = scale !== '0';
+    return '';
+  });
+  return tidy(
+    parts
+      .join('')
+      .replaceAll('\\N', '\n')
+      .replace(/\\[nh]/g, ' '),
+  );
+}

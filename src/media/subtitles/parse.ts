@@ -1,0 +1,89 @@
+import type { Cue } from '../film.ts';
+import { fromAss, fromHtml } from './markup.ts';
+
+export type SubtitleFormat = 'srt' | 'vtt' | 'ass';
+
+export interface ParsedSubtitles {
+  readonly format: SubtitleFormat;
+  /** In order of their start. */
+  readonly cues: readonly Cue[];
+}
+
+const TIME = String.raw`(?:\d{1,4}:)?\d{1,2}:\d{1,2}(?:[.,:]\d{1,9})?`;
+const TIMING = new RegExp(String.raw`^(${TIME})[ \t]*(?:-{1,3}|[–—]) ?>[ \t]*(${TIME})`);
+const ASS_TIME = new RegExp(`^${TIME}$`);
+const ASS_FIELDS = 'layer,start,end,style,name,marginl,marginr,marginv,effect,text'.split(',');
+
+/** Gives up on a line of a file that is otherwise subtitles, so that no cue is lost in silence. */
+export class CueError extends Error {
+  constructor(index: number, line: string) {
+    super(`line ${index + 1} has no times that can be read: "${line.slice(0, 60)}"`);
+  }
+}
+
+function seconds(time: string): number {
+  const [, clock = '', fraction = '0'] = /^(\d+:\d+(?::\d+)?)(?:[.,:](\d+))?$/.exec(time) ?? [];
+  const whole = clock.split(':').reduce((sum, part) => sum * 60 + Number(part), 0);
+  return Math.round((whole + Number(`0.${fraction}`)) * 1000) / 1000;
+}
+
+/** The text among the lines from one timing to the next, which end with the next cue's number or name. */
+function textOf(lines: readonly string[], format: SubtitleFormat, isLast: boolean): string {
+  const blank = lines.indexOf('');
+  if (format === 'vtt' && blank > 0) return lines.slice(0, blank).join('\n');
+  // SubRip files have blank lines within cues, or none between them, so only the number marks a cue's end.
+  const filled = lines.filter(Boolean);
+  const last = filled.at(-1) ?? '';
+  const numbered = /^\d+$/.test(last) && (lines.at(-1) !== '' || filled.length > 1);
+  const named = format === 'vtt' && lines.at(-1) !== '' && blank === 0;
+  return (!isLast && (numbered || named) ? filled.slice(0, -1) : filled).join('\n');
+}
+
+function parseTimed(lines: readonly string[], format: SubtitleFormat): Cue[] {
+  const timings = lines.flatMap((line, index) => {
+    const [, start, end] = TIMING.exec(line) ?? [];
+    if (start !== undefined && end !== undefined) return [{ index, start: seconds(start), end: seconds(end) }];
+    if (/^-?\d\S{0,20}:\S{1,20} --> /.test(line)) throw new CueError(index, line);
+    return [];
+  });
+  return timings.map(({ index, start, end }, n) => {
+    const next = timings[n + 1]?.index;
+    return { start, end, text: fromHtml(textOf(lines.slice(index + 1, next), format, next === undefined)) };
+  });
+}
+
+function parseAss(lines: readonly string[]): Cue[] {
+  let fields = ASS_FIELDS;
+  return lines.flatMap((line, index) => {
+    const [, kind, rest = ''] = /^(format|dialogue) ?:(.*)/is.exec(line) ?? [];
+    if (kind === undefined) return [];
+    const values = rest.split(',');
+    if (kind.toLowerCase() === 'format') {
+      const names = values.map((name) => name.trim().toLowerCase());
+      if (names.includes('text')) fields = names;
+      return [];
+    }
+    const [start = '', end = ''] = ['start', 'end'].map((name) => values[fields.indexOf(name)]?.trim());
+    if (!ASS_TIME.test(start) || !ASS_TIME.test(end)) throw new CueError(index, line);
+    return [{ start: seconds(start), end: seconds(end), text: fromAss(values.slice(fields.indexOf('text')).join()) }];
+  });
+}
+
+/** What kind of subtitles a text, or its start, holds. */
+export function subtitleFormat(text: string): SubtitleFormat | undefined {
+  if (/^WEBVTT\b/i.test(text.trimStart())) return 'vtt';
+  if (/^[ \t]{0,80}\[(?:script info|events)\]/im.test(text)) return 'ass';
+  return text.split('\n').some((line) => TIMING.test(line.trim())) ? 'srt' : undefined;
+}
+
+/** Reads SubRip, WebVTT, ASS or SSA with `\n` line ends; undefined for other text. Throws a `CueError`. */
+export function parseSubtitles(text: string): ParsedSubtitles | undefined {
+  const format = subtitleFormat(text);
+  if (format === undefined) return undefined;
+  const lines = text.split('\n').map((line) => line.trim());
+  const all = format === 'ass' ? parseAss(lines) : parseTimed(lines, format);
+  // Styled subtitles repeat a line in layers, for its outline and its shadow.
+  const distinct = new Map(all.map((cue) => [`${cue.start} ${cue.end} ${cue.text}`, cue]));
+  const cues = [...distinct.values()].filter((cue) => cue.text !== '');
+  return { format, cues: cues.sort((a, b) => a.start - b.start) };
+}
