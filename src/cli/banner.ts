@@ -41,13 +41,25 @@ export function banner({ settings, ports, fingerprints, bill, hostname }: Premis
   return [
     'Matinee is open.',
     '',
-    ...labelled('Showing', bill.map(([room, title]) => (several ? `${room}: ${title}` : title))),
+    ...labelled(
+      'Showing',
+      bill.map(([room, title]) => (several ? `${room}: ${title}` : title)),
+    ),
     ...labelled('Watch', [...ssh.map((line) => `${line} ${host}`), ...telnet, ...web]),
     ...labelled('One room', several ? ssh.map((line) => `${line} ${bill.at(-1)?.[0]}@${host}`) : []),
-    ...labelled('Listen', ssh.map((line) => `${line} ${host} audio | mpv -`)),
+    ...labelled(
+      'Listen',
+      ssh.map((line) => `${line} ${host} audio | mpv -`),
+    ),
     ...labelled('Booth', settings.operators ? ssh.map((line) => `${line} booth@${host}`) : []),
-    ...labelled('Host keys', fingerprints.map(({ type, fingerprint }) => `${fingerprint} (${type})`)),
-    ...labelled('Metrics', admin.map((base) => `${base}/metrics`)),
+    ...labelled(
+      'Host keys',
+      fingerprints.map(({ type, fingerprint }) => `${fingerprint} (${type})`),
+    ),
+    ...labelled(
+      'Metrics',
+      admin.map((base) => `${base}/metrics`),
+    ),
     '',
     ...(LOOPBACK.test(settings.host) ? ['Only this machine can join. To go public, add --host 0.0.0.0'] : []),
   ];

@@ -4,6 +4,7 @@ import { EDGE_ROWS, SERVE_ROWS } from '../config/settings.ts';
 import { PICTURE, PLAYBACK, QUALITY, SUBTITLES } from '../config/table/room.ts';
 import { CONFIG, PROGRAMS } from '../config/table/server.ts';
 import { LOOK, SPEAKER, STILL } from '../config/table/terminal.ts';
+import { FILM_RANGES } from '../media/options.ts';
 
 /** Flags that choose what a command does, and so are not settings. */
 export const SWITCHES = {
@@ -46,6 +47,8 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
     summary: 'Print one frame as lines of ANSI text',
     argument: '<SOURCE>',
     rows: { ...BASICS, ...PICTURE, ...SUBTITLES, ...LOOK, ...STILL },
+    // So that a frame's number is its number in the source.
+    defaults: { maxFps: String(FILM_RANGES.maxFps) },
     run: async (invocation) => (await import('./frame.ts')).frame(invocation),
   },
   probe: {
@@ -66,6 +69,6 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
     summary: 'List the containers and codecs that this ffmpeg reads',
     rows: BASICS,
     switches: ['json'],
-    run: async (...call) => (await import('./formats.ts')).listFormats(...call),
+    run: async (...call) => (await import('./formats.ts')).formats(...call),
   },
 };

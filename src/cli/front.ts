@@ -25,6 +25,8 @@ export interface FrontOptions {
   readonly log: Logger;
   /** The whole server's, where other processes seat some of the audience. */
   readonly roster?: Roster;
+  /** Keeps the ids of this process's viewers apart from those of others. */
+  readonly idPrefix?: string;
 }
 
 /** Front of house as backstage sees it, whether it runs in this process or in several others. */

@@ -72,7 +72,11 @@ export class House {
     this.rooms = rooms;
     this.#boxOffice = new MainBoxOffice(admissionOf(settings), { saturated: () => this.#front.saturated });
     this.#front = options.makeFront({ rooms, boxOffice: this.#boxOffice, log });
-    this.booth = options.makeBooth({ roster: this.roster, ban: (target) => this.#ban(target), reload: () => this.reload() });
+    this.booth = options.makeBooth({
+      roster: this.roster,
+      ban: (target) => this.#ban(target),
+      reload: () => this.reload(),
+    });
   }
 
   get settings(): Settings {

@@ -43,7 +43,12 @@ export class FrontMetrics {
     const totals = this.#totals;
     gauge(registry, 'matinee_viewers', 'Viewers in every room and in the lobby.', audience.viewers);
     gauge(registry, 'matinee_sound_listeners', "Clients that take a room's sound.", audience.listeners);
-    tally(registry, 'matinee_bytes_sent_total', 'Bytes of picture and sound.', () => totals.pictureBytes + totals.soundBytes);
+    tally(
+      registry,
+      'matinee_bytes_sent_total',
+      'Bytes of picture and sound.',
+      () => totals.pictureBytes + totals.soundBytes,
+    );
     tally(registry, 'matinee_frames_sent_total', 'Frames sent, counted for each viewer.', () => totals.frames);
     tally(registry, 'matinee_frames_skipped_total', 'Frames that a viewer was not sent.', () => totals.skipped);
     this.#lag = new Histogram({

@@ -1,5 +1,7 @@
-import type { RoomSettings } from '../config/settings.ts';
-import type { Ffmpeg } from '../media/ffmpeg.ts';
+import { type Invocation, loadSettings } from '../config/load.ts';
+import { MAIN_ROOM } from '../config/room-name.ts';
+import type { RoomSettings, Settings } from '../config/settings.ts';
+import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
 import type { FilmOptions } from '../media/options.ts';
 import type { Playback } from '../screening/options.ts';
 
@@ -14,4 +16,13 @@ export function playbackOf(room: RoomSettings, ffmpeg: Ffmpeg): Playback {
   const { sources, title, start, end, speed, loop, shuffle, showtime, volume, buffer: bufferBytes } = room;
   const film = filmOptionsOf(room, ffmpeg);
   return { sources, film, title, start, end, speed, loop, shuffle, showtime, volume, bufferBytes };
+}
+
+/** For a command that takes its sources as arguments, which makes them the room `main`. */
+export async function loadRoom(
+  invocation: Invocation,
+): Promise<{ settings: Settings; room: RoomSettings; playback: Playback }> {
+  const settings = await loadSettings(invocation);
+  const room = settings.rooms.find(({ name }) => name === MAIN_ROOM) ?? settings.rooms[0];
+  return { settings, room, playback: playbackOf(room, await findFfmpeg(settings.ffmpeg)) };
 }

@@ -6,6 +6,7 @@ import { ALL_ROWS } from '../config/settings.ts';
 import { COMMANDS, type CommandSpec, SWITCHES } from './commands.ts';
 import { complain, EXIT } from './failure.ts';
 import { addFlags } from './flags.ts';
+import { errorReport, printJson } from './output.ts';
 
 const { version, description }: Record<'version' | 'description', string> = createRequire(import.meta.url)(
   '../../package.json',
@@ -25,7 +26,7 @@ Every setting is also a key in the --config file (ssh-port) and a variable
 (MATINEE_SSH_PORT). Flags beat variables, which beat the file.
 A TIME is 90, 1:30, 0:01:30.5, 50% or 2250f.`;
 
-function execute(spec: CommandSpec, command: Command, env: Environment): Promise<number> {
+async function execute(spec: CommandSpec, command: Command, env: Environment): Promise<number> {
   const { booth, json, ...flags } = command.opts();
   const sources = command.args.length > 0 ? command.args : undefined;
   for (const warning of strayVariables(ALL_ROWS, env)) complain(warning);
@@ -36,7 +37,8 @@ function execute(spec: CommandSpec, command: Command, env: Environment): Promise
 function usageError({ message }: CommanderError, command: string | undefined): SettingsError {
   const cause = message.replace(/^error: /, '').replace(/\n\(Did you mean (.*)\?\)/, '; did you mean $1?');
   if (cause.endsWith('?')) return new SettingsError(cause);
-  if (command && Object.hasOwn(COMMANDS, command)) return new SettingsError(`${cause.replace(/\.$/, '')}; see matinee ${command} --help`);
+  if (command && Object.hasOwn(COMMANDS, command))
+    return new SettingsError(`${cause.replace(/\.$/, '')}; see matinee ${command} --help`);
   return new SettingsError(`${cause}; the commands are ${Object.keys(COMMANDS).join(', ')}`);
 }
 
@@ -59,7 +61,10 @@ export async function runProgram(args: readonly string[], env: Environment): Pro
     for (const flag of spec.switches ?? []) command.option(`--${flag}`, SWITCHES[flag]);
     addFlags(command, spec.rows, spec.defaults ?? {});
     command.action(async () => {
-      status = await execute(spec, command, env);
+      status = await execute(spec, command, env).catch((error) => {
+        if (command.opts().json) printJson({ error: errorReport(error) });
+        throw error;
+      });
     });
   }
 

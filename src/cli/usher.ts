@@ -34,7 +34,10 @@ async function sendSound(options: UsherOptions, command: RemoteCommand, named: s
     return names.length > 0 ? 2 : 1;
   }
   if (wanted === undefined && rooms.length > 1) {
-    print(command.stderr, `This is the sound of ${room.name}. Name another as in ssh ROOM@host audio: ${names.join(', ')}`);
+    print(
+      command.stderr,
+      `This is the sound of ${room.name}. Name another as in ssh ROOM@host audio: ${names.join(', ')}`,
+    );
   }
   return (await options.sound.stream(room.feed, command.stdout)) === 'stalled' ? 1 : 0;
 }
@@ -44,7 +47,8 @@ async function runCommand(options: UsherOptions, command: RemoteCommand): Promis
   const audio = AUDIO.exec(line);
   if (audio) return sendSound(options, command, audio[1]);
   if (!command.operator) {
-    const valid = "the one command here is audio; the others are the booth's, and need ssh booth@host with an operator's key";
+    const valid =
+      "the one command here is audio; the others are the booth's, and need ssh booth@host with an operator's key";
     print(command.stderr, `unknown command ${quoted(line)}: ${valid}`);
     return 2;
   }

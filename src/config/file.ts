@@ -28,10 +28,16 @@ function parseToml(text: string, file: string): Table {
     if (!(error instanceof TomlError)) throw error;
     const cause = error.message.split('\n')[0]?.replace('Invalid TOML document: ', '');
     const line = text.split('\n')[error.line - 1]?.trim().slice(0, 80) ?? '';
-    const hint = /[“”‘’]/.test(line) ? '; use straight quotes' : /=\s*[^\s"'[]/.test(line) ? '; text needs "quotes"' : '';
+    const hint = /[“”‘’]/.test(line)
+      ? '; use straight quotes'
+      : /=\s*[^\s"'[]/.test(line)
+        ? '; text needs "quotes"'
+        : '';
     // The value may be a password, so only the key is quoted.
     const key = /^[\w.-]+(?=\s*=)/.exec(line)?.[0];
-    throw new SettingsError(`${file}:${error.line}:${error.column}: ${key ? `${key}: ` : ''}not valid TOML: ${cause}${hint}`);
+    throw new SettingsError(
+      `${file}:${error.line}:${error.column}: ${key ? `${key}: ` : ''}not valid TOML: ${cause}${hint}`,
+    );
   }
 }
 
@@ -64,7 +70,8 @@ export function parseConfig(text: string, file: string): FileLayers {
       top.push([key, value]);
       continue;
     }
-    if (!isTable(value)) throw new SettingsError(`${file}: ${key}: each room is a table of its own, such as [rooms.late]`);
+    if (!isTable(value))
+      throw new SettingsError(`${file}: ${key}: each room is a table of its own, such as [rooms.late]`);
     for (const [written, table] of Object.entries(value)) {
       const origin = `${file}: rooms.${written}`;
       if (!isTable(table)) throw new SettingsError(`${origin}: each room is a table of its own, such as [rooms.late]`);

@@ -33,7 +33,10 @@ export function expected(what: string, text: string): RangeError {
 
 /** Lets `none` or `off` take back what a weaker layer has set. */
 export function optional<T>(inner: Kind<T>): Kind<T | undefined> {
-  return { ...inner, parse: (texts, base) => (NOTHING.test(texts.join('').trim()) ? undefined : inner.parse(texts, base)) };
+  return {
+    ...inner,
+    parse: (texts, base) => (NOTHING.test(texts.join('').trim()) ? undefined : inner.parse(texts, base)),
+  };
 }
 
 /** For values that may hold commas themselves, such as file names. */

@@ -25,7 +25,8 @@ function textOf(value: unknown, origin: string): string {
 }
 
 export function entryOf(setting: Setting, value: unknown, origin: string, base: string): Entry {
-  if (Array.isArray(value) && !setting.kind.takesList) throw new SettingsError(`${origin}: expected one value, not a list`);
+  if (Array.isArray(value) && !setting.kind.takesList)
+    throw new SettingsError(`${origin}: expected one value, not a list`);
   const values: unknown[] = Array.isArray(value) ? value : [value];
   return { texts: values.map((each) => textOf(each, origin)), origin, base };
 }

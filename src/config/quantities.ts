@@ -21,7 +21,8 @@ export const bandwidth: Kind<number> = kind('RATE', (text) => {
 /** Bytes. A bare number is in megabytes. */
 export function memory(leastMegabytes: number): Kind<number> {
   return kind('SIZE', (text) => {
-    const [, digits = 'NaN', prefix = 'm', binary = ''] = /^(\d+(?:\.\d+)?)\s*(?:([kmg])(i?)b?)?$/i.exec(text.trim()) ?? [];
+    const [, digits = 'NaN', prefix = 'm', binary = ''] =
+      /^(\d+(?:\.\d+)?)\s*(?:([kmg])(i?)b?)?$/i.exec(text.trim()) ?? [];
     const bytes = Math.round(scaled(digits, prefix, binary));
     if (!(bytes >= leastMegabytes * 1e6)) throw expected(`a size of ${leastMegabytes}MB or more, such as 256MB`, text);
     return bytes;

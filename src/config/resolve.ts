@@ -31,7 +31,10 @@ export function entryFor(key: string, setting: Setting, layer: Layer): Entry {
 }
 
 export function valuesOf<R extends Rows>(rows: R, layer: Layer): ValuesOf<R> {
-  const values = Object.entries(rows).map(([key, setting]) => [key, parseEntry(setting, entryFor(key, setting, layer))]);
+  const values = Object.entries(rows).map(([key, setting]) => [
+    key,
+    parseEntry(setting, entryFor(key, setting, layer)),
+  ]);
   return Object.fromEntries(values);
 }
 
@@ -59,7 +62,8 @@ function checkPorts(settings: Omit<Settings, 'rooms'>, layer: Layer): void {
   for (const key of open) {
     const other = open.find((each) => each !== key && settings[each] === settings[key]);
     const origin = layer[key]?.origin;
-    if (other && origin) throw new SettingsError(`${origin}: ${settings[key]} is also the ${nameOf(other)}; give each its own`);
+    if (other && origin)
+      throw new SettingsError(`${origin}: ${settings[key]} is also the ${nameOf(other)}; give each its own`);
   }
 }
 

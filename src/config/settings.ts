@@ -1,7 +1,7 @@
 import type { Rows, ValuesOf } from './setting.ts';
 import { ADMISSION } from './table/admission.ts';
-import { SUBTITLES, PICTURE, PLAYBACK, PROGRAMME, QUALITY } from './table/room.ts';
 import { NATS, WORKERS } from './table/relay.ts';
+import { PICTURE, PLAYBACK, PROGRAMME, QUALITY, SUBTITLES } from './table/room.ts';
 import { BACKSTAGE, CONFIG, LISTENING, LOGGING, OPERATORS, PROGRAMS } from './table/server.ts';
 import { LOOK, SPEAKER, STILL } from './table/terminal.ts';
 
@@ -18,7 +18,16 @@ export const SECTIONS: Readonly<Record<string, Rows>> = {
   'This terminal': { ...LOOK, ...SPEAKER, ...STILL },
 };
 
-export const EDGE_ROWS = { ...CONFIG, ...PROGRAMS, ...LOGGING, ...LISTENING, ...ADMISSION, ...OPERATORS, ...WORKERS, ...NATS };
+export const EDGE_ROWS = {
+  ...CONFIG,
+  ...PROGRAMS,
+  ...LOGGING,
+  ...LISTENING,
+  ...ADMISSION,
+  ...OPERATORS,
+  ...WORKERS,
+  ...NATS,
+};
 export const SERVER_ROWS = { ...EDGE_ROWS, ...BACKSTAGE };
 
 /** What each room may set for itself. Set outside a room, these are every room's defaults. */

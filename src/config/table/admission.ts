@@ -17,7 +17,11 @@ const networks = commaList(
 const proxies: Kind<readonly string[]> = {
   ...networks,
   mayStandAlone: true,
-  parse: (texts, base) => networks.parse(texts.flatMap((text) => (YES.test(text) ? LOOPBACK : text)), base),
+  parse: (texts, base) =>
+    networks.parse(
+      texts.flatMap((text) => (YES.test(text) ? LOOPBACK : text)),
+      base,
+    ),
 };
 
 export const ADMISSION = {

@@ -50,7 +50,11 @@ export const PLAYBACK = {
     help: 'How many times the programme plays',
   },
   shuffle: { kind: toggle, default: String(PLAYBACK_DEFAULTS.shuffle), help: 'Play the programme in a random order' },
-  volume: { kind: whole(0, MAX_VOLUME, 'PERCENT'), default: String(PLAYBACK_DEFAULTS.volume), help: 'The loudness of the sound' },
+  volume: {
+    kind: whole(0, MAX_VOLUME, 'PERCENT'),
+    default: String(PLAYBACK_DEFAULTS.volume),
+    help: 'The loudness of the sound',
+  },
   stillSeconds: {
     kind: duration(FILM_RANGES.stillSeconds),
     default: String(FILM_DEFAULTS.stillSeconds),
@@ -61,7 +65,11 @@ export const PLAYBACK = {
     default: String(FILM_DEFAULTS.maxFps),
     help: 'The highest frame rate; a slower film keeps its own',
   },
-  buffer: { kind: memory(4), default: mebibytes(PLAYBACK_DEFAULTS.bufferBytes), help: "The memory for a screening's decoded frames" },
+  buffer: {
+    kind: memory(4),
+    default: mebibytes(PLAYBACK_DEFAULTS.bufferBytes),
+    help: "The memory for a screening's decoded frames",
+  },
   keep: {
     kind: memory(0),
     default: mebibytes(FILM_DEFAULTS.keepBytes),
@@ -84,9 +92,17 @@ export const PICTURE = {
     help: "The picture's shape; by default each film's own, or 16:9 with fill",
     example: '16:9',
   },
-  fit: { kind: oneOf(FITS), default: FILM_DEFAULTS.fit, help: 'Whether a film of another shape gets bars or loses its edges' },
+  fit: {
+    kind: oneOf(FITS),
+    default: FILM_DEFAULTS.fit,
+    help: 'Whether a film of another shape gets bars or loses its edges',
+  },
   scaler: { kind: oneOf(SCALERS), default: FILM_DEFAULTS.scaler, help: 'The care that ffmpeg takes in scaling' },
-  gamma: { kind: decimal('X', FILM_RANGES.gamma), default: String(FILM_DEFAULTS.gamma), help: 'Above 1 lightens the shadows' },
+  gamma: {
+    kind: decimal('X', FILM_RANGES.gamma),
+    default: String(FILM_DEFAULTS.gamma),
+    help: 'Above 1 lightens the shadows',
+  },
   background: {
     kind: kind('COLOR', parseColour),
     default: `#${Buffer.from(FILM_DEFAULTS.background).toString('hex')}`,

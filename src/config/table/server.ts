@@ -5,12 +5,14 @@ import type { Rows } from '../setting.ts';
 
 const host = kind('ADDRESS', (text) => {
   const bare = text.trim().replace(/^\[(.*)\]$/, '$1');
-  if (!isIP(bare) && !/^[a-z\d][a-z\d.-]*$/i.test(bare)) throw expected('an address or a host name, with no port', text);
+  if (!isIP(bare) && !/^[a-z\d][a-z\d.-]*$/i.test(bare))
+    throw expected('an address or a host name, with no port', text);
   return bare;
 });
 
 const urlStart = kind('URL', (text) => {
-  if (text !== '*' && !URL.canParse(text)) throw expected('the start of a URL, such as https://example.org/films/, or *', text);
+  if (text !== '*' && !URL.canParse(text))
+    throw expected('the start of a URL, such as https://example.org/films/, or *', text);
   return text;
 });
 

@@ -11,8 +11,16 @@ const size = kind('COLSxROWS', (text): Size => {
 });
 
 export const LOOK = {
-  colors: { kind: optional(oneOf(COLOR_MODES)), help: "The colour mode; by default the terminal's best", example: '256' },
-  glyphs: { kind: optional(oneOf(GLYPH_SETS)), help: "The glyph set; by default the terminal's best", example: 'quadrant' },
+  colors: {
+    kind: optional(oneOf(COLOR_MODES)),
+    help: "The colour mode; by default the terminal's best",
+    example: '256',
+  },
+  glyphs: {
+    kind: optional(oneOf(GLYPH_SETS)),
+    help: "The glyph set; by default the terminal's best",
+    example: 'quadrant',
+  },
 } satisfies Rows;
 
 export const SPEAKER = {
