@@ -1,6 +1,6 @@
+import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
 import { addressKey, isWithin, type Network, parseNetwork, parseNetworks } from './address.ts';
 import type { BoxOffice, Refusal, Ticket } from './box-office.ts';
-import { type Rate, TokenBucket } from './token-bucket.ts';
 
 export interface Admission {
   readonly maxViewers: number;

@@ -1,0 +1,45 @@
+import type { TerminalInfo } from '../terminal/connection.ts';
+import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../terminal/geometry.ts';
+import { safeText } from '../terminal/text.ts';
+
+const MAX_TYPES = 4;
+const MAX_VARIABLES = 32;
+const MAX_TEXT_LENGTH = 128;
+
+/** A client's text, short and safe to show. */
+export function clientText(text: string): string {
+  return safeText(text.slice(0, MAX_TEXT_LENGTH));
+}
+
+/** What a client has said of its terminal, held to limits. Each method returns whether that was news. */
+export class ReportedTerminal implements TerminalInfo {
+  size: Size = DEFAULT_SIZE;
+  readonly types: string[] = [];
+  readonly env: Record<string, string> = {};
+  interactive = false;
+
+  /** In every protocol, 0 means that the client does not know. */
+  resize(cols: number, rows: number): boolean {
+    const size = {
+      cols: Math.min(cols || DEFAULT_SIZE.cols, MAX_SIZE.cols),
+      rows: Math.min(rows || DEFAULT_SIZE.rows, MAX_SIZE.rows),
+    };
+    if (size.cols === this.size.cols && size.rows === this.size.rows) return false;
+    this.size = size;
+    return true;
+  }
+
+  addType(name: string): boolean {
+    const type = clientText(name).trim().toLowerCase();
+    if (type === '' || this.types.length >= MAX_TYPES || this.types.includes(type)) return false;
+    this.types.push(type);
+    return true;
+  }
+
+  setVariable(name: string, value: string): boolean {
+    if (!/^[A-Za-z]\w{0,63}$/.test(name) || Object.hasOwn(this.env, name)) return false;
+    if (value === '' || Object.keys(this.env).length >= MAX_VARIABLES) return false;
+    this.env[name] = clientText(value);
+    return true;
+  }
+}

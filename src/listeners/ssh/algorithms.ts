@@ -1,0 +1,26 @@
+import type { HostKey } from './host-keys.ts';
+import { KexInit } from './internals.ts';
+
+const KEX = [
+  'curve25519-sha256',
+  'curve25519-sha256@libssh.org',
+  'diffie-hellman-group16-sha512',
+  'diffie-hellman-group14-sha256',
+  'kex-strict-s-v00@openssh.com',
+];
+const SIGNATURES = { ed25519: ['ssh-ed25519'], rsa: ['rsa-sha2-512', 'rsa-sha2-256'] };
+
+// The client's order decides, and most put ChaCha20-Poly1305 first, which ssh2 is slowest at. So it is left out.
+// Dropbear has neither GCM nor encrypt-then-MAC.
+const EACH_WAY = {
+  cipher: ['aes128-gcm@openssh.com', 'aes256-gcm@openssh.com', 'aes128-ctr', 'aes256-ctr'],
+  mac: ['hmac-sha2-256-etm@openssh.com', 'hmac-sha2-512-etm@openssh.com', 'hmac-sha2-256'],
+  compress: ['none', 'zlib@openssh.com'],
+  lang: [],
+};
+
+/** What we offer in a key exchange. ssh2's own setting will not do: it adds SHA-1 signatures to any RSA key. */
+export function makeOffer(hostKeys: readonly HostKey[]): object {
+  const serverHostKey = hostKeys.flatMap(({ type }) => SIGNATURES[type]);
+  return new KexInit({ kex: KEX, serverHostKey, cs: EACH_WAY, sc: EACH_WAY });
+}

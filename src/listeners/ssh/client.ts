@@ -1,0 +1,142 @@
+import type { AuthContext } from 'ssh2';
+import type { Arrival } from '../door.ts';
+import { clientText } from '../reported-terminal.ts';
+import type { Usher } from '../usher.ts';
+import { authenticate, type Identity } from './authentication.ts';
+import { SshConnection } from './connection.ts';
+import type { ClientInside, SessionInside } from './internals.ts';
+import type { Operators } from './operators.ts';
+import { Session } from './session.ts';
+import { Transport } from './transport.ts';
+
+const MAX_SESSIONS = 4;
+// An agent offers each of its keys in turn.
+const MAX_AUTH_ATTEMPTS = 32;
+const MAX_COMMAND_LENGTH = 4096;
+// Smaller packets would make each frame cost hundreds of them.
+const MIN_PACKET_BYTES = 1024;
+// A command's output may be read slowly, through a pager.
+const COMMAND_PATIENCE_MS = 60_000;
+// Clients hang up by themselves after their last session, and take it for a failure if we are first.
+const PARTING_MS = 1000;
+// Some BBS terminals are built on this, and drop the connection on a request that they do not know.
+const TOUCHY_CLIENT = /cryptlib/i;
+const NO_TERMINAL = 'Matinee needs a terminal: use ssh -t (or ssh -tt, when input is redirected).';
+
+export interface Reception {
+  readonly usher: Usher;
+  /** The operators' keys as they are now. Undefined means no remote booth. */
+  readonly operators: () => Operators | undefined;
+  readonly offer: object;
+}
+
+/** One SSH client, from authentication to its last session. */
+export class Client {
+  readonly #arrival: Arrival;
+  readonly #reception: Reception;
+  readonly #software: string;
+  readonly #transport: Transport;
+  readonly #sessions = new Set<Session>();
+  #identity: Identity = { user: '' };
+  #attempts = 0;
+  #answersPings = false;
+
+  constructor(client: ClientInside, software: string, arrival: Arrival, reception: Reception) {
+    client.on('error', arrival.expel);
+    this.#arrival = arrival;
+    this.#reception = reception;
+    this.#software = clientText(software);
+    this.#transport = new Transport(client, reception.offer);
+    this.#transport.onRoom = () => {
+      for (const session of this.#sessions) session.sender.flush();
+    };
+    client.on('authentication', (attempt) => this.#authenticate(attempt));
+    client.on('ready', () => this.#ready());
+    client.on('session', (accept, reject) => {
+      if (this.#sessions.size < MAX_SESSIONS) this.#open(accept() as SessionInside, () => client.end());
+      else reject();
+    });
+    arrival.socket.on('close', () => {
+      for (const session of this.#sessions) session.end();
+    });
+  }
+
+  #authenticate(attempt: AuthContext): void {
+    if (++this.#attempts > MAX_AUTH_ATTEMPTS) throw new Error('too many attempts to authenticate');
+    const verdict = authenticate(attempt, this.#reception.operators());
+    if (typeof verdict === 'object') this.#identity = verdict;
+    if (verdict === 'refused') attempt.reject(['publickey']);
+    else attempt.accept();
+  }
+
+  #ready(): void {
+    if (this.#identity.key) this.#arrival.pass();
+    if (TOUCHY_CLIENT.test(this.#software)) return;
+    // The answer is back before the client can have asked for a shell.
+    this.#transport.ping(() => {
+      this.#answersPings = true;
+    });
+  }
+
+  #open(inside: SessionInside, hangUp: () => void): void {
+    if (inside._chanInfo.outgoing.packetSize < MIN_PACKET_BYTES) throw new Error('a channel with tiny packets');
+    const session = new Session(this.#transport, inside);
+    this.#sessions.add(session);
+    session.on('start', (line) => this.#start(session, line).catch(this.#arrival.expel));
+    session.on('close', () => {
+      this.#sessions.delete(session);
+      if (this.#identity.key || !session.terminal.interactive || !this.#arrival.socket.writable) return;
+      setTimeout(() => this.#sessions.size === 0 && hangUp(), PARTING_MS).unref();
+    });
+  }
+
+  async #start(session: Session, line: string | undefined): Promise<void> {
+    if (line === undefined && !session.terminal.interactive) return refuse(session, NO_TERMINAL);
+    if (line && line.length > MAX_COMMAND_LENGTH) {
+      return refuse(session, `The command is longer than ${MAX_COMMAND_LENGTH} characters.`);
+    }
+    const { key } = this.#identity;
+    if (key && !this.#reception.operators()?.includes(key))
+      return refuse(session, 'Your key no longer opens the booth.');
+    const ticket = key ? this.#arrival.pass() : await this.#arrival.admit();
+    if ('reason' in ticket) return refuse(session, `Sorry, ${ticket.reason}.`);
+    if (!session.open) return ticket.release();
+    session.on('close', () => ticket.release());
+    session.listen();
+    if (line === undefined) this.#seat(session);
+    else await session.exit(await this.#run(session, line), COMMAND_PATIENCE_MS);
+  }
+
+  #seat(session: Session): void {
+    const { usher } = this.#reception;
+    const connection = new SshConnection(session, {
+      address: this.#arrival.address,
+      client: this.#software,
+      user: clientText(this.#identity.user),
+      ping: this.#answersPings ? (onReply) => this.#transport.ping(onReply) : undefined,
+    });
+    if (this.#identity.key) usher.operator(connection);
+    else usher.viewer(connection);
+  }
+
+  #run(session: Session, line: string): Promise<number> {
+    const gone = new AbortController();
+    session.on('close', () => gone.abort());
+    // With a pty, Ctrl-C reaches us as a byte and not the client as a signal.
+    session.on('input', (bytes) => session.terminal.interactive && bytes.includes(3) && gone.abort());
+    return this.#reception.usher.command({
+      user: clientText(this.#identity.user),
+      line,
+      operator: this.#identity.key !== undefined,
+      stdout: session.outlet('stdout', gone.signal),
+      stderr: session.outlet('stderr', gone.signal),
+    });
+  }
+}
+
+function refuse(session: Session, text: string): Promise<void> {
+  const { interactive } = session.terminal;
+  session.sender.write(interactive ? 'stdout' : 'stderr', [Buffer.from(text + (interactive ? '\r\n' : '\n'))]);
+  session.listen();
+  return session.exit(1);
+}

@@ -1,0 +1,88 @@
+import { randomUUID } from 'node:crypto';
+import { link, mkdir, open, readFile, rename, rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { errorCode, errorMessage, ListenerError } from '../error.ts';
+import { fingerprint, generateKey, type KeyType, parseKey } from './keys.ts';
+
+/** Plain data, fit to send to a worker process. */
+export interface HostKey {
+  readonly type: KeyType;
+  /** As ssh shows it: `SHA256:…`. */
+  readonly fingerprint: string;
+  readonly privateKey: string;
+}
+
+const TYPES: readonly KeyType[] = ['ed25519', 'rsa'];
+
+const CAUSES: Readonly<Record<string, string>> = {
+  EACCES: 'permission denied',
+  EPERM: 'permission denied',
+  EROFS: 'the file system is read-only',
+  ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the limit on file size is too low',
+  EISDIR: 'it is a folder',
+  ENOTDIR: 'part of its path is not a folder',
+};
+
+function explain(error: unknown): string {
+  return CAUSES[errorCode(error) ?? ''] ?? errorMessage(error);
+}
+
+/** Reads the keys in a folder, named as OpenSSH names them, and makes those that are missing. It never replaces one. */
+export async function loadHostKeys(folder: string): Promise<HostKey[]> {
+  const paths = TYPES.map((type) => ({ type, path: join(folder, `ssh_host_${type}_key`) }));
+  const keys: (HostKey | undefined)[] = [];
+  for (const { type, path } of paths) keys.push(await readKey(path, type));
+  const complete: HostKey[] = [];
+  for (const [index, { type, path }] of paths.entries()) complete.push(keys[index] ?? (await makeKey(path, type)));
+  return complete;
+}
+
+async function readKey(path: string, type: KeyType): Promise<HostKey | undefined> {
+  const unusable = (cause: string): ListenerError =>
+    new ListenerError(`${path}: cannot read this host key: ${cause}; mend it, or move it away to have a new one made`);
+  let privateKey: string;
+  try {
+    privateKey = (await readFile(path, 'utf8')).trim();
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return undefined;
+    throw unusable(explain(error));
+  }
+  const key = parseKey(privateKey);
+  if (key instanceof Error) {
+    throw unusable(/passphrase/.test(key.message) ? 'it has a passphrase' : 'it is damaged, or is not an SSH key');
+  }
+  if (!key.isPrivateKey()) throw unusable('it is only the public half');
+  if (key.type !== `ssh-${type}`) throw unusable(`it is of type ${key.type}, not ${type}`);
+  return { type, fingerprint: fingerprint(key), privateKey };
+}
+
+async function makeKey(path: string, type: KeyType): Promise<HostKey> {
+  try {
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+    await create(path, await generateKey(type));
+  } catch (error) {
+    throw new ListenerError(`${path}: cannot write a new host key: ${explain(error)}; see --hostkeys`, {
+      cause: error,
+    });
+  }
+  const key = await readKey(path, type);
+  if (!key) throw new ListenerError(`${path}: cannot read this host key: it is a link to nothing`);
+  return key;
+}
+
+/** The file appears whole or not at all. When another server gets there first, its key stands. */
+async function create(path: string, text: string): Promise<void> {
+  const draft = `${path}.${randomUUID()}.tmp`;
+  const file = await open(draft, 'wx', 0o600);
+  try {
+    await file.writeFile(text);
+    await file.sync();
+    // Some file systems have no hard links.
+    await link(draft, path).catch((error) => (errorCode(error) === 'EEXIST' ? undefined : rename(draft, path)));
+  } finally {
+    await rm(draft, { force: true });
+    await file.close();
+  }
+}

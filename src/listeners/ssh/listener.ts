@@ -1,0 +1,63 @@
+import type { Socket } from 'node:net';
+import ssh2 from 'ssh2';
+import type { Refusal } from '../box-office.ts';
+import type { Arrival, Door, Listener } from '../door.ts';
+import { HANG_UP_MS } from '../hang-up.ts';
+import type { Endpoint } from '../port.ts';
+import type { Usher } from '../usher.ts';
+import { makeOffer } from './algorithms.ts';
+import { Client } from './client.ts';
+import type { HostKey } from './host-keys.ts';
+import type { ClientInside } from './internals.ts';
+import type { Operators } from './operators.ts';
+
+export interface SshOptions extends Endpoint {
+  readonly door: Door;
+  readonly usher: Usher;
+  readonly hostKeys: readonly HostKey[];
+  /** The operators' keys as they are now, so that a reload needs no call. Undefined means no remote booth. */
+  readonly operators?: () => Operators | undefined;
+}
+
+const SOFTWARE = 'Matinee';
+const DISCONNECT = 1;
+const TOO_MANY_CONNECTIONS = 12;
+
+// ssh2's keepalive drops clients that never answer it, and only this switches it off. TCP's own finds dead peers.
+Object.assign(ssh2.Server, { KEEPALIVE_CLIENT_INTERVAL: 0 });
+
+/** Our version line and a DISCONNECT in the clear: clients print its text, and it costs no key exchange. */
+function refuse({ reason }: Refusal): Buffer {
+  // length (4) | padding length (1) | message (1) | reason code (4) | text (4 + n) | language (4) | padding
+  const text = Buffer.from(`Sorry, ${reason}.`);
+  const unpadded = 18 + text.length;
+  const packet = Buffer.alloc(8 * Math.ceil((unpadded + 4) / 8));
+  packet.writeUInt32BE(packet.length - 4, 0);
+  packet.writeUInt8(packet.length - unpadded, 4);
+  packet.writeUInt8(DISCONNECT, 5);
+  packet.writeUInt32BE(TOO_MANY_CONNECTIONS, 6);
+  packet.writeUInt32BE(text.length, 10);
+  packet.set(text, 14);
+  return Buffer.concat([Buffer.from(`SSH-2.0-${SOFTWARE}\r\n`), packet]);
+}
+
+/** Lets in SSH viewers, commands and operators. Rejects with a `ListenerError` when the port cannot be had. */
+export function listenSsh(options: SshOptions): Promise<Listener> {
+  const { door, usher, hostKeys, host, port, operators = (): undefined => undefined } = options;
+  const reception = { usher, operators, offer: makeOffer(hostKeys) };
+  const arrivals = new WeakMap<Socket, Arrival>();
+  const config = { ident: SOFTWARE, hostKeys: hostKeys.map(({ privateKey }) => privateKey) };
+  const server = new ssh2.Server(config, (client, { header }) => {
+    const inside = client as ClientInside;
+    const arrival = arrivals.get(inside._sock);
+    if (arrival) new Client(inside, header.versions.software, arrival, reception);
+  });
+  function welcome(arrival: Arrival): void {
+    const { socket } = arrival;
+    arrivals.set(socket, arrival);
+    // ssh2 only half closes on what is not SSH, and would go on reading it.
+    socket.once('finish', () => setTimeout(() => socket.destroy(), HANG_UP_MS).unref());
+    server.injectSocket(socket);
+  }
+  return door.listen({ name: 'ssh', host, port, refuse, welcome });
+}

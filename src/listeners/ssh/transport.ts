@@ -1,0 +1,66 @@
+import type { Socket } from 'node:net';
+import { throttle } from '../throttle.ts';
+import type { ClientInside, Protocol, SessionInside } from './internals.ts';
+import { takeOverPackets } from './packets.ts';
+
+// A key exchange is a few milliseconds of arithmetic. This allows a client four a second.
+const BYTES_PER_KEY_EXCHANGE = 8192;
+
+/** One client's encrypted link, with ssh2's gaps filled. Make it before the first key exchange. */
+export class Transport {
+  readonly socket: Socket;
+  readonly protocol: Protocol;
+  /** Called when data that had to wait may be able to go. */
+  onRoom = (): void => {};
+  readonly #client: ClientInside;
+  readonly #pings: (() => void)[] = [];
+
+  constructor(client: ClientInside, offer: object) {
+    this.#client = client;
+    this.socket = client._sock;
+    this.protocol = client._protocol;
+    this.protocol._offer = offer;
+    const charge = throttle(this.socket);
+    takeOverPackets(this.protocol, charge);
+    client.on('rekey', () => {
+      charge(BYTES_PER_KEY_EXCHANGE);
+      this.onRoom();
+    });
+    this.#extendHandlers();
+  }
+
+  /** Keys are being exchanged, and no data may be sent. */
+  get rekeying(): boolean {
+    return this.protocol._kexinit !== undefined;
+  }
+
+  /** Calls back when the client has read all that was sent before. */
+  ping(onReply: () => void): void {
+    this.#pings.push(onReply);
+    this.protocol.ping();
+  }
+
+  /** ssh2 neither answers nor forgets a session that the client closes before it has started anything. */
+  forget(session: SessionInside): void {
+    if (session._channel) return;
+    this.#client._chanMgr.remove(session._chanInfo.incoming.id);
+    this.protocol.channelClose(session._chanInfo.outgoing.id);
+  }
+
+  #extendHandlers(): void {
+    const handlers = this.protocol._handlers;
+    const { CHANNEL_REQUEST, CHANNEL_WINDOW_ADJUST } = handlers;
+    handlers.REQUEST_SUCCESS = handlers.REQUEST_FAILURE = () => this.#pings.shift()?.();
+    handlers.CHANNEL_WINDOW_ADJUST = (protocol, id, bytes) => {
+      CHANNEL_WINDOW_ADJUST(protocol, id, bytes);
+      this.onRoom();
+    };
+    // ssh2 answers no request once a session has started. PuTTY needs answers to widen its window, and to leave.
+    handlers.CHANNEL_REQUEST = (protocol, id, type, wantReply, data) => {
+      const session = this.#client._chanMgr.get(id);
+      const outgoing = session?._channel && session._chanInfo.outgoing;
+      CHANNEL_REQUEST(protocol, id, type, wantReply, data);
+      if (wantReply && outgoing?.state === 'open') protocol.channelFailure(outgoing.id);
+    };
+  }
+}

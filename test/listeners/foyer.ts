@@ -1,0 +1,129 @@
+// Real listeners with no cinema behind them: a test holds the server's end of each connection.
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import net from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { TestContext } from 'node:test';
+import { pino } from 'pino';
+import ssh2 from 'ssh2';
+import { Door, type DoorRules } from '../../src/listeners/door.ts';
+import { type Admission, MainBoxOffice } from '../../src/listeners/main-box-office.ts';
+import { type HostKey, loadHostKeys } from '../../src/listeners/ssh/host-keys.ts';
+import { listenSsh } from '../../src/listeners/ssh/listener.ts';
+import type { Operators } from '../../src/listeners/ssh/operators.ts';
+import { listenTelnet } from '../../src/listeners/telnet/listener.ts';
+import type { Usher } from '../../src/listeners/usher.ts';
+import type { Connection } from '../../src/terminal/connection.ts';
+import { LOOPBACK } from '../support/clients.ts';
+import { until } from '../support/wait.ts';
+
+export function scratch(t: TestContext): string {
+  const folder = mkdtempSync(join(tmpdir(), 'matinee-listeners-'));
+  t.after(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** The server's end of a connection, and what has happened on it. */
+export class Guest {
+  input = '';
+  receipts = 0;
+  resizes = 0;
+  closes = 0;
+  readonly connection: Connection;
+  readonly operator: boolean;
+
+  constructor(connection: Connection, operator: boolean) {
+    this.connection = connection;
+    this.operator = operator;
+    connection.on('input', (bytes) => {
+      this.input += Buffer.from(bytes).toString('latin1');
+    });
+    connection.on('receipt', () => this.receipts++);
+    connection.on('resize', () => this.resizes++);
+    connection.on('close', () => this.closes++);
+  }
+
+  get size(): string {
+    return `${this.connection.terminal.size.cols}x${this.connection.terminal.size.rows}`;
+  }
+
+  say(...texts: string[]): void {
+    this.connection.write(...texts.map((text) => Buffer.from(text)));
+  }
+}
+
+export interface FoyerOptions extends Partial<Admission>, Partial<DoorRules> {
+  operators?: () => Operators | undefined;
+  command?: Usher['command'];
+}
+
+let hostKeys: Promise<HostKey[]> | undefined;
+
+export async function openFoyer(t: TestContext, options: FoyerOptions = {}) {
+  hostKeys ??= loadHostKeys(scratch(t));
+  const guests: Guest[] = [];
+  const refusals: string[] = [];
+  const logged: Record<string, unknown>[] = [];
+  const log = pino({ level: 'debug' }, { write: (line) => logged.push(JSON.parse(line)) });
+  const boxOffice = new MainBoxOffice({ connectionsPerSecond: 10_000, ...options });
+  const door = new Door({ boxOffice, log, onRefusal: (cause) => refusals.push(cause), ...options });
+  const usher: Usher = {
+    viewer: (connection) => guests.push(new Guest(connection, false)),
+    operator: (connection) => guests.push(new Guest(connection, true)),
+    command: options.command ?? (async () => 0),
+  };
+  const place = { door, usher, host: LOOPBACK, port: 0 };
+  const ssh = await listenSsh({ ...place, hostKeys: await hostKeys, operators: options.operators });
+  const telnet = await listenTelnet(place);
+  t.after(() => Promise.all([ssh.close(), telnet.close()]));
+  let taken = 0;
+  return {
+    ports: { ssh: ssh.port, telnet: telnet.port, raw: telnet.port },
+    hostKeys: await hostKeys,
+    boxOffice,
+    guests,
+    refusals,
+    logged,
+    /** Each call gives the next guest to be seated. */
+    next(): Promise<Guest> {
+      const index = taken++;
+      return until(() => guests[index], 'a guest to be seated');
+    },
+  };
+}
+
+/** A bare socket that keeps what it is sent. */
+export function dial(t: TestContext, port: number, from?: string) {
+  const socket = net.connect({ host: LOOPBACK, port, localAddress: from, noDelay: true });
+  const chunks: Buffer[] = [];
+  socket.on('data', (chunk) => chunks.push(chunk)).on('error', () => {});
+  t.after(() => void socket.destroy());
+  const received = () => Buffer.concat(chunks);
+  return {
+    socket,
+    received,
+    closed: new Promise((resolve) => socket.on('close', resolve)),
+    send: (...bytes: number[]) => socket.write(Buffer.from(bytes)),
+    hears: (wanted: string | number[]) => until(() => received().includes(Buffer.from(wanted)), `to hear ${wanted}`),
+  };
+}
+
+/** ssh2's client, once it has authenticated. */
+export async function logIn(t: TestContext, port: number, config: ssh2.ConnectConfig = {}): Promise<ssh2.Client> {
+  const client = new ssh2.Client().on('error', () => {});
+  t.after(() => void client.destroy());
+  await once(client.connect({ host: LOOPBACK, port, username: 'guest', readyTimeout: 60_000, ...config }), 'ready');
+  return client;
+}
+
+/** Text that compresses about as well as a picture does, and is the same for the same seed. */
+export function footage(bytes: number, seed = 1): Buffer {
+  let text = '';
+  let state = seed;
+  while (text.length < bytes) {
+    state = (state * 48_271) % 2_147_483_647;
+    text += `[38;2;${state % 40};${(state >> 8) % 40};${(state >> 16) % 40}m#`;
+  }
+  return Buffer.from(text.slice(0, bytes));
+}

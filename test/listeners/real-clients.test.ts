@@ -1,0 +1,97 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { LOOPBACK } from '../support/clients.ts';
+import { needs, sshArguments } from '../support/programs.ts';
+import { watch } from '../support/screen.ts';
+import { until } from '../support/wait.ts';
+import { footage, openFoyer } from './foyer.ts';
+
+const openssh =
+  (...options) =>
+  ({ ports }) => ['ssh', ...sshArguments(ports.ssh), ...options, `late+256@${LOOPBACK}`];
+const plink =
+  (...options) =>
+  ({ ports, hostKeys }) => [
+    ...['plink', '-ssh', '-batch', '-t', '-no-antispoof', '-noagent', '-hostkey', hostKeys[0].fingerprint],
+    ...[...options, '-P', String(ports.ssh), `late+256@${LOOPBACK}`],
+  ];
+const SSH = { protocol: 'ssh', user: 'late+256', type: 'xterm-256color', resizes: true };
+const TELNET = { protocol: 'telnet', user: '', type: 'xterm-256color', resizes: true };
+
+const CLIENTS = {
+  OpenSSH: { ...SSH, program: 'ssh', line: openssh() },
+  'OpenSSH with -C': { ...SSH, program: 'ssh', line: openssh('-C') },
+  plink: { ...SSH, program: 'plink', line: plink(), type: 'xterm', resizes: false },
+  'plink with -C': { ...SSH, program: 'plink', line: plink('-C'), type: 'xterm', resizes: false },
+  dbclient: {
+    ...SSH,
+    program: 'dbclient',
+    line: ({ ports }) => ['dbclient', '-y', '-y', '-p', String(ports.ssh), `late+256@${LOOPBACK}`],
+  },
+  'inetutils telnet': {
+    ...TELNET,
+    program: 'inetutils-telnet',
+    line: ({ ports }) => ['inetutils-telnet', LOOPBACK, String(ports.telnet)],
+  },
+  'busybox telnet': {
+    ...TELNET,
+    program: 'busybox',
+    line: ({ ports }) => ['busybox', 'telnet', LOOPBACK, String(ports.telnet)],
+    resizes: false,
+  },
+};
+
+for (const [name, client] of Object.entries(CLIENTS)) {
+  test(`${name} tells its terminal, shows output, and sends keys`, needs(client.program, 'script'), async (t) => {
+    const foyer = await openFoyer(t);
+    const viewer = watch(t, { via: 'command', run: client.line(foyer), cols: 255, rows: 40, record: true });
+    const guest = await foyer.next();
+    const { connection } = guest;
+    await until(() => guest.size === '255x40' && connection.terminal.types[0] === client.type && connection.mark);
+    assert.equal(connection.protocol, client.protocol);
+    assert.equal(connection.user, client.user);
+    assert.equal(connection.terminal.interactive, true);
+
+    const film = footage(300_000);
+    connection.write(film);
+    guest.say('\r\n▀▄█ ', 'curtain up');
+    connection.mark();
+    connection.mark();
+    await viewer.shows('▀▄█ curtain up');
+    assert.ok(viewer.recorded().includes(film));
+    await until(() => guest.receipts === 2);
+
+    viewer.send('q\r\x03');
+    await until(
+      () => guest.input === 'q\r\x03',
+      () => JSON.stringify(guest.input),
+    );
+    if (client.resizes) {
+      viewer.resize(100, 30);
+      await until(() => guest.size === '100x30' && guest.resizes > 0);
+    }
+
+    guest.say('\r\ngoodbye');
+    await connection.close();
+    const status = await viewer.closed;
+    assert.match(viewer.text(), /goodbye/);
+    if (client.protocol === 'ssh') assert.equal(status, 0);
+    assert.equal(guest.closes, 1);
+    await until(() => foyer.boxOffice.viewers === 0);
+  });
+}
+
+test('netcat gets 80x24, is not interactive, and is given no marks', needs('nc', 'script'), async (t) => {
+  const foyer = await openFoyer(t);
+  const viewer = watch(t, { via: 'command', run: ['nc', LOOPBACK, String(foyer.ports.telnet)], cols: 120, rows: 40 });
+  const guest = await foyer.next();
+  assert.equal(guest.size, '80x24');
+  assert.equal(guest.connection.terminal.interactive, false);
+  assert.equal(guest.connection.mark, undefined);
+  guest.say('\x1b[2J\x1b[Hcurtain up');
+  await viewer.shows('curtain up');
+  viewer.send('q\r');
+  await until(() => guest.input === 'q\n');
+  viewer.send('\x03');
+  await until(() => guest.closes === 1);
+});
