@@ -1,0 +1,43 @@
+import type { Logger } from 'pino';
+import type { Room, Rooms } from '../screening/room.ts';
+import type { Transport } from '../screening/transport.ts';
+import type { Roster } from '../viewer/roster.ts';
+import type { Syntax } from './command-line.ts';
+import type { QueueRules } from './queue-rules.ts';
+
+export interface BoothOptions {
+  readonly rooms: Rooms;
+  readonly transport: (room: string) => Transport | undefined;
+  readonly roster: Roster;
+  /** Asked at each `queue`, so that a reload takes effect. */
+  readonly queueRules: () => QueueRules;
+  /** Shuts an address or a range out, and tells whom that covers. Throws a `RangeError` for anything else. */
+  readonly ban: (address: string) => (address: string) => boolean;
+  /** Rejects with the line to show when the old settings stay in force. */
+  readonly reload: () => Promise<void>;
+  readonly log: Logger;
+}
+
+export interface ControlledRoom {
+  readonly room: Room;
+  readonly transport: Transport;
+}
+
+/** One use of a command. */
+export interface Call {
+  readonly house: BoothOptions;
+  readonly argument: string;
+  readonly flagged: boolean;
+  /** The name given with `--room`, which is known to exist. */
+  readonly named: string | undefined;
+  /** The room that was named, or else all of them. */
+  readonly rooms: readonly ControlledRoom[];
+}
+
+export interface Command extends Syntax {
+  readonly summary: string;
+  /** It changes nothing, so it is not logged. */
+  readonly readOnly?: boolean;
+  /** Gives the lines to print. Throws a `UsageError` for exit status 2, and any other error for 1. */
+  run(call: Call): readonly string[] | Promise<readonly string[]>;
+}

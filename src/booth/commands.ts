@@ -1,0 +1,59 @@
+import { safeText } from '../terminal/text.ts';
+import type { Booth, BoothResult } from './booth.ts';
+import type { BoothOptions, Command, ControlledRoom } from './command.ts';
+import { parseCommandLine, UsageError, usageOf } from './command-line.ts';
+import { HOUSE_COMMANDS } from './house-commands.ts';
+import { tabulate } from './table.ts';
+import { TRANSPORT_COMMANDS } from './transport-commands.ts';
+
+// Room for the longest path or URL that anyone would queue.
+const MAX_LINE_CHARS = 8192;
+
+const HELP: Command = {
+  summary: 'List the commands',
+  readOnly: true,
+  run: () => [
+    ...tabulate([...COMMANDS].map(([name, command]) => [usageOf(name, command), command.summary])),
+    '',
+    'Add --room NAME to choose a room. A TIME is 90, 1:30, 0:01:30.5, 50% or 2250f; + or - makes it relative.',
+  ],
+};
+
+const COMMANDS: ReadonlyMap<string, Command> = new Map(
+  Object.entries({ ...TRANSPORT_COMMANDS, ...HOUSE_COMMANDS, help: HELP }),
+);
+
+function selectRooms(house: BoothOptions, name: string | undefined): ControlledRoom[] {
+  const all = house.rooms.list().flatMap((room) => {
+    const transport = house.transport(room.name);
+    return transport ? [{ room, transport }] : [];
+  });
+  if (name === undefined) return all;
+  const named = all.find(({ room }) => room.name.toLowerCase() === name.toLowerCase());
+  if (named) return [named];
+  throw new UsageError(`unknown room "${name}"; the rooms are ${all.map(({ room }) => room.name).join(', ')}`);
+}
+
+async function execute(house: BoothOptions, line: string): Promise<readonly string[]> {
+  if (line.length > MAX_LINE_CHARS) throw new UsageError(`a command is at most ${MAX_LINE_CHARS} characters long`);
+  const { command, argument, flagged, room } = parseCommandLine(line, COMMANDS);
+  const rooms = selectRooms(house, room);
+  const named = room === undefined ? undefined : rooms[0]?.room.name;
+  const lines = await command.run({ house, argument, flagged, named, rooms });
+  if (!command.readOnly) house.log.info({ command: safeText(line) }, 'booth command');
+  return lines;
+}
+
+/** The operator's commands over a house's rooms and audience. */
+export function createBooth(options: BoothOptions): Booth {
+  return {
+    async run(line: string): Promise<BoothResult> {
+      try {
+        return { status: 0, output: (await execute(options, line)).map(safeText).join('\n') };
+      } catch (error) {
+        const message = error instanceof Error ? error.message : String(error);
+        return { status: error instanceof UsageError ? 2 : 1, output: safeText(message) };
+      }
+    },
+  };
+}

@@ -1,0 +1,86 @@
+import { clip, safeText } from '../terminal/text.ts';
+import type { Call, Command, ControlledRoom } from './command.ts';
+import { UsageError } from './command-line.ts';
+import { describeAudience, describePosition, describeSpeed, type RoomReport, VIEWER_COLUMNS } from './reports.ts';
+import { tabulate } from './table.ts';
+
+// What fits in a few rows of an 80-column screen without hiding the film.
+const MAX_ANNOUNCEMENT_COLS = 300;
+
+// JSON leaves C1 controls and bidirectional overrides as they are, and `jq -r` would undo its other escapes.
+function toJson(value: unknown): string[] {
+  return [JSON.stringify(value, (_, item: unknown) => (typeof item === 'string' ? safeText(item) : item))];
+}
+
+function status({ house, rooms, flagged }: Call): string[] {
+  const report = ({ room, transport }: ControlledRoom): RoomReport => ({
+    name: room.name,
+    ...room.feed.status(),
+    viewers: house.roster.count(room.name),
+    roomTitle: room.title ?? null,
+    ...transport.settings(),
+  });
+  const reports = rooms.map(report);
+  if (flagged) return toJson({ rooms: reports });
+  return tabulate([
+    ['ROOM', 'STATE', 'POSITION', 'SPEED', 'VIEWERS', 'TITLE'],
+    ...reports.map((it) => [
+      it.name,
+      it.state,
+      describePosition(it),
+      describeSpeed(it.speed),
+      `${it.viewers}`,
+      it.title,
+    ]),
+  ]);
+}
+
+async function viewers({ house, named, flagged }: Call): Promise<string[]> {
+  const audience = (await house.roster.list()).filter((viewer) => named === undefined || viewer.room === named);
+  if (flagged) return toJson({ viewers: audience });
+  if (audience.length === 0) return ['Nobody is watching.'];
+  const columns = Object.values(VIEWER_COLUMNS);
+  return tabulate([Object.keys(VIEWER_COLUMNS), ...audience.map((viewer) => columns.map((cell) => cell(viewer)))]);
+}
+
+function say({ rooms, argument }: Call): string[] {
+  const text = safeText(argument).trim();
+  if (text === '') throw new UsageError('say needs some text that can be shown');
+  if (clip(text, MAX_ANNOUNCEMENT_COLS) !== text) {
+    throw new UsageError(`say takes at most ${MAX_ANNOUNCEMENT_COLS} characters; shorten the text`);
+  }
+  for (const { transport } of rooms) transport.announce(text);
+  return [`Announced in ${rooms.map(({ room }) => room.name).join(', ')}.`];
+}
+
+async function kick({ house, argument }: Call): Promise<string[]> {
+  if (await house.roster.kick(argument, 'The booth has asked you to leave.')) return [`Removed viewer ${argument}.`];
+  throw new Error(`no viewer has the id "${argument}"; the command "viewers" lists them`);
+}
+
+async function ban({ house, argument }: Call): Promise<string[]> {
+  let covers: (address: string) => boolean;
+  try {
+    covers = house.ban(argument);
+  } catch (error) {
+    throw error instanceof RangeError ? new UsageError(error.message) : error;
+  }
+  const banned = (await house.roster.list()).filter((viewer) => covers(viewer.address));
+  const kicked = await Promise.all(banned.map(({ id }) => house.roster.kick(id, 'The booth has banned your address.')));
+  return [`Banned ${argument}, and removed ${describeAudience(kicked.filter(Boolean).length)}.`];
+}
+
+async function reload({ house }: Call): Promise<string[]> {
+  await house.reload();
+  return ['Reloaded the settings.'];
+}
+
+/** The commands that cover every room, unless one is named. */
+export const HOUSE_COMMANDS: Readonly<Record<string, Command>> = {
+  status: { flag: '--json', readOnly: true, summary: 'Show what each room is playing', run: status },
+  viewers: { flag: '--json', readOnly: true, summary: 'List who is watching', run: viewers },
+  say: { argument: 'TEXT', freeText: true, summary: 'Put a line on every screen', run: say },
+  kick: { argument: 'ID', summary: 'Remove a viewer', run: kick },
+  ban: { argument: 'ADDRESS', summary: 'Shut out an address, and remove its viewers', run: ban },
+  reload: { summary: 'Read the settings again', run: reload },
+};

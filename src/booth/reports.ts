@@ -1,0 +1,44 @@
+import type { Status } from '../screening/feed.ts';
+import { formatTime } from '../screening/time.ts';
+import type { TransportSettings } from '../screening/transport.ts';
+import type { ViewerReport } from '../viewer/roster.ts';
+
+/** One of the `rooms` in `status --json`. `title` is the film's. */
+export interface RoomReport extends Status, TransportSettings {
+  readonly name: string;
+  readonly roomTitle: string | null;
+  readonly viewers: number;
+}
+
+/** `1:30 / 9:56`, or the wait for showtime. */
+export function describePosition({ position, duration, startsIn }: Status): string {
+  if (startsIn !== null) return `starts in ${formatTime(startsIn)}`;
+  return duration === null ? formatTime(position) : `${formatTime(position)} / ${formatTime(duration)}`;
+}
+
+export function describeSpeed(speed: number): string {
+  return `${Number(speed.toFixed(2))}x`;
+}
+
+export function describeBandwidth(bytesPerSecond: number): string {
+  const kbit = (bytesPerSecond * 8) / 1000;
+  if (kbit < 999.5) return `${Math.round(kbit)} kbit/s`;
+  return kbit < 999_950 ? `${(kbit / 1e3).toFixed(1)} Mbit/s` : `${(kbit / 1e6).toFixed(2)} Gbit/s`;
+}
+
+export function describeAudience(count: number): string {
+  return count === 1 ? '1 viewer' : `${count.toLocaleString('en')} viewers`;
+}
+
+/** A viewer's row in a table, by column heading. The client's name is not yet safe. */
+export const VIEWER_COLUMNS = {
+  ID: (viewer) => viewer.id,
+  ROOM: (viewer) => (viewer.room ?? '(lobby)') + (viewer.private ? ' (private)' : ''),
+  ADDRESS: (viewer) => viewer.address,
+  VIA: (viewer) => viewer.protocol,
+  SIZE: (viewer) => `${viewer.cols}x${viewer.rows}`,
+  FPS: (viewer) => viewer.fps.toFixed(0),
+  LAG: (viewer) => (viewer.lagMs === null ? '-' : `${Math.round(viewer.lagMs)} ms`),
+  BANDWIDTH: (viewer) => describeBandwidth(viewer.bytesPerSecond),
+  CLIENT: (viewer) => viewer.client,
+} as const satisfies Record<string, (viewer: ViewerReport) => string>;

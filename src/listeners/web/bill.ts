@@ -1,0 +1,96 @@
+import { isIPv6 } from 'node:net';
+import { safeText } from '../../terminal/text.ts';
+import type { Directions, WebRoom } from './options.ts';
+
+/** The page's words that change, each by the name of its place. They are text, never markup. */
+export type Slots = Readonly<Record<string, string>>;
+
+/** How one browser reached the server. */
+export interface Approach {
+  /** The host's name or address, and the same with the port. */
+  readonly name: string;
+  readonly authority: string;
+  readonly secure: boolean;
+}
+
+const MAX_TITLE_CHARS = 200;
+const STATES = { playing: 'Now showing', paused: 'Paused', stopped: 'Stopped', waiting: 'Coming up' } as const;
+
+function words(text: string): string {
+  return safeText(text.slice(0, MAX_TITLE_CHARS));
+}
+
+function clock(seconds: number): string {
+  const whole = Math.max(0, Math.floor(seconds));
+  const parts = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, whole % 60].slice(whole < 3600 ? 1 : 0);
+  return parts.map((part, index) => String(part).padStart(index === 0 ? 1 : 2, '0')).join(':');
+}
+
+function timeOf({ startsIn, position, duration }: WebRoom['status']): string {
+  if (startsIn !== null) return `Starts in ${clock(Math.ceil(startsIn))}`;
+  return duration === null ? 'Live' : `${clock(position)} of ${clock(duration)}`;
+}
+
+function describe({ name, title, viewers, status }: WebRoom): Slots {
+  return {
+    heading: words(title ?? name),
+    state: STATES[status.state],
+    film: words(status.title),
+    time: timeOf(status),
+    progress: status.duration && status.startsIn === null ? (status.position / status.duration).toFixed(3) : '0',
+    audience: `${viewers.toLocaleString('en')} watching`,
+  };
+}
+
+/** What is on at one moment, worded once for every page that is open. */
+export class Bill {
+  readonly rooms: readonly WebRoom[];
+  readonly directions: Directions;
+  /** Each room's words, as `NAME.film`. */
+  readonly #listings: Slots;
+
+  constructor(rooms: readonly WebRoom[], directions: Directions) {
+    this.rooms = rooms;
+    this.directions = directions;
+    const listing = (room: WebRoom): string[][] =>
+      Object.entries(describe(room)).map(([slot, text]) => [`${room.name}.${slot}`, text]);
+    this.#listings = Object.fromEntries(rooms.flatMap(listing));
+  }
+
+  /** The room of that name, or else the first. */
+  room(name: string | undefined): WebRoom | undefined {
+    return this.rooms.find((room) => room.name === name) ?? this.rooms[0];
+  }
+
+  slots(room: WebRoom | undefined, approach: Approach): Slots {
+    const listed = (slot: string): string => this.#listings[`${room?.name}.${slot}`] ?? '';
+    const several = this.rooms.length > 1;
+    const film = room ? listed('film') : 'Nothing is on yet';
+    return {
+      ...(several && this.#listings),
+      ...this.#commands(room?.name ?? '', approach),
+      page: `${film} · Matinee`,
+      eyebrow: several || room?.title ? `${listed('state')} · ${listed('heading')}` : listed('state'),
+      film,
+      time: listed('time'),
+      progress: listed('progress') || '0',
+      audience: listed('audience'),
+    };
+  }
+
+  #commands(room: string, { name, authority, secure }: Approach): Slots {
+    const { host = name, sshPort, telnetPort } = this.directions;
+    const several = this.rooms.length > 1;
+    const ssh = `ssh ${sshPort === 22 ? '' : `-p ${sshPort} `}${several ? `${room}@` : ''}${host}`;
+    const url = `${secure ? 'https://' : ''}${authority}${several ? `/${room}` : ''}`;
+    // A shell would take an IPv6 address's brackets for a pattern.
+    const quote = (text: string): string => (isIPv6(name) ? `'${text}'` : text);
+    const soundUrl = `${secure ? 'https' : 'http'}://${authority}${room && `/${room}`}/audio`;
+    return {
+      ssh: sshPort === undefined ? '' : ssh,
+      telnet: telnetPort === undefined ? '' : `telnet ${host}${telnetPort === 23 ? '' : ` ${telnetPort}`}`,
+      curl: `curl ${quote(url)}`,
+      listen: sshPort === undefined ? `mpv ${quote(soundUrl)}` : `${ssh} audio | mpv -`,
+    };
+  }
+}

@@ -1,0 +1,97 @@
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import { isIPv6 } from 'node:net';
+import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../../terminal/geometry.ts';
+import { COLOR_MODES, GLYPH_SETS } from '../../terminal/modes.ts';
+import { safeText } from '../../terminal/text.ts';
+import { plainAddress } from '../address.ts';
+import type { Approach } from './bill.ts';
+import { HttpError } from './reply.ts';
+
+/** What a URL asks of a room. */
+export interface Wish {
+  /** Undefined when the URL names none. */
+  readonly room: string | undefined;
+  readonly audio: boolean;
+  readonly size: Size;
+  /** The room, colour mode and glyph set, as an SSH user name would give them. */
+  readonly user: string;
+  /** The query says how to draw the picture. */
+  readonly particular: boolean;
+}
+
+const MAX_QUOTED_CHARS = 40;
+const MAX_CLIENT_CHARS = 60;
+const TERMINAL_AGENT = /^(curl|wget2?|httpie|xh|fetch|lwp-request|openbsd ftp)\b/i;
+// Each of these browsers also claims to be those after it.
+const BROWSERS = ['Edg', 'OPR', 'Firefox', 'Chrome', 'Safari'].map((name) => new RegExp(`${name}/\\d+`));
+// Nothing that a shell would read as more than a name, since people paste the page's commands into one.
+const HOST = /^(?:([a-z\d][\w.-]{0,252})|\[([\da-f:.]{2,45})\])(?::\d{1,5})?$/i;
+
+function quoted(text: string): string {
+  return `"${text.slice(0, MAX_QUOTED_CHARS)}"`;
+}
+
+/** Reads `120x30`. A size beyond the largest counts as the largest, as over any other protocol. */
+export function parseSize(text: string): Size {
+  const [, cols, rows] = /^([1-9]\d{0,4})x([1-9]\d{0,4})$/i.exec(text) ?? [];
+  if (!cols || !rows) throw new HttpError(400, `${quoted(text)} is not a size; use COLUMNSxROWS, such as size=120x30`);
+  return { cols: Math.min(Number(cols), MAX_SIZE.cols), rows: Math.min(Number(rows), MAX_SIZE.rows) };
+}
+
+function choice(query: URLSearchParams, name: string, choices: readonly string[]): string | undefined {
+  const value = query.get(name)?.toLowerCase();
+  if (value === undefined || choices.includes(value)) return value;
+  throw new HttpError(400, `unknown ${name} ${quoted(value)}; the choices are ${choices.join(', ')}`);
+}
+
+/** Reads `/`, `/ROOM`, `/ROOM/audio` or `/audio`, and the query. Throws an `HttpError` that lists what is valid. */
+export function readWish(target: string, rooms: readonly string[]): Wish {
+  const [, path = '', search = ''] = /^([^?]*)(.*)$/s.exec(target) ?? [];
+  const steps = path.toLowerCase().split('/').filter(Boolean);
+  const audio = steps.at(-1) === 'audio';
+  const [room, ...extra] = audio ? steps.slice(0, -1) : steps;
+  if (room !== undefined && !rooms.includes(room)) {
+    const valid = rooms.length > 0 ? `the rooms are ${rooms.join(', ')}` : 'no room is open';
+    throw new HttpError(404, `unknown room ${quoted(room)}; ${valid}`);
+  }
+  if (extra.length > 0) throw new HttpError(404, `no such page; the room has /${room} and /${room}/audio`);
+
+  const query = new URLSearchParams(search);
+  const size = query.get('size');
+  const look = [choice(query, 'colors', COLOR_MODES), choice(query, 'glyphs', GLYPH_SETS)].filter(Boolean);
+  return {
+    room,
+    audio,
+    size: size === null ? DEFAULT_SIZE : parseSize(size),
+    user: [room, ...look].filter(Boolean).join('+'),
+    particular: size !== null || look.length > 0,
+  };
+}
+
+/** Anything unknown gets the page: a crawler or a health check would otherwise hold a seat and never finish. */
+export function wantsPicture(headers: IncomingHttpHeaders, wish: Wish): boolean {
+  if (headers.accept?.includes('text/html')) return false;
+  return wish.particular || TERMINAL_AGENT.test(headers['user-agent'] ?? '');
+}
+
+/** `curl/8.5.0` or `Firefox/128`. */
+export function clientName(headers: IncomingHttpHeaders): string {
+  const agent = headers['user-agent'] ?? '';
+  const browser = BROWSERS.map((pattern) => pattern.exec(agent)?.[0]).find(Boolean);
+  return safeText((browser ?? agent).slice(0, MAX_CLIENT_CHARS));
+}
+
+/** How the client came: by its Host header, or else by the address that it reached. */
+export function approachOf({ headers, socket }: IncomingMessage): Approach {
+  const secure = headers['x-forwarded-proto'] === 'https';
+  const [authority, name, ipv6 = ''] = HOST.exec(headers.host ?? '') ?? [];
+  if (authority) return { name: name ?? ipv6, authority, secure };
+  const local = plainAddress(socket.localAddress ?? '');
+  return { name: local, authority: `${isIPv6(local) ? `[${local}]` : local}:${socket.localPort}`, secure };
+}
+
+/** A browser lets any site open a WebSocket to any other, even to one on a private network, and says who asked. */
+export function isFromAnotherSite({ origin, host }: IncomingHttpHeaders): boolean {
+  if (origin === undefined) return false;
+  return !URL.canParse(origin) || new URL(origin).host !== host?.toLowerCase();
+}
