@@ -4,7 +4,7 @@ import type { Ffmpeg } from './ffmpeg.ts';
 import type { Source } from './film.ts';
 import { isHttp, visit } from './input/http.ts';
 import { HEAD_BYTES, sniffText } from './input/sniff.ts';
-import { filmsIn } from './lists/folder.ts';
+import { filesIn, isFilm, withoutArtwork } from './lists/folder.ts';
 import { locateLocal, locateRemote } from './lists/locate.ts';
 import { isM3u, parseM3u } from './lists/m3u.ts';
 import { isUrl, sourceName, withoutFileScheme } from './name.ts';
@@ -23,6 +23,12 @@ export interface Listing {
   readonly errors: MediaError[];
 }
 
+export interface ListOptions {
+  readonly ffmpeg: Ffmpeg;
+  /** Asked about each path or URL before it is touched, however it was reached. A rejection leaves it out. */
+  readonly permit?: (source: string) => Promise<void>;
+}
+
 export const MAX_LIST_BYTES = 4 * 2 ** 20;
 export const MAX_NESTING = 8;
 export const MAX_ITEMS = 20_000;
@@ -30,12 +36,12 @@ export const MAX_ITEMS = 20_000;
 class Lister implements Listing {
   readonly items: Item[] = [];
   readonly errors: MediaError[] = [];
-  readonly #ffmpeg: Ffmpeg;
+  readonly #options: ListOptions;
   readonly #signal: AbortSignal | undefined;
   #visits = 0;
 
-  constructor(ffmpeg: Ffmpeg, signal: AbortSignal | undefined) {
-    this.#ffmpeg = ffmpeg;
+  constructor(options: ListOptions, signal: AbortSignal | undefined) {
+    this.#options = options;
     this.#signal = signal;
   }
 
@@ -44,13 +50,18 @@ class Lister implements Listing {
     const { source } = item;
     try {
       if (!this.#hasRoom(within[0] ?? source)) return;
+      if (typeof source === 'string') await this.#options.permit?.(source);
       if (typeof source !== 'string' || source === '-') this.items.push(item);
       else if (isUrl(withoutFileScheme(source))) await this.#addUrl(source, item, within);
       else await this.#addPath(withoutFileScheme(source), item, within);
     } catch (error) {
-      this.#signal?.throwIfAborted();
-      this.errors.push(asMediaError(error, sourceName(source)));
+      this.#note(error, source);
     }
+  }
+
+  #note(error: unknown, source: Source): void {
+    this.#signal?.throwIfAborted();
+    this.errors.push(asMediaError(error, sourceName(source)));
   }
 
   /** Counts lists as well as films, or a few lists that name each other many times would take for ever. */
@@ -64,16 +75,26 @@ class Lister implements Listing {
 
   async #addPath(path: string, item: Item, within: readonly string[]): Promise<void> {
     const stats = await stat(path);
-    if (stats.isDirectory()) {
-      const films = await filmsIn(path, this.#ffmpeg, this.#signal);
-      if (films.length === 0) throw new MediaError('no-video', path, 'a folder with no films or pictures in it');
-      for (const source of films) if (this.#hasRoom(path)) this.items.push({ source });
-      return;
-    }
+    if (stats.isDirectory()) return this.#addFolder(path);
     const start = stats.isFile() ? sniffText(await readHead(path, HEAD_BYTES)) : undefined;
     if (start === undefined || !isM3u(start, path)) return void this.items.push({ ...item, source: path });
     const { text } = await readTextFile(path, { maxBytes: MAX_LIST_BYTES });
     await this.#addList(text, await realpath(path), within, (entry) => locateLocal(entry, path));
+  }
+
+  async #addFolder(folder: string): Promise<void> {
+    const { ffmpeg, permit } = this.#options;
+    const films: string[] = [];
+    for (const path of await filesIn(folder)) {
+      try {
+        await permit?.(path);
+        if (await isFilm(path, ffmpeg, this.#signal)) films.push(path);
+      } catch (error) {
+        this.#note(error, path);
+      }
+    }
+    if (films.length === 0) throw new MediaError('no-video', folder, 'a folder with no films or pictures in it');
+    for (const source of withoutArtwork(films)) if (this.#hasRoom(folder)) this.items.push({ source });
   }
 
   async #addUrl(url: string, item: Item, within: readonly string[]): Promise<void> {
@@ -99,7 +120,7 @@ class Lister implements Listing {
     if (entries.length > MAX_ITEMS) throw new MediaError('too-large', name, `a list of over ${MAX_ITEMS} items`);
     for (const { location, title } of entries) {
       if (this.#visits > MAX_ITEMS) return;
-      const source = await locate(location).catch((error) => void this.errors.push(asMediaError(error, name)));
+      const source = await locate(location).catch((error) => void this.#note(error, list));
       if (source !== undefined) await this.add({ source, ...(title && { title }) }, [...within, list]);
     }
   }
@@ -108,10 +129,10 @@ class Lister implements Listing {
 /** The films that sources stand for, with folders and M3U lists opened out. Rejects only when the signal aborts. */
 export async function listSources(
   sources: readonly Source[],
-  { ffmpeg }: { readonly ffmpeg: Ffmpeg },
+  options: ListOptions,
   signal?: AbortSignal,
 ): Promise<Listing> {
-  const lister = new Lister(ffmpeg, signal);
+  const lister = new Lister(options, signal);
   for (const source of sources) await lister.add({ source }, []);
   return { items: lister.items, errors: lister.errors };
 }

@@ -1,5 +1,5 @@
 import { readdir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { MediaError } from '../error.ts';
 import type { Ffmpeg } from '../ffmpeg.ts';
 import { fileInput } from '../input/file.ts';
@@ -14,7 +14,7 @@ const FILM_NAME = /\.(?:mp4|m4v|mov|mkv|webm|avi|wmv|flv|mpe?g|m2ts|mts|ogv|3gp|
 const ARTWORK = /(?:^|-)(?:cover|folder|poster|fanart|banner|backdrop|thumb)\.(?:jpe?g|png|webp)$/i;
 const HIDDEN = /^[.@]|^thumbs\.db$/i;
 
-async function isFilm(path: string, ffmpeg: Ffmpeg, signal: AbortSignal | undefined): Promise<boolean> {
+export async function isFilm(path: string, ffmpeg: Ffmpeg, signal: AbortSignal | undefined): Promise<boolean> {
   if (FILM_NAME.test(path)) return true;
   try {
     if (sniffText(await readHead(path, HEAD_BYTES)) !== undefined) return false;
@@ -26,14 +26,18 @@ async function isFilm(path: string, ffmpeg: Ffmpeg, signal: AbortSignal | undefi
   }
 }
 
-/** The paths of the films and pictures in a folder, in natural order. Folders within it are not entered. */
-export async function filmsIn(folder: string, ffmpeg: Ffmpeg, signal: AbortSignal | undefined): Promise<string[]> {
-  const names: string[] = [];
+/** The paths of the files in a folder, in natural order. Folders within it are not entered. */
+export async function filesIn(folder: string): Promise<string[]> {
+  const paths: string[] = [];
   for (const name of (await readdir(folder)).filter((entry) => !HIDDEN.test(entry)).sort(naturalOrder)) {
     const path = join(folder, name);
-    const stats = await stat(path).catch(() => undefined);
-    if (stats?.isFile() && (await isFilm(path, ffmpeg, signal))) names.push(name);
+    if ((await stat(path).catch(() => undefined))?.isFile()) paths.push(path);
   }
-  const features = names.filter((name) => !ARTWORK.test(name));
-  return (features.length > 0 ? features : names).map((name) => join(folder, name));
+  return paths;
+}
+
+/** Posters and the like are left out, unless they are all there is. */
+export function withoutArtwork(paths: readonly string[]): readonly string[] {
+  const features = paths.filter((path) => !ARTWORK.test(basename(path)));
+  return features.length > 0 ? features : paths;
 }
