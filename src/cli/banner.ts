@@ -4,7 +4,10 @@ import { safeText } from '../terminal/text.ts';
 import type { Ports } from './ports.ts';
 
 export interface Premises {
-  readonly settings: Pick<Settings, 'host' | 'adminHost' | 'operators'>;
+  readonly settings: Pick<
+    Settings,
+    'host' | 'adminHost' | 'operators' | 'publicHost' | 'publicSshPort' | 'publicTelnetPort'
+  >;
   readonly ports: Ports;
   readonly fingerprints: readonly { readonly type: string; readonly fingerprint: string }[];
   /** Each room's name, and what is on in it. */
@@ -32,9 +35,11 @@ function labelled(label: string, lines: readonly string[]): string[] {
 
 /** What a server prints as it opens: what is on, and how to join. */
 export function banner({ settings, ports, fingerprints, bill, hostname }: Premises): string[] {
-  const host = nameFor(settings.host, hostname);
-  const ssh = ports.ssh === undefined ? [] : [ports.ssh === 22 ? 'ssh' : `ssh -p ${ports.ssh}`];
-  const telnet = ports.telnet === undefined ? [] : [`telnet ${host}${ports.telnet === 23 ? '' : ` ${ports.telnet}`}`];
+  const host = settings.publicHost ?? nameFor(settings.host, hostname);
+  const sshPort = ports.ssh && (settings.publicSshPort ?? ports.ssh);
+  const telnetPort = ports.telnet && (settings.publicTelnetPort ?? ports.telnet);
+  const ssh = sshPort === undefined ? [] : [sshPort === 22 ? 'ssh' : `ssh -p ${sshPort}`];
+  const telnet = telnetPort === undefined ? [] : [`telnet ${host}${telnetPort === 23 ? '' : ` ${telnetPort}`}`];
   const web = ports.http === undefined ? [] : [url(host, ports.http)];
   const admin = ports.admin === undefined ? [] : [url(nameFor(settings.adminHost, hostname), ports.admin)];
   const several = bill.length > 1;

@@ -24,8 +24,8 @@ function linesOf(report: Report): string[] {
   }
   return labelled({
     Title: report.title,
-    Format: report.format,
-    Picture: `${report.width}x${report.height} at ${Number(report.fps.toFixed(3))} fps`,
+    Format: `${report.format} (${report.codec})`,
+    Picture: `${report.width}x${report.height}${report.fps === null ? '' : ` at ${report.fps} fps`}`,
     Duration: report.duration === null ? 'unknown' : length(report.duration),
     Sound: report.hasAudio ? 'yes' : 'no',
     Subtitles: report.subtitles.map(({ id }) => id).join(', ') || 'none',

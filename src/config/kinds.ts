@@ -17,7 +17,7 @@ export interface Range {
   readonly max: number;
 }
 
-const HIGHEST_PORT = 65_535;
+export const HIGHEST_PORT = 65_535;
 const URL_START = /^[a-z][a-z\d+.-]+:\/\//i;
 export const YES = /^(true|on|yes|1)$/i;
 const NO = /^(false|off|no|0)$/i;

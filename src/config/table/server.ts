@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { DEFAULT_MAX_PRIVATE } from '../../screening/options.ts';
-import { commaList, expected, kind, oneOf, optional, path, port, several, whole } from '../kinds.ts';
+import { commaList, expected, HIGHEST_PORT, kind, oneOf, optional, path, port, several, whole } from '../kinds.ts';
 import type { Rows } from '../setting.ts';
 
 const host = kind('ADDRESS', (text) => {
@@ -9,6 +9,8 @@ const host = kind('ADDRESS', (text) => {
     throw expected('an address or a host name, with no port', text);
   return bare;
 });
+
+const publicPort = optional(whole(1, HIGHEST_PORT, 'PORT'));
 
 const urlStart = kind('URL', (text) => {
   if (text !== '*' && !URL.canParse(text))
@@ -30,6 +32,17 @@ export const LISTENING = {
   sshPort: { kind: port, default: '2222', help: 'The SSH port; 0 takes any free one', needsRestart: true },
   telnetPort: { kind: port, default: '2323', help: 'The telnet port', needsRestart: true },
   httpPort: { kind: port, default: '8080', help: 'The port of the web page, curl and sound', needsRestart: true },
+  publicHost: {
+    kind: optional(host),
+    help: "The name in the page's and the start-up text's directions; by default the one that the browser used",
+    example: 'movies.example.org',
+  },
+  publicSshPort: {
+    kind: publicPort,
+    help: 'The SSH port in those directions, when a proxy has another',
+    example: '22',
+  },
+  publicTelnetPort: { kind: publicPort, help: 'The telnet port in those directions', example: '23' },
   adminHost: { kind: host, default: '127.0.0.1', help: 'The address of the admin port', needsRestart: true },
   adminPort: { kind: port, default: '9464', help: 'The port of /metrics and /healthz', needsRestart: true },
   hostkeys: {

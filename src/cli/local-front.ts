@@ -1,0 +1,136 @@
+import type { Booth } from '../booth/booth.ts';
+import { Projectionist } from '../broadcast/projectionist.ts';
+import type { Settings } from '../config/settings.ts';
+import { Door, type DoorRules, type Listener } from '../listeners/door.ts';
+import type { Usher } from '../listeners/usher.ts';
+import type { Directions, WebRoom } from '../listeners/web/options.ts';
+import { Auditorium } from '../viewer/auditorium.ts';
+import { Consoles } from './consoles.ts';
+import type { Front, FrontConfig, FrontOptions, MetricsJson } from './front.ts';
+import { FrontMetrics } from './metrics.ts';
+import type { Ports } from './ports.ts';
+import { SoundDesk } from './sound-desk.ts';
+import { createUsher } from './usher.ts';
+
+// MP3 at 128 kbit/s. Sound cannot be thinned, so it is taken off what the picture may use.
+const SOUND_BYTES_PER_SECOND = 16_000;
+const LEAST_PICTURE_SHARE = 0.1;
+
+function doorRulesOf({ maxHandshakes, handshakeTimeout, proxyProtocol }: Settings): DoorRules {
+  return { maxHandshakes, handshakeTimeoutMs: 1000 * handshakeTimeout, trustedProxies: proxyProtocol };
+}
+
+/** Front of house in this process: the listeners, and everyone who has come in through them. */
+export class LocalFront implements Front {
+  readonly roster: Auditorium;
+  readonly #options: FrontOptions;
+  readonly #metrics = new FrontMetrics({ viewers: () => this.roster.size, listeners: () => this.#sound.listeners });
+  readonly #projectionist = new Projectionist({ meter: this.#metrics });
+  readonly #sound = new SoundDesk({
+    onSent: (bytes) => this.#metrics.sentSound(bytes),
+    onChange: () => this.#shareBandwidth(),
+  });
+  readonly #door: Door;
+  readonly #listeners: { ssh?: Listener; telnet?: Listener; http?: Listener } = {};
+  #consoles: Consoles | undefined;
+  #config: FrontConfig | undefined;
+
+  constructor(options: FrontOptions) {
+    const { rooms, boxOffice, log, idPrefix, roster } = options;
+    this.#options = options;
+    this.#door = new Door({ boxOffice, log, onRefusal: (cause) => this.#metrics.refused(cause) });
+    this.roster = new Auditorium({
+      rooms,
+      log,
+      idPrefix,
+      projectionist: this.#projectionist,
+      count: roster && ((room) => roster.count(room)),
+      qualityOf: (room) => {
+        const settings = this.#config?.settings;
+        return (settings?.rooms.find(({ name }) => name === room) ?? settings)?.quality ?? 'good';
+      },
+    });
+  }
+
+  get saturated(): boolean {
+    return this.#projectionist.saturated;
+  }
+
+  async open(booth: Booth, config: FrontConfig): Promise<Omit<Ports, 'admin'>> {
+    const { rooms, log } = this.#options;
+    const { host, sshPort, telnetPort, httpPort } = config.settings;
+    const listeners = this.#listeners;
+    const consoles = new Consoles({ booth, rooms, log });
+    const usher: Usher = createUsher({
+      rooms,
+      booth,
+      sound: this.#sound,
+      welcome: (connection) => this.roster.welcome(connection),
+      openConsole: (connection) => void consoles.open(connection),
+    });
+    const entrance = { door: this.#door, usher, host };
+    this.#consoles = consoles;
+    this.apply(config);
+
+    if (sshPort !== undefined) {
+      const { listenSsh } = await import('../listeners/ssh/listener.ts');
+      const operators = (): FrontConfig['operators'] => this.#config?.operators;
+      listeners.ssh = await listenSsh({ ...entrance, port: sshPort, hostKeys: config.hostKeys, operators });
+    }
+    if (telnetPort !== undefined) {
+      const { listenTelnet } = await import('../listeners/telnet/listener.ts');
+      listeners.telnet = await listenTelnet({ ...entrance, port: telnetPort });
+    }
+    if (httpPort !== undefined) {
+      const { listenWeb } = await import('../listeners/web/listener.ts');
+      const bill = { rooms: () => this.#webRooms(), directions: () => this.#directions(this.#config ?? config) };
+      listeners.http = await listenWeb({ ...entrance, port: httpPort, log, ...bill });
+    }
+    return { ssh: listeners.ssh?.port, telnet: listeners.telnet?.port, http: listeners.http?.port };
+  }
+
+  apply(config: FrontConfig): void {
+    this.#config = config;
+    this.#door.configure(doorRulesOf(config.settings));
+    this.#shareBandwidth();
+    this.roster.refresh();
+  }
+
+  metrics(): Promise<MetricsJson> {
+    return this.#metrics.registry.getMetricsAsJSON();
+  }
+
+  async close(goodbye: string): Promise<void> {
+    this.#sound.close();
+    await Promise.all([this.roster.close(goodbye), this.#consoles?.close()]);
+    this.#projectionist.close();
+    await Promise.all(Object.values(this.#listeners).map((listener) => listener.close()));
+  }
+
+  #shareBandwidth(): void {
+    const total = this.#config?.settings.maxBandwidth ?? Infinity;
+    const left = total - SOUND_BYTES_PER_SECOND * this.#sound.listeners;
+    this.#projectionist.setMaxBytesPerSecond(Math.max(left, LEAST_PICTURE_SHARE * total));
+  }
+
+  #webRooms(): WebRoom[] {
+    const { rooms, roster = this.roster } = this.#options;
+    return rooms.list().map(({ name, title, feed }) => ({
+      name,
+      title,
+      viewers: roster.count(name),
+      status: feed.status(),
+      streamSound: (outlet) => this.#sound.stream(feed, outlet),
+    }));
+  }
+
+  #directions({ settings, hostKeys }: FrontConfig): Directions {
+    const { ssh, telnet } = this.#listeners;
+    return {
+      host: settings.publicHost,
+      sshPort: ssh && (settings.publicSshPort ?? ssh.port),
+      telnetPort: telnet && (settings.publicTelnetPort ?? telnet.port),
+      fingerprints: hostKeys.map(({ type, fingerprint }) => ({ type, fingerprint })),
+    };
+  }
+}

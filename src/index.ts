@@ -1,0 +1,13 @@
+export type { BoothResult } from './booth/booth.ts';
+export type { RoomOptions, ServeOptions } from './cli/api/options.ts';
+export { type RoomScreening, type Server, serve } from './cli/api/server.ts';
+export type { Ports } from './cli/ports.ts';
+export { SettingsError } from './config/error.ts';
+export { ListenerError } from './listeners/error.ts';
+export { MediaError, type MediaErrorKind } from './media/error.ts';
+export type { FrameSource, Source } from './media/film.ts';
+export type { Frame } from './media/frame.ts';
+export type { Feed, PlayState, Status } from './screening/feed.ts';
+export { parseTime } from './screening/time.ts';
+export type { TimeSpec, Transport, TransportSettings } from './screening/transport.ts';
+export type { ViewerReport } from './viewer/roster.ts';
