@@ -1,0 +1,56 @@
+// What a crowd costs the server, against a floor that only writes the same number of bytes.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CARD } from './card.ts';
+import { type Cost, type CrowdOptions, cost, disperse, gather, mixedSize } from './crowd.ts';
+import { type Card, LOOP_SECONDS, measure, watching } from './measure.ts';
+import { figure, type Row, type Trial } from './report.ts';
+import { type Server, startFloor, startMatinee, using } from './server.ts';
+import { usage } from './usage.ts';
+
+const SETTLE_MS = 2_000;
+
+interface Case extends Omit<CrowdOptions, 'port'> {
+  readonly viewers: number;
+}
+
+const CASES: readonly Case[] = [
+  { viewers: 150, via: 'telnet' },
+  { viewers: 1500, via: 'telnet' },
+  { viewers: 500, via: 'ssh' },
+  { viewers: 500, via: 'telnet', size: mixedSize },
+];
+
+async function crowdCost<T>(server: Server, house: Case, during: () => Promise<T>): Promise<Cost & { result: T }> {
+  const crowd = await gather(house.viewers, { ...house, port: server.ports[house.via] });
+  await sleep(SETTLE_MS);
+  return cost(crowd, server.pid, during).finally(() => disperse(crowd));
+}
+
+async function tryCrowd(card: Card, house: Case): Promise<Row> {
+  const { via, viewers } = house;
+  const served = await using(startMatinee('serve', card.path), (server) =>
+    watching([{ via, port: server.ports[via] }], async (viewer) => {
+      await measure(viewer, { seconds: LOOP_SECONDS });
+      const aloneMb = usage(server.pid).mb;
+      return { aloneMb, ...(await crowdCost(server, house, () => measure(viewer))) };
+    }),
+  );
+  const floor = await using(startFloor(via, served.meanBytesPerSecond / CARD.fps), (server) =>
+    crowdCost(server, house, () => sleep(1000 * LOOP_SECONDS)),
+  );
+  return {
+    Cores: figure(served.cores, 2),
+    "Floor's": figure(floor.cores, 2),
+    Ratio: figure(served.cores / floor.cores, 2),
+    'kB/s each': figure(served.meanBytesPerSecond / 1000),
+    'kB of memory each': figure((1000 * (served.mb - served.aloneMb)) / viewers),
+    "A viewer's fps": figure(served.result.fps, 1),
+  };
+}
+
+export function crowdTrials(card: Card): Trial[] {
+  return CASES.map((house) => ({
+    name: `${figure(house.viewers)} ${house.via}, ${house.size ? 'mixed sizes' : '80x24'}`,
+    run: () => tryCrowd(card, house),
+  }));
+}
