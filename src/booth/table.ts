@@ -1,7 +1,7 @@
 import { safeText, textWidth } from '../terminal/text.ts';
 
 /** Lines in which each column is as wide as its widest cell. */
-export function tabulate(rows: readonly (readonly string[])[]): string[] {
+export function tabulate(rows: readonly (readonly string[])[], gap = 2): string[] {
   const cells = rows.map((row) => row.map(safeText));
   const widths: number[] = [];
   for (const row of cells) {
@@ -10,7 +10,7 @@ export function tabulate(rows: readonly (readonly string[])[]): string[] {
   return cells.map((row) =>
     row
       .map((cell, column) => cell + ' '.repeat((widths[column] ?? 0) - textWidth(cell)))
-      .join('  ')
+      .join(' '.repeat(gap))
       .trimEnd(),
   );
 }

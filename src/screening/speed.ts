@@ -20,3 +20,12 @@ export function parseSpeed(text: string): number {
 export function checkSpeed(speed: number): void {
   if (!isSpeed(speed)) throw new RangeError(`${speed} is not a speed: ${FORMS}`);
 }
+
+const STEPS = [SLOWEST, 1 / 3, 1 / 2, 3 / 4, 1, 1.25, 1.5, 2, 3, FASTEST];
+
+/** The speed that one press of "faster" or "slower" gives. It keeps its direction, and stops at either end. */
+export function nextSpeed(speed: number, direction: 1 | -1): number {
+  const size = Math.abs(speed);
+  const next = direction > 0 ? STEPS.find((each) => each > size) : STEPS.findLast((each) => each < size);
+  return (next ?? size) * Math.sign(speed);
+}

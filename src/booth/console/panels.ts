@@ -1,0 +1,83 @@
+import type { Size } from '../../terminal/geometry.ts';
+import { clip, safeText, textWidth } from '../../terminal/text.ts';
+import type { ViewerReport } from '../../viewer/roster.ts';
+import type { Span } from '../../viewer/signs/sign.ts';
+import type { Symbols } from '../../viewer/signs/style.ts';
+import { describeAudience, describeBandwidth, type RoomReport, VIEWER_COLUMNS } from '../reports.ts';
+import { tabulate } from '../table.ts';
+import type { Desk } from './desk.ts';
+
+export type Line = readonly Span[];
+
+// Given up in this order when the table is too wide.
+const SPARE_COLUMNS = ['VIA', 'ROOM', 'ADDRESS'];
+const MAX_CLIENT_COLS = 16;
+const HINTS = { Space: 'pause', arrows: 'seek, choose', t: 'say', a: 'queue', ':': 'command', '?': 'keys', q: 'leave' };
+
+/** The first of `rows` items to show out of `count`, so that `focus` is among them. */
+function windowStart(focus: number, count: number, rows: number): number {
+  return Math.max(0, Math.min(count - rows, focus - Math.floor(rows / 2)));
+}
+
+export function headerLine({ rooms, room }: Desk): Line {
+  const at = rooms.findIndex(({ name }) => name === room?.name);
+  const tabs = rooms.map(({ name }, index): Span => [index === at ? 'banner' : 'dim', ` ${name} `]);
+  const hint: Span[] = rooms.length > 1 ? [['faint', '  Tab']] : [];
+  return [['accent', ' M A T I N E E'], ['dim', '  booth   '], ...tabs.slice(Math.max(0, at - 2)), ...hint];
+}
+
+export function programmeLines({ programme, current }: RoomReport, rows: number, { forward }: Symbols): Line[] {
+  const start = windowStart(current, programme.length, rows);
+  const digits = String(programme.length).length;
+  return programme.slice(start, start + rows).map((name, offset) => {
+    const index = start + offset;
+    return [
+      ['accent', ` ${index === current ? forward : ' '} `],
+      ['dim', `${String(index + 1).padStart(digits)}  `],
+      [index === current ? 'bright' : index < current ? 'dim' : 'plain', name],
+    ];
+  });
+}
+
+export function viewersTitle(viewers: readonly ViewerReport[], { dot }: Symbols): string {
+  const total = viewers.reduce((sum, viewer) => sum + viewer.bytesPerSecond, 0);
+  return `${describeAudience(viewers.length)} ${dot} ${describeBandwidth(total)}`;
+}
+
+export function viewerLines({ viewers, viewer: chosen }: Desk, { cols, rows }: Size): Line[] {
+  if (viewers.length === 0) return [[['dim', ' Nobody is watching.']]];
+  const start = windowStart(chosen ? viewers.indexOf(chosen) : 0, viewers.length, rows - 1);
+  const page = viewers.slice(start, start + rows - 1);
+  const table = (dropped: readonly string[], longest = Number.POSITIVE_INFINITY): string[] => {
+    const columns = Object.entries(VIEWER_COLUMNS).filter(([heading]) => !dropped.includes(heading));
+    const cells = (viewer: ViewerReport): string[] =>
+      columns.map(([, cell]) => cell({ ...viewer, client: clip(safeText(viewer.client), longest) }));
+    return tabulate([columns.map(([heading]) => heading), ...page.map(cells)]);
+  };
+  const fits = (dropped: readonly string[]): boolean =>
+    table(dropped, MAX_CLIENT_COLS).every((line) => textWidth(line) < cols);
+  const dropped = SPARE_COLUMNS.map((_, count) => SPARE_COLUMNS.slice(0, count)).find(fits) ?? SPARE_COLUMNS;
+  return table(dropped).map((line, index): Line => {
+    if (index === 0) return [['dim', ` ${line}`]];
+    if (page[index - 1] !== chosen) return [['plain', ` ${line}`]];
+    return [['banner', ` ${line}${' '.repeat(Math.max(0, cols - 1 - textWidth(line)))}`]];
+  });
+}
+
+/** The end of what is being typed, and a cursor. */
+export function promptLine(prompt: string, cols: number): Line {
+  const typed = [...safeText(prompt)].slice(-cols);
+  while (typed.length > 0 && textWidth(typed.join('')) > cols - 5) typed.shift();
+  return [
+    ['accent', ' : '],
+    ['bright', typed.join('')],
+    ['banner', ' '],
+  ];
+}
+
+export function hintLine(hints: Readonly<Record<string, string>> = HINTS): Line {
+  return Object.entries(hints).flatMap(([key, meaning]): Span[] => [
+    ['plain', ` ${key} `],
+    ['dim', `${meaning} `],
+  ]);
+}

@@ -1,0 +1,99 @@
+import type Blessed from 'blessed';
+import type { Capabilities } from '../../terminal/capabilities.ts';
+import type { Rect } from '../../terminal/geometry.ts';
+import { shorten, textWidth } from '../../terminal/text.ts';
+import { wrap } from '../../terminal/wrap.ts';
+import type { BlessedScreen } from '../../viewer/blessed-screen.ts';
+import { legible, pen, type Symbols, symbolsFor } from '../../viewer/signs/style.ts';
+import type { Controls } from './controls.ts';
+import type { Desk } from './desk.ts';
+import * as panels from './panels.ts';
+import { inside, type Plan } from './plan.ts';
+import { timelineBar, transportLine } from './timeline.ts';
+
+const MAX_MESSAGE_ROWS = 4;
+
+/** The console's panels, as blessed boxes. Blessed sends only the cells that differ from its last drawing. */
+export class View {
+  readonly #display: BlessedScreen;
+  readonly #terminal: Capabilities;
+  readonly #symbols: Symbols;
+
+  constructor(display: BlessedScreen, terminal: Capabilities) {
+    this.#display = display;
+    this.#terminal = terminal;
+    this.#symbols = symbolsFor(terminal);
+  }
+
+  draw(plan: Plan, desk: Desk, controls: Controls): void {
+    const { screen } = this.#display;
+    for (const child of [...screen.children]) child.destroy();
+    this.#box({ ...plan.header, rows: plan.footer.row + plan.footer.rows }, [panels.headerLine(desk)]);
+    if (controls.sheet) {
+      const { title, lines, top } = controls.sheet;
+      const page = lines.slice(top, top + plan.sheet.rows).map((line): panels.Line => [['plain', ` ${line}`]]);
+      this.#panel(plan.sheet, title, page);
+    } else {
+      this.#drawPanels(plan, desk);
+    }
+    this.#drawFooter(plan.footer, desk, controls);
+    screen.render();
+  }
+
+  #drawPanels({ preview, programme, timeline, viewers }: Plan, desk: Desk): void {
+    const symbols = this.#symbols;
+    const { room } = desk;
+    if (viewers)
+      this.#panel(viewers, panels.viewersTitle(desk.viewers, symbols), panels.viewerLines(desk, inside(viewers)));
+    if (!room) return;
+    if (preview) this.#panel(preview, room.notice ?? room.title, []);
+    if (programme) this.#panel(programme, 'Programme', panels.programmeLines(room, inside(programme).rows, symbols));
+    const bar = timelineBar(room, timeline.cols - 2, symbols);
+    this.#box(timeline, [transportLine(room, symbols), [['plain', ' '], ...bar]]);
+  }
+
+  /** A message too long for its row, such as one that lists what is valid, grows upwards. */
+  #drawFooter(footer: Rect, { trouble }: Desk, { prompt, sheet, message }: Controls): void {
+    const news = trouble === undefined ? message : { status: 1, output: trouble };
+    let lines: panels.Line[];
+    if (prompt !== undefined) {
+      lines = [panels.promptLine(prompt, footer.cols), panels.hintLine({ Enter: 'runs it', Esc: 'cancels' })];
+    } else if (sheet) {
+      lines = [[], panels.hintLine({ 'Up Down': 'scroll', Esc: 'closes' })];
+    } else {
+      const tone = news?.status === 0 ? 'plain' : 'accent';
+      const rows = wrap(legible(news?.output ?? '', this.#terminal), footer.cols - 2).slice(0, MAX_MESSAGE_ROWS);
+      lines = [...rows.map((row): panels.Line => [[tone, ` ${row}`]]), panels.hintLine()];
+    }
+    this.#box({ ...footer, row: footer.row + footer.rows - lines.length, rows: lines.length }, lines);
+  }
+
+  #panel(rect: Rect, title: string, lines: readonly panels.Line[]): void {
+    const label: panels.Line = [['plain', ` ${title} `]];
+    const cols = Math.min(rect.cols - 4, textWidth(legible(title, this.#terminal)) + 2);
+    this.#box(rect, [], { border: 'line' });
+    this.#box({ col: rect.col + 2, row: rect.row, cols, rows: 1 }, [label]);
+    this.#box(inside(rect), lines);
+  }
+
+  #box({ col, row, cols, rows }: Rect, lines: readonly panels.Line[], more: Blessed.Widgets.BoxOptions = {}): void {
+    if (cols < 1 || rows < 1 || row < 0) return;
+    const { blessed, screen, look } = this.#display;
+    const ground = look.colors === '16' ? { bg: 0, fg: 7 } : { bg: 16, fg: 239 };
+    const content = lines.map((line) => this.#spell(line, cols)).join('\n');
+    const place = { left: col, top: row, width: cols, height: rows };
+    blessed.box({ parent: screen, ...place, content, wrap: false, style: { ...ground, border: ground }, ...more });
+  }
+
+  /** Safe text in its pens, cut to fit. */
+  #spell(line: panels.Line, cols: number): string {
+    let spare = cols;
+    let content = '';
+    for (const [tone, words] of line) {
+      const text = shorten(legible(words, this.#terminal), spare, this.#symbols.ellipsis);
+      spare -= textWidth(text);
+      content += pen(tone, this.#terminal.look.colors) + text;
+    }
+    return content;
+  }
+}
