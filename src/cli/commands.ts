@@ -48,7 +48,7 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
     argument: '<SOURCE>',
     rows: { ...BASICS, ...PICTURE, ...SUBTITLES, ...LOOK, ...STILL },
     // So that a frame's number is its number in the source.
-    defaults: { maxFps: String(FILM_RANGES.maxFps) },
+    defaults: { maxFps: String(FILM_RANGES.maxFps.max) },
     run: async (invocation) => (await import('./frame.ts')).frame(invocation),
   },
   probe: {

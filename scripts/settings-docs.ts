@@ -1,0 +1,58 @@
+// `npm run docs` writes the table of settings into docs/settings.md and config/matinee.toml. `--check` only compares.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { nameOf, type Setting } from '../src/config/setting.ts';
+import { SECTIONS, TERMINAL_ROWS } from '../src/config/settings.ts';
+
+const COMMENT_COLS = 100;
+
+const code = (text: string): string => `\`${text.replaceAll('|', '\\|')}\``;
+
+function manualRow([key, { kind, help, needsRestart, ...setting }]: [string, Setting]): string {
+  const value = code(kind.placeholder ?? 'true|false') + (kind.takesList ? ', a list' : '');
+  const cells = [code(nameOf(key)) + (needsRestart ? ' †' : ''), value, setting.default ? code(setting.default) : ''];
+  return `| ${[...cells, `${help}.`].join(' | ')} |`;
+}
+
+function manual(): string[] {
+  const head = ['| Setting | Value | Default | Meaning |', '|---|---|---|---|'];
+  return Object.entries(SECTIONS).flatMap(([heading, rows]) => {
+    return ['', `### ${heading}`, '', ...head, ...Object.entries(rows).map(manualRow)];
+  });
+}
+
+function toml(value: string | readonly string[]): string {
+  if (typeof value !== 'string') return `[${value.map(toml).join(', ')}]`;
+  return /^(\d+|true|false)$/.test(value) ? value : JSON.stringify(value);
+}
+
+function exampleEntry([key, setting]: [string, Setting]): string[] {
+  const { kind, help, example } = setting;
+  const choices = kind.placeholder?.includes('|') ? ` (${kind.placeholder.replaceAll('|', ', ')})` : '';
+  const fallback = example === undefined ? '' : ` Default: ${setting.default ?? 'none'}.`;
+  const lines = `${help}${choices}.${fallback}`.match(new RegExp(`\\S.{0,${COMMENT_COLS - 3}}(?= |$)`, 'g')) ?? [];
+  return ['', ...lines.map((line) => `# ${line}`), `#${nameOf(key)} = ${toml(example ?? setting.default ?? '')}`];
+}
+
+function example(): string[] {
+  return Object.entries(SECTIONS).flatMap(([heading, rows]) => {
+    const entries = Object.entries(rows).filter(([key]) => key !== 'config' && !(key in TERMINAL_ROWS));
+    return entries.length > 0 ? ['', '', `## ${heading}`, ...entries.flatMap(exampleEntry)] : [];
+  });
+}
+
+/** Replaces what lies between the lines that start with `from` and `to`. */
+function update(file: string, from: string, to: string, body: readonly string[]): void {
+  const path = new URL(`../${file}`, import.meta.url);
+  const old = readFileSync(path, 'utf8');
+  const lines = old.split('\n');
+  const [start, end] = [from, to].map((mark) => lines.findIndex((line) => line.startsWith(mark)));
+  if (start < 0 || end < start) throw new Error(`${file}: no lines that start "${from}" and "${to}"`);
+  const text = [...lines.slice(0, start + 1), ...body, ...lines.slice(end)].join('\n');
+  if (text === old) return;
+  if (!process.argv.includes('--check')) return writeFileSync(path, text);
+  console.error(`${file} is behind the table of settings; run npm run docs`);
+  process.exitCode = 1;
+}
+
+update('docs/settings.md', '<!-- The tables', '<!-- End', [...manual(), '']);
+update('config/matinee.toml', '# Relative paths', '## Rooms', [...example(), '', '']);
