@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { nameOf, type Rows, type Setting } from '../config/setting.ts';
 import { SECTIONS } from '../config/settings.ts';
+import { isUrl } from '../media/name.ts';
 
 // A longer list of choices goes into the description, or it would push every description to the right.
 const MAX_PLACEHOLDER_CHARS = 16;
@@ -20,6 +22,17 @@ function optionsFor(key: string, { kind, help }: Setting, fallback: string | und
   );
   if (kind.takesList) option.argParser((text, earlier: unknown) => [earlier ?? [], text].flat());
   return [option];
+}
+
+/** Keeps a flag whose value is optional from taking a source for one, as in `--proxy-protocol film.mp4`. */
+export function withLoneFlags(args: readonly string[], rows: Rows): string[] {
+  const lone = Object.entries(rows).filter(([, { kind }]) => kind.mayStandAlone);
+  return args.map((arg, index) => {
+    const next = args[index + 1] ?? '';
+    const isLone =
+      lone.some(([key]) => arg === `--${nameOf(key)}`) && (next === '-' || isUrl(next) || existsSync(next));
+    return isLone ? `${arg}=true` : arg;
+  });
 }
 
 /** Gives a command a flag for each of these settings but `sources`, which are its arguments. */

@@ -25,8 +25,6 @@ export interface FrontOptions {
   readonly log: Logger;
   /** The whole server's, where other processes seat some of the audience. */
   readonly roster?: Roster;
-  /** Keeps the ids of this process's viewers apart from those of others. */
-  readonly idPrefix?: string;
 }
 
 /** Front of house as backstage sees it, whether it runs in this process or in several others. */
@@ -38,6 +36,8 @@ export interface Front {
   /** Opens the doors. After a failure it must still be closed. */
   open(booth: Booth, config: FrontConfig): Promise<Omit<Ports, 'admin'>>;
   apply(config: FrontConfig): void;
+  /** Told of each ban, for a front that has box offices of its own behind it. */
+  banned?(target: string): void;
   metrics(): Promise<MetricsJson>;
   close(goodbye: string): Promise<void>;
 }

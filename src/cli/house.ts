@@ -16,7 +16,7 @@ import { backstageMetrics } from './metrics.ts';
 import { readOperators } from './operators.ts';
 import type { Ports } from './ports.ts';
 
-const GOODBYE = 'The cinema is closing. Thank you for watching.';
+export const GOODBYE = 'The cinema is closing. Thank you for watching.';
 
 export interface HouseOptions {
   readonly settings: Settings;
@@ -144,6 +144,7 @@ export class House {
     if (this.#boxOffice.ban(target) === undefined) {
       throw new RangeError(`"${target}" is not an address or a network such as 192.0.2.0/24`);
     }
+    this.#front.banned?.(target);
     return (address) => this.#boxOffice.isBanned(address);
   }
 

@@ -34,15 +34,15 @@ export class LocalFront implements Front {
   readonly #listeners: { ssh?: Listener; telnet?: Listener; http?: Listener } = {};
   #consoles: Consoles | undefined;
   #config: FrontConfig | undefined;
+  #maxBytesPerSecond = Infinity;
 
   constructor(options: FrontOptions) {
-    const { rooms, boxOffice, log, idPrefix, roster } = options;
+    const { rooms, boxOffice, log, roster } = options;
     this.#options = options;
     this.#door = new Door({ boxOffice, log, onRefusal: (cause) => this.#metrics.refused(cause) });
     this.roster = new Auditorium({
       rooms,
       log,
-      idPrefix,
       projectionist: this.#projectionist,
       count: roster && ((room) => roster.count(room)),
       qualityOf: (room) => {
@@ -92,8 +92,14 @@ export class LocalFront implements Front {
   apply(config: FrontConfig): void {
     this.#config = config;
     this.#door.configure(doorRulesOf(config.settings));
-    this.#shareBandwidth();
+    this.setMaxBandwidth(config.settings.maxBandwidth);
     this.roster.refresh();
+  }
+
+  /** For this process's picture and sound together. */
+  setMaxBandwidth(bytesPerSecond: number = Infinity): void {
+    this.#maxBytesPerSecond = bytesPerSecond;
+    this.#shareBandwidth();
   }
 
   metrics(): Promise<MetricsJson> {
@@ -108,7 +114,7 @@ export class LocalFront implements Front {
   }
 
   #shareBandwidth(): void {
-    const total = this.#config?.settings.maxBandwidth ?? Infinity;
+    const total = this.#maxBytesPerSecond;
     const left = total - SOUND_BYTES_PER_SECOND * this.#sound.listeners;
     this.#projectionist.setMaxBytesPerSecond(Math.max(left, LEAST_PICTURE_SHARE * total));
   }

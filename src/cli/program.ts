@@ -5,7 +5,7 @@ import { type Environment, flagLayer, layerOf, strayVariables, variableLayer } f
 import { ALL_ROWS } from '../config/settings.ts';
 import { COMMANDS, type CommandSpec, SWITCHES } from './commands.ts';
 import { complain, EXIT } from './failure.ts';
-import { addFlags } from './flags.ts';
+import { addFlags, withLoneFlags } from './flags.ts';
 import { errorReport, printJson } from './output.ts';
 
 const { version, description }: Record<'version' | 'description', string> = createRequire(import.meta.url)(
@@ -69,7 +69,7 @@ export async function runProgram(args: readonly string[], env: Environment): Pro
   }
 
   try {
-    await program.parseAsync(args, { from: 'user' });
+    await program.parseAsync(withLoneFlags(args, ALL_ROWS), { from: 'user' });
     return status;
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;

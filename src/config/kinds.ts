@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
+import { isUrl } from '../media/name.ts';
 
 /** One sort of value. Flags, variables and the file all come down to texts, so they cannot differ in what they accept. */
 export interface Kind<T> {
@@ -18,7 +19,6 @@ export interface Range {
 }
 
 export const HIGHEST_PORT = 65_535;
-const URL_START = /^[a-z][a-z\d+.-]+:\/\//i;
 export const YES = /^(true|on|yes|1)$/i;
 const NO = /^(false|off|no|0)$/i;
 const NOTHING = /^(none|off|false|)$/i;
@@ -114,5 +114,5 @@ export const port: Kind<number | undefined> = kind('PORT|off', (text, base) =>
 );
 
 export const source: Kind<string> = kind('SOURCE', (text, base) =>
-  text === '-' || URL_START.test(text) ? text : path('SOURCE').parse([text], base),
+  text === '-' || isUrl(text) ? text : path('SOURCE').parse([text], base),
 );

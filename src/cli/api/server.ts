@@ -4,7 +4,7 @@ import { MAIN_ROOM } from '../../config/room-name.ts';
 import type { Screening } from '../../screening/screening.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
 import { openBackstage } from '../backstage.ts';
-import { LocalFront } from '../local-front.ts';
+import { frontFor } from '../fronts.ts';
 import type { Ports } from '../ports.ts';
 import { programmesOf, type ServeOptions, settingsOf } from './options.ts';
 
@@ -35,7 +35,7 @@ export async function serve(options: ServeOptions = {}): Promise<Server> {
     settings,
     reread: () => settingsOf(options),
     log: options.logger ?? pino({ level: 'silent' }),
-    makeFront: (parts) => new LocalFront(parts),
+    makeFront: await frontFor(settings),
     programmes: programmesOf(options, settings),
   });
   const names = (): string[] => cinema.list().map(({ name }) => name);
