@@ -48,7 +48,8 @@ export class Decoder {
   /** Throws a `MediaError`. */
   constructor(job: Job) {
     const { ffmpeg, input, before, graph, signal } = job;
-    const stamp = `settb=AVTB,metadata=add:key=${this.#word}:value=1,metadata=print:key=${this.#word}`;
+    // ffmpeg 4.0 adds no metadata to a frame that has none, and bench is the cheapest filter that gives it some.
+    const stamp = `settb=AVTB,bench=start,metadata=add:key=${this.#word}:value=1,metadata=print:key=${this.#word}`;
     const output = [...everyFrame(ffmpeg), '-enc_time_base', '1:1000000', '-threads', '1', '-flush_packets', '1'];
     const args = [
       ...['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...before, ...input.args],
