@@ -9,11 +9,14 @@ interface Html {
 
 type Part = string | false | Html | readonly Html[];
 
+// The one style element that xterm.js adds, for its scroll bar: first empty, then filled.
+const XTERM_STYLES = ['47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU=', 'hbqrMTMPEXiVRyrAquyvY19Wo6fpCmJF/PqCFRD1azs='];
+
 // The MP3 decoder is WebAssembly.
 export const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
   "script-src 'self' 'wasm-unsafe-eval'",
-  "style-src 'self'",
+  `style-src 'self' ${XTERM_STYLES.map((hash) => `'sha256-${hash}'`).join(' ')}`,
   "img-src 'self'",
   "connect-src 'self'",
   "base-uri 'none'",
@@ -46,7 +49,7 @@ function theatre(room: string, several: boolean): Html {
   const keys = Object.entries({ s: 'Subtitles', p: 'Private', ...(several && { l: 'Lobby' }), '?': 'Help' });
   return html`<section class="theatre">
     <div id="stage" data-showing="${room}">
-      <div id="screen" tabindex="0" role="group" aria-label="The screening"></div>
+      <div id="screen"></div>
       <div id="curtain">
         <p id="message" role="status"><noscript>Without JavaScript, watch in your terminal.</noscript></p>
         <button id="watch" class="pill" type="button" hidden>Watch here</button>

@@ -1,28 +1,12 @@
-/** @type {Record<string, string>} */
-const NAMED_KEYS = {
-  ArrowUp: '\x1b[A',
-  ArrowDown: '\x1b[B',
-  ArrowRight: '\x1b[C',
-  ArrowLeft: '\x1b[D',
-  Enter: '\r',
-  Escape: '\x1b',
-  ' ': ' ',
-};
-
 /**
- * Passes on the viewer's keys, and the buttons that stand in for them on a phone. Keys that also scroll the page or
- * press its buttons are taken only while the screen has the focus.
- * @param {HTMLElement} screen
+ * Passes on the letters that are typed while the terminal lacks the focus, and the buttons that stand in for keys on
+ * a phone.
  * @param {(text: string) => void} type
  */
-export function forwardKeys(screen, type) {
-  document.addEventListener('keydown', (event) => {
-    const { key, target, metaKey, ctrlKey, altKey } = event;
-    if ((metaKey || ctrlKey || altKey) && !event.getModifierState('AltGraph')) return;
-    const named = NAMED_KEYS[key];
-    if (named ? target !== screen : key.length !== 1) return;
-    event.preventDefault();
-    type(named ?? key);
+export function forwardKeys(type) {
+  document.addEventListener('keydown', ({ key, target, metaKey, ctrlKey, altKey }) => {
+    if (metaKey || ctrlKey || altKey || target instanceof HTMLTextAreaElement) return;
+    if (/^\S$/.test(key)) type(key);
   });
   for (const button of document.querySelectorAll('button')) {
     const { key } = button.dataset;

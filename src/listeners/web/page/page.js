@@ -4,8 +4,8 @@ import { fillSlots, markRoom, offerCopying } from './poster.js';
 import { Screen } from './screen.js';
 import { Speaker } from './speaker.js';
 
-// From a snapshot falling due until a display shows it: half a refresh's wait, and one to composite.
-const DISPLAY_LATENCY_MS = 25;
+// What a picture takes anyway at 60 Hz: half a refresh to be read, half to be painted, and one to reach the display.
+const DISPLAY_LATENCY_MS = 33;
 
 /** @type {<T extends Element>(id: string, kind: new () => T) => T} */
 function find(id, kind) {
@@ -14,7 +14,6 @@ function find(id, kind) {
   throw new Error(`the page has no #${id}`);
 }
 
-const screenElement = find('screen', HTMLElement);
 const stage = find('stage', HTMLElement);
 const curtain = find('curtain', HTMLElement);
 const soundButton = find('sound', HTMLButtonElement);
@@ -27,7 +26,7 @@ let watching = false;
 let speaker;
 
 /** @type {Screen} */
-const screen = new Screen(screenElement, {
+const screen = new Screen(find('screen', HTMLElement), {
   input: (text) => link.type(text),
   resized: () => link.ask({ size: screen.size }),
   delayMs: () => (speaker ? speaker.delayMs - DISPLAY_LATENCY_MS : 0),
@@ -97,7 +96,8 @@ soundButton.addEventListener('click', () => setSound(!speaker).catch(() => setSo
 pictureButton.addEventListener('click', () => setPicture(!watching));
 find('watch', HTMLElement).addEventListener('click', () => setPicture(true));
 fullButton.hidden = !document.fullscreenEnabled;
-fullButton.addEventListener('click', () => stage.requestFullscreen().then(() => screenElement.focus()));
-forwardKeys(screenElement, (text) => link.type(text));
+fullButton.addEventListener('click', () => stage.requestFullscreen().then(() => screen.focus()));
+forwardKeys((text) => link.type(text));
 offerCopying();
 setPicture(true);
+screen.focus();

@@ -1,9 +1,6 @@
 /** @import { Run, Snapshot } from './snapshot.js' */
 
-/**
- * Shows snapshots, each when it falls due: the blocks on a canvas, and the text over them as text. xterm.js's own
- * renderers keep an element or a cached glyph for each pair of colours, and a film brings thousands with every frame.
- */
+/** Shows snapshots, each when it falls due: the blocks on a canvas, and the text over them as text. */
 export class Painter {
   #canvas;
   #text;
@@ -22,11 +19,12 @@ export class Painter {
   }
 
   /**
+   * Call it in an animation frame.
    * @param {Snapshot} snapshot
-   * @param {number} due On the clock of `performance.now()`.
+   * @param {number} delayMs
    */
-  show(snapshot, due) {
-    if (this.#waiting.push({ snapshot, due }) === 1) requestAnimationFrame(() => this.#tick());
+  show(snapshot, delayMs) {
+    if (this.#waiting.push({ snapshot, due: performance.now() + delayMs }) === 1) this.#tick();
   }
 
   #tick() {

@@ -1,5 +1,4 @@
-import { Painter } from './painter.js';
-import { takeSnapshot } from './snapshot.js';
+import { FilmAddon } from './film-addon.js';
 import { Terminal } from './xterm.js';
 
 // Narrow enough for a fine picture, wide enough to read the subtitles.
@@ -7,38 +6,51 @@ const CELL_WIDTH_PX = 7;
 const MIN_COLS = 64;
 const MAX_COLS = 200;
 const MAX_ROWS = 200;
-const [LEFT_BUTTON, WHEEL_UP, WHEEL_DOWN] = [0, 64, 65];
 
 /**
  * @typedef {object} ScreenHost
- * @property {(text: string) => void} input Clicks, and the terminal's replies.
+ * @property {(text: string) => void} input Keys, clicks, and the terminal's replies.
  * @property {() => void} resized
  * @property {() => number} delayMs How long to hold the picture back, so that it meets its sound.
  */
 
+/**
+ * Tab, the function keys and shortcuts stay the browser's, so that the terminal is no trap.
+ * @param {KeyboardEvent} event
+ */
+function isForTerminal(event) {
+  const shortcut = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState('AltGraph');
+  return !shortcut && !/^(Tab|F\d+)$/.test(event.key);
+}
+
 /** An xterm.js terminal that fills an element. */
 export class Screen {
-  #terminal = new Terminal({ scrollback: 0, allowProposedApi: true, logLevel: 'off' });
+  #terminal = new Terminal({ scrollback: 0, logLevel: 'off' });
   #element;
-  #painter;
-  #host;
-  #unparsed = 0;
+  #area = { width: 0, height: 0 };
 
   /**
    * @param {HTMLElement} element
    * @param {ScreenHost} host
    */
   constructor(element, host) {
+    const terminal = this.#terminal;
     this.#element = element;
-    this.#painter = new Painter(element);
-    this.#host = host;
     this.#fit();
-    this.#terminal.onData(host.input);
-    this.#terminal.onResize(host.resized);
+    terminal.loadAddon(new FilmAddon(() => this.#area, host.delayMs));
+    terminal.open(element);
+    // A phone has buttons for the few keys, and its keyboard would cover the film.
+    Object.assign(terminal.textarea ?? {}, { inputMode: 'none', ariaLabel: 'The screening' });
+    terminal.attachCustomKeyEventHandler(isForTerminal);
+    // Unless the lobby has asked for it, the wheel scrolls the page; xterm.js would make arrow keys of it.
+    element.addEventListener(
+      'wheel',
+      (event) => terminal.modes.mouseTrackingMode === 'none' && event.stopPropagation(),
+      true,
+    );
+    terminal.onData(host.input);
+    terminal.onResize(host.resized);
     new ResizeObserver(() => this.#fit()).observe(element);
-    element.addEventListener('click', (event) => this.#press(event, LEFT_BUTTON));
-    element.addEventListener('wheel', (event) => this.#press(event, event.deltaY < 0 ? WHEEL_UP : WHEEL_DOWN));
-    document.addEventListener('visibilitychange', () => this.#show(performance.now()));
   }
 
   /** As `120x30`. */
@@ -46,58 +58,38 @@ export class Screen {
     return `${this.#terminal.cols}x${this.#terminal.rows}`;
   }
 
-  /**
-   * The bytes are parsed at once and only their painting waits, so the server takes no delay for a slow link.
-   * @param {Uint8Array} bytes
-   */
+  focus() {
+    this.#terminal.focus();
+  }
+
+  /** @param {Uint8Array} bytes */
   write(bytes) {
-    const due = performance.now() + this.#host.delayMs();
-    this.#unparsed++;
-    this.#terminal.write(bytes, () => {
-      if (--this.#unparsed === 0) this.#show(due);
-    });
+    this.#terminal.write(bytes);
   }
 
   /**
    * Empties the screen.
    * @returns {Promise<string>} The text that it held once all was parsed.
    */
-  async clear() {
+  clear() {
     const terminal = this.#terminal;
-    await new Promise((resolve) => terminal.write('', () => resolve(undefined)));
-    const { active } = terminal.buffer;
-    const lines = Array.from({ length: active.length }, (_, row) => active.getLine(row)?.translateToString(true));
-    terminal.reset();
-    this.#show(performance.now());
-    return lines.join(' ').replace(/\s+/g, ' ').trim();
-  }
-
-  /** @param {number} due */
-  #show(due) {
-    if (!document.hidden) this.#painter.show(takeSnapshot(this.#terminal), due);
+    return new Promise((resolve) =>
+      terminal.write('', () => {
+        const { active } = terminal.buffer;
+        const lines = Array.from({ length: active.length }, (_, row) => active.getLine(row)?.translateToString(true));
+        terminal.reset();
+        resolve(lines.join(' ').replace(/\s+/g, ' ').trim());
+      }),
+    );
   }
 
   #fit() {
-    const { clientWidth, clientHeight } = this.#element;
-    if (clientWidth === 0) return;
-    const cols = Math.min(MAX_COLS, Math.max(MIN_COLS, Math.round(clientWidth / CELL_WIDTH_PX)));
+    const { clientWidth: width, clientHeight: height } = this.#element;
+    if (width === 0) return;
+    const cols = Math.min(MAX_COLS, Math.max(MIN_COLS, Math.round(width / CELL_WIDTH_PX)));
     // A cell is twice as tall as it is wide.
-    const rows = Math.min(MAX_ROWS, Math.max(1, Math.round((cols * clientHeight) / clientWidth / 2)));
+    const rows = Math.min(MAX_ROWS, Math.max(1, Math.round((cols * height) / width / 2)));
+    this.#area = { width, height };
     this.#terminal.resize(cols, rows);
-  }
-
-  /**
-   * Reports a press in xterm's SGR form, if the server has asked for the mouse.
-   * @param {MouseEvent} event
-   * @param {number} button
-   */
-  #press(event, button) {
-    const { cols, rows, modes } = this.#terminal;
-    if (modes.mouseTrackingMode === 'none') return;
-    const { left, top, width, height } = this.#element.getBoundingClientRect();
-    const col = Math.floor(((event.clientX - left) / width) * cols) + 1;
-    const row = Math.floor(((event.clientY - top) / height) * rows) + 1;
-    event.preventDefault();
-    this.#host.input(`\x1b[<${button};${col};${row}M`);
   }
 }

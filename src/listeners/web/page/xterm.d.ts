@@ -1,2 +1,2 @@
 // The server answers for this file with the package's own bundle.
-export * from '@xterm/headless';
+export * from '@xterm/xterm';
