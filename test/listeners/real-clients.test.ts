@@ -21,8 +21,8 @@ const TELNET = { protocol: 'telnet', user: '', type: 'xterm-256color', resizes: 
 const CLIENTS = {
   OpenSSH: { ...SSH, program: 'ssh', line: openssh() },
   'OpenSSH with -C': { ...SSH, program: 'ssh', line: openssh('-C') },
-  plink: { ...SSH, program: 'plink', line: plink(), type: 'xterm', resizes: false },
-  'plink with -C': { ...SSH, program: 'plink', line: plink('-C'), type: 'xterm', resizes: false },
+  plink: { ...SSH, program: 'plink', line: plink(), type: 'xterm' },
+  'plink with -C': { ...SSH, program: 'plink', line: plink('-C'), type: 'xterm' },
   dbclient: {
     ...SSH,
     program: 'dbclient',

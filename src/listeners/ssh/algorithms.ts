@@ -1,12 +1,14 @@
 import type { HostKey } from './host-keys.ts';
 import { KexInit } from './internals.ts';
 
+// Dropbear sends its half of the exchange at once, guessing our first choice, and ssh2 discards even a right guess.
+// So the list starts with the one name that nobody can guess: the marker for strict key exchange.
 const KEX = [
+  'kex-strict-s-v00@openssh.com',
   'curve25519-sha256',
   'curve25519-sha256@libssh.org',
   'diffie-hellman-group16-sha512',
   'diffie-hellman-group14-sha256',
-  'kex-strict-s-v00@openssh.com',
 ];
 const SIGNATURES = { ed25519: ['ssh-ed25519'], rsa: ['rsa-sha2-512', 'rsa-sha2-256'] };
 

@@ -1,6 +1,7 @@
 import type { AuthContext } from 'ssh2';
 import type { Arrival } from '../door.ts';
 import { clientText } from '../reported-terminal.ts';
+import type { Charge } from '../throttle.ts';
 import type { Usher } from '../usher.ts';
 import { authenticate, type Identity } from './authentication.ts';
 import { SshConnection } from './connection.ts';
@@ -22,12 +23,18 @@ const PARTING_MS = 1000;
 // Some BBS terminals are built on this, and drop the connection on a request that they do not know.
 const TOUCHY_CLIENT = /cryptlib/i;
 const NO_TERMINAL = 'Matinee needs a terminal: use ssh -t (or ssh -tt, when input is redirected).';
+const KEY_REVOKED = 'Your key no longer opens the booth.';
 
 export interface Reception {
   readonly usher: Usher;
   /** The operators' keys as they are now. Undefined means no remote booth. */
   readonly operators: () => Operators | undefined;
   readonly offer: object;
+}
+
+/** A socket on its way in, and the means to charge it for work. */
+export interface MeteredArrival extends Arrival {
+  readonly charge: Charge;
 }
 
 /** One SSH client, from authentication to its last session. */
@@ -41,12 +48,12 @@ export class Client {
   #attempts = 0;
   #answersPings = false;
 
-  constructor(client: ClientInside, software: string, arrival: Arrival, reception: Reception) {
+  constructor(client: ClientInside, software: string, arrival: MeteredArrival, reception: Reception) {
     client.on('error', arrival.expel);
     this.#arrival = arrival;
     this.#reception = reception;
     this.#software = clientText(software);
-    this.#transport = new Transport(client, reception.offer);
+    this.#transport = new Transport(client, reception.offer, arrival.charge);
     this.#transport.onRoom = () => {
       for (const session of this.#sessions) session.sender.flush();
     };
@@ -96,8 +103,7 @@ export class Client {
       return refuse(session, `The command is longer than ${MAX_COMMAND_LENGTH} characters.`);
     }
     const { key } = this.#identity;
-    if (key && !this.#reception.operators()?.includes(key))
-      return refuse(session, 'Your key no longer opens the booth.');
+    if (key && !this.#reception.operators()?.includes(key)) return refuse(session, KEY_REVOKED);
     const ticket = key ? this.#arrival.pass() : await this.#arrival.admit();
     if ('reason' in ticket) return refuse(session, `Sorry, ${ticket.reason}.`);
     if (!session.open) return ticket.release();

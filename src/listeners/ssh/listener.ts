@@ -4,9 +4,10 @@ import type { Refusal } from '../box-office.ts';
 import type { Arrival, Door, Listener } from '../door.ts';
 import { HANG_UP_MS } from '../hang-up.ts';
 import type { Endpoint } from '../port.ts';
+import { throttle } from '../throttle.ts';
 import type { Usher } from '../usher.ts';
 import { makeOffer } from './algorithms.ts';
-import { Client } from './client.ts';
+import { Client, type MeteredArrival } from './client.ts';
 import type { HostKey } from './host-keys.ts';
 import type { ClientInside } from './internals.ts';
 import type { Operators } from './operators.ts';
@@ -45,7 +46,7 @@ function refuse({ reason }: Refusal): Buffer {
 export function listenSsh(options: SshOptions): Promise<Listener> {
   const { door, usher, hostKeys, host, port, operators = (): undefined => undefined } = options;
   const reception = { usher, operators, offer: makeOffer(hostKeys) };
-  const arrivals = new WeakMap<Socket, Arrival>();
+  const arrivals = new WeakMap<Socket, MeteredArrival>();
   const config = { ident: SOFTWARE, hostKeys: hostKeys.map(({ privateKey }) => privateKey) };
   const server = new ssh2.Server(config, (client, { header }) => {
     const inside = client as ClientInside;
@@ -54,7 +55,7 @@ export function listenSsh(options: SshOptions): Promise<Listener> {
   });
   function welcome(arrival: Arrival): void {
     const { socket } = arrival;
-    arrivals.set(socket, arrival);
+    arrivals.set(socket, { ...arrival, charge: throttle(socket) });
     // ssh2 only half closes on what is not SSH, and would go on reading it.
     socket.once('finish', () => setTimeout(() => socket.destroy(), HANG_UP_MS).unref());
     server.injectSocket(socket);

@@ -1,10 +1,10 @@
 import type { Socket } from 'node:net';
-import { throttle } from '../throttle.ts';
+import type { Charge } from '../throttle.ts';
 import type { ClientInside, Protocol, SessionInside } from './internals.ts';
 import { takeOverPackets } from './packets.ts';
 
-// A key exchange is a few milliseconds of arithmetic. This allows a client four a second.
-const BYTES_PER_KEY_EXCHANGE = 8192;
+// A key exchange is a few milliseconds of arithmetic. This allows one a second, and one for each megabyte sent.
+const BYTES_PER_KEY_EXCHANGE = 32_768;
 
 /** One client's encrypted link, with ssh2's gaps filled. Make it before the first key exchange. */
 export class Transport {
@@ -15,12 +15,11 @@ export class Transport {
   readonly #client: ClientInside;
   readonly #pings: (() => void)[] = [];
 
-  constructor(client: ClientInside, offer: object) {
+  constructor(client: ClientInside, offer: object, charge: Charge) {
     this.#client = client;
     this.socket = client._sock;
     this.protocol = client._protocol;
     this.protocol._offer = offer;
-    const charge = throttle(this.socket);
     takeOverPackets(this.protocol, charge);
     client.on('rekey', () => {
       charge(BYTES_PER_KEY_EXCHANGE);
@@ -49,10 +48,12 @@ export class Transport {
 
   #extendHandlers(): void {
     const handlers = this.protocol._handlers;
-    const { CHANNEL_REQUEST, CHANNEL_WINDOW_ADJUST } = handlers;
+    const { CHANNEL_REQUEST } = handlers;
     handlers.REQUEST_SUCCESS = handlers.REQUEST_FAILURE = () => this.#pings.shift()?.();
-    handlers.CHANNEL_WINDOW_ADJUST = (protocol, id, bytes) => {
-      CHANNEL_WINDOW_ADJUST(protocol, id, bytes);
+    // ssh2 loses window that is granted before a session has started.
+    handlers.CHANNEL_WINDOW_ADJUST = (_protocol, id, bytes) => {
+      const session = this.#client._chanMgr.get(id);
+      if (session) session._chanInfo.outgoing.window += bytes;
       this.onRoom();
     };
     // ssh2 answers no request once a session has started. PuTTY needs answers to widen its window, and to leave.
