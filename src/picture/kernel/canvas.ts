@@ -56,6 +56,11 @@ export class Canvas {
     return this.glyphs !== SPACES && this.glyphs !== ASCII;
   }
 
+  /** The share of white that it can show: sixteen colours have no bright backgrounds. */
+  get brightest(): f32 {
+    return this.colors === COLORS_16 && this.glyphs === SPACES ? 170.0 / 255 : 1;
+  }
+
   get black(): u32 {
     return this.colors <= COLORS_256 ? 16 << 24 : BLACK;
   }

@@ -135,8 +135,9 @@ function choose(): void {
 export function paintGreedily(target: Canvas, lambda: f32, stamp: u32): void {
   canvas = target;
   const colors = canvas.colors;
-  // Coarser colours make larger errors, and the same noise in the film would flip them more often.
+  // Coarser colours make larger errors. The film's noise would flip a cell between two of them, but for its inertia.
   const coarseness: f32 = colors === COLORS_16 ? 6 : colors === MONO ? 12 : 1;
+  const inertia: f32 = lambda * (colors === COLORS_16 ? 8 : colors === MONO ? 20 : 0);
   bytePrice = lambda * coarseness;
   blockPrice = bytePrice * (canvas.glyphs === CP437 ? 1 : 3);
   colorPrice = bytePrice * (colors === TRUECOLOR ? 17 : colors === COLORS_256 ? 10 : colors === COLORS_16 ? 4 : 0);
@@ -144,7 +145,7 @@ export function paintGreedily(target: Canvas, lambda: f32, stamp: u32): void {
   let drawing = false;
   for (let index: u32 = 0, count = canvas.count; index < count; index++) {
     want = wantAt(index);
-    const leaving = want.stale + (drawing ? JUMP_BYTES * bytePrice : 0);
+    const leaving = want.stale - inertia * (want.aWeight + want.bWeight) + (drawing ? JUMP_BYTES * bytePrice : 0);
     bestCost = leaving;
     if (leaving > bytePrice) choose();
     drawing = bestCost < leaving;

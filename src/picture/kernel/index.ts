@@ -1,5 +1,5 @@
 // The hot loops of the frame path, in AssemblyScript. picture/kernel.ts loads them and gives their types.
-import { ASCII, Canvas, MONO, TRUECOLOR } from './canvas';
+import { ASCII, Canvas, TRUECOLOR } from './canvas';
 import { paintGreedily } from './greedy';
 import { scale } from './scale';
 import { survey } from './survey';
@@ -21,7 +21,7 @@ export function release(start: usize): void {
 
 /** Changes the cells that are worth their bytes, and stamps them. */
 export function paint(canvas: Canvas, rgb: usize, width: u32, height: u32, lambda: f32, stamp: u32): void {
-  survey(canvas, scale(rgb, width, height, canvas.cols * canvas.across, canvas.height, canvas.colors === MONO));
+  survey(canvas, scale(rgb, width, height, canvas));
   if (canvas.colors === TRUECOLOR && canvas.glyphs !== ASCII) paintTruecolor(canvas, lambda, stamp);
   else paintGreedily(canvas, lambda, stamp);
 }

@@ -1,4 +1,5 @@
 // Area averaging, down the rows first: that pass reads every source byte, and can take sixteen at a time.
+import { Canvas, MONO } from './canvas';
 import { greyToneOfRgb, toneOfRgb } from './color';
 import { Scratch } from './scratch';
 
@@ -78,17 +79,20 @@ function sumColumns(out: usize, width: u32, factor: f32, grey: bool): void {
 }
 
 /**
- * Scales packed RGB, which must be followed by 15 spare bytes, to rows of tones. One black row follows them.
- * They last until the next call.
+ * Scales packed RGB, which must be followed by 15 spare bytes, to rows of tones at the canvas's size.
+ * One black row follows them. They last until the next call.
  */
-export function scale(rgb: usize, fromWidth: u32, fromHeight: u32, width: u32, height: u32, grey: bool): usize {
+export function scale(rgb: usize, fromWidth: u32, fromHeight: u32, canvas: Canvas): usize {
+  const width = canvas.cols * canvas.across;
+  const height = canvas.height;
+  const factor = (canvas.brightest * f32(width)) / f32(fromWidth * ROW_WEIGHT);
   const stride = width * TONE_BYTES;
   const out = tones.reserve(stride * (height + 1));
   sums.reserve(6 * fromWidth + 32);
   planSpans(fromWidth, width);
   for (let y: u32 = 0; y < height; y++) {
     sumRows(rgb, 3 * fromWidth, fromHeight, height, y);
-    sumColumns(out + y * stride, width, f32(width) / f32(fromWidth * ROW_WEIGHT), grey);
+    sumColumns(out + y * stride, width, factor, canvas.colors === MONO);
   }
   memory.fill(out + height * stride, 0, stride);
   return out;

@@ -65,7 +65,7 @@ function weigh(cell: Cell, mean: v128): f32 {
 function ditherSpan(canvas: Canvas): v128 {
   if (canvas.colors === MONO && canvas.glyphs !== ASCII) return f32x4(canvas.glyphs === SPACES ? 415 : 70, 0, 0, 0);
   if (canvas.colors === TRUECOLOR || canvas.glyphs !== SPACES) return f32x4.splat(0);
-  return canvas.colors === COLORS_256 ? f32x4(14, 26, 26, 0) : f32x4(250, 120, 120, 0);
+  return canvas.colors === COLORS_256 ? f32x4(14, 18, 18, 0) : f32x4(280, 0, 0, 0);
 }
 
 /** From -0.5 to 0.5. */

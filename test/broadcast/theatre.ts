@@ -1,0 +1,120 @@
+// A projectionist on a clock that only the test moves, and viewers on links that are simulated by it.
+import { Projectionist } from '../../src/broadcast/projectionist.ts';
+import { scenery } from '../support/frames.ts';
+import { Screen } from '../support/screen.ts';
+import { PuppetFeed } from '../viewer/puppet-feed.ts';
+
+export const FRAME_MS = 40;
+const TICK_MS = 5;
+const MARK = Buffer.from('\x1b[6n');
+const FILM = Array.from({ length: 50 }, (_, i) => scenery(160, 90, Math.abs(i - 25) / 10, 60));
+
+/** Carries `bytesPerSecond`, through a buffer that takes all that it is given unless `bufferBytes` is set. */
+export class Spectator {
+  bytesPerSecond;
+  queuedBytes = 0;
+  bytes = 0;
+  /** For each write that has arrived, when it did and how long it took. */
+  arrivals = [];
+  /** What was last written, as it was given. */
+  lastChunks = [];
+  picture;
+  stalled = false;
+  #theatre;
+  #options;
+  #inFlight = [];
+  #receiptsAt = [];
+  #arrived = [];
+
+  constructor(theatre, options) {
+    const { cols = 80, rows = 24, colors = 'truecolor', glyphs = 'half', footRows = 0, marks = 'cursor' } = options;
+    [this.#theatre, this.#options] = [theatre, options];
+    this.bytesPerSecond = options.bytesPerSecond ?? Infinity;
+    this.view = { screen: { cols, rows }, footRows, colors, glyphs };
+    this.seat = theatre.projectionist.seat(theatre.feed, options.quality ?? 'good', {
+      link: this,
+      marks,
+      view: this.view,
+      onLayout: (picture) => Object.assign(this, { picture }),
+      onStall: () => Object.assign(this, { stalled: true }),
+    });
+  }
+
+  write(...chunks) {
+    const bytes = Buffer.concat(chunks);
+    this.lastChunks = chunks;
+    this.bytes += bytes.length;
+    this.#inFlight.push({ bytes, left: bytes.length, sentAt: this.#theatre.now });
+    this.#theatre.now += this.#options.writeMs ?? 0;
+  }
+
+  carry(ms) {
+    const { now } = this.#theatre;
+    const { roundTripMs = 0, bufferBytes = Infinity, mute = false } = this.#options;
+    let room = (this.bytesPerSecond * ms) / 1000;
+    while (room > 0 && this.#inFlight.length > 0) {
+      const [write] = this.#inFlight;
+      const taken = Math.min(room, write.left);
+      [room, write.left] = [room - taken, write.left - taken];
+      if (write.left > 0) break;
+      this.#inFlight.shift();
+      this.#arrived.push(write.bytes);
+      this.arrivals.push({ at: now, lagMs: now + roundTripMs / 2 - write.sentAt, bytes: write.bytes.length });
+      if (!mute && write.bytes.includes(MARK)) this.#receiptsAt.push(now + roundTripMs);
+    }
+    this.queuedBytes = Math.max(0, this.#inFlight.reduce((sum, { left }) => sum + left, 0) - bufferBytes);
+    for (; this.#receiptsAt[0] <= now; this.#receiptsAt.shift()) this.seat.receipt();
+  }
+
+  /** Over the last few seconds. */
+  figures(seconds) {
+    const recent = this.arrivals.filter(({ at, bytes }) => at > this.#theatre.now - 1000 * seconds && bytes > 8);
+    return {
+      fps: recent.length / seconds,
+      lagMs: Math.max(...recent.map(({ lagMs }) => lagMs)),
+      bytesPerSecond: recent.reduce((sum, { bytes }) => sum + bytes, 0) / seconds,
+    };
+  }
+
+  /** An emulator's screen, given all that has arrived. */
+  async screen() {
+    const screen = new Screen(this.view.screen);
+    await screen.write(Buffer.concat(this.#arrived));
+    return screen;
+  }
+}
+
+export class Theatre {
+  now = 1_000;
+  encodes = 0;
+  feed = new PuppetFeed();
+  spectators = [];
+  #frames = 0;
+
+  constructor(t, options = {}) {
+    const meter = { sent() {}, skipped() {}, lag() {}, encoded: () => this.encodes++ };
+    this.projectionist = new Projectionist({ ...options, meter, now: () => this.now });
+    this.feed.frame = FILM[0];
+    t.after(() => this.projectionist.close());
+  }
+
+  admit(options = {}) {
+    this.spectators.push(new Spectator(this, options));
+    return this.spectators.at(-1);
+  }
+
+  /** One frame's time: the film's next frame, unless another is given. */
+  show(frame = FILM[this.#frames++ % FILM.length]) {
+    const end = this.now + FRAME_MS;
+    this.feed.frame = frame;
+    this.feed.emit('frame', frame);
+    do {
+      this.now += TICK_MS;
+      for (const spectator of this.spectators) spectator.carry(TICK_MS);
+    } while (this.now < end);
+  }
+
+  play(seconds, still) {
+    for (const end = this.now + 1000 * seconds; this.now < end; ) this.show(still);
+  }
+}
