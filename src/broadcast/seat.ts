@@ -89,6 +89,15 @@ export class BroadcastSeat implements Seat {
 
   serve(turn: Turn): void {
     if (this.#left) return;
+    try {
+      this.#serve(turn);
+    } catch (error) {
+      this.leave();
+      this.#options.onFault(error);
+    }
+  }
+
+  #serve(turn: Turn): void {
     const cells = this.#place?.rendition.cells ?? Infinity;
     if (!this.#pacer.takeTurn(this.#options.link.queuedBytes, PLENTY_BYTES_PER_CELL_SECOND * cells, turn.now)) {
       this.#skip(turn.now);

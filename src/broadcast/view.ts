@@ -37,6 +37,8 @@ export interface SeatOptions {
   readonly onLayout: (picture: Rect) => void;
   /** Nothing has got through for a minute. The seat has been given up. */
   readonly onStall: () => void;
+  /** Serving the seat threw. It has been given up, and the other seats go on. */
+  readonly onFault: (error: unknown) => void;
 }
 
 export interface SeatStats {

@@ -164,7 +164,9 @@ export class Showing implements Scene {
       this.#place = undefined;
       void stage.leave(STALL_GOODBYE);
     };
-    this.#place = { seat: projectionist.seat(feed, quality, { link, marks, view, onLayout, onStall }), marks, quality };
+    const onFault = (error: unknown): void => stage.fail(error);
+    const seat = projectionist.seat(feed, quality, { link, marks, view, onLayout, onStall, onFault });
+    this.#place = { seat, marks, quality };
   }
 
   #leaveSeat(): void {

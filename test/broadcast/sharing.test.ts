@@ -119,3 +119,12 @@ test('the feed is let go when the last viewer leaves', (t) => {
   second.seat.leave();
   assert.equal(theatre.feed.watchers + theatre.feed.listenerCount('frame'), 0);
 });
+
+test('a link that throws loses its own seat and no other', (t) => {
+  const theatre = new Theatre(t);
+  const [broken, sound] = [theatre.admit(), theatre.admit()];
+  broken.write = () => assert.fail('broken pipe');
+  theatre.play(1);
+  assert.equal(broken.fault.message, 'broken pipe');
+  assert.equal(sound.figures(1).fps, 25);
+});

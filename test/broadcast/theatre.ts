@@ -20,6 +20,7 @@ export class Spectator {
   lastChunks = [];
   picture;
   stalled = false;
+  fault;
   #theatre;
   #options;
   #inFlight = [];
@@ -37,6 +38,7 @@ export class Spectator {
       view: this.view,
       onLayout: (picture) => Object.assign(this, { picture }),
       onStall: () => Object.assign(this, { stalled: true }),
+      onFault: (fault) => Object.assign(this, { fault }),
     });
   }
 
