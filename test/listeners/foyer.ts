@@ -5,6 +5,8 @@ import net from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TestContext } from 'node:test';
+import { promisify } from 'node:util';
+import ipaddr from 'ipaddr.js';
 import { pino } from 'pino';
 import ssh2 from 'ssh2';
 import { Door, type DoorRules } from '../../src/listeners/door.ts';
@@ -126,4 +128,20 @@ export function footage(bytes: number, seed = 1): Buffer {
     text += `[38;2;${state % 40};${(state >> 8) % 40};${(state >> 16) % 40}m#`;
   }
   return Buffer.from(text.slice(0, bytes));
+}
+
+/** A PROXY header of version 2, with a TLV after the addresses. */
+export function proxyV2(source: string): Buffer {
+  const address = ipaddr.parse(source).toByteArray();
+  const body = [...address, ...address, 0, 1, 0, 22, 4, 0, 1, 0];
+  const family = address.length === 4 ? 0x11 : 0x21;
+  return Buffer.from([...Buffer.from('\r\n\r\n\0\r\nQUIT\n'), 0x21, family, 0, body.length, ...body]);
+}
+
+/** Opens a session with a terminal, and keeps what it is sent. */
+export async function openShell(client: ssh2.Client, pty: ssh2.PseudoTtyOptions = {}, env = {}) {
+  const stream = await promisify(client.shell).call(client, pty, { env });
+  const chunks: Buffer[] = [];
+  stream.on('data', (chunk) => chunks.push(chunk));
+  return { stream, received: () => Buffer.concat(chunks) };
 }

@@ -1,10 +1,13 @@
 import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
-import { LOOPBACK } from '../support/clients.ts';
+import { command, LOOPBACK, TRUECOLOR } from '../support/clients.ts';
 import { needs, sshArguments } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
 import { until } from '../support/wait.ts';
-import { footage, openFoyer } from './foyer.ts';
+import { footage, openFoyer, scratch } from './foyer.ts';
 
 const openssh =
   (...options) =>
@@ -78,6 +81,29 @@ for (const [name, client] of Object.entries(CLIENTS)) {
     if (client.protocol === 'ssh') assert.equal(status, 0);
     assert.equal(guest.closes, 1);
     await until(() => foyer.boxOffice.viewers === 0);
+  });
+}
+
+for (const compression of ['no', 'yes']) {
+  test(`OpenSSH loses no byte across new keys, with Compression=${compression}`, needs('ssh', 'script'), async (t) => {
+    const foyer = await openFoyer(t);
+    const log = join(scratch(t), 'log');
+    const run = openssh('-v', '-E', log, '-oRekeyLimit=1M', `-oCompression=${compression}`)(foyer);
+    const output = [];
+    const client = command({ ...TRUECOLOR, run, cols: 80, rows: 24 }, (chunk) => output.push(chunk));
+    t.after(() => client.close());
+    const guest = await foyer.next();
+    const frames = Array.from({ length: 40 }, () => Buffer.from(randomBytes(75_000).toString('base64')));
+    for (const [index, frame] of frames.entries()) {
+      guest.connection.write(frame);
+      guest.connection.mark();
+      await until(() => guest.receipts >= index - 2);
+    }
+    await until(() => guest.receipts === frames.length);
+    await guest.connection.close();
+    assert.equal(await client.closed, 0);
+    assert.ok(Buffer.concat(output).includes(Buffer.concat(frames)));
+    assert.ok(readFileSync(log, 'utf8').match(/NEWKEYS received/g).length >= 3);
   });
 }
 

@@ -29,6 +29,12 @@ function explain(error: unknown): string {
   return CAUSES[errorCode(error) ?? ''] ?? errorMessage(error);
 }
 
+/** A key is ASCII, so any other byte is a byte-order mark or half of a UTF-16 character, left by an editor. */
+function tidy(text: string): string {
+  const lines = text.replace(/[^\n\r -~]/g, '').split(/[\n\r]/);
+  return lines.flatMap((line) => line.trim() || []).join('\n');
+}
+
 /** Reads the keys in a folder, named as OpenSSH names them, and makes those that are missing. It never replaces one. */
 export async function loadHostKeys(folder: string): Promise<HostKey[]> {
   const paths = TYPES.map((type) => ({ type, path: join(folder, `ssh_host_${type}_key`) }));
@@ -44,7 +50,7 @@ async function readKey(path: string, type: KeyType): Promise<HostKey | undefined
     new ListenerError(`${path}: cannot read this host key: ${cause}; mend it, or move it away to have a new one made`);
   let privateKey: string;
   try {
-    privateKey = (await readFile(path, 'utf8')).trim();
+    privateKey = tidy(await readFile(path, 'latin1'));
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return undefined;
     throw unusable(explain(error));

@@ -1,0 +1,168 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { test } from 'node:test';
+import { promisify } from 'node:util';
+import { MAX_SIZE } from '../../src/terminal/geometry.ts';
+import { LOOPBACK } from '../support/clients.ts';
+import { needs, runProgram, sshArguments } from '../support/programs.ts';
+import { until } from '../support/wait.ts';
+import { footage, logIn, openFoyer, openShell } from './foyer.ts';
+
+const ssh = ({ ports }, ...args) => runProgram('ssh', [...sshArguments(ports.ssh), ...args]);
+
+async function join(t, config = {}, pty = {}, env = {}) {
+  const foyer = await openFoyer(t);
+  const client = await logIn(t, foyer.ports.ssh, config);
+  const shell = await openShell(client, pty, env);
+  return { foyer, client, ...shell, guest: await foyer.next() };
+}
+
+test('any name comes in, with its terminal and variables, and none of its text can act on a screen', async (t) => {
+  const env = { COLORTERM: 'truecolor', LANG: `\x1b]0;${'x'.repeat(999)}` };
+  const { guest } = await join(t, { username: 'zoë\x1b[2J' }, { term: 'XTerm\x07', cols: 100, rows: 30 }, env);
+  const { user, terminal } = guest.connection;
+  assert.equal(user, 'zoë[2J');
+  assert.equal(guest.size, '100x30');
+  assert.deepEqual(terminal.types, ['xterm']);
+  assert.equal(terminal.env.COLORTERM, 'truecolor');
+  assert.match(terminal.env.LANG, /^\]0;x{124}$/);
+});
+
+test('a client that starts with a password or with keyboard-interactive comes in too', async (t) => {
+  for (const method of [
+    { type: 'password', password: 'any' },
+    { type: 'keyboard-interactive', prompt() {} },
+  ]) {
+    const { guest } = await join(t, { authHandler: [{ username: 'guest', ...method }] });
+    assert.equal(guest.operator, false);
+  }
+});
+
+test('a size of 0 is unknown, and one too large is the largest', async (t) => {
+  const { stream, guest } = await join(t, {}, { cols: 65_535, rows: 2 ** 32 - 1 });
+  assert.equal(guest.size, `${MAX_SIZE.cols}x${MAX_SIZE.rows}`);
+  stream.setWindow(0, 0, 0, 0);
+  await until(() => guest.size === '80x24');
+});
+
+test('with no pty, the client is told to use ssh -t', needs('ssh'), async (t) => {
+  const foyer = await openFoyer(t);
+  const { status, stderr } = await ssh(foyer, LOOPBACK);
+  assert.equal(status, 1);
+  assert.match(stderr, /^Matinee needs a terminal: use ssh -t.*\n$/);
+  assert.equal(foyer.guests.length, 0);
+});
+
+test("a command's output, errors and status reach the client, however long", needs('ssh'), async (t) => {
+  const long = footage(3_000_000);
+  const foyer = await openFoyer(t, {
+    async command({ user, line, operator, stdout, stderr }) {
+      stdout.write(long);
+      stderr.write(Buffer.from(`${user} ${line} ${operator}\n`));
+      return 7;
+    },
+  });
+  const { status, stdout, stderr } = await ssh(foyer, `late@${LOOPBACK}`, 'audio', 'now');
+  assert.deepEqual([status, stderr], [7, 'late audio now false\n']);
+  assert.ok(stdout === long.toString());
+  await until(() => foyer.boxOffice.viewers === 0);
+});
+
+test('a command learns that its client has gone', async (t) => {
+  let signal: AbortSignal | undefined;
+  const command = ({ stdout }) => {
+    signal = stdout.signal;
+    return once(stdout.signal, 'abort').then(() => 0);
+  };
+  const foyer = await openFoyer(t, { command });
+  const client = await logIn(t, foyer.ports.ssh);
+  await promisify(client.exec).call(client, 'audio');
+  await until(() => signal);
+  client.destroy();
+  await until(() => signal.aborted && foyer.boxOffice.viewers === 0);
+});
+
+test('there is no forwarding of any kind and no SFTP, and asking costs a viewer nothing', async (t) => {
+  const { foyer, client, guest, received } = await join(t);
+  const ask = (method, ...args) => promisify(client[method]).call(client, ...args);
+  await assert.rejects(ask('forwardOut', LOOPBACK, 1, LOOPBACK, foyer.ports.telnet), /Channel open failure/);
+  await assert.rejects(ask('forwardIn', LOOPBACK, 0), /Unable to bind/);
+  await assert.rejects(ask('sftp'), /Unable to start subsystem/);
+  await assert.rejects(ask('shell', {}, { x11: true }), /Unable to request X11/);
+  guest.say('still here');
+  await until(() => received().includes('still here'));
+});
+
+test('a connection has four channels at most, and each takes a seat', async (t) => {
+  const { foyer, client, stream } = await join(t);
+  for (let i = 0; i < 3; i++) await openShell(client);
+  await assert.rejects(openShell(client), /Channel open failure/);
+  await until(() => foyer.boxOffice.viewers === 4);
+  stream.close();
+  await until(() => foyer.boxOffice.viewers === 3);
+  await openShell(client);
+  await until(() => foyer.boxOffice.viewers === 4);
+});
+
+test('what the client has no window for waits, is counted, and then comes in order before the receipt', async (t) => {
+  const { stream, guest, received } = await join(t);
+  stream.pause();
+  const frames = [footage(1_500_000, 1), footage(10, 2), footage(1_500_000, 3)];
+  for (const frame of frames) guest.connection.write(frame);
+  guest.connection.mark();
+  await until(() => stream.readableLength > 2_000_000);
+  assert.ok(guest.connection.queuedBytes > 500_000);
+  assert.equal(guest.receipts, 0);
+  stream.resume();
+  await until(() => guest.receipts === 1 && received().length === 3_000_010);
+  assert.ok(received().equals(Buffer.concat(frames)));
+});
+
+test('a client that reads nothing is cut off on close', async (t) => {
+  const { foyer, client, guest } = await join(t);
+  client._sock.pause();
+  guest.connection.write(footage(3_000_000));
+  await guest.connection.close();
+  assert.equal(guest.closes, 1);
+  assert.equal(foyer.boxOffice.viewers, 0);
+});
+
+test('a client that never finishes a new key exchange is sent nothing, and shows as queued bytes', async (t) => {
+  const { client, guest } = await join(t);
+  client._sock.pause();
+  client._protocol.rekey();
+  await until(() => guest.connection.queuedBytes > 0 || guest.say('x'));
+  const before = guest.connection.queuedBytes;
+  guest.connection.write(footage(9000));
+  assert.equal(guest.connection.queuedBytes, before + 9000);
+});
+
+test('a small packet that inflates without end costs its sender the connection', async (t) => {
+  const { foyer, client, guest } = await join(t, { algorithms: { compress: ['zlib@openssh.com'] } });
+  client._protocol.channelData(0, Buffer.alloc(5_000_000));
+  await until(() => guest.closes === 1);
+  assert.equal(guest.input, '');
+  assert.match(foyer.logged.at(-1).detail, /exceeded maximum/);
+});
+
+const ALGORITHMS = [
+  ['Ciphers=aes256-gcm@openssh.com', 'KexAlgorithms=diffie-hellman-group16-sha512', 'HostKeyAlgorithms=rsa-sha2-512'],
+  ['Ciphers=aes256-ctr', 'MACs=hmac-sha2-256', 'KexAlgorithms=diffie-hellman-group14-sha256'],
+  ['MACs=hmac-sha2-512-etm@openssh.com', 'HostKeyAlgorithms=rsa-sha2-256', 'Compression=yes'],
+];
+
+test('an older client gets in with RSA and plain Diffie-Hellman, but not with SHA-1', needs('ssh'), async (t) => {
+  const foyer = await openFoyer(t);
+  for (const options of ALGORITHMS) {
+    const { status, stderr } = await ssh(foyer, ...options.map((option) => `-o${option}`), LOOPBACK, 'true');
+    assert.equal(status, 0, stderr);
+  }
+  assert.equal((await ssh(foyer, '-oHostKeyAlgorithms=ssh-rsa', LOOPBACK, 'true')).status, 255);
+});
+
+test('ssh-audit fails no algorithm', needs('ssh-audit'), async (t) => {
+  const { ports } = await openFoyer(t);
+  const { stdout } = await runProgram('ssh-audit', ['--no-colors', '--port', String(ports.ssh), LOOPBACK]);
+  assert.match(stdout, /\(key\) ssh-ed25519/);
+  assert.doesNotMatch(stdout, /\[fail\]/);
+});
