@@ -16,6 +16,8 @@ export interface Exit {
 export interface ChildOptions {
   /** Piped to standard input, and destroyed when the child ends. */
   readonly stdin?: Readable | undefined;
+  /** Added to this process's variables. */
+  readonly env?: Readonly<Record<string, string>>;
   /** Kills the child. */
   readonly signal?: AbortSignal | undefined;
   /** Sees each line of standard error, and keeps it out of `Exit.log` by returning true. */
@@ -82,7 +84,11 @@ function followLog(stderr: Readable, onLine: ChildOptions['onLine']): () => stri
 
 /** Starts a program, with no shell, that is killed when this process exits. Throws if it cannot be given pipes. */
 export function startChild([program, ...args]: Command, options: ChildOptions = {}): Child {
-  const child = spawn(program, args, { stdio: [options.stdin ? 'pipe' : 'ignore', 'pipe', 'pipe'], windowsHide: true });
+  const child = spawn(program, args, {
+    stdio: [options.stdin ? 'pipe' : 'ignore', 'pipe', 'pipe'],
+    env: { ...process.env, ...options.env },
+    windowsHide: true,
+  });
   const { stdin, stdout, stderr, pid } = child;
   if (!stdout || !stderr) {
     child.on('error', () => {});

@@ -27,6 +27,12 @@ export interface Ffmpeg {
 }
 
 const QUIET = ['-hide_banner', '-nostdin', '-nostats'];
+const ENVIRONMENT = {
+  // Its log is parsed.
+  AV_LOG_FORCE_NOCOLOR: '1',
+  // Static builds crash on MPEG-TS when they load a newer system's character tables. This hides glibc's index of them.
+  GCONV_PATH: '',
+};
 const VERSION_TIMEOUT_MS = 20_000;
 const OLDEST_GENERATION = 58;
 const ADVISED_GENERATION = 59;
@@ -83,8 +89,8 @@ async function tryFfmpeg(path: string | undefined): Promise<Ffmpeg | undefined> 
       version,
       generation,
       advice: generation < ADVISED_GENERATION ? advice : undefined,
-      start: (args, options) => startChild([...command, ...QUIET, ...args], options),
-      run: (args, options) => collect([...command, ...QUIET, ...args], options),
+      start: (args, options) => startChild([...command, ...QUIET, ...args], { ...options, env: ENVIRONMENT }),
+      run: (args, options) => collect([...command, ...QUIET, ...args], { ...options, env: ENVIRONMENT }),
     };
   }
   return undefined;

@@ -4,7 +4,7 @@ export const SAME_TIME = 0.001;
 // In a stream that may be spliced, a longer gap is a splice and not a pause.
 const MAX_GAP = 10;
 // A step back by less is one frame out of order.
-const MAX_DISORDER = 0.5;
+const MAX_DISORDER = 0.25;
 // How early a frame may come, in frames, and still count as on time.
 const JITTER = 0.45;
 

@@ -1,22 +1,38 @@
+import { createReadStream } from 'node:fs';
 import { parse, resolve } from 'node:path';
 import { MediaError } from '../error.ts';
 import { readHead } from '../text-file.ts';
 import { type Input, NETWORK_PROTOCOLS } from './input.ts';
 import { HEAD_BYTES, isHls, sniffPicture, sniffText } from './sniff.ts';
 
+/**
+ * An HLS playlist on disk may name files or URLs, but not both: ffmpeg has one list of allowed protocols, and a
+ * playlist at such a URL could name files in turn. Either kind may keep ffmpeg waiting for its next segment.
+ */
+function playlistAccess(path: string, text: string): Pick<Input, 'reach' | 'args' | 'stdin'> {
+  const through = (protocols: string, target: string): string[] => {
+    return ['-protocol_whitelist', protocols, '-f', 'hls', '-i', target];
+  };
+  if (!/^https?:/im.test(text)) return { reach: 'network', args: through('file,crypto', `file:${resolve(path)}`) };
+  return {
+    reach: 'network',
+    args: through(`pipe,${NETWORK_PROTOCOLS}`, 'pipe:0'),
+    stdin: () => createReadStream(path),
+  };
+}
+
 /** A regular file, under any name. Rejects with a `MediaError`. */
 export async function fileInput(path: string, name: string = path): Promise<Input> {
   const head = await readHead(path, HEAD_BYTES);
   if (head.length === 0) throw new MediaError('invalid-data', name, 'empty');
+  const file = { name, title: parse(name).name, path };
+  const text = sniffText(head) ?? '';
+  if (isHls(text)) return { ...file, ...playlistAccess(path, text) };
   const { args, orientation } = sniffPicture(head);
-  const hls = isHls(sniffText(head) ?? '');
-  const access = hls ? [`file,${NETWORK_PROTOCOLS}`, '-f', 'hls'] : ['file'];
   return {
-    name,
-    title: parse(name).name,
-    reach: hls ? 'network' : 'file',
-    args: ['-protocol_whitelist', ...access, ...args, '-i', `file:${resolve(path)}`],
-    path,
+    ...file,
+    reach: 'file',
+    args: ['-protocol_whitelist', 'file', ...args, '-i', `file:${resolve(path)}`],
     orientation,
   };
 }

@@ -33,6 +33,7 @@ export async function readEmbedded(
   const { stdout, exceeded, code, reason } = await ffmpeg.run(args, {
     timeoutMs: TIMEOUT_MS,
     maxBytes: MAX_SUBTITLE_BYTES,
+    stdin: input.stdin?.(),
   });
   if (exceeded === 'size') throw tooLarge(name, MAX_SUBTITLE_BYTES);
   if (exceeded === 'time') throw new MediaError('timeout', name, 'the subtitles took too long to read');
