@@ -49,9 +49,12 @@ function update(file: string, from: string, to: string, body: readonly string[])
   if (start < 0 || end < start) throw new Error(`${file}: no lines that start "${from}" and "${to}"`);
   const text = [...lines.slice(0, start + 1), ...body, ...lines.slice(end)].join('\n');
   if (text === old) return;
-  if (!process.argv.includes('--check')) return writeFileSync(path, text);
-  console.error(`${file} is behind the table of settings; run npm run docs`);
-  process.exitCode = 1;
+  if (process.argv.includes('--check')) {
+    console.error(`${file} is behind the table of settings; run npm run docs`);
+    process.exitCode = 1;
+  } else {
+    writeFileSync(path, text);
+  }
 }
 
 update('docs/settings.md', '<!-- The tables', '<!-- End', [...manual(), '']);
