@@ -7,7 +7,7 @@ import { type Operators, parseOperators } from '../listeners/ssh/operators.ts';
 export async function readOperators(file: string | undefined): Promise<Operators | undefined> {
   if (file === undefined) return undefined;
   try {
-    return parseOperators(await readSettingsFile(file), file);
+    return parseOperators((await readSettingsFile(file)).text, file);
   } catch (error) {
     throw error instanceof ListenerError ? new SettingsError(error.message) : error;
   }

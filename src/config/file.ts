@@ -17,26 +17,30 @@ type Table = Readonly<Record<string, unknown>>;
 
 const { config: _, ...TOP_ROWS } = ALL_ROWS;
 
+// Text copied from a web page has no-break spaces, which TOML takes only within strings.
+const STRING_OR_NO_BREAK_SPACE = /#.*|"""[\s\S]*?"""|'''[\s\S]*?'''|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?|\u00a0/g;
+
+function hintFor(line: string): string {
+  if (/[“”‘’]/.test(line)) return '; use straight quotes';
+  if (/".*\\/.test(line)) return "; put text with backslashes in 'single quotes'";
+  return /=\s*[^\s"'[]/.test(line) ? '; text needs "quotes"' : '';
+}
+
 function isTable(value: unknown): value is Table {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }
 
 function parseToml(text: string, file: string): Table {
   try {
-    return parse(text);
+    return parse(text.replace(STRING_OR_NO_BREAK_SPACE, (found) => (found === '\u00a0' ? ' ' : found)));
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     const cause = error.message.split('\n')[0]?.replace('Invalid TOML document: ', '');
     const line = text.split('\n')[error.line - 1]?.trim().slice(0, 80) ?? '';
-    const hint = /[“”‘’]/.test(line)
-      ? '; use straight quotes'
-      : /=\s*[^\s"'[]/.test(line)
-        ? '; text needs "quotes"'
-        : '';
     // The value may be a password, so only the key is quoted.
     const key = /^[\w.-]+(?=\s*=)/.exec(line)?.[0];
     throw new SettingsError(
-      `${file}:${error.line}:${error.column}: ${key ? `${key}: ` : ''}not valid TOML: ${cause}${hint}`,
+      `${file}:${error.line}:${error.column}: ${key ? `${key}: ` : ''}not valid TOML: ${cause}${hintFor(line)}`,
     );
   }
 }

@@ -1,5 +1,5 @@
 import { MediaError } from '../media/error.ts';
-import { readTextFile } from '../media/text-file.ts';
+import { type DecodedText, readTextFile } from '../media/text-file.ts';
 import { SettingsError } from './error.ts';
 import type { Layer } from './layer.ts';
 import { type Layers, resolveSettings, valuesOf } from './resolve.ts';
@@ -12,19 +12,27 @@ const MAX_FILE_BYTES = 2 ** 20;
 export type Invocation = Omit<Layers, 'file'>;
 
 /** The text of a file that a setting names, however it was saved. */
-export async function readSettingsFile(path: string): Promise<string> {
+export async function readSettingsFile(path: string): Promise<DecodedText> {
   try {
-    return (await readTextFile(path, { maxBytes: MAX_FILE_BYTES })).text;
+    return await readTextFile(path, { maxBytes: MAX_FILE_BYTES });
   } catch (error) {
     throw error instanceof MediaError ? new SettingsError(error.message) : error;
   }
 }
 
+/** TOML is Unicode. A few words are too little to guess a code page from, and a wrong guess would change a path. */
+function unicodeText({ text, encoding }: DecodedText, file: string): string {
+  const doubtful = encoding.startsWith('utf') ? /\ufffd/ : /[^\0-\x7f]/;
+  const index = text.split('\n').findIndex((line) => doubtful.test(line) && !/^\s*#/.test(line));
+  if (index >= 0) throw new SettingsError(`${file}:${index + 1}: this line is not UTF-8; save the file as UTF-8`);
+  return text;
+}
+
 async function readFileLayers(given: Layer): Promise<Layers['file']> {
   const { config } = valuesOf(CONFIG, given);
   if (config === undefined) return undefined;
-  const [{ parseConfig }, text] = await Promise.all([import('./file.ts'), readSettingsFile(config)]);
-  return parseConfig(text, config);
+  const [{ parseConfig }, decoded] = await Promise.all([import('./file.ts'), readSettingsFile(config)]);
+  return parseConfig(unicodeText(decoded, config), config);
 }
 
 export async function loadLayers(invocation: Invocation): Promise<Layers> {

@@ -28,9 +28,16 @@ test('a file reads the same however it was saved', async () => {
     'UTF-16LE': Buffer.from(`\ufeff${text}`, 'utf16le'),
     'UTF-16BE': Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
     'UTF-16 with no mark': Buffer.from(text, 'utf16le'),
+    'no-break spaces': text.replaceAll(' = ', '\u00a0=\u00a0'),
     capitals: text.replace('ssh-port', 'SSH-Port').replace('rooms.late', 'Rooms.Late'),
   };
   for (const [how, content] of Object.entries(saved)) assert.deepEqual(await load(content), clean, how);
+});
+
+test('a code page is never guessed, and matters only outside comments', async () => {
+  assert.equal((await load(Buffer.from('# Soirée\nssh-port = 22', 'latin1'))).sshPort, 22);
+  const legacy = load(Buffer.from('\ntitle = "Soirée"', 'latin1'));
+  await assert.rejects(legacy, { name: 'SettingsError', message: /matinee\.toml:2: .*save the file as UTF-8/ });
 });
 
 test('a missing or enormous file is a mistake in the settings', async () => {
