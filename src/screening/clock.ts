@@ -8,11 +8,14 @@ export interface Clock {
   at(dueMs: number, callback: () => void): () => void;
 }
 
+/** Node takes a longer delay for 1 ms. */
+const MAX_DELAY_MS = 2 ** 31 - 1;
+
 export const systemClock: Clock = {
   now: () => performance.now(),
   epoch: () => Date.now(),
   at(dueMs, callback) {
-    const timer = setTimeout(callback, Math.max(1, Math.ceil(dueMs - performance.now())));
+    const timer = setTimeout(callback, Math.min(MAX_DELAY_MS, Math.max(1, Math.ceil(dueMs - performance.now()))));
     return () => clearTimeout(timer);
   },
 };

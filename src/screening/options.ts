@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Source } from '../media/film.ts';
-import type { FilmOptions } from '../media/open.ts';
+import type { FilmOptions } from '../media/options.ts';
 import type { Clock } from './clock.ts';
 import type { Showtime } from './showtime.ts';
 import type { TimeSpec } from './transport.ts';
@@ -34,7 +34,10 @@ export interface Services {
   readonly clock?: Clock;
 }
 
-export type ScreeningOptions = Playback & Services;
+export interface ScreeningOptions extends Playback, Services {
+  /** The clock stands still while nobody watches, so that a lone viewer misses nothing. */
+  readonly waitsForViewer?: boolean;
+}
 
 export const PLAYBACK_DEFAULTS = {
   speed: 1,

@@ -1,4 +1,5 @@
 import type { Source } from '../media/film.ts';
+import type { ListOptions } from '../media/list.ts';
 import type { Feed } from './feed.ts';
 
 /** A place in a film. `relative` counts from the playhead, and then `value` may be negative. */
@@ -45,7 +46,7 @@ export interface Transport {
   next(): void;
   previous(): void;
   /** Adds to the end of the programme. Rejects with a `MediaError` when the source cannot be played. */
-  queue(source: Source): Promise<void>;
+  queue(source: Source, options?: Pick<ListOptions, 'permit'>): Promise<void>;
   /** Sets the track shown to viewers who have not picked one. */
   setSubtitles(track: string | null): void;
   setVolume(percent: number): void;

@@ -1,0 +1,86 @@
+import type { Child } from '../child.ts';
+import { asMediaError, MediaError } from '../error.ts';
+import type { Ffmpeg } from '../ffmpeg.ts';
+import type { Film } from '../film.ts';
+import { BYTES_PER_SAMPLE, PCM_ARGUMENTS, SAMPLE_RATE } from './pcm.ts';
+
+/** Two seconds. With this much in hand, ffmpeg is held back. */
+const MAX_HELD_BYTES = 2 * SAMPLE_RATE * BYTES_PER_SAMPLE;
+// ffmpeg's status after a signal that it catches.
+const INTERRUPTED = 255;
+
+/** Changes the speed and keeps the pitch. One `atempo` goes no further than half or double. */
+function tempoFilters(speed: number): string[] {
+  if (speed === 1) return [];
+  return speed >= 0.5 && speed <= 2 ? [`atempo=${speed}`] : Array(2).fill(`atempo=${Math.sqrt(speed)}`);
+}
+
+/** One run of ffmpeg over a film's sound. Reading never waits: it gives what has been decoded so far. */
+export class SoundDecoder {
+  /** `killed` is worth another try; a film whose sound is over or cannot be decoded has `ended`. */
+  state: 'running' | 'ended' | 'killed' = 'running';
+  /** Whether it starts at the time that was asked for. A live stream starts wherever it now is. */
+  readonly isTimed: boolean;
+  readonly #child: Child | undefined;
+  readonly #chunks: Buffer[] = [];
+  #heldBytes = 0;
+  #stopped = false;
+
+  constructor(
+    ffmpeg: Ffmpeg,
+    { sound, seekable, title }: Film,
+    { from, speed }: { readonly from: number; readonly speed: number },
+    onFailure: (error: MediaError) => void,
+  ) {
+    this.isTimed = seekable || sound?.stdin !== undefined;
+    // Gaps in the timestamps, and a late start, are filled with silence.
+    const filters = [`aresample=${SAMPLE_RATE}:async=1${this.isTimed ? ':first_pts=0' : ''}`, ...tempoFilters(speed)];
+    const input = [...(this.isTimed && from > 0 ? ['-ss', from.toFixed(6)] : []), ...(sound?.args ?? [])];
+    const output = ['-map', '0:a:0', '-af', filters.join(','), ...PCM_ARGUMENTS, '-flush_packets', '1', 'pipe:1'];
+    try {
+      this.#child = ffmpeg.start(['-v', 'error', ...input, ...output], { stdin: sound?.stdin?.() });
+    } catch (error) {
+      this.state = 'killed';
+      onFailure(asMediaError(error, title));
+      return;
+    }
+    this.#child.stdout.on('data', (chunk: Buffer) => {
+      this.#chunks.push(chunk);
+      this.#heldBytes += chunk.length;
+      if (this.#heldBytes >= MAX_HELD_BYTES) this.#child?.stdout.pause();
+    });
+    void this.#child.exited.then(({ code, reason }) => {
+      this.state = code === null || code === INTERRUPTED || !this.isTimed ? 'killed' : 'ended';
+      if (code !== 0 && !this.#stopped) onFailure(new MediaError('unreadable', title, `the sound's decoder ${reason}`));
+    });
+  }
+
+  /** Fills as much of `samples` as it can, and returns how many bytes that was. */
+  read(samples: Buffer): number {
+    return this.#take(samples.length, samples);
+  }
+
+  skip(bytes: number): number {
+    return this.#take(bytes);
+  }
+
+  /** Resolves once its process is reaped. */
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    await this.#child?.stop();
+  }
+
+  #take(wanted: number, into?: Buffer): number {
+    const total = Math.min(wanted, this.#heldBytes - (this.#heldBytes % BYTES_PER_SAMPLE));
+    for (let done = 0; done < total; ) {
+      const chunk = this.#chunks.shift() as Buffer;
+      const bytes = Math.min(chunk.length, total - done);
+      into?.set(chunk.subarray(0, bytes), done);
+      if (bytes < chunk.length) this.#chunks.unshift(chunk.subarray(bytes));
+      done += bytes;
+    }
+    this.#heldBytes -= total;
+    if (this.#heldBytes < MAX_HELD_BYTES / 2) this.#child?.stdout.resume();
+    return total;
+  }
+}

@@ -1,0 +1,67 @@
+import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { MediaError } from '../media/error.ts';
+import { type Item, listSources } from '../media/list.ts';
+import { sourceName } from '../media/name.ts';
+import { builtInReel } from '../media/reel/reel.ts';
+import type { Clock } from './clock.ts';
+import type { Playback } from './options.ts';
+import { type Booking, type Direction, Programme } from './programme.ts';
+import { Shelf } from './shelf.ts';
+import { shuffled } from './shuffle.ts';
+
+/** A playback whose sources have been listed, and one of them opened. */
+export interface Bill {
+  readonly playback: Playback;
+  readonly programme: Programme;
+  readonly first: Booking;
+  /** Why items were left out or passed over on the way. */
+  readonly errors: readonly MediaError[];
+  /** What the shuffle goes by. */
+  readonly seed: string;
+}
+
+export interface BillServices {
+  readonly clock: Clock;
+  readonly signal: AbortSignal;
+  onFailure(error: MediaError): void;
+}
+
+/** What a reload keeps of the screening that is running. */
+export interface Legacy {
+  readonly bill: Bill;
+  readonly queued: readonly Item[];
+}
+
+/** Rejects with a `MediaError` when nothing can be played. */
+export async function drawUpBill(playback: Playback, services: BillServices, legacy?: Legacy): Promise<Bill> {
+  const { clock, signal } = services;
+  const { sources, film, start, end, shuffle, showtime, speed = 1 } = playback;
+  const before = legacy?.bill;
+  const { items, errors } =
+    sources.length > 0 ? await listSources(sources, film, signal) : { items: [reelOf(before)], errors: [] };
+  if (items.length === 0) throw errors[0];
+
+  // A server that is restarted in mid-programme must come to the same order.
+  const seed = showtime && showtime.kind !== 'after' ? JSON.stringify(showtime) : (before?.seed ?? randomUUID());
+  const order = shuffle ? shuffled(items, seed, ({ source }) => sourceName(source)) : items;
+  const sameLook = before && isDeepStrictEqual(before.playback.film, film);
+  const shelf = sameLook ? before.programme.options.shelf : new Shelf(film, clock);
+  let report = (error: MediaError): void => void errors.push(error);
+  const onFailure = (error: MediaError): void => report(error);
+  const programme = new Programme([...order, ...(legacy?.queued ?? [])], { shelf, clock, start, end, onFailure });
+
+  const first = await programme.find(...openingOf(programme, speed), signal);
+  if (first instanceof MediaError) throw first;
+  report = services.onFailure;
+  return { playback, programme, first, errors, seed };
+}
+
+/** Where a programme begins at this speed, and which way it runs. */
+export function openingOf(programme: Programme, speed: number): [index: number, direction: Direction] {
+  return speed < 0 ? [programme.items.length - 1, -1] : [0, 1];
+}
+
+function reelOf(before: Bill | undefined): Item {
+  return (before?.playback.sources.length === 0 && before.programme.items[0]) || { source: builtInReel() };
+}

@@ -1,0 +1,27 @@
+import type { Film } from '../media/film.ts';
+
+/** A stretch of one film and a place in it: what the picture and the sound must supply. Times are in seconds. */
+export interface Passage {
+  readonly film: Film;
+  readonly from: number;
+  /** Infinity for a film with no known end. */
+  readonly to: number;
+  readonly position: number;
+  /** Negative in reverse. */
+  readonly speed: number;
+  /** `held` is about to play: the clock waits for its first frames. */
+  readonly motion: 'playing' | 'held' | 'paused';
+}
+
+/** Containers round their times to the millisecond, so times this close are the same. */
+export const SAME_TIME = 0.001;
+
+/** Seconds of the clock until the passage has played out. */
+export function secondsLeft({ from, to, position, speed }: Passage): number {
+  return ((speed < 0 ? from : to) - position) / speed;
+}
+
+/** The nearest position at which the stretch has a frame. */
+export function within({ from, to }: Pick<Passage, 'from' | 'to'>, position: number): number {
+  return Math.max(from, Math.min(to - 2 * SAME_TIME, position));
+}

@@ -1,0 +1,159 @@
+import type { Film } from '../media/film.ts';
+import type { Frame } from '../media/frame.ts';
+import { FramePool } from './frame-pool.ts';
+import { type Passage, SAME_TIME, secondsLeft } from './passage.ts';
+import { Spool, type SpoolServices } from './spool.ts';
+
+export interface ProjectorOptions extends Omit<SpoolServices, 'pool'> {
+  /** Asked each time, since a reload may change them. */
+  limits(): { readonly bufferBytes: number; readonly maxFps: number };
+  onFrame(frame: Frame): void;
+}
+
+/** The next passage's decoder starts when the present one's is done, and no later than this before it is needed. */
+const OVERLAP_SECONDS = 1.5;
+const NEXT_SHARE = 0.25;
+/** How long a first viewer may wait for the true frame before being shown an older one. */
+const POSTER_DELAY_MS = 170;
+/** A jump this soon after another waits as long again, so that a held key decodes only where it ends. */
+const BURST_MS = 80;
+const BLACK: Frame = { width: 64, height: 36, rgb: new Uint8Array(64 * 36 * 3) };
+
+/** Puts the frames of the present passage on screen as they fall due, and has the next passage's ready. */
+export class Projector {
+  /** The frame on screen. */
+  frame: Frame | undefined;
+
+  readonly #options: ProjectorOptions;
+  readonly #services: SpoolServices;
+  #spool: Spool | undefined;
+  #nextSpool: Spool | undefined;
+  #poster: Frame | undefined;
+  #posterDueMs: number | undefined;
+  #jumpedAtMs = -Infinity;
+  #restUntilMs = 0;
+
+  constructor(options: ProjectorOptions) {
+    this.#options = options;
+    this.#services = { ...options, pool: new FramePool() };
+  }
+
+  /** A picture for a first viewer whose own frame is slow to come. */
+  offerPoster(frame: Frame): void {
+    if (!this.frame) this.#poster ??= frame;
+  }
+
+  /** The spool of the passage now showing, if it is of this film. */
+  spoolOf(film: Film): Spool | undefined {
+    return this.#spool?.film === film ? this.#spool : undefined;
+  }
+
+  /** The playhead has jumped, or gone on to another passage. Frames already decoded for that place are kept. */
+  cut(film: Film, position: number, fast = false): void {
+    const now = this.#options.clock.now();
+    const inBurst = now - this.#jumpedAtMs < BURST_MS;
+    this.#jumpedAtMs = now;
+    this.#restUntilMs = 0;
+    if (this.spoolOf(film)?.buffer.covers(position)) return;
+    const next = this.#nextSpool;
+    this.#nextSpool = undefined;
+    this.#spool?.reset();
+    if (next?.film === film && (next.buffer.covers(position) || next.isAt(position))) {
+      this.#spool = next;
+      return;
+    }
+    next?.reset();
+    this.#spool = new Spool(film, this.#services);
+    this.#spool.reset(fast);
+    if (inBurst) this.#spool.notBeforeMs = now + BURST_MS;
+  }
+
+  /** Shows what is due and decodes what is needed; with no passage, black. Returns when to run again. */
+  run(passage: Passage | undefined, next: Passage | undefined, now: number): number {
+    if (!passage) {
+      this.#unload();
+      this.#show(BLACK);
+      return Infinity;
+    }
+    if (!this.spoolOf(passage.film)) this.cut(passage.film, passage.position);
+    const spool = this.#spool as Spool;
+    const frameDueMs = this.#showDue(spool, passage, now);
+    this.#tend(spool, passage, next);
+    return Math.min(frameDueMs, this.#showPoster(now), spool.notBeforeMs > now ? spool.notBeforeMs : Infinity);
+  }
+
+  /** Stops decoding, and lets go of all frames but one. */
+  rest(): void {
+    this.#unload();
+    this.#poster = this.frame ?? this.#poster;
+    this.#posterDueMs = undefined;
+    this.frame = undefined;
+  }
+
+  #unload(): void {
+    this.#spool?.reset();
+    this.#nextSpool?.reset();
+    this.#spool = this.#nextSpool = undefined;
+    this.#services.pool.drain();
+  }
+
+  #tend(spool: Spool, passage: Passage, next: Passage | undefined): void {
+    const { bufferBytes } = this.#options.limits();
+    const wanted = next && this.#needsSpool(spool, passage, next) ? next : undefined;
+    if (this.#nextSpool && !(this.#nextSpool.film === wanted?.film && this.#nextSpool.isAt(wanted.position))) {
+      this.#nextSpool.reset();
+      this.#nextSpool = undefined;
+    }
+    spool.tend(passage, wanted ? bufferBytes * (1 - NEXT_SHARE) : bufferBytes);
+    if (!wanted) return;
+    this.#nextSpool ??= new Spool(wanted.film, this.#services);
+    const unusedBytes = bufferBytes - spool.buffer.length * spool.frameBytes;
+    this.#nextSpool.tend(wanted, Math.min(unusedBytes, bufferBytes * NEXT_SHARE));
+  }
+
+  #needsSpool(spool: Spool, passage: Passage, next: Passage): boolean {
+    if (passage.motion !== 'playing') return false;
+    if (next.film === spool.film && spool.buffer.covers(next.position)) return false;
+    // A pipe has only one reader at a time.
+    const mayOverlap = next.film.seekable || next.film !== spool.film;
+    return spool.holdsRestOf(passage) || (mayOverlap && secondsLeft(passage) <= OVERLAP_SECONDS);
+  }
+
+  /** Returns when the frame after it is due. */
+  #showDue({ buffer, film }: Spool, { position, speed, motion }: Passage, now: number): number {
+    const index = buffer.indexAt(position);
+    const frame = buffer.frame(index);
+    const onTime = buffer.covers(position);
+    if (!frame || (!onTime && motion !== 'playing')) return Infinity;
+    if (frame !== this.frame) {
+      if (now < this.#restUntilMs) return this.#restUntilMs;
+      this.#show(frame);
+      const { maxFps } = this.#options.limits();
+      const slotMs = 1000 / maxFps;
+      const tooMany = film.fps * Math.abs(speed) > maxFps * 1.01 && motion === 'playing';
+      this.#restUntilMs = tooMany ? (Math.floor(now / slotMs) + 1) * slotMs : 0;
+      // Showing every late frame would take the very time that the decoder needs to catch up.
+      if (!onTime) this.#restUntilMs = now + Math.max(slotMs, 3 * (this.#options.clock.now() - now));
+    }
+    const changesAt = speed > 0 ? buffer.frame(index + 1)?.time : index > 0 ? frame.time - 2 * SAME_TIME : undefined;
+    if (changesAt === undefined || motion !== 'playing') return Infinity;
+    return Math.max(this.#restUntilMs, now + (1000 * (changesAt - position)) / speed);
+  }
+
+  /** Returns when to try again. */
+  #showPoster(now: number): number {
+    if (!this.#poster) return Infinity;
+    this.#posterDueMs ??= now + POSTER_DELAY_MS;
+    if (now < this.#posterDueMs) return this.#posterDueMs;
+    this.#show(this.#poster);
+    return Infinity;
+  }
+
+  #show(frame: Frame): void {
+    if (frame === this.frame) return;
+    this.#services.pool.show(frame.rgb);
+    this.#poster = undefined;
+    this.frame = frame;
+    this.#options.onFrame(frame);
+  }
+}

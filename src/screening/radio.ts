@@ -1,0 +1,44 @@
+import { Mp3Encoder } from '../media/sound/mp3-encoder.ts';
+import { Soundtrack, type SoundtrackParts } from './soundtrack.ts';
+
+/** A screening's sound as MP3: encoded once for all listeners, and only while there is one. */
+export class Radio {
+  readonly #parts: SoundtrackParts;
+  readonly #listeners = new Set<{ readonly hear: (mp3: Uint8Array) => void }>();
+  #stop: (() => void) | undefined;
+
+  constructor(parts: SoundtrackParts) {
+    this.#parts = parts;
+    parts.signal.addEventListener('abort', () => this.#goOffAir());
+  }
+
+  listen(hear: (mp3: Uint8Array) => void): () => void {
+    const listener = { hear };
+    this.#listeners.add(listener);
+    if (!this.#parts.signal.aborted) this.#stop ??= this.#goOnAir();
+    return () => {
+      this.#listeners.delete(listener);
+      if (this.#listeners.size === 0) this.#goOffAir();
+    };
+  }
+
+  #goOnAir(): () => void {
+    const { ffmpeg, logger, chores } = this.#parts;
+    const encoder = new Mp3Encoder(ffmpeg(), {
+      onFrames: (mp3) => {
+        for (const { hear } of this.#listeners) hear(mp3);
+      },
+      onFailure: (reason) => logger.warn(`restarting the sound's encoder: ${reason}`),
+    });
+    const soundtrack = new Soundtrack(encoder, this.#parts);
+    return () => {
+      soundtrack.stop();
+      chores.add(encoder.close());
+    };
+  }
+
+  #goOffAir(): void {
+    this.#stop?.();
+    this.#stop = undefined;
+  }
+}

@@ -1,0 +1,35 @@
+import type { Film, Source } from '../media/film.ts';
+import { openFilm } from '../media/open.ts';
+import type { FilmOptions } from '../media/options.ts';
+import type { Clock } from './clock.ts';
+
+/** After this a source is opened anew, since files are replaced and addresses expire. */
+const FRESH_MS = 300_000;
+const MAX_FILMS = 64;
+
+/** Films that were opened lately, so that a programme of short ones does not probe them on every pass. */
+export class Shelf {
+  readonly options: FilmOptions;
+  readonly #clock: Clock;
+  readonly #films = new Map<Source, { readonly film: Film; readonly openedAtMs: number }>();
+
+  constructor(options: FilmOptions, clock: Clock) {
+    this.options = options;
+    this.#clock = clock;
+  }
+
+  /** Rejects as `openFilm` does. */
+  async open(source: Source, signal: AbortSignal): Promise<Film> {
+    const kept = this.#films.get(source);
+    if (kept && this.#clock.now() - kept.openedAtMs < FRESH_MS) return kept.film;
+    this.#films.delete(source);
+    const film = await openFilm(source, this.options, signal);
+    if (film.seekable) this.#films.set(source, { film, openedAtMs: this.#clock.now() });
+    for (const oldest of this.#films.keys()) if (this.#films.size > MAX_FILMS) this.#films.delete(oldest);
+    return film;
+  }
+
+  forget(source: Source): void {
+    this.#films.delete(source);
+  }
+}

@@ -1,0 +1,70 @@
+import type { Film } from '../media/film.ts';
+import { CueSheet } from './cue-sheet.ts';
+
+export interface SubtitlesListener {
+  onLoaded(): void;
+  onFailure(track: string, error: unknown): void;
+}
+
+interface Track {
+  sheet: CueSheet;
+  /** The text that viewers have been told of. */
+  told: string;
+}
+
+/** The subtitles of the film now showing. A track is read when somebody first asks for it. */
+export class Subtitles {
+  readonly #tracks = new Map<string, Track>();
+  readonly #listener: SubtitlesListener;
+  #film: Film | undefined;
+
+  constructor(listener: SubtitlesListener) {
+    this.#listener = listener;
+  }
+
+  text(film: Film | undefined, id: string, position: number): string {
+    this.#follow(film);
+    return (this.#tracks.get(id) ?? this.#load(id))?.sheet.textAt(position) ?? '';
+  }
+
+  /** Whether any track in use reads differently than at the last call. */
+  changed(film: Film | undefined, position: number): boolean {
+    this.#follow(film);
+    let changed = false;
+    for (const track of this.#tracks.values()) {
+      const text = track.sheet.textAt(position);
+      changed ||= text !== track.told;
+      track.told = text;
+    }
+    return changed;
+  }
+
+  /** Seconds of the clock until a track in use may change. */
+  secondsToChange(position: number, speed: number): number {
+    let seconds = Infinity;
+    for (const { sheet } of this.#tracks.values()) {
+      seconds = Math.min(seconds, (sheet.nextChange(position, speed) - position) / speed);
+    }
+    return seconds;
+  }
+
+  #follow(film: Film | undefined): void {
+    if (film !== this.#film) this.#tracks.clear();
+    this.#film = film;
+  }
+
+  #load(id: string): Track | undefined {
+    const source = this.#film?.subtitles.find((each) => each.id === id);
+    if (!source) return undefined;
+    const track = { sheet: new CueSheet([]), told: '' };
+    this.#tracks.set(id, track);
+    source.cues().then(
+      (cues) => {
+        track.sheet = new CueSheet(cues);
+        this.#listener.onLoaded();
+      },
+      (error: unknown) => this.#listener.onFailure(id, error),
+    );
+    return track;
+  }
+}
