@@ -105,6 +105,11 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
     return this.#controls;
   }
 
+  /** Whether the film now showing has any. */
+  get hasSound(): boolean {
+    return this.#machinery.deck.booking.film.sound !== undefined;
+  }
+
   /** Sends the sound as samples, in step with the picture, until the returned function is called. */
   sound(outlet: PcmOutlet): () => void {
     const soundtrack = new Soundtrack(outlet, this.#soundParts);
