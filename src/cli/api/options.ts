@@ -1,4 +1,6 @@
+import { Readable } from 'node:stream';
 import type { Logger } from 'pino';
+import { SettingsError } from '../../config/error.ts';
 import { type Layer, layerOf } from '../../config/layer.ts';
 import { loadLayers } from '../../config/load.ts';
 import { resolveSettings } from '../../config/resolve.ts';
@@ -6,7 +8,7 @@ import { MAIN_ROOM, roomName } from '../../config/room-name.ts';
 import type { Rows, ValuesOf } from '../../config/setting.ts';
 import { ROOM_ROWS, SERVE_ROWS, type Settings } from '../../config/settings.ts';
 import type { Source } from '../../media/film.ts';
-import { sourceName } from '../../media/name.ts';
+import { isFrameSource } from '../../media/name.ts';
 
 /** A setting's value as the configuration file would hold it. */
 type Written<Value> = [NonNullable<Value>] extends [string | boolean]
@@ -34,9 +36,16 @@ export interface ServeOptions extends Omit<OptionsOf<typeof API_ROWS>, 'sources'
 
 const listOf = ({ sources }: RoomOptions): Source[] | undefined => sources && [sources].flat();
 
-/** Settings hold only texts, so any other source has its name for a stand-in. */
+/** Settings hold only texts, so any other source has a stand-in there. */
+function standIn(source: unknown, origin: string): string {
+  if (typeof source === 'string') return source;
+  if (source instanceof Uint8Array || source instanceof Readable || isFrameSource((source ?? '') as Source))
+    return 'object';
+  throw new SettingsError(`${origin}: expected paths, URLs, Buffers, Node streams or objects with a paint method`);
+}
+
 function layerFrom(rows: Rows, options: RoomOptions, prefix: string): Layer {
-  const sources = listOf(options)?.map((source) => (typeof source === 'string' ? source : sourceName(source)));
+  const sources = listOf(options)?.map((source) => standIn(source, `${prefix}sources`));
   return layerOf(rows, { ...options, sources }, (key) => prefix + key);
 }
 

@@ -1,0 +1,76 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { countingClip } from '../support/clips.ts';
+import { countOn, openHouse, seesMotion } from '../support/house.ts';
+import { skipFor } from '../support/programs.ts';
+import { until } from '../support/wait.ts';
+import { assertRestored, isRunning, ON_LINUX, showsCount } from './checks.ts';
+
+const LINUX = skipFor(!ON_LINUX && 'needs /proc');
+const clip = await countingClip({ seconds: 150 });
+// Small, so that the picture cannot live for long on frames already decoded.
+const ARGS = [clip, '--buffer', '4MB'];
+const BUFFERED_FRAMES = 100;
+
+for (const [fault, signal] of [
+  ['killed', 'SIGKILL'],
+  ['hung', 'SIGSTOP'],
+]) {
+  test(`a ${fault} ffmpeg is replaced, and the film goes on from where it was`, LINUX, async (t) => {
+    const house = await openHouse(t, ARGS);
+    const viewer = house.join('ssh');
+    await seesMotion(viewer);
+    const [decoder] = await until(
+      () => house.children('ffmpeg').length === 1 && house.children('ffmpeg'),
+      'one decoder',
+    );
+    let latest = countOn(viewer);
+    const before = latest;
+    process.kill(decoder, signal);
+
+    await until(() => {
+      latest = Math.max(latest, countOn(viewer));
+      return latest > before + BUFFERED_FRAMES + 25;
+    }, 'frames from a new decoder');
+    await showsCount(viewer, latest + 1, 3749);
+    assert.ok((await house.metric('matinee_decoder_restarts_total')) >= 1);
+    assert.equal(await house.metric('matinee_viewers'), 1);
+    await until(() => !isRunning(decoder), 'the old decoder to be gone');
+  });
+}
+
+test('no ffmpeg outlives a server that is killed outright', LINUX, async (t) => {
+  const house = await openHouse(t, ARGS);
+  await seesMotion(house.join('telnet'));
+  const decoders = house.children('ffmpeg');
+  assert.ok(decoders.length > 0);
+  await house.stop('SIGKILL');
+  await until(() => !decoders.some(isRunning), 'the decoders to end');
+});
+
+test('a viewer who has stopped reading holds up neither the others nor the stop', async (t) => {
+  const house = await openHouse(t, ARGS);
+  const [good, stuck] = [house.join('ssh'), house.join('telnet')];
+  await Promise.all([seesMotion(good), seesMotion(stuck)]);
+  stuck.client.socket?.pause();
+  await seesMotion(good, 25);
+  assert.equal(await house.stop(), 0);
+  assert.equal(await good.closed, 0);
+  assertRestored(good);
+});
+
+test('the admin port counts what happens, and the log stays JSON', async (t) => {
+  const house = await openHouse(t, [...ARGS, '--max-viewers', '1']);
+  await seesMotion(house.join('telnet'), 25);
+  await house.join('raw').shows('the house is full');
+
+  const health = await fetch(house.url('admin', '/healthz'));
+  assert.deepEqual([health.status, await health.text()], [200, 'ok\n']);
+  assert.equal((await fetch(house.url('admin', '/'))).status, 404);
+  for (const name of ['bytes_sent_total', 'frames_sent_total', 'lag_seconds_count', 'encode_seconds_count']) {
+    assert.ok((await house.metric(`matinee_${name}`)) > 0, name);
+  }
+  assert.equal(await house.metric('matinee_refusals_total{cause="full"}'), 1);
+  await house.stop();
+  assert.equal(house.log.length, house.stderr.trimEnd().split('\n').length, house.stderr);
+});
