@@ -23,6 +23,11 @@ export interface Backstage {
   readonly ffmpeg: Ffmpeg;
 }
 
+async function withEdges(makeFront: MakeFront, ffmpeg: Ffmpeg): Promise<MakeFront> {
+  const { OriginFront } = await import('./origin-front.ts');
+  return (options) => new OriginFront(options, makeFront, ffmpeg);
+}
+
 /** A house whose rooms are screened in this process. */
 export async function openBackstage(options: BackstageOptions): Promise<Backstage> {
   const { settings, log, programmes } = options;
@@ -40,6 +45,7 @@ export async function openBackstage(options: BackstageOptions): Promise<Backstag
   await applyToRooms(settings);
   const house: House = await House.open({
     ...options,
+    makeFront: settings.nats.length > 0 ? await withEdges(options.makeFront, ffmpeg) : options.makeFront,
     rooms: cinema,
     applyToRooms,
     closeRooms: () => cinema.close(),

@@ -80,6 +80,7 @@ export async function check(invocation: Invocation, { json }: Switches): Promise
   const layers = await loadLayers(invocation);
   const settings = resolveSettings(layers);
   await readOperators(settings.operators);
+  if (settings.nats.length > 0) await (await import('./nats-bus.ts')).natsOptionsOf(settings);
   const ffmpeg = await findFfmpeg(settings.ffmpeg);
 
   const server = resolved(FILE_ROWS, serverLayer(layers));

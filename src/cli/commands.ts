@@ -65,6 +65,11 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
     switches: ['json'],
     run: async (...call) => (await import('./check.ts')).check(...call),
   },
+  edge: {
+    summary: "Serve viewers from another machine's rooms, through --nats",
+    rows: EDGE_ROWS,
+    run: async (...call) => (await import('./edge.ts')).edge(...call),
+  },
   formats: {
     summary: 'List the containers and codecs that this ffmpeg reads',
     rows: BASICS,

@@ -24,7 +24,7 @@ export interface FrontOptions {
   readonly boxOffice: BoxOffice;
   readonly log: Logger;
   /** The whole server's, where other processes seat some of the audience. */
-  readonly roster?: Roster;
+  readonly roster?: Pick<Roster, 'count'>;
 }
 
 /** Front of house as backstage sees it, whether it runs in this process or in several others. */

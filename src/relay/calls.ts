@@ -1,7 +1,11 @@
+import { errorMessage } from '../listeners/error.ts';
 import type { Call, Reply } from './messages.ts';
 
 type Args<Method> = Method extends (...args: infer List) => unknown ? List : never;
 type Result<Method> = Method extends (...args: never[]) => infer Value ? Awaited<Value> : never;
+
+/** Gives back a result that is fit to believe, or throws. */
+type CheckResult = (method: string, result: unknown) => unknown;
 
 interface Waiting {
   readonly resolve: (result: unknown) => void;
@@ -14,10 +18,12 @@ export class Calls<Remote> {
   readonly #send: (message: Call | Reply) => void;
   readonly #methods: ReadonlyMap<string, (...args: unknown[]) => unknown>;
   readonly #waiting = new Map<number, Waiting>();
+  readonly #check: CheckResult;
   #nextId = 1;
 
-  constructor(send: (message: Call | Reply) => void, methods: object) {
+  constructor(send: (message: Call | Reply) => void, methods: object, check: CheckResult = (_, result) => result) {
     this.#send = send;
+    this.#check = check;
     this.#methods = new Map(Object.entries(methods));
   }
 
@@ -33,7 +39,7 @@ export class Calls<Remote> {
       const deadline = timeoutMs === undefined ? undefined : setTimeout(expire, timeoutMs);
       this.#waiting.set(id, { resolve, reject, deadline });
       this.#send({ type: 'call', id, method, args });
-    }) as Promise<Result<Remote[Name]>>;
+    }).then((result) => this.#check(method, result)) as Promise<Result<Remote[Name]>>;
   }
 
   receive(message: Call | Reply): void {
@@ -52,7 +58,7 @@ export class Calls<Remote> {
       if (!run) throw new Error(`there is no such call as "${method}"`);
       this.#send({ type: 'reply', id, result: await run(...args) });
     } catch (error) {
-      this.#send({ type: 'reply', id, error: error instanceof Error ? error.message : String(error) });
+      this.#send({ type: 'reply', id, error: errorMessage(error) });
     }
   }
 

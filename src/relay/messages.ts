@@ -53,6 +53,10 @@ export interface Demand {
   readonly tracks: readonly string[];
 }
 
+export function wants(demands: readonly Demand[], feed: string, part: 'picture' | 'sound'): boolean {
+  return demands.some((demand) => demand.feed === feed && demand[part]);
+}
+
 /** Sent by an outpost. Each replaces the one before. */
 export interface Report {
   readonly type: 'report';

@@ -95,7 +95,8 @@ export class RemoteFeed extends EventEmitter<FeedEvents> implements Feed {
 
   #update({ status, cues, settings }: Omit<FeedState, 'type' | 'feed'>): void {
     const changed =
-      isNews(this.status(), status) || JSON.stringify([cues, settings]) !== JSON.stringify([this.#cues, this.#settings]);
+      isNews(this.status(), status) ||
+      JSON.stringify([cues, settings]) !== JSON.stringify([this.#cues, this.#settings]);
     this.#status = status;
     this.#statusAtMs = performance.now();
     this.#cues = cues;

@@ -1,0 +1,89 @@
+import cluster, { type Worker } from 'node:cluster';
+import { once } from 'node:events';
+import type { Logger } from 'pino';
+import { errorMessage } from '../../listeners/error.ts';
+
+const FIRST_RETRY_MS = 100;
+const LAST_RETRY_MS = 5000;
+// Longer than a goodbye may take, and shorter than the whole stop may.
+const EXIT_DEADLINE_MS = 2400;
+
+export interface CrewOptions {
+  /** The module that a worker runs. */
+  readonly script: string;
+  readonly frameStore: number;
+  readonly log: Logger;
+  /** Puts a new worker to work, once it has spoken. */
+  readonly employ: (worker: Worker) => Promise<void>;
+}
+
+function exited(worker: Worker): Promise<unknown> {
+  return new Promise((resolve) => worker.once('exit', resolve));
+}
+
+/** Keeps a number of worker processes running. */
+export class Crew {
+  readonly #options: CrewOptions;
+  readonly #workers = new Map<Worker, { atWork: boolean }>();
+  readonly #retries = new Set<NodeJS.Timeout>();
+  #closing = false;
+
+  constructor(options: CrewOptions) {
+    this.#options = options;
+  }
+
+  /** Rejects when one of them cannot start. */
+  async start(count: number): Promise<void> {
+    await Promise.all(Array.from({ length: count }, () => this.#hire()));
+  }
+
+  /** `dismiss` asks the workers to exit. Those that do not, and those still starting, are killed. */
+  async close(dismiss: () => void): Promise<void> {
+    this.#closing = true;
+    for (const retry of this.#retries) clearTimeout(retry);
+    for (const [worker, { atWork }] of this.#workers) if (!atWork) worker.process.kill('SIGKILL');
+    const deadline = setTimeout(() => {
+      for (const worker of this.#workers.keys()) worker.process.kill('SIGKILL');
+    }, EXIT_DEADLINE_MS);
+    dismiss();
+    await Promise.all([...this.#workers.keys()].map(exited));
+    clearTimeout(deadline);
+  }
+
+  async #hire(): Promise<void> {
+    const { script, frameStore, log, employ } = this.#options;
+    const stdio = ['ignore', 'ignore', 'inherit', 'ipc', frameStore];
+    cluster.setupPrimary({ exec: script, args: [], serialization: 'advanced', stdio, windowsHide: true });
+    const worker = cluster.fork().on('error', () => {});
+    const { pid } = worker.process;
+    if (pid === undefined) throw new Error('a worker could not be started: no processes or descriptors are left');
+    const post = { atWork: false };
+    const ended = exited(worker).then(() => {
+      const { signalCode, exitCode } = worker.process;
+      this.#workers.delete(worker);
+      return signalCode ? `was killed by ${signalCode}` : `exited with status ${exitCode}`;
+    });
+    this.#workers.set(worker, post);
+    try {
+      const failed = ended.then((how) => Promise.reject(new Error(`a worker ${how} as it started`)));
+      await Promise.race([failed, once(worker, 'message').then(() => employ(worker))]);
+    } catch (error) {
+      worker.process.kill('SIGKILL');
+      throw error;
+    }
+    post.atWork = true;
+    log.info({ worker: worker.id, workerPid: pid }, 'a worker is ready');
+    void ended.then((how) => this.#replace(`worker ${worker.id} ${how}`, FIRST_RETRY_MS));
+  }
+
+  #replace(cause: string, waitMs: number): void {
+    if (this.#closing) return;
+    // The wait also keeps quiet about workers that a service manager stops a moment before their primary.
+    const retry = setTimeout(() => {
+      this.#retries.delete(retry);
+      this.#options.log.error({ cause }, 'replacing a worker');
+      this.#hire().catch((error) => this.#replace(errorMessage(error), Math.min(2 * waitMs, LAST_RETRY_MS)));
+    }, waitMs);
+    this.#retries.add(retry);
+  }
+}

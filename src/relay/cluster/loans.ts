@@ -1,0 +1,73 @@
+import type { BoxOffice, Refusal, Ticket } from '../../listeners/box-office.ts';
+import type { Rooms } from '../../screening/room.ts';
+import type { Player } from '../../screening/transport.ts';
+import type { Publisher } from '../publisher.ts';
+import type { Tap } from '../tap.ts';
+import type { Operation } from './protocol.ts';
+
+export interface Lender {
+  readonly rooms: Rooms;
+  readonly boxOffice: BoxOffice;
+  readonly publisher: Publisher;
+  /** A worker has taken or given back tickets. */
+  onTickets(change: number): void;
+}
+
+/** The tickets and private screenings that one worker holds. They go back to the house when it dies. */
+export class Loans {
+  readonly #lender: Lender;
+  readonly #tickets = new Map<number, Ticket>();
+  readonly #screenings = new Map<string, { readonly player: Player; readonly tap: Tap }>();
+  #recalled = false;
+
+  constructor(lender: Lender) {
+    this.#lender = lender;
+  }
+
+  get tickets(): number {
+    return this.#tickets.size;
+  }
+
+  async admit(id: number, address: string): Promise<Refusal | undefined> {
+    const answer = await this.#lender.boxOffice.admit(address);
+    if (!('release' in answer)) return answer;
+    this.#tickets.set(id, answer);
+    this.#lender.onTickets(1);
+    if (this.#recalled) this.release(id);
+    return undefined;
+  }
+
+  release(id: number): void {
+    this.#tickets.get(id)?.release();
+    if (this.#tickets.delete(id)) this.#lender.onTickets(-1);
+  }
+
+  async openPrivate(id: string, name: string): Promise<void> {
+    const room = this.#lender.rooms.list().find((each) => each.name === name);
+    if (!room) throw new Error(`The room ${name} has closed.`);
+    const player = await room.openPrivate();
+    if (this.#recalled) return player.close();
+    this.#screenings.set(id, { player, tap: this.#lender.publisher.offer(id, player) });
+  }
+
+  async operate(id: string, operation: Operation, args: readonly unknown[]): Promise<void> {
+    const screening = this.#screenings.get(id);
+    if (!screening) return;
+    const { transport } = screening.player;
+    await Reflect.apply(transport[operation], transport, args);
+    screening.tap.sendState();
+  }
+
+  async closePrivate(id: string): Promise<void> {
+    const screening = this.#screenings.get(id);
+    this.#screenings.delete(id);
+    this.#lender.publisher.withdraw(id);
+    await screening?.player.close();
+  }
+
+  async recall(): Promise<void> {
+    this.#recalled = true;
+    for (const id of this.#tickets.keys()) this.release(id);
+    await Promise.allSettled([...this.#screenings.keys()].map((id) => this.closePrivate(id)));
+  }
+}

@@ -1,0 +1,96 @@
+import { type Logger, pino } from 'pino';
+import type { Booth } from '../../booth/booth.ts';
+import type { BoxOffice } from '../../listeners/box-office.ts';
+import type { Roster } from '../../viewer/roster.ts';
+import { Calls } from '../calls.ts';
+import { FramePair } from '../frame-pair.ts';
+import { HEARTBEAT_MS, type OutpostMethods } from '../messages.ts';
+import { remoteBooth } from '../remote-booth.ts';
+import type { RemoteFeed } from '../remote-feed.ts';
+import { RemoteRooms } from '../remote-rooms.ts';
+import { readSlot } from './frame-store.ts';
+import { FRAME_STORE_FD, type FrameNotice, type PrimaryMethods, type ToPrimary, type ToWorker } from './protocol.ts';
+import { openRemotePlayer } from './remote-player.ts';
+
+export interface UpstreamOptions {
+  /** This worker's own viewers. */
+  readonly roster: () => Roster;
+  /** What it answers beside an outpost's own methods. */
+  readonly methods: object;
+}
+
+function send(message: ToPrimary): void {
+  // A channel that fails belongs to a primary that has died, and `disconnect` follows.
+  process.send?.(message, undefined, undefined, () => {});
+}
+
+/** The primary, as a worker process sees it. */
+export class Upstream {
+  readonly rooms: RemoteRooms;
+  readonly booth: Booth;
+  readonly boxOffice: BoxOffice;
+  /** Writes to the primary's log, so that one budget and one format cover the whole server. */
+  readonly log: Logger;
+  readonly #roster: () => Roster;
+  readonly #calls: Calls<PrimaryMethods>;
+  readonly #dueFrames = new Map<string, FrameNotice>();
+  readonly #memory = new WeakMap<RemoteFeed, FramePair>();
+  #tickets = 0;
+
+  constructor({ roster, methods }: UpstreamOptions) {
+    const own: OutpostMethods = { viewers: () => roster().list(), kick: (id, reason) => roster().kick(id, reason) };
+    const calls = new Calls<PrimaryMethods>(send, { ...methods, ...own });
+    this.#roster = roster;
+    this.#calls = calls;
+    this.rooms = new RemoteRooms({
+      onDemand: this.#report,
+      openPrivate: (room) => openRemotePlayer(room, this.rooms, calls),
+    });
+    this.booth = remoteBooth(calls);
+    this.boxOffice = {
+      knock: (address) => calls.call('knock', [address]),
+      admit: async (address) => {
+        const id = ++this.#tickets;
+        return (await calls.call('admit', [id, address])) ?? { release: () => void calls.call('release', [id]) };
+      },
+    };
+    this.log = pino(
+      { base: undefined, timestamp: false, formatters: { level: (level) => ({ level }) } },
+      { write: (line) => void calls.call('log', [line]) },
+    );
+  }
+
+  /** The first report tells the primary that this worker is listening. */
+  connect(): void {
+    process.on('message', (message: ToWorker) => {
+      if (message.type === 'frame') this.#noteFrame(message);
+      else if (message.type === 'call' || message.type === 'reply') this.#calls.receive(message);
+      else this.rooms.receive(message);
+    });
+    setInterval(this.#report, HEARTBEAT_MS);
+    this.#report();
+  }
+
+  readonly #report = (): void => send(this.rooms.report(this.#roster()));
+
+  /** Waits for the rest of what the channel holds, so that a worker that is behind shows only the newest frame. */
+  #noteFrame(notice: FrameNotice): void {
+    if (this.#dueFrames.size === 0) setImmediate(() => this.#showFrames());
+    this.#dueFrames.set(notice.feed, notice);
+  }
+
+  #showFrames(): void {
+    const notices = [...this.#dueFrames.values()];
+    this.#dueFrames.clear();
+    for (const notice of notices) {
+      const feed = this.rooms.feed(notice.feed);
+      if (!feed) continue;
+      const pair = this.#memory.get(feed) ?? new FramePair();
+      this.#memory.set(feed, pair);
+      const frame = pair.spare(notice.width, notice.height);
+      if (!readSlot(FRAME_STORE_FD, notice, frame.rgb)) continue;
+      pair.swap();
+      feed.show(frame);
+    }
+  }
+}

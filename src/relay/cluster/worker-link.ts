@@ -1,0 +1,66 @@
+import type { Worker } from 'node:cluster';
+import type { Level, Logger } from 'pino';
+import type { Booth } from '../../booth/booth.ts';
+import { Calls } from '../calls.ts';
+import type { Demand, OutpostMethods } from '../messages.ts';
+import { RemoteRoster } from '../rosters.ts';
+import { type Lender, Loans } from './loans.ts';
+import type { PrimaryMethods, ToPrimary, ToWorker } from './protocol.ts';
+
+export interface WorkerLinkOptions extends Lender {
+  readonly booth: Booth;
+  readonly log: Logger;
+  /** `before` is what the worker wanted until now. */
+  onReport(before: readonly Demand[]): void;
+}
+
+/** The primary's end of the channel to one worker, which answers `Methods` beside an outpost's own. */
+export class WorkerLink<Methods> {
+  readonly worker: Worker;
+  readonly calls: Calls<Methods & OutpostMethods>;
+  readonly roster: RemoteRoster;
+  readonly loans: Loans;
+  demands: readonly Demand[] = [];
+  /** The primary's heartbeats since the worker last spoke. */
+  silence = 0;
+
+  constructor(worker: Worker, options: WorkerLinkOptions) {
+    const loans = new Loans(options);
+    const methods: PrimaryMethods = {
+      booth: (line) => options.booth.run(line),
+      knock: (address) => options.boxOffice.knock(address),
+      admit: (ticket, address) => loans.admit(ticket, address),
+      release: (ticket) => loans.release(ticket),
+      openPrivate: (id, room) => loans.openPrivate(id, room),
+      operate: (id, operation, args) => loans.operate(id, operation, args),
+      closePrivate: (id) => loans.closePrivate(id),
+      log(line) {
+        const { level, msg, ...fields }: { level: Level; msg: string } = JSON.parse(line);
+        options.log[level]({ worker: worker.id, ...fields }, msg);
+      },
+    };
+    this.worker = worker;
+    this.loans = loans;
+    this.calls = new Calls((message) => this.send(message), methods);
+    this.roster = new RemoteRoster(this.calls as Calls<OutpostMethods>);
+    worker.on('message', (message: ToPrimary) => {
+      this.silence = 0;
+      if (message.type !== 'report') return this.calls.receive(message);
+      const before = this.demands;
+      this.demands = message.demands;
+      this.roster.update(message);
+      options.onReport(before);
+    });
+  }
+
+  send(message: ToWorker): void {
+    // A channel that fails belongs to a worker that is dying, and its exit follows.
+    if (this.worker.isConnected()) this.worker.send(message, () => {});
+  }
+
+  /** The worker has gone. */
+  async close(): Promise<void> {
+    this.calls.abandon('the worker has gone');
+    await this.loans.recall();
+  }
+}

@@ -1,0 +1,139 @@
+import { EventEmitter } from 'node:events';
+import type { Logger } from 'pino';
+import type { Booth } from '../../booth/booth.ts';
+import type { Ffmpeg } from '../../media/ffmpeg.ts';
+import type { Roster } from '../../viewer/roster.ts';
+import { Calls } from '../calls.ts';
+import { HEARTBEAT_MS, type OutpostMethods } from '../messages.ts';
+import { remoteBooth } from '../remote-booth.ts';
+import { RemoteRooms } from '../remote-rooms.ts';
+import type { Bus } from './bus.ts';
+import { type OriginMethods, type Policy, SUBJECTS, type ToEdge, type ToOrigin } from './protocol.ts';
+import { checked, checkResult, TEXT } from './schemas.ts';
+import { Subscriptions } from './subscriptions.ts';
+import { WireError } from './wire.ts';
+
+// Counted in beats and not by the clock, so that a stall of this process is not blamed on the origin.
+const ORIGIN_LOST_BEATS = 3;
+const REPLAY_TIMEOUT_MS = 5000;
+
+const INTERRUPTED = 'The connection to the projection room is lost. The film will go on as soon as it is back.';
+const NO_PRIVATE = 'This server is an edge: it relays the shared screening, and has no private ones';
+const NO_ORIGIN = 'no origin is heard';
+
+export interface EdgeEvents {
+  policy: [policy: Policy];
+  reload: [];
+}
+
+/** The rooms and the booth of whichever origin is heard on NATS. It keeps to one until that falls silent. */
+export class Edge extends EventEmitter<EdgeEvents> {
+  readonly rooms: RemoteRooms;
+  readonly booth: Booth;
+  /** This edge's own viewers, once it has a front of house. */
+  roster: Roster | undefined;
+  readonly #bus: Bus<ToOrigin, ToEdge>;
+  readonly #log: Logger;
+  readonly #calls: Calls<OriginMethods>;
+  readonly #subscriptions: Subscriptions;
+  readonly #heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
+  readonly #unsubscribes: (() => void)[];
+  #origin: string | undefined;
+  #rival: string | undefined;
+  #silentBeats = 0;
+
+  constructor(bus: Bus<ToOrigin, ToEdge>, ffmpeg: Ffmpeg, log: Logger) {
+    super();
+    const methods: OutpostMethods = {
+      viewers: async () => (await this.roster?.list()) ?? [],
+      kick: async (id, reason) => (await this.roster?.kick(checked(TEXT, id), checked(TEXT, reason))) ?? false,
+    };
+    this.#bus = bus;
+    this.#log = log;
+    this.#calls = new Calls((message) => this.#send(message), methods, checkResult);
+    this.booth = remoteBooth(this.#calls);
+    this.rooms = new RemoteRooms({
+      onDemand: () => this.#report(),
+      openPrivate: () => Promise.reject(new Error(NO_PRIVATE)),
+    });
+    this.#subscriptions = new Subscriptions({
+      ffmpeg,
+      log,
+      subscribe: (subject) => bus.subscribe(subject, this.#receive),
+      drained: () => bus.drained(),
+      replay: (room) => this.#calls.call('replay', [room], REPLAY_TIMEOUT_MS),
+      show: (room, frame) => this.rooms.feed(room)?.show(frame),
+    });
+    this.#unsubscribes = [SUBJECTS.edge(bus.id), SUBJECTS.rooms].map((subject) =>
+      bus.subscribe(subject, this.#receive),
+    );
+  }
+
+  /** Why there is no film to be had here just now, if there is none. */
+  get ailment(): string | undefined {
+    if (this.#origin !== undefined) return undefined;
+    return this.#bus.connected ? NO_ORIGIN : 'NATS cannot be reached';
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.#heartbeat);
+    for (const unsubscribe of this.#unsubscribes) unsubscribe();
+    this.#send({ type: 'farewell' });
+    this.#origin = undefined;
+    this.#subscriptions.match([]);
+    this.#calls.abandon('the edge is closing');
+    await this.#bus.close();
+  }
+
+  readonly #receive = (message: ToEdge, sender: string): void => {
+    const found = this.#origin === undefined && message.type === 'rooms';
+    if (found) this.#origin = sender;
+    if (sender !== this.#origin) return this.#overhear(sender);
+    this.#silentBeats = 0;
+    if (message.type === 'picture' || message.type === 'still') this.#subscriptions.receive(message);
+    else if (message.type === 'call' || message.type === 'reply') this.#calls.receive(message);
+    else if (message.type === 'policy') this.emit('policy', message);
+    else if (message.type === 'reload') this.emit('reload');
+    else if (message.type === 'farewell') this.#loseOrigin('the origin has closed');
+    else this.rooms.receive(message);
+    if (!found) return;
+    this.#log.info({ origin: sender }, 'following the origin');
+    this.#report();
+  };
+
+  #overhear(sender: string): void {
+    // An origin that has restarted is heard for a moment before the old one is given up.
+    if (this.#origin === undefined || this.#silentBeats > 0 || sender === this.#rival) return;
+    this.#rival = sender;
+    throw new WireError(
+      `it is from a second origin, ${sender}; unless that is a standby, give it its own --nats-subject`,
+    );
+  }
+
+  #send(message: ToOrigin): void {
+    const subject = message.type === 'call' && message.method === 'booth' ? SUBJECTS.booth : SUBJECTS.origin;
+    if (this.#origin !== undefined) this.#bus.publish(subject(this.#origin), message);
+    else this.#calls.abandon(NO_ORIGIN);
+  }
+
+  #report(): void {
+    if (this.#origin === undefined) return;
+    const report = this.rooms.report(this.roster);
+    this.#subscriptions.match(report.demands, () => this.#send(report));
+  }
+
+  #beat(): void {
+    if (this.#origin === undefined) return;
+    if (++this.#silentBeats > ORIGIN_LOST_BEATS) return this.#loseOrigin('the origin has gone silent');
+    this.#report();
+    this.#subscriptions.beat();
+  }
+
+  #loseOrigin(why: string): void {
+    this.#log.warn({ origin: this.#origin }, why);
+    this.#origin = undefined;
+    this.#subscriptions.match([]);
+    this.#calls.abandon(why);
+    this.rooms.interrupt(INTERRUPTED);
+  }
+}

@@ -1,0 +1,145 @@
+import type { Logger } from 'pino';
+import * as v from 'valibot';
+import type { Booth } from '../../booth/booth.ts';
+import type { Ffmpeg } from '../../media/ffmpeg.ts';
+import type { Rooms } from '../../screening/room.ts';
+import { Calls } from '../calls.ts';
+import { type Demand, HEARTBEAT_MS, type OutpostMethods } from '../messages.ts';
+import { Publisher } from '../publisher.ts';
+import { type JointRoster, RemoteRoster } from '../rosters.ts';
+import type { Bus } from './bus.ts';
+import { PictureSender } from './picture-sender.ts';
+import { type OriginMethods, type Policy, SUBJECTS, type ToEdge, type ToOrigin } from './protocol.ts';
+import { checked, checkResult, ROOM } from './schemas.ts';
+import { WireError } from './wire.ts';
+
+const EDGE_LOST_BEATS = 6;
+const POLICY_BEATS = 10;
+
+export interface OriginOptions {
+  readonly bus: Bus<ToEdge, ToOrigin>;
+  readonly rooms: Rooms;
+  /** Holds the origin's own viewers, and is given each edge's. */
+  readonly roster: JointRoster;
+  readonly booth: Booth;
+  readonly ffmpeg: Ffmpeg;
+  readonly log: Logger;
+  policy(): Policy;
+}
+
+interface KnownEdge {
+  /** Begins the ids of its viewers. */
+  readonly name: string;
+  readonly calls: Calls<OutpostMethods>;
+  readonly roster: RemoteRoster;
+  demands: readonly Demand[];
+  silentBeats: number;
+}
+
+/** Publishes the rooms on NATS. It never waits for an edge, and its work hardly grows with their number. */
+export class Origin {
+  readonly #options: OriginOptions;
+  readonly #publisher: Publisher;
+  readonly #edges = new Map<string, KnownEdge>();
+  readonly #pictures = new Map<string, PictureSender>();
+  readonly #heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
+  readonly #unsubscribes: (() => void)[];
+  #beats = 0;
+  #edgesMet = 0;
+
+  constructor(options: OriginOptions) {
+    const { bus, rooms, roster } = options;
+    this.#options = options;
+    this.#publisher = new Publisher(rooms, roster, {
+      send: (it) => bus.publish(it.type === 'sound' ? SUBJECTS.sound(it.feed) : SUBJECTS.rooms, it),
+      openPicture: (feed) => this.#openPicture(feed),
+    });
+    this.#unsubscribes = [
+      bus.subscribe(SUBJECTS.origin(bus.id), (message, sender) => this.#receive(message, sender, false)),
+      bus.subscribe(SUBJECTS.booth(bus.id), (message, sender) => this.#receive(message, sender, true)),
+    ];
+    this.#publisher.refresh();
+  }
+
+  sendPolicy(): void {
+    this.#options.bus.publish(SUBJECTS.rooms, this.#options.policy());
+  }
+
+  /** Has every edge read its own settings again. */
+  reloadEdges(): void {
+    this.#options.bus.publish(SUBJECTS.rooms, { type: 'reload' });
+  }
+
+  close(): void {
+    clearInterval(this.#heartbeat);
+    for (const unsubscribe of this.#unsubscribes) unsubscribe();
+    for (const { calls } of this.#edges.values()) calls.abandon('the origin is closing');
+    this.#publisher.close();
+    this.#options.bus.publish(SUBJECTS.rooms, { type: 'farewell' });
+  }
+
+  #receive(message: ToOrigin, sender: string, forBooth: boolean): void {
+    if (forBooth !== (message.type === 'call' && message.method === 'booth')) {
+      throw new WireError('it is on the wrong subject');
+    }
+    if (message.type === 'farewell') return this.#forget(sender, 'an edge has left');
+    const edge = this.#edges.get(sender) ?? this.#meet(sender);
+    edge.silentBeats = 0;
+    if (message.type !== 'report') return edge.calls.receive(message);
+    edge.roster.update(message);
+    if (JSON.stringify(edge.demands) === JSON.stringify(message.demands)) return;
+    edge.demands = message.demands;
+    this.#gatherDemands();
+  }
+
+  #meet(id: string): KnownEdge {
+    const { bus, booth, roster, log, policy } = this.#options;
+    const send = (message: ToEdge): void => bus.publish(SUBJECTS.edge(id), message);
+    const methods: OriginMethods = {
+      booth: (line) => booth.run(checked(v.string(), line)),
+      replay: (room) => this.#pictures.get(checked(ROOM, room))?.replay().forEach(send),
+    };
+    const calls = new Calls<OutpostMethods>(send, methods, checkResult);
+    const edge = { name: `e${++this.#edgesMet}`, calls, roster: new RemoteRoster(calls), demands: [], silentBeats: 0 };
+    this.#edges.set(id, edge);
+    roster.add(`${edge.name}-`, edge.roster);
+    log.info({ edge: edge.name, id }, 'an edge has joined');
+    send(policy());
+    return edge;
+  }
+
+  #forget(id: string, why: string): void {
+    const edge = this.#edges.get(id);
+    if (!edge) return;
+    this.#edges.delete(id);
+    this.#options.roster.remove(`${edge.name}-`);
+    this.#options.log.info({ edge: edge.name, id }, why);
+    edge.calls.abandon(why);
+    this.#gatherDemands();
+  }
+
+  #beat(): void {
+    for (const [id, edge] of this.#edges) {
+      if (++edge.silentBeats > EDGE_LOST_BEATS) this.#forget(id, 'an edge has gone silent');
+    }
+    this.#publisher.refresh();
+    if (++this.#beats % POLICY_BEATS === 0) this.sendPolicy();
+  }
+
+  #gatherDemands(): void {
+    this.#publisher.setDemands([...this.#edges.values()].flatMap(({ demands }) => demands));
+  }
+
+  #openPicture(feed: string): PictureSender {
+    const { bus, ffmpeg, log } = this.#options;
+    const sender = new PictureSender({
+      feed,
+      ffmpeg,
+      log: log.child({ room: feed }),
+      publish: (message) => bus.publish(SUBJECTS.picture(feed), message),
+      onClose: () => this.#pictures.delete(feed),
+    });
+    this.#pictures.set(feed, sender);
+    return sender;
+  }
+}

@@ -1,0 +1,117 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Logger } from 'pino';
+import type { Ffmpeg } from '../../media/ffmpeg.ts';
+import type { Frame } from '../../media/frame.ts';
+import { Decoder } from '../codec/decoder.ts';
+import type { Format } from '../codec/packet.ts';
+import { Lateness } from './lateness.ts';
+import type { Picture, Still } from './protocol.ts';
+
+// At full frame rate a key frame comes sooner than this, and a replay would only add to a link that may be full.
+const REPLAY_AFTER_BEATS = 3;
+const SLOW_DECODER_MS = 400;
+const HUNG_DECODER_MS = 10_000;
+
+export interface PictureReceiverOptions {
+  readonly ffmpeg: Ffmpeg;
+  readonly log: Logger;
+  /** Has the room's pictures given to `receive`, until the returned function is called. */
+  subscribe(): () => void;
+  /** Resolves when whatever was queued on the way here has arrived. */
+  drained(): Promise<void>;
+  /** Has the frames since the last key frame given to `receive`. */
+  replay(): Promise<void>;
+  show(frame: Frame): void;
+}
+
+/** One room's picture at an edge. When frames are lost or late it skips to a key frame, and so stays live. */
+export class PictureReceiver {
+  readonly #options: PictureReceiverOptions;
+  #unsubscribe: (() => void) | undefined;
+  #decoder: Decoder | undefined;
+  #lateness = new Lateness();
+  /** The frame that the decoder can take next. Undefined when only a key frame will do. */
+  #nextSerial: number | undefined;
+  #beatsWaited = 0;
+  #replaying = false;
+  #closed = false;
+
+  constructor(options: PictureReceiverOptions) {
+    this.#options = options;
+    this.#unsubscribe = options.subscribe();
+  }
+
+  receive(message: Picture | Still): void {
+    if (message.type === 'picture') this.#take(message);
+    else if (message.serial + 1 !== this.#nextSerial) this.catchUp();
+  }
+
+  /** Asks for the present frame, without waiting for a key frame. */
+  catchUp(): void {
+    this.#nextSerial = undefined;
+    if (this.#replaying || !this.#unsubscribe) return;
+    this.#replaying = true;
+    const done = (): void => {
+      this.#replaying = false;
+      this.#beatsWaited = 0;
+    };
+    this.#options.replay().then(done, done);
+  }
+
+  /** To be called at each heartbeat while the origin is there. */
+  beat(): void {
+    if (this.#decoder && this.#decoder.delayMs > HUNG_DECODER_MS) this.#fail('ffmpeg has hung');
+    if (this.#nextSerial !== undefined) this.#beatsWaited = 0;
+    else if (++this.#beatsWaited >= REPLAY_AFTER_BEATS) this.catchUp();
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#unsubscribe?.();
+    this.#decoder?.close();
+  }
+
+  #take(picture: Picture): void {
+    const { serial, format, following, sentAtMs } = picture;
+    const inStep = this.#nextSerial !== undefined;
+    if (following === undefined) {
+      if (this.#lateness.isBehind(sentAtMs, performance.now())) return void this.#shed();
+    } else if (inStep && serial !== this.#nextSerial) {
+      return;
+    }
+    const usable = format !== undefined || serial === this.#nextSerial;
+    const slow = this.#decoder?.running && this.#decoder.delayMs > SLOW_DECODER_MS;
+    this.#nextSerial = usable && !slow ? serial + 1 : undefined;
+    if (usable && slow) this.#options.log.warn('decoding is too slow; skipping to the next key frame');
+    if (this.#nextSerial === undefined) return;
+    if (format && !isDeepStrictEqual(format, this.#decoder?.format)) this.#start(format);
+    this.#decoder?.write(picture, Boolean(following));
+  }
+
+  /** Only the server can drop what is queued for a slow link, and it does so only for lack of a subscriber. */
+  async #shed(): Promise<void> {
+    if (!this.#unsubscribe) return;
+    this.#options.log.warn('the feed arrives late; skipping to the next key frame');
+    this.#unsubscribe();
+    this.#unsubscribe = undefined;
+    this.#nextSerial = undefined;
+    await this.#options.drained();
+    if (this.#closed) return;
+    this.#lateness = new Lateness();
+    this.#beatsWaited = 0;
+    this.#unsubscribe = this.#options.subscribe();
+  }
+
+  #start(format: Format): void {
+    const { ffmpeg, show } = this.#options;
+    this.#decoder?.close();
+    this.#decoder = new Decoder(ffmpeg, format, { onFrame: show, onFailure: (cause) => this.#fail(cause) });
+  }
+
+  #fail(cause: string): void {
+    this.#options.log.error({ cause }, 'the feed could not be decoded; starting again at the next key frame');
+    this.#decoder?.close();
+    this.#decoder = undefined;
+    this.#nextSerial = undefined;
+  }
+}
