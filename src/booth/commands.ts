@@ -1,3 +1,4 @@
+import { sourceName } from '../media/name.ts';
 import { safeText } from '../terminal/text.ts';
 import type { Booth, BoothResult } from './booth.ts';
 import type { BoothOptions, Command, ControlledRoom } from './command.ts';
@@ -8,6 +9,9 @@ import { TRANSPORT_COMMANDS } from './transport-commands.ts';
 
 // Room for the longest path or URL that anyone would queue.
 const MAX_LINE_CHARS = 8192;
+
+// A URL's password and query stay out of the log.
+const URL_IN_LINE = /\b\w{2,8}:\/\/\S+/g;
 
 const HELP: Command = {
   summary: 'List the commands',
@@ -40,7 +44,7 @@ async function execute(house: BoothOptions, line: string): Promise<readonly stri
   const rooms = selectRooms(house, room);
   const named = room === undefined ? undefined : rooms[0]?.room.name;
   const lines = await command.run({ house, argument, flagged, named, rooms });
-  if (!command.readOnly) house.log.info({ command: safeText(line) }, 'booth command');
+  if (!command.readOnly) house.log.info({ command: safeText(line.replace(URL_IN_LINE, sourceName)) }, 'booth command');
   return lines;
 }
 

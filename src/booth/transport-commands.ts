@@ -80,15 +80,13 @@ async function queue({ transport }: ControlledRoom, { argument, house }: Call): 
   const before = transport.settings().programme.length;
   const refused: string[] = [];
   // A folder or a list may lead anywhere, so everything in it is held to the rules too.
-  const guard = {
-    async permit(entry: string): Promise<void> {
-      await permit(entry, rules).catch((error: Error) => {
-        refused.push(error.message);
-        throw error;
-      });
-    },
+  const guard = async (entry: string): Promise<void> => {
+    await permit(entry, rules).catch((error: Error) => {
+      refused.push(error.message);
+      throw error;
+    });
   };
-  await transport.queue(source, guard);
+  await transport.queue(source, { permit: guard });
   const added = transport.settings().programme.length - before;
   const queued = added > 1 ? `queued ${added} items from ${argument}` : `queued ${argument}`;
   return refused.length === 0 ? queued : `${queued}; refused ${refused.length}, the first being ${refused[0]}`;

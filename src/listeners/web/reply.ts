@@ -28,6 +28,7 @@ const REFUSAL_STATUS: Readonly<Record<Refusal['cause'], number>> = {
   'address-full': 429,
   full: 503,
   handshakes: 503,
+  descriptors: 503,
   bandwidth: 503,
 };
 

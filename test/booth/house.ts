@@ -1,0 +1,42 @@
+import assert from 'node:assert/strict';
+import { isIP } from 'node:net';
+import type { TestContext } from 'node:test';
+import { pino } from 'pino';
+import { createBooth } from '../../src/booth/commands.ts';
+import type { QueueRules } from '../../src/booth/queue-rules.ts';
+import { Cinema } from '../../src/screening/cinema.ts';
+import { ffmpeg } from '../support/clips.ts';
+import { log, openAuditorium } from '../viewer/house.ts';
+
+/** A booth over real screenings and a real auditorium. `programmes` are the rooms' sources, by name. */
+export async function openBooth(t: TestContext, programmes: Record<string, string[]>, rules: Partial<QueueRules> = {}) {
+  const cinema = new Cinema({ logger: log });
+  const rooms = Object.entries(programmes).map(([name, sources]) => [name, { sources, film: { ffmpeg } }]);
+  await cinema.apply({ rooms: Object.fromEntries(rooms) });
+  const { auditorium, join } = openAuditorium(t, [...cinema.list()]);
+  t.after(() => cinema.close());
+
+  const house = { bans: [] as string[], logged: [] as string[], reload: async () => {} };
+  const booth = createBooth({
+    rooms: cinema,
+    roster: auditorium,
+    log: pino({}, { write: (line) => house.logged.push(JSON.parse(line).command) }),
+    transport: (room) => cinema.screening(room)?.transport,
+    queueRules: () => ({ folders: [], urls: [], ...rules }),
+    reload: () => house.reload(),
+    ban(target) {
+      if (!isIP(target)) throw new RangeError(`"${target}" is not an address`);
+      house.bans.push(target);
+      return (address) => address === target;
+    },
+  });
+
+  /** The output of a command that must end with this status. */
+  async function run(line: string, status = 0) {
+    const result = await booth.run(line);
+    assert.equal(result.status, status, `${line}: ${result.output}`);
+    return result.output;
+  }
+  const report = async (room = 'main') => JSON.parse(await run(`status --json --room ${room}`)).rooms[0];
+  return Object.assign(house, { booth, cinema, auditorium, join, run, report });
+}
