@@ -5,7 +5,7 @@ export interface Ticket {
 
 /** The reason is fit to show to the person refused; the cause is a label for metrics. */
 export interface Refusal {
-  readonly cause: 'full' | 'address-full' | 'rate' | 'handshakes' | 'denied' | 'banned' | 'bandwidth';
+  readonly cause: 'full' | 'address-full' | 'rate' | 'handshakes' | 'denied' | 'banned' | 'bandwidth' | 'descriptors';
   readonly reason: string;
 }
 

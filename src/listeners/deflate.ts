@@ -15,11 +15,10 @@ const OPTIONS = { level: 3, finishFlush: constants.Z_SYNC_FLUSH };
 
 /** Deflate blocks that hold the bytes uncompressed. */
 export function stored(bytes: Uint8Array): Uint8Array[] {
-  return slices(bytes, SLICE_BYTES).flatMap((slice) => {
-    // not final, stored (1) | length (2, little-endian) | its complement (2)
-    const { length } = slice;
-    return [Uint8Array.of(0, length, length >> 8, ~length, ~length >> 8), slice];
-  });
+  const { length } = bytes;
+  if (length > SLICE_BYTES) return slices(bytes, SLICE_BYTES).flatMap(stored);
+  // not final, stored (1) | length (2, little-endian) | its complement (2)
+  return [Uint8Array.of(0, length, length >> 8, ~length, ~length >> 8), bytes];
 }
 
 const cuts = new WeakMap<Uint8Array, { readonly size: number; readonly slices: readonly Uint8Array[] }>();

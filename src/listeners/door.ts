@@ -2,6 +2,7 @@ import { createServer, type Socket } from 'node:net';
 import type { Logger } from 'pino';
 import { isWithin, type Network, parseNetworks, plainAddress } from './address.ts';
 import type { BoxOffice, Refusal, Ticket } from './box-office.ts';
+import { socketLimits } from './descriptors.ts';
 import { errorCode, errorMessage } from './error.ts';
 import { Handshakes } from './handshakes.ts';
 import { hangUp } from './hang-up.ts';
@@ -56,6 +57,7 @@ export interface Listener {
 }
 
 const BUSY: Refusal = { cause: 'handshakes', reason: 'too many people are at the door; try again in a moment' };
+const NO_DESCRIPTORS: Refusal = { cause: 'descriptors', reason: 'the house is full; please try again later' };
 const UNATTENDED: Refusal = { cause: 'full', reason: 'the box office does not answer; try again in a moment' };
 
 // Finds a peer that vanished while nothing was being sent, and asks nothing of the client program.
@@ -68,8 +70,10 @@ export class Door {
   readonly #options: DoorOptions;
   readonly #incidents: IncidentLog;
   readonly #handshakes = new Handshakes();
+  readonly #limits = socketLimits();
   #rules = DEFAULT_DOOR_RULES;
   #proxies: Network[] = [];
+  #open = 0;
   #lingering = 0;
 
   constructor(options: DoorOptions) {
@@ -91,8 +95,10 @@ export class Door {
     const tcp = { pauseOnConnect: true, noDelay: true, keepAlive: true, keepAliveInitialDelay: TCP_KEEPALIVE_MS };
     const server = createServer(tcp, (socket) => {
       sockets.add(socket);
+      this.#open++;
       socket.on('error', ignore).on('close', () => {
         sockets.delete(socket);
+        this.#open--;
         this.#handshakes.end(socket);
       });
       const peer = plainAddress(socket.remoteAddress ?? '');
@@ -112,7 +118,8 @@ export class Door {
   async #receive(socket: Socket, peer: string, entrance: Entrance): Promise<void> {
     // A socket that was reset before it was accepted has no address.
     if (!peer) return void socket.destroy();
-    if (!this.#handshakes.makeRoom(this.#rules.maxHandshakes)) return this.#turnAway(socket, peer, entrance, BUSY);
+    const crowding = this.#makeRoom();
+    if (crowding) return this.#turnAway(socket, peer, entrance, crowding);
     this.#startDeadline(socket, peer);
     const address = isWithin(peer, this.#proxies) ? await readProxyHeader(socket, peer) : peer;
     if (address === undefined) return;
@@ -120,6 +127,14 @@ export class Door {
     if (!socket.writable) return;
     if (refusal) this.#turnAway(socket, address, entrance, refusal);
     else entrance.welcome(this.#arrival(socket, address));
+  }
+
+  /** Returns why there is none for a socket that has just been accepted. */
+  #makeRoom(): Refusal | undefined {
+    const handshakes = this.#handshakes;
+    const short = this.#open - this.#lingering > this.#limits.served;
+    if (short && !handshakes.makeRoom(handshakes.count)) return NO_DESCRIPTORS;
+    return handshakes.makeRoom(this.#rules.maxHandshakes) ? undefined : BUSY;
   }
 
   #arrival(socket: Socket, address: string): Arrival {
@@ -165,7 +180,7 @@ export class Door {
     this.#count(refusal, address);
     this.#handshakes.end(socket);
     socket.write(entrance.refuse(refusal));
-    if (this.#lingering >= MAX_LINGERING) return void socket.destroy();
+    if (this.#lingering >= MAX_LINGERING || this.#open > this.#limits.open) return void socket.destroy();
     this.#lingering++;
     throttle(socket);
     hangUp(socket).then(() => this.#lingering--);

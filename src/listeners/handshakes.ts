@@ -13,6 +13,10 @@ interface Pending {
 export class Handshakes {
   readonly #pending = new Map<Socket, Pending>();
 
+  get count(): number {
+    return this.#pending.size;
+  }
+
   /** Starts the socket's deadline, unless it is running. */
   begin(socket: Socket, timeoutMs: number, onExpiry: () => void): void {
     if (this.#pending.has(socket) || socket.destroyed) return;

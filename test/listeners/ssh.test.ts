@@ -118,6 +118,27 @@ test('what the client has no window for waits, is counted, and then comes in ord
   assert.ok(received().equals(Buffer.concat(frames)));
 });
 
+test('packets that wait in the socket are not touched by those sent to others meanwhile', async (t) => {
+  const foyer = await openFoyer(t);
+  const seats = [];
+  for (let i = 0; i < 2; i++) {
+    const client = await logIn(t, foyer.ports.ssh);
+    seats.push({ client, ...(await openShell(client)), guest: await foyer.next() });
+  }
+  const [slow, fast] = seats;
+  slow.client._protocol.channelWindowAdjust(0, 2 ** 30);
+  slow.stream.write('x');
+  await until(() => slow.guest.input === 'x');
+  const [frame, sent] = [footage(30_000), []];
+  while (slow.guest.connection.queuedBytes === 0) {
+    slow.guest.connection.write(frame);
+    sent.push(frame);
+  }
+  fast.guest.connection.write(footage(30_000, 2));
+  await until(() => slow.received().length === 30_000 * sent.length && fast.received().length === 30_000);
+  assert.ok(slow.received().equals(Buffer.concat(sent)));
+});
+
 test('a client that reads nothing is cut off on close', async (t) => {
   const { foyer, client, guest } = await join(t);
   client._sock.pause();

@@ -1,7 +1,8 @@
 // What goes into an SSH packet on its way out, and comes out of one on its way in.
 import { deflater, stored, ZLIB_HEADER } from '../deflate.ts';
 import type { Charge } from '../throttle.ts';
-import { PAYLOAD_START, type PacketReader, type PacketWriter, type Protocol } from './internals.ts';
+import { copyParts, totalBytes } from './framer.ts';
+import type { PacketReader, PacketWriter, Protocol } from './internals.ts';
 
 const MAX_INFLATED_BYTES = 65_536;
 // A packet costs about the same however little it holds.
@@ -9,25 +10,12 @@ const BYTES_PER_PACKET = 128;
 // Reading stops as soon as a client is in debt, so only a flood packed into one read gets this deep.
 const MAX_DEBT_BYTES = 131_072;
 
-function assemble(protocol: Protocol, head: Uint8Array, parts: readonly Uint8Array[]): Buffer {
-  let length = head.length;
-  for (const part of parts) length += part.length;
-  const packet = protocol._cipher.allocPacket(length);
-  packet.set(head, PAYLOAD_START);
-  let at = PAYLOAD_START + head.length;
-  for (const part of parts) {
-    packet.set(part, at);
-    at += part.length;
-  }
-  return packet;
-}
-
 /** Stands in for ssh2's compressing writer, which would deflate every frame again for each viewer. */
 class SplicingWriter implements PacketWriter {
   allocStart = 0;
   readonly allocStartKEX = 0;
   readonly #protocol: Protocol;
-  #opening = ZLIB_HEADER;
+  #begun = false;
 
   constructor(protocol: Protocol) {
     this.#protocol = protocol;
@@ -39,13 +27,17 @@ class SplicingWriter implements PacketWriter {
 
   /** During a key exchange ssh2 queues the bare payload, and brings it to the next writer. */
   finalize(payload: Buffer, force = false): Buffer {
-    return force || !this.#protocol._kexinit ? this.splice(stored(payload)) : payload;
+    if (!force && this.#protocol._kexinit) return payload;
+    const parts = this.splice(stored(payload));
+    const packet = this.#protocol._cipher.allocPacket(totalBytes(parts));
+    copyParts(parts, packet);
+    return packet;
   }
 
-  splice(blocks: readonly Uint8Array[]): Buffer {
-    const packet = assemble(this.#protocol, this.#opening, blocks);
-    if (this.#opening.length > 0) this.#opening = new Uint8Array();
-    return packet;
+  splice(blocks: Uint8Array[]): Uint8Array[] {
+    if (!this.#begun) blocks.unshift(ZLIB_HEADER);
+    this.#begun = true;
+    return blocks;
   }
 
   cleanup(): void {}
@@ -85,12 +77,11 @@ export function takeOverPackets(protocol: Protocol, charge: Charge): void {
   };
 }
 
-/** Sends a header and shared chunks as one packet. Not during a key exchange. */
-export function sendPacket(protocol: Protocol, header: Uint8Array, chunks: readonly Uint8Array[]): void {
+/** The parts of the next packet's payload: a header and shared chunks, compressed if the client has asked. */
+export function payloadOf(protocol: Protocol, header: Uint8Array, chunks: readonly Uint8Array[]): Uint8Array[] {
   const writer = protocol._packetRW.write;
-  const packet =
-    writer instanceof SplicingWriter
-      ? writer.splice([...stored(header), ...chunks.flatMap((chunk) => deflater.blocks(chunk))])
-      : assemble(protocol, header, chunks);
-  protocol._cipher.encrypt(packet);
+  if (!(writer instanceof SplicingWriter)) return [header, ...chunks];
+  const blocks = stored(header);
+  for (const chunk of chunks) blocks.push(...deflater.blocks(chunk));
+  return writer.splice(blocks);
 }

@@ -1,6 +1,6 @@
 import { slices } from '../deflate.ts';
+import { totalBytes } from './framer.ts';
 import type { Outgoing } from './internals.ts';
-import { sendPacket } from './packets.ts';
 import type { Transport } from './transport.ts';
 
 const [CHANNEL_DATA, CHANNEL_EXTENDED_DATA] = [94, 95];
@@ -24,7 +24,7 @@ export class Sender {
   readonly #transport: Transport;
   readonly #outgoing: Outgoing;
   readonly #packetBytes: number;
-  #waiting: Waiting[] = [];
+  readonly #waiting: Waiting[] = [];
   #waitingBytes = 0;
 
   constructor(transport: Transport, outgoing: Outgoing) {
@@ -38,20 +38,15 @@ export class Sender {
   }
 
   write(stream: Stream, chunks: readonly Uint8Array[]): void {
-    if (!this.#open) return;
-    const { socket, rekeying } = this.#transport;
-    let length = 0;
-    for (const chunk of chunks) length += chunk.length;
-    if (length === 0) return;
-    if (this.#waiting.length === 0 && !rekeying && length <= Math.min(this.#packetBytes, this.#outgoing.window)) {
-      // Without its native binding, ssh2 writes a packet in three parts.
-      socket.cork();
+    const length = totalBytes(chunks);
+    if (length === 0 || !this.#open) return;
+    if (this.#waiting.length === 0 && length <= this.#room && !this.#transport.rekeying) {
       this.#send(stream, chunks, length);
-      socket.uncork();
       return;
     }
-    for (const chunk of chunks)
+    for (const chunk of chunks) {
       for (const bytes of slices(chunk, this.#packetBytes)) this.#waiting.push({ stream, bytes });
+    }
     this.#waitingBytes += length;
     this.flush();
   }
@@ -64,10 +59,12 @@ export class Sender {
   }
 
   flush(): void {
-    if (this.#waiting.length === 0 || this.#transport.rekeying) return;
-    this.#transport.socket.cork();
-    while (this.#open && this.#sendNext());
-    this.#transport.socket.uncork();
+    while (this.#open && !this.#transport.rekeying && this.#sendNext());
+  }
+
+  /** The most that the next packet may carry. */
+  get #room(): number {
+    return Math.min(this.#packetBytes, this.#outgoing.window);
   }
 
   get #open(): boolean {
@@ -82,16 +79,12 @@ export class Sender {
       first();
       return true;
     }
-    const room = Math.min(this.#packetBytes, this.#outgoing.window);
+    const room = this.#room;
     if (!first || room === 0) return false;
     const { stream } = first;
     if (first.bytes.length > room) {
-      waiting.splice(
-        0,
-        1,
-        { stream, bytes: first.bytes.subarray(0, room) },
-        { stream, bytes: first.bytes.subarray(room) },
-      );
+      waiting[0] = { stream, bytes: first.bytes.subarray(room) };
+      waiting.unshift({ stream, bytes: first.bytes.subarray(0, room) });
     }
     const chunks: Uint8Array[] = [];
     let length = 0;
@@ -111,6 +104,6 @@ export class Sender {
     header.writeUInt32BE(this.#outgoing.id, 1);
     header.writeUInt32BE(length, header.length - 4);
     this.#outgoing.window -= length;
-    sendPacket(this.#transport.protocol, header, chunks);
+    this.#transport.send(header, chunks);
   }
 }

@@ -1,7 +1,8 @@
 import type { Socket } from 'node:net';
 import type { Charge } from '../throttle.ts';
+import { Framer } from './framer.ts';
 import type { ClientInside, Protocol, SessionInside } from './internals.ts';
-import { takeOverPackets } from './packets.ts';
+import { payloadOf, takeOverPackets } from './packets.ts';
 
 // A key exchange is a few milliseconds of arithmetic. This allows one a second, and one for each megabyte sent.
 const BYTES_PER_KEY_EXCHANGE = 32_768;
@@ -9,18 +10,19 @@ const BYTES_PER_KEY_EXCHANGE = 32_768;
 /** One client's encrypted link, with ssh2's gaps filled. Make it before the first key exchange. */
 export class Transport {
   readonly socket: Socket;
-  readonly protocol: Protocol;
   /** Called when data that had to wait may be able to go. */
   onRoom = (): void => {};
+  readonly #protocol: Protocol;
   readonly #client: ClientInside;
   readonly #pings: (() => void)[] = [];
+  #framer: Framer | undefined;
 
   constructor(client: ClientInside, offer: object, charge: Charge) {
     this.#client = client;
     this.socket = client._sock;
-    this.protocol = client._protocol;
-    this.protocol._offer = offer;
-    takeOverPackets(this.protocol, charge);
+    this.#protocol = client._protocol;
+    this.#protocol._offer = offer;
+    takeOverPackets(this.#protocol, charge);
     client.on('rekey', () => {
       charge(BYTES_PER_KEY_EXCHANGE);
       this.onRoom();
@@ -30,24 +32,31 @@ export class Transport {
 
   /** Keys are being exchanged, and no data may be sent. */
   get rekeying(): boolean {
-    return this.protocol._kexinit !== undefined;
+    return this.#protocol._kexinit !== undefined;
+  }
+
+  /** Sends a header and shared chunks as one packet. Not while `rekeying`. */
+  send(header: Uint8Array, chunks: readonly Uint8Array[]): void {
+    const cipher = this.#protocol._cipher;
+    if (this.#framer?.cipher !== cipher) this.#framer = new Framer(cipher, this.socket);
+    this.#framer.send(payloadOf(this.#protocol, header, chunks));
   }
 
   /** Calls back when the client has read all that was sent before. */
   ping(onReply: () => void): void {
     this.#pings.push(onReply);
-    this.protocol.ping();
+    this.#protocol.ping();
   }
 
   /** ssh2 neither answers nor forgets a session that the client closes before it has started anything. */
   forget(session: SessionInside): void {
     if (session._channel) return;
     this.#client._chanMgr.remove(session._chanInfo.incoming.id);
-    this.protocol.channelClose(session._chanInfo.outgoing.id);
+    this.#protocol.channelClose(session._chanInfo.outgoing.id);
   }
 
   #extendHandlers(): void {
-    const handlers = this.protocol._handlers;
+    const handlers = this.#protocol._handlers;
     const { CHANNEL_REQUEST } = handlers;
     handlers.REQUEST_SUCCESS = handlers.REQUEST_FAILURE = () => this.#pings.shift()?.();
     // ssh2 loses window that is granted before a session has started.

@@ -1,0 +1,20 @@
+import { readFileSync } from 'node:fs';
+
+// For Node itself, the decoders' pipes and files. A film must go on however many come to the door.
+const RESERVE = 128;
+
+/** Node has no call for this. Where the system does not tell, it refuses connections by itself. */
+function descriptorLimit(): number {
+  try {
+    return Number(/^Max open files +(\d+)/m.exec(readFileSync('/proc/self/limits', 'latin1'))?.[1] ?? Infinity);
+  } catch {
+    return Infinity;
+  }
+}
+
+/** How many sockets this process may have open: to serve, and with those that it is turning away. */
+export function socketLimits(): { readonly served: number; readonly open: number } {
+  const limit = descriptorLimit();
+  const reserve = Math.min(RESERVE, limit / 2);
+  return { served: limit - reserve, open: limit - 0.75 * reserve };
+}
