@@ -9,6 +9,7 @@ import { type BlessedScreen, openBlessedScreen } from '../../viewer/blessed-scre
 import type { Booth } from '../booth.ts';
 import { Controls } from './controls.ts';
 import { Desk } from './desk.ts';
+import { Pace } from './pace.ts';
 import { inside, planFor } from './plan.ts';
 import { Preview } from './preview.ts';
 import { View } from './view.ts';
@@ -22,11 +23,9 @@ export interface ConsoleOptions {
   readonly signal?: AbortSignal;
 }
 
-const DRAW_INTERVAL_MS = 80;
+const DRAW_INTERVAL_MS = 100;
 const ROOMS_INTERVAL_MS = 500;
 const VIEWERS_INTERVAL_MS = 1500;
-// A client that returns no receipts gets a drawing this often.
-const RECEIPT_PATIENCE_MS = 3000;
 
 /** The character typed, or the name of a key that types none. Blessed reports Enter twice, once as `return`. */
 function nameOf(character: string | undefined, key: Blessed.Widgets.Events.IKeyEventArg): string | undefined {
@@ -42,24 +41,6 @@ async function repeat(work: () => unknown, pauseMs: number, signal: AbortSignal)
   }
 }
 
-/** Whether the terminal has taken the last drawing. Nothing is queued behind one, so keys answer on a slow link. */
-function pace(connection: Connection): { readonly ready: boolean; drawn(): void } {
-  let markedAtMs: number | undefined;
-  connection.on('receipt', () => {
-    markedAtMs = undefined;
-  });
-  return {
-    get ready(): boolean {
-      const awaited = markedAtMs !== undefined && performance.now() - markedAtMs < RECEIPT_PATIENCE_MS;
-      return connection.queuedBytes === 0 && !awaited;
-    },
-    drawn(): void {
-      if (connection.mark) markedAtMs = performance.now();
-      connection.mark?.();
-    },
-  };
-}
-
 async function operate(
   connection: Connection,
   display: BlessedScreen,
@@ -72,7 +53,7 @@ async function operate(
   const desk = new Desk(booth, parseUser(connection.user, names).room);
   const view = new View(display, detect(connection.terminal, { chosen: look }));
   const preview = new Preview(display);
-  const link = pace(connection);
+  const pace = new Pace(connection);
   let stale = true;
   let layout = '';
   const changed = (): void => {
@@ -81,7 +62,7 @@ async function operate(
   const controls = new Controls(desk, { changed, leave: () => end.abort() });
 
   function draw(): void {
-    if (!link.ready) return;
+    if (!pace.ready) return;
     const plan = planFor(connection.terminal.size);
     const place = controls.sheet || !desk.room ? undefined : plan.preview;
     // Blessed knows nothing of the preview, so it has to start from a clear screen when that comes or goes.
@@ -92,10 +73,9 @@ async function operate(
       stale = true;
     }
     if (stale) view.draw(plan, desk, controls);
-    stale = false;
     preview.follow(place && rooms.list().find(({ name }) => name === desk.room?.name)?.feed);
-    if (place) preview.draw(inside(place));
-    link.drawn();
+    if ((place && preview.draw(inside(place))) || stale) pace.drawn();
+    stale = false;
   }
 
   screen.program.hideCursor();

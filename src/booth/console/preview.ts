@@ -33,14 +33,15 @@ export class Preview {
     this.#stale = true;
   }
 
-  /** Sends the rows that have changed. */
-  draw(rect: Rect): void {
-    if (!this.#stale) return;
+  /** Sends the rows that have changed, and tells whether there were any. */
+  draw(rect: Rect): boolean {
+    if (!this.#stale) return false;
     const rows = drawThumbnail(this.#feed?.frame, rect, this.#display.look);
     const changed = rows.map((row, i) => (row === this.#held[i] ? '' : moveTo(rect.col, rect.row + i) + row)).join('');
     if (changed) this.#display.write(changed + RESET_PEN);
     this.#held = rows;
     this.#stale = false;
+    return changed !== '';
   }
 
   readonly #onFrame = (): void => {

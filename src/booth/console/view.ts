@@ -94,6 +94,7 @@ export class View {
       spare -= textWidth(text);
       content += pen(tone, this.#terminal.look.colors) + text;
     }
-    return content;
+    // Blessed fills the rest of a row in the last pen.
+    return content + pen('plain', this.#terminal.look.colors);
   }
 }
