@@ -18,8 +18,6 @@ export interface AuditoriumOptions {
   qualityOf(room: string): Quality;
   /** The audience that viewers are told of, where other processes seat some of it. By default, this one's own. */
   count?(room: string): number;
-  /** Keeps the ids of this process's viewers apart from those of others. */
-  readonly idPrefix?: string;
 }
 
 /** Everyone watching in this process. */
@@ -59,7 +57,7 @@ export class Auditorium implements Roster {
 
   /** Looks after the connection until it closes. */
   welcome(connection: Connection): void {
-    const id = `${this.#options.idPrefix ?? ''}${++this.#arrivals}`;
+    const id = String(++this.#arrivals);
     const visit = new Visit(connection, this.#house);
     this.#visits.set(id, visit);
     void visit.stage.done.then(() => this.#visits.delete(id));

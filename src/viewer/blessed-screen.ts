@@ -142,13 +142,11 @@ export async function openBlessedCanvas(): Promise<BlessedCanvas> {
   function render(size: Size, colors: ColorMode, hole: Rect | undefined, compose: (screen: Screen) => void): string[] {
     Object.assign(internals.program, { cols: size.cols, rows: size.rows });
     internals.tput.colors = PALETTE_SIZE[colors];
+    // Not after the render before: destroying an element clears its cells.
+    for (const child of [...screen.children]) child.destroy();
     internals.alloc();
-    try {
-      compose(screen);
-      screen.render();
-    } finally {
-      for (const child of [...screen.children]) child.destroy();
-    }
+    compose(screen);
+    screen.render();
     const toText = (cells: readonly Cell[]): string => {
       let pen = -1;
       let text = '';

@@ -1,4 +1,5 @@
 import { MAX_VOLUME } from '../screening/options.ts';
+import { nextSpeed } from '../screening/speed.ts';
 import type { Player } from '../screening/transport.ts';
 import { speedLabel } from './signs/status-line.ts';
 
@@ -7,7 +8,6 @@ type Control = (player: Player, tell: Tell) => void;
 
 const SHORT_SEEK_SECONDS = 5;
 const LONG_SEEK_SECONDS = 60;
-const SPEEDS = [1 / 4, 1 / 3, 1 / 2, 3 / 4, 1, 1.25, 1.5, 2, 3, 4];
 const VOLUME_STEP_PERCENT = 10;
 
 function seek(seconds: number): Control {
@@ -16,11 +16,9 @@ function seek(seconds: number): Control {
 
 function changeSpeed(direction: 1 | -1): Control {
   return ({ feed, transport }, tell) => {
-    const { speed } = feed.status();
-    const size = Math.abs(speed);
-    const next = direction > 0 ? SPEEDS.find((each) => each > size) : SPEEDS.findLast((each) => each < size);
-    if (next !== undefined) transport.setSpeed(next * Math.sign(speed));
-    tell(`Speed ${speedLabel(next ?? size)}`);
+    const speed = nextSpeed(feed.status().speed, direction);
+    transport.setSpeed(speed);
+    tell(`Speed ${speedLabel(speed)}`);
   };
 }
 

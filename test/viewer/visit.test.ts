@@ -186,15 +186,15 @@ test('the smallest screens get a picture and survive every key', async (t) => {
 });
 
 test('the roster counts, lists and kicks, and viewers are told the whole server’s audience', async (t) => {
-  const { join, auditorium } = openAuditorium(t, [roomOf('main')], { idPrefix: 'w2-', count: () => 1500 });
+  const { join, auditorium } = openAuditorium(t, [roomOf('main')], { count: () => 1500 });
   const [ada, bob] = [join({ cols: 100 }), join()];
   await ada.shows('1,500 watching');
   assert.equal(auditorium.count('main'), 2);
   const [first, second] = await auditorium.list();
-  assert.deepEqual([first.id, first.room, first.private, first.cols, second.id], ['w2-1', 'main', false, 100, 'w2-2']);
+  assert.deepEqual([first.id, first.room, first.private, first.cols, second.id], ['1', 'main', false, 100, '2']);
 
-  assert.equal(await auditorium.kick('w2-9', 'Out.'), false);
-  assert.equal(await auditorium.kick('w2-2', 'Please\x1b[2J go.'), true);
+  assert.equal(await auditorium.kick('9', 'Out.'), false);
+  assert.equal(await auditorium.kick('2', 'Please\x1b[2J go.'), true);
   await bob.shows('Please[2J go.');
   assert.deepEqual([ada.closed, bob.closed, auditorium.count('main')], [false, true, 1]);
 });
