@@ -2,7 +2,7 @@ import { Footage } from './decode/footage.ts';
 import { decodeLive } from './decode/live.ts';
 import { decodeFrom, stillFrames } from './decode/seek.ts';
 import type { Film } from './film.ts';
-import type { Input } from './input/input.ts';
+import { hurry, type Input } from './input/input.ts';
 import { type Facts, inspect } from './inspect/inspect.ts';
 import type { ResolvedOptions } from './options.ts';
 import { findSubtitles, type TrackInfo } from './subtitles/tracks.ts';
@@ -36,7 +36,7 @@ export async function openInput(input: Input, options: ResolvedOptions, signal?:
     fps: footage.fps,
     duration: facts.still ? options.stillSeconds : facts.duration,
     seekable: !isLive(input, facts),
-    sound: soundArgs && { args: soundArgs, stdin: input.stdin },
+    sound: soundArgs && { args: [...hurry(input), ...soundArgs], stdin: input.stdin },
     subtitles: tracks,
     defaultSubtitles: chosen,
     decode: decoding(footage),

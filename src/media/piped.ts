@@ -13,7 +13,7 @@ import type { ResolvedOptions } from './options.ts';
 
 // Long enough for a file that is piped in to arrive whole, and so to be seekable from the start.
 const WHOLE_WITHIN_MS = 500;
-const PIPE_ARGUMENTS = ['-protocol_whitelist', 'pipe', '-analyzeduration', '1000000', '-i', 'pipe:0'];
+const PIPE_ARGUMENTS = ['-protocol_whitelist', 'pipe', '-i', 'pipe:0'];
 
 /** A stream that can be read only once, and opened as a film any number of times. */
 export class Pipe {
@@ -33,8 +33,8 @@ export class Pipe {
     this.#spool = new Spool(stream, keepBytes);
     this.#kept = this.#spool.settled.then(() => {
       const { whole, length, error } = this.#spool;
-      if (error && length === 0) throw asMediaError(error, name);
       this.#isWhole = whole !== undefined;
+      if (error && length === 0) throw asMediaError(error, name);
       return whole && keptInput(whole, name, title, ffmpeg);
     });
     this.#kept.catch(() => {});

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Child, Exit } from '../child.ts';
 import { asMediaError, MediaError } from '../error.ts';
 import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
-import type { Input } from '../input/input.ts';
+import { hurry, type Input } from '../input/input.ts';
 import { diagnose, MAX_PIXELS } from '../inspect/diagnose.ts';
 import { ByteReader } from './byte-reader.ts';
 import { type Patience, Watchdog } from './watchdog.ts';
@@ -52,7 +52,7 @@ export class Decoder {
     const stamp = `settb=AVTB,bench=start,metadata=add:key=${this.#word}:value=1,metadata=print:key=${this.#word}`;
     const output = [...everyFrame(ffmpeg), '-enc_time_base', '1:1000000', '-threads', '1', '-flush_packets', '1'];
     const args = [
-      ...['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...before, ...input.args],
+      ...['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...hurry(input), ...before, ...input.args],
       ...['-filter_complex', `${graph},${stamp}[out]`, '-filter_complex_threads', '1', '-map', '[out]'],
       ...[...output, '-f', 'rawvideo', '-pix_fmt', 'rgb24', 'pipe:1'],
     ];
@@ -103,7 +103,7 @@ export class Decoder {
     if (this.#hung) throw new MediaError('timeout', input.name, 'ffmpeg stopped giving frames');
     if (exit.code === INTERRUPTED) throw new MediaError('unreadable', input.name, 'ffmpeg was told to stop');
     const failed = exit.code !== 0 && this.#framesRead === 0 && !mayBeEmpty;
-    if (exit.code === null || failed) throw diagnose(input.name, exit);
+    if (exit.code === null || failed) throw diagnose(input, exit);
     if (input.reach === 'network' && BROKEN_LINK.test(exit.log)) {
       throw new MediaError('unreadable', input.name, 'the connection was lost');
     }

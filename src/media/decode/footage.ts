@@ -25,6 +25,8 @@ export interface Lead {
   readonly offset: number;
 }
 
+// A bitmap subtitle is drawn only if the decoder has passed its start.
+const LONGEST_CUE = 8;
 const SPLICED_FORMATS = /mpeg|hls|rtsp|flv|ogg/;
 
 /** An inspected source and the look that the settings give it: all that a decoder needs. */
@@ -56,8 +58,10 @@ export class Footage {
   /** The caller must stop it. Throws a `MediaError`. */
   start(entry: Entry, signal: AbortSignal): Decoder {
     const { input, facts, options } = this;
+    const runUp = this.#look.burn !== undefined && entry.skipTo !== undefined ? LONGEST_CUE : 0;
+    const seek = (entry.seek ?? 0) - runUp;
     const before = [
-      ...(entry.seek === undefined ? [] : ['-noaccurate_seek', '-ss', entry.seek.toFixed(6)]),
+      ...(seek > 0 ? ['-noaccurate_seek', '-ss', seek.toFixed(6)] : []),
       ...(input.orientation === undefined ? [] : ['-noautorotate']),
       ...(facts.decoder === undefined ? [] : ['-c:v', facts.decoder]),
     ];

@@ -20,4 +20,11 @@ export interface Input {
   readonly finite?: boolean;
 }
 
+export const BRIEF_STUDY = 0.5;
+
+/** Before it decodes a broadcast, ffmpeg studies five seconds of it, which for a live one takes as long. */
+export function hurry({ reach, finite }: Input, seconds = BRIEF_STUDY): string[] {
+  return reach === 'file' || finite ? [] : ['-analyzeduration', `${seconds * 1e6}`];
+}
+
 export const NETWORK_PROTOCOLS = 'http,https,httpproxy,tcp,tls,udp,rtp,srtp,srt,rtmp,rtmps,crypto';

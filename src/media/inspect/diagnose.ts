@@ -1,14 +1,16 @@
 import type { Exit } from '../child.ts';
 import { MediaError, type MediaErrorKind } from '../error.ts';
+import type { Input } from '../input/input.ts';
 
 /** Twice 8K video each way, and more than a 108-megapixel photograph. */
 export const MAX_PIXELS = 16_384 * 8192;
 export const TOO_MANY_PIXELS = `the picture is over the limit of ${Math.floor(MAX_PIXELS / 1e6)} megapixels`;
+const UNKNOWN = 'damaged, or in no format that ffmpeg knows';
 
 /** What ffmpeg says, and what that means. The first match counts, and `$1` is its group. */
 const COMPLAINTS: readonly (readonly [RegExp, MediaErrorKind, string])[] = [
   [/exceeds specified max pixel count|Picture size [1-9]\d*x[1-9]\d* is invalid/, 'too-large', TOO_MANY_PIXELS],
-  [/Protocol '\w+' not on whitelist|not on whitelist/, 'unsupported', 'it names other files, which it may not open'],
+  [/not on whitelist/, 'unsupported', 'it names other files, which it may not open'],
   [/Protocol not found/, 'unsupported', 'this ffmpeg does not speak that protocol'],
   [/(?:Server returned|HTTP error|failed:) (404|410)/, 'not-found', 'the server has no such film ($1)'],
   [/(?:Server returned|HTTP error|failed:) (40[13])/, 'unreadable', 'the server refused access ($1)'],
@@ -21,17 +23,16 @@ const COMPLAINTS: readonly (readonly [RegExp, MediaErrorKind, string])[] = [
   [/Permission denied/, 'unreadable', 'permission denied'],
   [/skipping unsupported chunk: ANIM/, 'unsupported', 'this ffmpeg cannot read animated WebP; convert it to GIF'],
   [/Decoder \(codec \w+\) not found|no decoder found/, 'unsupported', 'this ffmpeg has no decoder for its video'],
+  [/misdetection possible/, 'invalid-data', UNKNOWN],
   [/moov atom not found/, 'invalid-data', 'an MP4 file with no index; it is damaged, or was not copied to its end'],
-  [
-    /Invalid data found|End of file|misdetection possible/,
-    'invalid-data',
-    'damaged, or in no format that ffmpeg knows',
-  ],
+  [/Invalid data found|End of file/, 'invalid-data', UNKNOWN],
 ];
 
 /** Why an ffmpeg gave no picture. */
-export function diagnose(name: string, { code, reason, log }: Exit): MediaError {
+export function diagnose({ name, args }: Input, { code, reason, log: whole }: Exit): MediaError {
   if (code === null) return new MediaError('unreadable', name, `ffmpeg ${reason}`);
+  // The source's own name must not pass for a complaint.
+  const log = whole.replaceAll(args.at(-1) ?? name, '');
   for (const [pattern, kind, cause] of COMPLAINTS) {
     const match = pattern.exec(log);
     if (match) return new MediaError(kind, name, cause.replace('$1', match[1] ?? ''));

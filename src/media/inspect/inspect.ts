@@ -1,7 +1,7 @@
 import { MediaError } from '../error.ts';
 import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
 import { listFormats } from '../formats.ts';
-import type { Input } from '../input/input.ts';
+import { BRIEF_STUDY, hurry, type Input } from '../input/input.ts';
 import { diagnose, MAX_PIXELS, TOO_MANY_PIXELS } from './diagnose.ts';
 import { type Header, parseHeader, type Stream } from './header.ts';
 import { measure } from './measure.ts';
@@ -32,6 +32,7 @@ interface Trial {
 }
 
 const TIMEOUT_MS = { file: 30_000, network: 20_000, pipe: 60_000 };
+const LONGEST_STUDY = 12;
 const MAX_LOG_LINES = 20_000;
 // A photograph may have a second picture after it, such as a depth map. Three make a motion JPEG.
 const TRIAL_FRAMES = 3;
@@ -49,7 +50,12 @@ function whatInstead({ streams }: Header): string {
 }
 
 /** Decodes the first frames, and throws unless there are some. */
-async function tryOut(input: Input, ffmpeg: Ffmpeg, signal: AbortSignal | undefined): Promise<Trial> {
+async function tryOut(
+  input: Input,
+  ffmpeg: Ffmpeg,
+  signal: AbortSignal | undefined,
+  study = BRIEF_STUDY,
+): Promise<Trial> {
   const lines: string[] = [];
   const onLine = (line: string): boolean => {
     if (lines.length < MAX_LOG_LINES) lines.push(line);
@@ -59,20 +65,22 @@ async function tryOut(input: Input, ffmpeg: Ffmpeg, signal: AbortSignal | undefi
   const timeoutMs = TIMEOUT_MS[input.reach];
   const output = ['-map', '0:V:0', '-vf', 'settb=AVTB,showinfo', '-frames:v', `${TRIAL_FRAMES}`, ...everyFrame(ffmpeg)];
   const exit = await ffmpeg.run(
-    ['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...input.args, ...output, '-f', 'null', '-'],
+    ['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...hurry(input, study), ...input.args, ...output, '-f', 'null', '-'],
     { timeoutMs, signal, onLine, stdin: input.stdin?.() },
   );
   signal?.throwIfAborted();
   if (exit.exceeded) throw new MediaError('timeout', input.name, `no picture came within ${timeoutMs / 1000} s`);
   const header = parseHeader(lines);
-  if (!header) throw diagnose(input.name, exit);
+  if (!header) throw diagnose(input, exit);
   if (TEXT_FORMATS.test(header.format)) throw new MediaError('unsupported', input.name, 'text, not a film');
   const stream = chooseVideo(header);
   if (!stream) throw new MediaError('no-video', input.name, `no video stream${whatInstead(header)}`);
   const { width, height } = storedSize(stream);
   if (width * height > MAX_PIXELS) throw new MediaError('too-large', input.name, TOO_MANY_PIXELS);
   const frames = lines.filter((line) => /^\S.* n: *\d+ pts: *\S+ pts_time:/.test(line));
-  if (frames.length === 0 || width * height === 0) throw diagnose(input.name, exit);
+  // A stream that is joined between key frames tells nothing of its picture until the next.
+  if (frames.length > 0 && width === 0 && study < LONGEST_STUDY) return tryOut(input, ffmpeg, signal, 5 * study);
+  if (frames.length === 0 || width * height === 0) throw diagnose(input, exit);
   return { header, stream, frames };
 }
 

@@ -25,7 +25,7 @@ function sidecarsAmong(names: readonly string[], folder: string, stem: string): 
     const suffix = fold(name).slice(stem.length).replace(EXTENSION, '');
     // `film-es.srt` belongs to `film.mkv`, but `film-2.srt` and `film-en-route.srt` to other films.
     const belongs = suffix === '' || suffix.startsWith('.') || (/^[-_ ]/.test(suffix) && languageOf(suffix.slice(1)));
-    return belongs ? [{ path: join(folder, name), language: languageIn(suffix) }] : [];
+    return belongs ? [{ path: join(folder, name), language: languageIn(suffix.slice(1)) }] : [];
   });
 }
 

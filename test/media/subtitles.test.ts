@@ -1,0 +1,161 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import iconv from 'iconv-lite';
+import { readSubtitles } from '../../src/media/subtitles/file.ts';
+import { parseSubtitles } from '../../src/media/subtitles/parse.ts';
+import { colourAt, colourClip, makeClip } from '../support/clips.ts';
+import { fileOf, folderOf, frameAt, open, refuses } from './viewing.ts';
+
+const srt = (...texts: string[]) =>
+  texts.map((text, n) => `${n + 1}\n00:00:0${n},500 --> 00:00:0${n + 1},000\n${text}\n\n`).join('');
+const cues = (...texts: string[]) => texts.map((text, n) => ({ start: n + 0.5, end: n + 1, text }));
+const film = await colourClip('black', 4);
+
+test('SubRip loses its tags and keeps its words', () => {
+  const text = srt(
+    '<i>One</i> &amp; <font color="red">two</font>\n\n{\\an8}three',
+    '1984',
+    '<sighs> a < b',
+    '\x1b[2Jx&#27;\x9b',
+  );
+  assert.deepEqual(parseSubtitles(text), {
+    format: 'srt',
+    cues: cues('One & two\nthree', '1984', '<sighs> a < b', '[2Jx'),
+  });
+});
+
+test('WebVTT loses its notes, names, settings and voices', () => {
+  const text = `WEBVTT - a film\n\nSTYLE\n::cue { color: red }\n\nfirst\n00:00.500 --> 00:01.000 line:0\n<v Ann>Hello <00:00.700><c.loud>there</c>\n\nNOTE a remark\n\nsecond\n00:00:01.500 --> 00:00:02.000\n<ruby>映画<rt>えいが</rt></ruby>\n`;
+  assert.deepEqual(parseSubtitles(text), { format: 'vtt', cues: cues('Hello there', '映画') });
+});
+
+test('ASS loses its styles, drawings, comments and repeated layers', () => {
+  const line = 'Dialogue: 0:00:01.50,0:00:02.00,{\\i1}Yes, well,\\Nno';
+  const text = `[Script Info]\n[Events]\nFormat: Start, End, Text\n${line}\n${line}\nComment: 0:00:00.00,0:00:09.00,Hidden\nDialogue: 0:00:00.50,0:00:01.00,{\\p1}m 0 0 l 9 9{\\p0}A\\hsign`;
+  assert.deepEqual(parseSubtitles(text), { format: 'ass', cues: cues('A sign', 'Yes, well,\nno') });
+});
+
+const SPEECH = {
+  'windows-1252': ['Où est passé le garçon qui était à la fenêtre ?', 'Il n’est pas là… ça coûte 5 €.'],
+  'windows-1250': ['Příliš žluťoučký kůň se napil vody a šel domů.', 'Nevím, proč to říkáš, ale máš pravdu.'],
+  'windows-1251': ['Мы пришли в кино слишком рано.', 'Это ничего, подождём начала в зале.'],
+  'koi8-r': ['Мы пришли в кино слишком рано.', 'Это ничего, подождем начала в зале.'],
+  shift_jis: ['映画はもうすぐ始まります。', 'どうぞ、お席についてください。'],
+  gb18030: ['电影马上就要开始了，我们进去吧。', '你的票在我这里，不要着急。'],
+  big5: ['電影馬上就要開始了，我們進去吧。', '你的票在我這裡，不要著急。'],
+  cp949: ['영화가 곧 시작합니다. 자리에 앉아 주세요.', '나는 이 영화를 정말 보고 싶었다.'],
+  'utf-16le': ['Two bytes, and no mark', '映画'],
+  'utf-16be': ['Two bytes, and no mark', '映画'],
+};
+
+test('every common encoding is detected, with any line ends', async () => {
+  for (const [encoding, texts] of Object.entries(SPEECH)) {
+    const path = fileOf('a.srt', iconv.encode(srt(...texts).replaceAll('\n', '\r\n'), encoding));
+    assert.deepEqual(await readSubtitles(path, undefined), { format: 'srt', encoding, cues: cues(...texts) });
+  }
+});
+
+test('a stated encoding outranks a guess, and a byte-order mark outranks both', async () => {
+  const textIn = async (bytes: Buffer) => (await readSubtitles(fileOf('a.srt', bytes), 'cp850')).cues[0]?.text;
+  assert.equal(await textIn(iconv.encode(srt('Ça'), 'cp850')), 'Ça');
+  for (const encoding of ['utf-8', 'utf-16le', 'utf-32be']) {
+    assert.equal(await textIn(iconv.encode(srt('Ça'), encoding, { addBOM: true })), 'Ça');
+  }
+});
+
+test('a file that cannot be read whole says why', async () => {
+  const read = (content: string | Buffer) => readSubtitles(fileOf('a.srt', content), undefined);
+  await refuses(read(''), 'invalid-data', /a\.srt: empty/);
+  await refuses(read('Dear diary'), 'unsupported', /not SubRip, WebVTT or ASS/);
+  await refuses(read(`${srt('One')}2\n00:00:xx,000 --> 00:00:03,000\nTwo`), 'invalid-data', /line 6 has no times/);
+  await refuses(read(Buffer.alloc(17 * 2 ** 20, 'a')), 'too-large', /16 MiB/);
+  await refuses(open(film, { subtitles: 'gone.srt' }), 'not-found', /^gone\.srt: no such file/);
+});
+
+test('files that are named after the film are its tracks', async () => {
+  const names = [
+    'Film.srt',
+    'film.ENG.SRT',
+    'Film.en.forced.srt',
+    'Film-pt_BR.vtt',
+    'Subs/Film.Spanish.ass',
+    'Film 2.srt',
+  ];
+  const folder = folderOf({
+    'Film.mp4': readFileSync(film),
+    ...Object.fromEntries(names.map((name) => [name, srt(name)])),
+  });
+  const { subtitles, defaultSubtitles } = await open(join(folder, 'Film.mp4'), { subtitles: 'spa' });
+  const found = await Promise.all(subtitles.map(async (track) => `${track.id} ${(await track.cues())[0]?.text}`));
+  assert.deepEqual(found, [
+    '1 Film.srt',
+    'pt-BR Film-pt_BR.vtt',
+    'en Film.en.forced.srt',
+    'en-2 film.ENG.SRT',
+    'es Subs/Film.Spanish.ass',
+  ]);
+  assert.equal(defaultSubtitles, 'es');
+});
+
+test('a file that the host names is shown first', async () => {
+  const { subtitles, defaultSubtitles } = await open(film, { subtitles: fileOf('other.fr.srt', srt('Salut')) });
+  assert.deepEqual([defaultSubtitles, await subtitles[0]?.cues()], ['fr', cues('Salut')]);
+});
+
+test('text tracks within a film are read', async () => {
+  const words = fileOf('a.srt', srt('<i>Grüß</i> dich', 'Zwei\nZeilen'));
+  for (const [name, codec] of [
+    ['a.mkv', 'srt'],
+    ['a.mkv', 'ass'],
+    ['a.mkv', 'webvtt'],
+    ['a.mp4', 'mov_text'],
+  ] as const) {
+    const path = await makeClip(name, [
+      '-i',
+      film,
+      '-i',
+      words,
+      '-c',
+      'copy',
+      '-c:s',
+      codec,
+      '-metadata:s:s',
+      'language=ger',
+    ]);
+    const { subtitles, defaultSubtitles } = await open(path, { subtitles: 'German' });
+    assert.deepEqual([defaultSubtitles, await subtitles[0]?.cues()], ['de', cues('Grüß dich', 'Zwei\nZeilen')], codec);
+  }
+});
+
+/** Blu-ray subtitles for a 160x90 film: a white bar of 40x10 at 60,70, from the first second to the third. */
+function bitmapSubtitles(): Buffer {
+  const segment = (seconds: number, type: number, hex: string) => {
+    const body = Buffer.from(hex.replaceAll(' ', ''), 'hex');
+    const head = Buffer.from([0x50, 0x47, 0, 0, 0, 0, 0, 0, 0, 0, type, 0, body.length]);
+    head.writeUInt32BE(seconds * 90_000, 2);
+    return Buffer.concat([head, body]);
+  };
+  const clear = (seconds: number) => [
+    segment(seconds, 0x16, '00a0 005a 10 0001 00 00 00 00'),
+    segment(seconds, 0x80, ''),
+  ];
+  return Buffer.concat([
+    ...clear(0),
+    segment(1, 0x16, '00a0 005a 10 0000 80 00 00 01 0000 00 00 003c 0046'),
+    segment(1, 0x14, '00 00 01 eb 80 80 ff'),
+    segment(1, 0x15, `0000 00 c0 000036 0028 000a ${'00a8010000'.repeat(10)}`),
+    segment(1, 0x80, ''),
+    ...clear(3),
+  ]);
+}
+
+test('a bitmap track is burned in when asked for, also after a seek into a cue', async () => {
+  const path = await makeClip('a.mkv', ['-i', film, '-i', fileOf('a.sup', bitmapSubtitles()), '-c', 'copy']);
+  const [burnt, plain] = [await open(path, { burnSubtitles: true }), await open(path)];
+  const isLit = async (shown: typeof plain, time: number) =>
+    Number(colourAt(await frameAt(shown, time), 0.5, 0.83)[0]) > 200;
+  assert.deepEqual([await isLit(burnt, 0.5), await isLit(burnt, 2), await isLit(burnt, 3.5)], [false, true, false]);
+  assert.deepEqual([await isLit(plain, 2), plain.subtitles], [false, []]);
+});
