@@ -11,6 +11,8 @@ import { Session } from './session.ts';
 import { Transport } from './transport.ts';
 
 const MAX_SESSIONS = 4;
+// A session starts with a whole picture. This allows a client two a second.
+const BYTES_PER_SESSION = 16_384;
 // An agent offers each of its keys in turn.
 const MAX_AUTH_ATTEMPTS = 32;
 const MAX_COMMAND_LENGTH = 4096;
@@ -39,7 +41,7 @@ export interface MeteredArrival extends Arrival {
 
 /** One SSH client, from authentication to its last session. */
 export class Client {
-  readonly #arrival: Arrival;
+  readonly #arrival: MeteredArrival;
   readonly #reception: Reception;
   readonly #software: string;
   readonly #transport: Transport;
@@ -87,6 +89,7 @@ export class Client {
 
   #open(inside: SessionInside, hangUp: () => void): void {
     if (inside._chanInfo.outgoing.packetSize < MIN_PACKET_BYTES) throw new Error('a channel with tiny packets');
+    this.#arrival.charge(BYTES_PER_SESSION);
     const session = new Session(this.#transport, inside);
     this.#sessions.add(session);
     session.on('start', (line) => this.#start(session, line).catch(this.#arrival.expel));
