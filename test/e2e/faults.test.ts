@@ -39,6 +39,19 @@ for (const [fault, signal] of [
   });
 }
 
+test('the film keeps its pace when the wall clock jumps', async (t) => {
+  const preload = `--import=${import.meta.resolve('./jumping-clock.mjs')}`;
+  const house = await openHouse(t, ARGS, { env: { NODE_OPTIONS: preload } });
+  const viewer = house.join('ssh');
+  await seesMotion(viewer);
+  for (const jump of ['back', 'forward']) {
+    const before = countOn(viewer);
+    house.child.kill('SIGUSR2');
+    await house.logged(new RegExp(`jumped ${jump}`));
+    await showsCount(viewer, before + 25, before + 750);
+  }
+});
+
 test('no ffmpeg outlives a server that is killed outright', LINUX, async (t) => {
   const house = await openHouse(t, ARGS);
   await seesMotion(house.join('telnet'));

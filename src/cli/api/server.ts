@@ -1,7 +1,9 @@
+import type { EventEmitter } from 'node:events';
 import { pino } from 'pino';
 import type { BoothResult } from '../../booth/booth.ts';
 import { MAIN_ROOM } from '../../config/room-name.ts';
-import type { Screening } from '../../screening/screening.ts';
+import type { ScreeningEvents } from '../../screening/screening.ts';
+import type { Player } from '../../screening/transport.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
 import { openBackstage } from '../backstage.ts';
 import { frontFor } from '../fronts.ts';
@@ -9,7 +11,7 @@ import type { Ports } from '../ports.ts';
 import { programmesOf, type ServeOptions, settingsOf } from './options.ts';
 
 /** A room's screening: `feed` tells what is on, `transport` controls it, and it emits what happens. */
-export type RoomScreening = Omit<Screening, 'close'>;
+export type RoomScreening = EventEmitter<ScreeningEvents> & Pick<Player, 'feed' | 'transport'>;
 
 /** A running server. It handles no signal and prints nothing: those are the embedding program's. */
 export interface Server {
