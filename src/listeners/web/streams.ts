@@ -6,8 +6,9 @@ import { hangUp } from '../hang-up.ts';
 import type { WebRoom } from './options.ts';
 import type { Wish } from './request.ts';
 
-// Curl holds its output back until a line ends. This ends one without scrolling: up a row, and down again.
-const FLUSH = Buffer.from('\x1b[A\n');
+// Curl holds its output back until a line ends. This ends one without scrolling, from the row above the last, and so
+// leaves the cursor where the shell's prompt should come after Ctrl-C.
+const FLUSH = Buffer.from('\x1b[999B\x1b[A\n');
 const LINE_FEED = 10;
 
 /** The picture as the body of a response, for curl. */

@@ -61,7 +61,7 @@ const link = new Link({
     const goodbye = await screen.clear();
     await setSound(false);
     setPicture(false);
-    drawCurtain(reason || goodbye || 'The screening has ended.');
+    drawCurtain(reason || goodbye || 'You have left the screening.');
   },
 });
 
