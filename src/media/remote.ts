@@ -12,6 +12,11 @@ function isWebPage({ text }: Page): boolean {
   return text !== undefined && /<(?:!doctype html|html|head|body)\b/i.test(text);
 }
 
+/** A live MP4 comes in fragments, which its header announces. */
+function isPlainMp4({ bytes }: Page): boolean {
+  return bytes.indexOf('ftyp') === 4 && !bytes.includes('mvex');
+}
+
 /** Opens a URL. Rejects with a `MediaError`. */
 export async function openRemote(url: string, options: ResolvedOptions, signal?: AbortSignal): Promise<Opened> {
   if (!isNetworkUrl(url)) throw new MediaError('unsupported', sourceName(url), `a URL must be ${SCHEMES.join(', ')}`);
@@ -22,8 +27,8 @@ export async function openRemote(url: string, options: ResolvedOptions, signal?:
 
   const { args, orientation } = sniffPicture(page.bytes);
   const input = { ...urlInput(url, args), orientation, finite: page.size !== undefined };
-  if (page.ranges || (page.size ?? Number.POSITIVE_INFINITY) > options.keepBytes)
-    return openInput(input, options, signal);
+  const keepable = page.size === undefined ? args.length > 0 || isPlainMp4(page) : page.size <= options.keepBytes;
+  if (page.ranges || !keepable) return openInput(input, options, signal);
   // The simplest servers give only whole files, in which ffmpeg cannot seek.
   const { body } = await request(url, signal);
   return new Pipe(body, input.name, input.title, options).open(options, signal).catch((error: unknown) => {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { chmodSync, readFileSync } from 'node:fs';
+import { chmodSync, createReadStream, readFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { delimiter, dirname, join } from 'node:path';
 import { type TestContext, test } from 'node:test';
@@ -35,6 +35,15 @@ test('a film on a web server plays and seeks, whether or not the server gives ra
     assert.deepEqual([film.title, film.duration, frameNumber(await frameAt(film, 3))], ['le café', 4, 75]);
     assert.equal((await framesOf(await open(moved.url))).length, 100);
   }
+});
+
+test('a film or a picture of unstated length is not taken for a live stream', async (t) => {
+  const picture = await makeClip('a.gif', ['-i', clip, '-t', '1']);
+  const { url } = await serveHttp(t, (request, response) =>
+    createReadStream(request.url === '/a' ? clip : picture).pipe(response),
+  );
+  assert.equal((await framesOf(await open(`${url}/a`))).length, 100);
+  assert.equal((await framesOf(await open(`${url}/b`))).length, 25);
 });
 
 test('a failing server is named without its password or token', async (t) => {

@@ -61,7 +61,7 @@ test('a stream plays while it is still coming, and loops once it has ended', asy
 });
 
 test('a stream that is joined long before a key frame opens', async () => {
-  const bytes = readFileSync(await countingClip({ name: 'a.ts', encode: [...LOSSLESS, '-g', '50'] }));
+  const bytes = readFileSync(await countingClip({ name: 'a.ts', seconds: 8, encode: [...LOSSLESS, '-g', '50'] }));
   const stream = new PassThrough();
   stream.write(bytes.subarray(188 * 100, bytes.length * 0.95));
   const frame = await frameAt(await open(stream));

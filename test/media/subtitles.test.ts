@@ -152,7 +152,16 @@ function bitmapSubtitles(): Buffer {
 }
 
 test('a bitmap track is burned in when asked for, also after a seek into a cue', async () => {
-  const path = await makeClip('a.mkv', ['-i', film, '-i', fileOf('a.sup', bitmapSubtitles()), '-c', 'copy']);
+  const path = await makeClip('a.mkv', [
+    '-i',
+    film,
+    '-i',
+    fileOf('a.sup', bitmapSubtitles()),
+    '-g',
+    '5',
+    '-c:s',
+    'copy',
+  ]);
   const [burnt, plain] = [await open(path, { burnSubtitles: true }), await open(path)];
   const isLit = async (shown: typeof plain, time: number) =>
     Number(colourAt(await frameAt(shown, time), 0.5, 0.83)[0]) > 200;

@@ -18,10 +18,10 @@ export interface Job {
 }
 
 const PATIENCE: Record<Input['reach'], Patience> = {
-  file: { limitMs: 60_000, maySleep: false },
+  file: { firstMs: 60_000, nextMs: 10_000, maySleep: false },
   // A live HLS stream is silent for as long as a segment lasts.
-  network: { limitMs: 20_000, maySleep: true },
-  pipe: { limitMs: Number.POSITIVE_INFINITY, maySleep: true },
+  network: { firstMs: 20_000, nextMs: 20_000, maySleep: true },
+  pipe: { firstMs: Number.POSITIVE_INFINITY, nextMs: Number.POSITIVE_INFINITY, maySleep: true },
 };
 const STAMP = /frame:\d+ +pts:(\S+)/;
 const BROKEN_LINK = /Connection (?:reset|refused|timed out)|Stream ends prematurely|HTTP error|Input\/output error/;
@@ -88,8 +88,10 @@ export class Decoder {
   async read(rgb: Uint8Array): Promise<boolean> {
     this.#stamps.shift();
     const whole = await this.#watchdog.during(this.#pixels.read(rgb));
-    if (whole) this.#framesRead++;
-    return whole && !this.#job.signal.aborted;
+    if (!whole) return false;
+    this.#framesRead++;
+    this.#watchdog.sawFrame();
+    return !this.#job.signal.aborted;
   }
 
   /**

@@ -1,8 +1,9 @@
 import { readdir, readFile } from 'node:fs/promises';
 
 export interface Patience {
-  /** The longest wait for a frame, whatever the decoder is doing. */
-  readonly limitMs: number;
+  /** The longest waits for the first frame and for each after it, whatever the decoder is doing. */
+  readonly firstMs: number;
+  readonly nextMs: number;
   /** Whether it may sleep while it owes a frame, as it does when it waits for a network or a pipe. */
   readonly maySleep: boolean;
 }
@@ -43,12 +44,18 @@ export class Watchdog {
   readonly #pid: string;
   readonly #patience: Patience;
   readonly #onHang: () => void;
+  #limitMs: number;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(pid: number | undefined, patience: Patience, onHang: () => void) {
     this.#pid = String(pid);
     this.#patience = patience;
     this.#onHang = onHang;
+    this.#limitMs = patience.firstMs;
+  }
+
+  sawFrame(): void {
+    this.#limitMs = this.#patience.nextMs;
   }
 
   async during<T>(wait: Promise<T>): Promise<T> {
@@ -67,7 +74,7 @@ export class Watchdog {
       const now = await vitalsOf(this.#pid).catch(() => undefined);
       if (timer !== this.#timer) return;
       const count = now && this.#isLifeless(now, before ?? now) ? lifeless + 1 : 0;
-      if (count >= LIFELESS_CHECKS || (checks + 1) * CHECK_EVERY_MS >= this.#patience.limitMs) this.#onHang();
+      if (count >= LIFELESS_CHECKS || (checks + 1) * CHECK_EVERY_MS >= this.#limitMs) this.#onHang();
       else this.#watch(checks + 1, count, now);
     }, CHECK_EVERY_MS);
     this.#timer = timer;

@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { parse, resolve } from 'node:path';
 import { MediaError } from '../error.ts';
+import { isM3u } from '../lists/m3u.ts';
 import { readHead } from '../text-file.ts';
 import { type Input, NETWORK_PROTOCOLS } from './input.ts';
 import { HEAD_BYTES, isHls, sniffPicture, sniffText } from './sniff.ts';
@@ -26,8 +27,10 @@ export async function fileInput(path: string, name: string = path): Promise<Inpu
   const head = await readHead(path, HEAD_BYTES);
   if (head.length === 0) throw new MediaError('invalid-data', name, 'empty');
   const file = { name, title: parse(name).name, path };
-  const text = sniffText(head) ?? '';
-  if (isHls(text)) return { ...file, ...playlistAccess(path, text) };
+  const text = sniffText(head);
+  if (text !== undefined && isHls(text)) return { ...file, ...playlistAccess(path, text) };
+  if (text !== undefined && isM3u(text, path))
+    throw new MediaError('unsupported', name, 'a list of films, not one film');
   const { args, orientation } = sniffPicture(head);
   return {
     ...file,
