@@ -3,6 +3,12 @@ import type { Socket } from 'node:net';
 /** How long a client gets to take its last bytes. */
 export const HANG_UP_MS = 1500;
 
+/** Closes at once. Where the goodbye cannot get through anyway, a reset frees the kernel's buffers too. */
+export function cutOff(socket: Socket): void {
+  if (socket.writableLength > 0 && !socket.destroyed) socket.resetAndDestroy();
+  else socket.destroy();
+}
+
 /**
  * Sends what is queued and closes. It reads on until the client closes too, since closing with input unread
  * sends a reset, which can overtake the goodbye.
@@ -10,9 +16,9 @@ export const HANG_UP_MS = 1500;
 export function hangUp(socket: Socket): Promise<void> {
   if (socket.closed) return Promise.resolve();
   return new Promise((resolve) => {
-    const cutOff = setTimeout(() => socket.destroy(), HANG_UP_MS);
+    const deadline = setTimeout(cutOff, HANG_UP_MS, socket);
     socket.once('close', () => {
-      clearTimeout(cutOff);
+      clearTimeout(deadline);
       resolve();
     });
     socket.end().resume();

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { EventEmitter } from 'node:events';
 import type { ServerChannel } from 'ssh2';
-import { HANG_UP_MS } from '../hang-up.ts';
+import { cutOff, HANG_UP_MS } from '../hang-up.ts';
 import { ReportedTerminal } from '../reported-terminal.ts';
 import type { Outlet } from '../usher.ts';
 import type { SessionInside } from './internals.ts';
@@ -84,9 +84,9 @@ export class Session extends EventEmitter<SessionEvents> {
   exit(status: number, patienceMs = HANG_UP_MS): Promise<void> {
     if (!this.#open) return Promise.resolve();
     this.#exit ??= new Promise((resolve) => {
-      const cutOff = setTimeout(() => this.#transport.socket.destroy(), patienceMs);
+      const deadline = setTimeout(cutOff, patienceMs, this.#transport.socket);
       this.once('close', () => {
-        clearTimeout(cutOff);
+        clearTimeout(deadline);
         resolve();
       });
       this.sender.after(() => {
