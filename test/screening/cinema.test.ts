@@ -1,0 +1,106 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import pino from 'pino';
+import { Cinema } from '../../src/screening/cinema.ts';
+import { parseShowtime } from '../../src/screening/showtime.ts';
+import { parseTime } from '../../src/screening/time.ts';
+import { countingClip, frameNumber } from '../support/clips.ts';
+import { until } from '../support/wait.ts';
+import { HandClock, near, painted, watchedFfmpeg } from './rig.ts';
+
+const [a, b, c] = ['a', 'b', 'c'].map((title) => painted(title, 100));
+
+function openCinema(t) {
+  const clock = new HandClock();
+  const processes = watchedFfmpeg();
+  const cinema = new Cinema({ logger: pino({ enabled: false }), clock });
+  t.after(() => cinema.close());
+  const apply = async (rooms: Record<string, object>, maxPrivate?: number) => {
+    const playbacks = Object.entries(rooms).map(([name, room]: [string, { film?: object }]) => [
+      name,
+      { ...room, film: { ...room.film, ffmpeg: processes.ffmpeg } },
+    ]);
+    await cinema.apply({ rooms: Object.fromEntries(playbacks), maxPrivate });
+    await clock.advance(0);
+  };
+  return { cinema, clock, apply, ...processes, status: () => cinema.list()[0].feed.status() };
+}
+
+test('a reload keeps the rooms that stay, and their film where it was', async (t) => {
+  const { cinema, clock, apply, status } = openCinema(t);
+  await apply({ main: { sources: [a, b] }, late: { sources: [b] } });
+  const [main] = cinema.list();
+  cinema.screening('main')?.transport.setVolume(40);
+  await cinema.screening('main')?.transport.queue(painted('queued', 5));
+  await clock.advance(30_000);
+
+  await apply({ main: { sources: [c, a], title: 'Main', loop: 3 }, early: { sources: [b] } });
+  assert.deepEqual(
+    cinema.list().map(({ name }) => name),
+    ['main', 'early'],
+  );
+  assert.equal(cinema.list()[0], main);
+  assert.equal(main.title, 'Main');
+  const { programme, current, volume, loop } = cinema.screening('main')?.transport.settings() ?? {};
+  assert.deepEqual([programme, current, volume, loop], [['c', 'a', 'queued'], 1, 40, 3]);
+  near(status().position, 30);
+
+  await apply({ main: { sources: [c, a], film: { maxFps: 5 } } });
+  assert.deepEqual([status().title, status().position], ['a', 30]);
+  await apply({ main: { sources: [b] } });
+  assert.deepEqual([status().title, status().position], ['b', 0]);
+});
+
+test('a reload with nothing to play in one room changes no room', async (t) => {
+  const { cinema, apply, status } = openCinema(t);
+  await apply({ main: { sources: [a] } });
+  const rooms = { main: { sources: [b] }, fresh: { sources: [c] }, bad: { sources: ['/no/such/film.mp4'] } };
+  await assert.rejects(apply(rooms), { kind: 'not-found' });
+  assert.deepEqual([cinema.list().length, status().title], [1, 'a']);
+});
+
+test('a reload leaves a countdown running, and can set, move or lift it', async (t) => {
+  const { clock, apply, status } = openCinema(t);
+  const withShowtime = (text?: string) => apply({ main: { sources: [a, b], showtime: text && parseShowtime(text) } });
+  await withShowtime();
+  await withShowtime('+10m');
+  await clock.advance(60_000);
+  await withShowtime('+10m');
+  near(status().startsIn, 540);
+  await withShowtime('11:59Z');
+  assert.deepEqual([status().title, status().position], ['b', 20]);
+  await withShowtime('+1h');
+  await withShowtime();
+  assert.deepEqual([status().state, status().title], ['playing', 'a']);
+});
+
+test('a private screening starts at the shared moment, goes its own way, and stops its decoder', async (t) => {
+  const { cinema, clock, apply, status, alive } = openCinema(t);
+  await apply({ main: { sources: [await countingClip({ seconds: 20 })] } });
+  await clock.advance(4000);
+  const own = await cinema.list()[0].openPrivate();
+  const shows = (n: number) => until(() => own.feed.frame && frameNumber(own.feed.frame) === n);
+  own.feed.watch();
+  await shows(100);
+  own.transport.pause();
+  await clock.advance(1000);
+  own.transport.seek(parseTime('1'));
+  await shows(25);
+  assert.deepEqual([status().state, status().position], ['playing', 5]);
+  assert.ok(alive().length > 0);
+  await own.close();
+  assert.deepEqual(alive(), []);
+});
+
+test('private screenings have a cap over all rooms, and can be turned off', async (t) => {
+  const { cinema, apply } = openCinema(t);
+  const rooms = { main: { sources: [a] }, late: { sources: [b] } };
+  await apply(rooms, 2);
+  const [main, late] = cinema.list();
+  const [first] = await Promise.all([main.openPrivate(), late.openPrivate()]);
+  await assert.rejects(main.openPrivate(), /are taken/);
+  await first.close();
+  await main.openPrivate();
+  await apply(rooms, 0);
+  await assert.rejects(main.openPrivate(), /turned off/);
+});

@@ -1,0 +1,162 @@
+import assert from 'node:assert/strict';
+import { Readable } from 'node:stream';
+import { test } from 'node:test';
+import { MP3_FRAME_BYTES } from '../../src/media/sound/mp3-encoder.ts';
+import { BLOCK_MS, SAMPLE_RATE } from '../../src/media/sound/pcm.ts';
+import { colourClip, ffmpeg, flashAndBeepClip } from '../support/clips.ts';
+import { until } from '../support/wait.ts';
+import { near, rig } from './rig.ts';
+
+const clip = await flashAndBeepClip(4);
+const PER_MS = SAMPLE_RATE / 1000;
+
+/** The loudest sample of each millisecond of 16-bit stereo. */
+function envelope(pcm: Buffer): number[] {
+  return Array.from({ length: Math.floor(pcm.length / 4 / PER_MS) }, (_, ms) =>
+    Math.max(...Array.from({ length: PER_MS }, (_, at) => Math.abs(pcm.readInt16LE(4 * (ms * PER_MS + at))))),
+  );
+}
+
+/** The milliseconds at which beeps begin. */
+function beeps(levels: number[]): number[] {
+  return levels.flatMap((level, ms) =>
+    level > 4000 && levels.slice(Math.max(0, ms - 60), ms).every((each) => each <= 4000) ? [ms] : [],
+  );
+}
+
+async function decodeMp3(mp3: Uint8Array[]) {
+  const args = ['-v', 'error', '-f', 'mp3', '-i', 'pipe:0', '-f', 's16le', 'pipe:1'];
+  const { stdout, log } = await ffmpeg.run(args, { stdin: Readable.from([Buffer.concat(mp3)]), timeoutMs: 60_000 });
+  assert.equal(log, '');
+  return envelope(stdout);
+}
+
+/** A room whose flashes are noted, and whose clock stands still for as long as ffmpeg is busy starting. */
+async function soundRoom(t, options = {}) {
+  const room = await rig(t, { sources: [clip], ...options });
+  const flashes: number[] = [];
+  let lit = false;
+  room.feed.on('frame', ({ rgb }) => {
+    if (rgb[0] > 200 && rgb[1] > 200 && rgb[2] > 200 && !lit) flashes.push(room.clock.ms);
+    lit = rgb[1] > 200;
+  });
+  const hasOutput = ({ child }) => child.stdout.bytesRead > 0;
+  const pass = async (ms: number) => {
+    for (let left = ms; left > 0; left -= 20) {
+      await room.clock.advance(20);
+      await until(() => [...room.alive('sound'), ...room.alive('picture')].every(hasOutput));
+      if (room.status().state === 'playing') await room.rolling();
+    }
+  };
+  return { ...room, flashes, pass };
+}
+
+/** The same, with samples taken straight from the mixer: one for each millisecond of the clock from 0. */
+async function pcmRoom(t, options = {}) {
+  const room = await soundRoom(t, options);
+  const blocks: Buffer[] = [];
+  room.screening.sound({ leadMs: 0, write: (block) => blocks.push(block) });
+  return { ...room, levels: () => envelope(Buffer.concat(blocks)) };
+}
+
+function assertTogether(heard: number[], seen: number[], toleranceMs: number) {
+  assert.equal(heard.length, seen.length, `beeps at ${heard}, flashes at ${seen}`);
+  for (const [index, ms] of heard.entries()) near(ms, seen[index], toleranceMs);
+}
+
+test('beeps keep to flashes through a pause, a seek, speeds and the loop', async (t) => {
+  const room = await pcmRoom(t);
+  await room.pass(1500);
+  room.transport.pause();
+  await room.pass(700);
+  room.transport.play();
+  await room.pass(800);
+  room.seek('0.6');
+  await room.pass(900);
+  room.transport.setSpeed(2);
+  await room.pass(1500);
+  room.transport.setSpeed(1 / 3);
+  await room.pass(1800);
+  assert.equal(room.flashes.length, 8);
+  assertTogether(beeps(room.levels()), room.flashes, 100);
+});
+
+test('volume and mute scale the sound, and reverse is silent', async (t) => {
+  const room = await pcmRoom(t, { volume: 50 });
+  await room.pass(500);
+  room.transport.setVolume(200);
+  await room.pass(1000);
+  room.transport.setMuted(true);
+  await room.pass(1000);
+  room.transport.setMuted(false);
+  room.transport.setSpeed(-1);
+  await room.pass(1000);
+  const levels = room.levels();
+  near(levels[1100], 32_767, 1);
+  near(levels[100], 0.5 * 0.8 * Math.SQRT1_2 * 32_767, 200);
+  assert.equal(Math.max(...levels.slice(1600)), 0);
+});
+
+test('a film with no sound is silence, and the next one is heard from its first sample', async (t) => {
+  const room = await pcmRoom(t, { sources: [await colourClip('black', 2), clip] });
+  await room.pass(2500);
+  const levels = room.levels();
+  assertTogether(beeps(levels), room.flashes, 5);
+  near(levels.filter((level) => level > 4000).length, 200, 2);
+});
+
+test('the sound comes back in step after its decoder is killed', async (t) => {
+  const room = await pcmRoom(t, { sources: [await flashAndBeepClip(30)] });
+  await room.pass(500);
+  process.kill(room.alive('sound')[0].child.pid as number, 'SIGKILL');
+  await until(() => room.alive('sound').length === 0);
+  await room.pass(7000);
+  assert.equal(room.started('sound').length, 2);
+  near(beeps(room.levels()).at(-1) as number, room.flashes.at(-1) as number, 30);
+});
+
+test('one MP3 stream serves all listeners, leaves with its picture, and can be joined anywhere', async (t) => {
+  const room = await soundRoom(t);
+  await room.rolling();
+  assert.deepEqual(room.started().length, 1);
+  const [first, second]: Uint8Array[][] = [[], []];
+  const stops = [first, second].map((chunks) => room.feed.listen((mp3) => chunks.push(mp3)));
+  const frames = () => Buffer.concat(first).length / MP3_FRAME_BYTES;
+  await room.pass(500);
+  room.transport.pause();
+  await room.pass(300);
+  room.transport.play();
+  await room.pass(1900);
+
+  // The encoder holds back no more than its lead: the stream keeps up with the clock.
+  await until(
+    () => frames() * BLOCK_MS >= room.clock.ms - 100,
+    () => `${frames()} frames`,
+  );
+  const heldBackMs = room.clock.ms - frames() * BLOCK_MS;
+  const leaving = beeps(await decodeMp3(first)).map((ms) => ms + heldBackMs);
+  assertTogether(leaving.slice(1), room.flashes.slice(1), 100);
+  assert.deepEqual(second, first);
+  assert.equal(room.started('encoder').length, 1);
+  for (const chunk of first) assert.deepEqual([chunk[0], chunk.length % MP3_FRAME_BYTES], [0xff, 0]);
+  const stream = Buffer.concat(first);
+  // The nine bits after a frame's header say how far back in earlier frames its data begins.
+  for (let at = 0; at < stream.length; at += MP3_FRAME_BYTES) assert.equal(stream.readUInt16BE(at + 4) >> 7, 0);
+
+  for (const stop of stops) stop();
+  await until(() => room.alive('encoder').length + room.alive('sound').length === 0);
+});
+
+test('the stream goes on after its encoder is killed', async (t) => {
+  const room = await soundRoom(t);
+  const chunks: Uint8Array[] = [];
+  room.feed.listen((mp3) => chunks.push(mp3));
+  await room.pass(400);
+  await until(() => chunks.length > 0);
+  process.kill(room.alive('encoder')[0].child.pid as number, 'SIGKILL');
+  await until(() => room.alive('encoder').length === 0);
+  const before = chunks.length;
+  await room.pass(400);
+  await until(() => chunks.length > before);
+  await decodeMp3(chunks);
+});
