@@ -19,7 +19,8 @@ const HELP: Command = {
   run: () => [
     ...tabulate([...COMMANDS].map(([name, command]) => [usageOf(name, command), command.summary])),
     '',
-    'Add --room NAME to choose a room. A TIME is 90, 1:30, 0:01:30.5, 50% or 2250f; + or - makes it relative.',
+    'Add --room NAME to choose a room.',
+    'A TIME is 90, 1:30, 0:01:30.5, 50% or 2250f; + or - makes it relative.',
   ],
 };
 

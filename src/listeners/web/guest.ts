@@ -11,6 +11,7 @@ export interface GuestOptions extends SocketVisitor {
 
 const POLICY_VIOLATION = 1008;
 const REQUESTS = 'a text message is {"size":"120x30"} or {"sound":true}; keys go in binary ones';
+const SOUND_ENDED = 'The sound has ended.';
 // Each may start a room's sound encoder. One that is held back comes with the next news.
 const TUNINGS: Rate = { perSecond: 1, burst: 5 };
 const MAX_QUEUED_FOR_NEWS_BYTES = 65_536;
@@ -94,7 +95,7 @@ export class Guest {
       write: (mp3: Uint8Array): void => this.#sendSound(mp3),
     };
     // A terminal has a stall and a goodbye of its own.
-    const ended = (): void => void (stop.signal.aborted || this.connection || closeSocket(this.#socket));
+    const ended = (): void => void (stop.signal.aborted || this.connection || closeSocket(this.#socket, SOUND_ENDED));
     this.#sound = { room: room.name, stop };
     room.streamSound(outlet).then(ended, ended);
   }
