@@ -5,7 +5,8 @@ import { GOODBYE } from './house.ts';
 import { LocalFront } from './local-front.ts';
 import type { WorkerMethods } from './workers.ts';
 
-const ORPHAN_DEADLINE_MS = 3000;
+// For when there is no primary left to kill a worker that lingers.
+const GOODBYE_DEADLINE_MS = 3000;
 
 const methods: WorkerMethods = {
   async open(config) {
@@ -20,15 +21,17 @@ const methods: WorkerMethods = {
   setMaxBandwidth: (bytesPerSecond) => front.setMaxBandwidth(bytesPerSecond),
   metrics: () => front.metrics(),
   close(goodbye) {
-    setTimeout(() => process.exit(1), ORPHAN_DEADLINE_MS);
-    closing ??= front.close(goodbye).then(() => process.exit(0));
+    if (closing) return;
+    closing = true;
+    setTimeout(() => process.exit(1), GOODBYE_DEADLINE_MS);
+    void front.close(goodbye).then(() => process.exit(0));
   },
 };
 
 const upstream: Upstream = new Upstream({ roster: () => front.roster, methods });
 const { rooms, boxOffice, log } = upstream;
 const front = new LocalFront({ rooms, boxOffice, log, roster: rooms });
-let closing: Promise<void> | undefined;
+let closing = false;
 
 // A terminal sends these to the whole process group. They are the primary's to act on.
 for (const signal of ['SIGINT', 'SIGHUP']) process.on(signal, () => {});

@@ -15,6 +15,8 @@ const BYTES: Rate = { perSecond: 450_000, burst: 100_000 };
 const RATE_CONTROL = ['-crf', '14', '-maxrate', `${7.8 * BYTES.perSecond}`, '-bufsize', `${7 * BYTES.burst}`];
 // Halved chroma costs 4 to 6 dB even at a terminal's size, and cannot have an odd width.
 const COLOUR = ['-vf', 'scale=out_range=pc:flags=area+accurate_rnd+full_chroma_inp,format=yuv444p'];
+// Probing would wait for more bytes than a few frames of a tiny picture have.
+const RAW_RGB = ['-f', 'rawvideo', '-pix_fmt', 'rgb24', '-nofind_stream_info'];
 const X264 = ['-c:v', 'libx264', '-preset', 'superfast', '-tune', 'zerolatency,psnr', '-g', `${KEY_INTERVAL}`];
 
 const MAX_IN_FLIGHT = 3;
@@ -105,7 +107,7 @@ export class Encoder implements PictureSink {
   #start({ width, height }: Frame): Run {
     this.#run?.pipe.stop();
     const pipe = new Pipe(this.#ffmpeg, {
-      input: ['-f', 'rawvideo', '-pix_fmt', 'rgb24', '-s', `${width}x${height}`, '-framerate', `${NOMINAL_FPS}`],
+      input: [...RAW_RGB, '-s', `${width}x${height}`, '-framerate', `${NOMINAL_FPS}`],
       output: [...COLOUR, ...X264, ...RATE_CONTROL, '-f', 'flv'],
       read: (reader) => this.#read(reader, () => run),
       onFailure: (cause) => this.#fail(cause),

@@ -88,7 +88,14 @@ export class Edge extends EventEmitter<EdgeEvents> {
   readonly #receive = (message: ToEdge, sender: string): void => {
     const found = this.#origin === undefined && message.type === 'rooms';
     if (found) this.#origin = sender;
-    if (sender !== this.#origin) return this.#overhear(sender);
+    if (sender === this.#origin) this.#obey(message);
+    else this.#overhear(sender);
+    if (!found) return;
+    this.#log.info({ origin: sender }, 'following the origin');
+    this.#report();
+  };
+
+  #obey(message: ToEdge): void {
     this.#silentBeats = 0;
     if (message.type === 'picture' || message.type === 'still') this.#subscriptions.receive(message);
     else if (message.type === 'call' || message.type === 'reply') this.#calls.receive(message);
@@ -96,10 +103,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
     else if (message.type === 'reload') this.emit('reload');
     else if (message.type === 'farewell') this.#loseOrigin('the origin has closed');
     else this.rooms.receive(message);
-    if (!found) return;
-    this.#log.info({ origin: sender }, 'following the origin');
-    this.#report();
-  };
+  }
 
   #overhear(sender: string): void {
     // An origin that has restarted is heard for a moment before the old one is given up.
@@ -123,8 +127,8 @@ export class Edge extends EventEmitter<EdgeEvents> {
   }
 
   #beat(): void {
-    if (this.#origin === undefined) return;
-    if (++this.#silentBeats > ORIGIN_LOST_BEATS) return this.#loseOrigin('the origin has gone silent');
+    if (this.#origin !== undefined && ++this.#silentBeats > ORIGIN_LOST_BEATS)
+      this.#loseOrigin('the origin has gone silent');
     this.#report();
     this.#subscriptions.beat();
   }

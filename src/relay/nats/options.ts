@@ -63,7 +63,7 @@ function passwordsOf(
 /** The client would find a damaged file only in mid-handshake, and not name it. */
 function signer(secret: Secret | undefined, make: (bytes: Uint8Array) => Authenticator, what: string): Authenticator[] {
   if (!secret) return [];
-  const authenticator = make(Buffer.from(secret.text.replace(/[ \t]*\r\n?/g, '\n')));
+  const authenticator = make(Buffer.from(secret.text.replace(/[ \t]+$/gm, '')));
   try {
     authenticator('trial');
   } catch {

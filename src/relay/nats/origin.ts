@@ -1,10 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import * as v from 'valibot';
 import type { Booth } from '../../booth/booth.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Rooms } from '../../screening/room.ts';
 import { Calls } from '../calls.ts';
-import { type Demand, HEARTBEAT_MS, type OutpostMethods } from '../messages.ts';
+import { type Demand, HEARTBEAT_MS, type OutpostMethods, type Report } from '../messages.ts';
 import { Publisher } from '../publisher.ts';
 import { type JointRoster, RemoteRoster } from '../rosters.ts';
 import type { Bus } from './bus.ts';
@@ -82,13 +83,20 @@ export class Origin {
     if (forBooth !== (message.type === 'call' && message.method === 'booth')) {
       throw new WireError('it is on the wrong subject');
     }
-    if (message.type === 'farewell') return this.#forget(sender, 'an edge has left');
+    if (message.type === 'farewell') {
+      this.#forget(sender, 'an edge has left');
+      return;
+    }
     const edge = this.#edges.get(sender) ?? this.#meet(sender);
     edge.silentBeats = 0;
-    if (message.type !== 'report') return edge.calls.receive(message);
-    edge.roster.update(message);
-    if (JSON.stringify(edge.demands) === JSON.stringify(message.demands)) return;
-    edge.demands = message.demands;
+    if (message.type === 'report') this.#takeReport(edge, message);
+    else edge.calls.receive(message);
+  }
+
+  #takeReport(edge: KnownEdge, report: Report): void {
+    edge.roster.update(report);
+    if (isDeepStrictEqual(edge.demands, report.demands)) return;
+    edge.demands = report.demands;
     this.#gatherDemands();
   }
 
