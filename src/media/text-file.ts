@@ -37,6 +37,7 @@ const SUPERSETS: Record<string, string> = {
   'iso-8859-9': 'windows-1254',
   'euc-kr': 'cp949',
 };
+const SEQUENCE_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 const SAMPLE_BYTES = 65_536;
 
 /** Checks the name of an encoding. Throws a `RangeError` that says what is valid. */
@@ -63,6 +64,16 @@ function isMostlyUtf8(bytes: Buffer): boolean {
   if (isUtf8(bytes)) return true;
   const wide = bytes.toString('utf8').replace(/[\0-\x7f]+/g, '');
   return wide.replaceAll('\ufffd', '').length > 0.8 * wide.length;
+}
+
+/** A word that was pasted into UTF-8 from a Western code page keeps its accents. */
+function decodeUtf8(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString('utf8');
+  const mended = bytes.toString('latin1').replace(SEQUENCE_OR_STRAY, (match) => {
+    if (match.length > 1) return match;
+    return Buffer.from(iconv().decode(Buffer.from(match, 'latin1'), 'windows-1252')).toString('latin1');
+  });
+  return Buffer.from(mended, 'latin1').toString('utf8');
 }
 
 function guessLegacy(bytes: Buffer): string {
@@ -92,7 +103,7 @@ function chooseEncoding(bytes: Buffer, override: string | undefined): string {
 export function decodeText(bytes: Uint8Array, encoding?: string): DecodedText {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   const chosen = chooseEncoding(buffer, encoding === undefined ? undefined : parseEncoding(encoding));
-  const raw = chosen === 'utf-8' ? buffer.toString('utf8') : iconv().decode(buffer, chosen);
+  const raw = chosen === 'utf-8' ? decodeUtf8(buffer) : iconv().decode(buffer, chosen);
   // Files joined end to end have marks in the middle, and DOS editors close a file with Ctrl-Z.
   const text = raw.replace(/\r\r\n|\r\n?/g, '\n').replace(/\ufeff|\x1a(?=\n?$)/g, '');
   return { text, encoding: chosen };

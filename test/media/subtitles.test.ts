@@ -22,7 +22,7 @@ test('SubRip loses its tags and keeps its words', () => {
   );
   assert.deepEqual(parseSubtitles(text), {
     format: 'srt',
-    cues: cues('One & two\nthree', '1984', '<sighs> a < b', '[2Jx'),
+    cues: cues('One & two\nthree', '1984', '<sighs> a < b', 'x'),
   });
 });
 
@@ -55,6 +55,11 @@ test('every common encoding is detected, with any line ends', async () => {
     const path = fileOf('a.srt', iconv.encode(srt(...texts).replaceAll('\n', '\r\n'), encoding));
     assert.deepEqual(await readSubtitles(path, undefined), { format: 'srt', encoding, cues: cues(...texts) });
   }
+});
+
+test('a byte from a Western code page within UTF-8 keeps its letter', async () => {
+  const bytes = Buffer.concat([Buffer.from(srt('Привет, как дела?').trim()), Buffer.from(' Zoë', 'latin1')]);
+  assert.deepEqual((await readSubtitles(fileOf('a.srt', bytes), undefined)).cues, cues('Привет, как дела? Zoë'));
 });
 
 test('a stated encoding outranks a guess, and a byte-order mark outranks both', async () => {

@@ -5,6 +5,7 @@ const ENTITIES = new Map(
 );
 // Only the tags that subtitles use, so that `<sighs>` and `a < b` stay.
 const TAG = /<\/?(?:[bius]|c|v|p|em|strong|font|span|lang|ruby)(?:[\s.][^<>]{0,200})?>|<[\d:.]{5,15}>/gi;
+const TERMINAL_CODE = /\x1b\[[\d;?]{0,40}[@-~]/g;
 const RUBY_TEXT = /<rt>[^<]{0,200}(?:<\/rt>)?/gi;
 const BRACED_STYLE = /\{(?:\\|[yYcCfFsSP]:)[^{}]{0,500}\}/g;
 
@@ -16,7 +17,7 @@ function decodeEntity(whole: string, name: string): string {
 
 /** Lines that a terminal can only show, none of them empty. */
 function tidy(text: string): string {
-  const lines = text.split('\n').map((line) => safeText(line).replace(/ {2,}/g, ' ').trim());
+  const lines = text.split('\n').map((line) => safeText(line.replace(TERMINAL_CODE, '')).replace(/ {2,}/g, ' ').trim());
   return lines.filter(Boolean).join('\n').normalize();
 }
 
