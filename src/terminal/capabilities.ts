@@ -67,6 +67,8 @@ function detectColors(terminal: TerminalInfo, replies: Replies): ColorMode {
 
   // A multiplexer inherits the variables of the terminal around it, so its own identity comes first.
   if (maker === TMUX) return 'truecolor';
+  // GNU screen may name the terminal around it. Left to reduce 256 colours to that one's 16, it makes a mess.
+  if (/^screen\.(?!.*256)/.test(type)) return '16';
   if (maker === GNU_SCREEN || type.startsWith('screen')) return '256';
   if (MONO_TYPE.test(type)) return 'mono';
   if (type.startsWith('linux')) return '16';

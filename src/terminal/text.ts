@@ -1,7 +1,11 @@
-import stringWidth from 'string-width';
+import { eastAsianWidth } from 'get-east-asian-width';
 
 // C0 and C1 controls, line and paragraph separators, bidirectional overrides, and halves of surrogate pairs.
 const UNSAFE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+// Marks that take no column of their own, invisible characters, and the vowels and finals of decomposed Hangul.
+const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/u;
+// What makes several characters into one emoji, and the soft hyphen: terminals disagree on the width of each.
+const DISPUTED = /\p{Variation_Selector}|\p{Emoji_Modifier}|\u20e3|\u00ad|\u200d(?=\p{Extended_Pictographic})/gu;
 const PRINTABLE_ASCII = /^[ -~]*$/;
 const graphemes = new Intl.Segmenter();
 
@@ -10,9 +14,20 @@ export function safeText(text: string): string {
   return text.replace(/[\t\n\r]+/g, ' ').replace(UNSAFE, '');
 }
 
-/** The columns that safe text takes. */
+/** Much the same text, in a form that terminals agree on the width of. */
+export function steadyText(text: string): string {
+  return PRINTABLE_ASCII.test(text) ? text : text.replace(DISPUTED, '').normalize('NFC');
+}
+
+/**
+ * The columns that safe text takes. Like most terminals it adds up code points, so a Hindi syllable may take
+ * several. Those that shape clusters take fewer, which leaves a gap; guessing too few would leave text behind.
+ */
 export function textWidth(text: string): number {
-  return PRINTABLE_ASCII.test(text) ? text.length : stringWidth(text);
+  if (PRINTABLE_ASCII.test(text)) return text.length;
+  let cols = 0;
+  for (const character of text) if (!ZERO_WIDTH.test(character)) cols += eastAsianWidth(character.codePointAt(0) ?? 0);
+  return cols;
 }
 
 /** The longest start of safe text that fits in `cols`, cut between characters as a reader sees them. */
@@ -20,10 +35,15 @@ export function clip(text: string, cols: number): string {
   if (PRINTABLE_ASCII.test(text)) return text.slice(0, Math.max(0, cols));
   let used = 0;
   for (const { segment, index } of graphemes.segment(text)) {
-    used += stringWidth(segment);
+    used += textWidth(segment);
     if (used > cols) return text.slice(0, index);
   }
   return text;
+}
+
+/** Safe text without its first character as a reader sees it. */
+export function withoutFirst(text: string): string {
+  return text.slice(graphemes.segment(text).containing(0)?.segment.length);
 }
 
 /** Safe text cut to `cols`, ending in the ellipsis if anything was lost. */

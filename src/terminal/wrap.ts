@@ -1,4 +1,4 @@
-import { clip, textWidth } from './text.ts';
+import { clip, textWidth, withoutFirst } from './text.ts';
 
 // Scripts written without spaces may break between any two characters, but never before a closing mark or after
 // an opening one.
@@ -33,7 +33,7 @@ function fill(words: readonly Word[], cols: number): string[] {
       const head = clip(line, cols);
       if (head) lines.push(head);
       // With no head, one character is wider than the whole line.
-      line = line.slice(head.length || clip(line, 2).length || line.length);
+      line = head ? line.slice(head.length) : withoutFirst(line);
       used = textWidth(line);
     }
   }

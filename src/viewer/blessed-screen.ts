@@ -8,6 +8,7 @@ import type { Connection } from '../terminal/connection.ts';
 import type { Rect, Size } from '../terminal/geometry.ts';
 import type { ColorMode, Look } from '../terminal/modes.ts';
 import { MOUSE_OFF, RESTORE_SCREEN } from '../terminal/sequences.ts';
+import { textWidth } from '../terminal/text.ts';
 import { parseUser } from '../terminal/user-words.ts';
 
 type Screen = Blessed.Widgets.Screen;
@@ -26,8 +27,8 @@ export interface BlessedScreen {
 /** A screen attached to no terminal, so that one layout can serve many viewers. */
 export interface BlessedCanvas {
   readonly blessed: typeof Blessed;
-  /** Renders what `compose` adds to an empty screen. Each row is ANSI text that fills it, but steps over the hole. */
-  render(size: Size, colors: ColorMode, hole: Rect | undefined, compose: (screen: Screen) => void): string[];
+  /** Renders what `compose` adds to an empty screen, and returns the rows of each part as ANSI text that fills them. */
+  render(size: Size, colors: ColorMode, parts: readonly Rect[], compose: (screen: Screen) => void): string[][];
 }
 
 /** The parts of a screen that blessed's typings leave out. */
@@ -47,8 +48,15 @@ const COLOR_PARAMETERS = /(?<=[[;])(?:[34]8;5;\d+|[349]\d|10\d)(?:;|(?=m))/g;
 // What blessed puts in the second cell of a wide character.
 const WIDE_FILLER = '\x03';
 
+/** Blessed's own table of wide characters is from before emoji, so it is given ours. */
 async function loadBlessed(): Promise<typeof Blessed> {
-  return (await import('blessed')).default;
+  const { default: blessed } = await import('blessed');
+  const { unicode } = blessed as unknown as { unicode: { chars: object } };
+  const padWide = (text: string): string =>
+    text.replace(/[^\0-\x7f]/gu, (character) => (textWidth(character) === 2 ? character + WIDE_FILLER : character));
+  Object.assign(unicode.chars, { all: { [Symbol.replace]: padWide } });
+  Object.assign(unicode, { charWidth: (text: string, at = 0) => textWidth([...text.slice(at, at + 2)][0] ?? '') });
+  return blessed;
 }
 
 /** A new screen listens for signals and exceptions, and answers them with `process.exit`. */
@@ -139,7 +147,12 @@ export async function openBlessedCanvas(): Promise<BlessedCanvas> {
   const internals = screen as unknown as Internals;
   internals.draw = (): void => {};
 
-  function render(size: Size, colors: ColorMode, hole: Rect | undefined, compose: (screen: Screen) => void): string[] {
+  function render(
+    size: Size,
+    colors: ColorMode,
+    parts: readonly Rect[],
+    compose: (screen: Screen) => void,
+  ): string[][] {
     Object.assign(internals.program, { cols: size.cols, rows: size.rows });
     internals.tput.colors = PALETTE_SIZE[colors];
     // Not after the render before: destroying an element clears its cells.
@@ -156,15 +169,11 @@ export async function openBlessedCanvas(): Promise<BlessedCanvas> {
         pen = attribute;
         text += character;
       }
-      return text;
-    };
-    return internals.lines.map((cells, row) => {
-      const holed = hole && row >= hole.row && row < hole.row + hole.rows;
-      const text = holed
-        ? `${toText(cells.slice(0, hole.col))}\x1b[${hole.cols}C${toText(cells.slice(hole.col + hole.cols))}`
-        : toText(cells);
       return colors === 'mono' ? withoutColor(text) : text;
-    });
+    };
+    return parts.map(({ col, row, cols, rows }) =>
+      internals.lines.slice(row, row + rows).map((cells) => toText(cells.slice(col, col + cols))),
+    );
   }
   return { blessed, render };
 }

@@ -3,13 +3,13 @@ import type { Quality } from '../broadcast/quality.ts';
 import type { Marks, Seat, SeatStats, View } from '../broadcast/view.ts';
 import type { Feed } from '../screening/feed.ts';
 import type { Capabilities } from '../terminal/capabilities.ts';
-import type { Connection } from '../terminal/connection.ts';
 import type { Rect } from '../terminal/geometry.ts';
 import { COLOR_MODES, GLYPH_SETS } from '../terminal/modes.ts';
+import { keyboardOf } from './keyboard.ts';
+import { parkedLink } from './parked-link.ts';
 import type { Scene } from './scene.ts';
 import type { Venue } from './signs/help.ts';
 import type { Marquee } from './signs/marquee.ts';
-import type { Keyboard } from './signs/overlay.ts';
 import { hasRoomForStatus } from './signs/status-line.ts';
 import { nextTrack, type TrackChoice } from './signs/subtitles.ts';
 import type { Stage } from './stage.ts';
@@ -41,11 +41,6 @@ interface Place {
 
 const REMARK_MS = 2000;
 const REMARK_MS_PER_CHARACTER = 40;
-
-function keyboardOf({ terminal, protocol }: Connection): Keyboard {
-  if (terminal.interactive) return 'keys';
-  return protocol === 'http' ? 'none' : 'lines';
-}
 
 function after<T>(list: readonly T[], item: T): T {
   return list[(list.indexOf(item) + 1) % list.length] ?? item;
@@ -153,7 +148,8 @@ export class Showing implements Scene {
 
   #takeSeat(view: View): void {
     const { stage, projectionist, feed } = this.#options;
-    const { connection: link, marks } = stage;
+    const { connection, marks } = stage;
+    const link = connection.terminal.interactive ? connection : parkedLink(connection);
     const quality = this.#options.quality();
     this.#leaveSeat();
     const onLayout = (picture: Rect): void => {

@@ -10,6 +10,7 @@ import { safeText } from '../terminal/text.ts';
 import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
 import { Greeting } from './greeting.ts';
 import { InputReader } from './input-reader.ts';
+import { keyboardOf } from './keyboard.ts';
 import type { Scene } from './scene.ts';
 
 // A redraw costs one, and one more for each so many cells.
@@ -17,6 +18,8 @@ const REDRAWS: Rate = { perSecond: 4, burst: 8 };
 const CELLS_PER_REDRAW_COST = 20_000;
 // The longest that hanging up waits for reports still on their way, which would otherwise land in the viewer's shell.
 const LINGER_MS = 700;
+// OpenBSD's netcat notices a hang-up only when it next has something to send.
+const NETCAT_FAREWELL = 'Goodbye. Press Enter if your prompt does not come back.';
 
 /** One viewer's terminal from greeting to goodbye: it shows one scene at a time, and is left as it was found. */
 export class Stage {
@@ -128,7 +131,8 @@ export class Stage {
     const plain = this.#scene?.readsLines;
     this.#clear('lingering');
     const restore = interactive ? RESTORE_SCREEN : plain ? '' : `${RESET_PEN}${moveTo(0, size.rows - 1)}\r\n`;
-    const farewell = goodbye && `${safeText(goodbye)}\r\n`;
+    const words = [safeText(goodbye), keyboardOf(this.connection) === 'lines' ? NETCAT_FAREWELL : ''].filter(Boolean);
+    const farewell = words.map((line) => `${line}\r\n`).join('');
     this.connection.write(encode(restore + farewell, this.capabilities().charset));
     this.#timer = setTimeout(() => this.#hangUp(), LINGER_MS);
     this.#hangUpIfSettled();
@@ -158,7 +162,7 @@ export class Stage {
     if (this.#greeting.take(input)) this.#hangUpIfSettled();
     else if (input.type === 'cursor') this.#onReceipt('cursor');
     else if (input.type === 'mouse') this.#scene?.mouse?.(input);
-    else if (input.type === 'key') this.#onKey(input.key);
+    else if (input.type === 'key') this.#onKey(input.key.toLowerCase());
   }
 
   #onReceipt(marks: Marks): void {

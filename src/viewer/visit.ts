@@ -76,7 +76,7 @@ export class Visit {
   #arrive(): void {
     const { room, unknown } = this.#words(this.stage.connection);
     const lost = room === undefined && unknown.length > 0 && this.#house.rooms().length > 1;
-    this.#usher(room, lost ? `No room is called ${unknown[0]}.` : undefined);
+    this.#usher(room, lost ? `No room is called ${unknown[0]}, so take your pick.` : undefined);
   }
 
   /** To the room of that name, or to the only one, or else to the lobby. `note` says why it is not the one named. */

@@ -34,6 +34,7 @@ const CASES: [name: string, types: string, env: object, replies: Replies, expect
   ['tmux calling itself screen', 'screen-256color', {}, utf8(84, 0, 0), 'truecolor half utf8'],
   ['GNU screen inside an RGB terminal', 'xterm-256color', RGB, utf8(83, 40900, 0), '256 half utf8'],
   ['GNU screen before it answers', 'screen.xterm-256color', RGB, {}, '256 half utf8'],
+  ['GNU screen on the Linux console', 'screen.linux', {}, utf8(83, 40900, 0), '16 half utf8'],
   ['urxvt', 'rxvt-unicode-256color', {}, utf8(85, 95, 0), '256 half utf8'],
   ['the Linux console', 'linux', {}, { primary: [6], column: 2 }, '16 half utf8'],
   ['SyncTERM', 'syncterm', {}, { primary: [67, 84, 101, 114, 109, 1], column: 0 }, 'truecolor cp437 cp437'],

@@ -2,8 +2,9 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { encode, spell } from '../../src/terminal/charset.ts';
-import { safeText, shorten, textWidth } from '../../src/terminal/text.ts';
+import { safeText, shorten, steadyText, textWidth } from '../../src/terminal/text.ts';
 import { wrap } from '../../src/terminal/wrap.ts';
+import { Screen } from '../support/screen.ts';
 
 const RUNS = { seed: 1, numRuns: 500 };
 const anyText = fc.oneof(fc.string({ unit: 'binary' }), fc.string({ unit: 'grapheme' }));
@@ -19,6 +20,32 @@ test('safe text holds nothing that a terminal obeys', () => {
     fc.property(anyText, (text) => !/[\0-\x1f\x7f-\x9f]/.test(safeText(text))),
     RUNS,
   );
+});
+
+test('text is as wide as a terminal makes it', async () => {
+  const texts = [
+    '© Ça va ♪',
+    'e\u0301',
+    '日本語',
+    'ｶﾞｷﾞ',
+    '한국어'.normalize('NFD'),
+    'नमस्ते दुनिया',
+    'สวัสดี',
+    'مَرحبا',
+    '❤\ufe0f',
+    'co\u00adop',
+  ];
+  for (const text of texts.map(steadyText)) {
+    const screen = new Screen();
+    await screen.write(text);
+    assert.equal(textWidth(text), screen.terminal.buffer.active.cursorX, text);
+  }
+});
+
+test('a compound emoji is taken apart, but the joiners of a script stay', () => {
+  assert.equal(steadyText('👩🏽\u200d🚀'), '👩🚀');
+  assert.equal(textWidth('👩🚀'), 4);
+  assert.equal(steadyText('ශ්\u200dරී'), 'ශ්\u200dරී');
 });
 
 test('shortened text fits, and shows that it was cut', () => {

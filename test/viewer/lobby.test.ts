@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import { detect } from '../../src/terminal/capabilities.ts';
 import { textWidth } from '../../src/terminal/text.ts';
@@ -28,8 +29,8 @@ test('the lobby lists what is on, and arrows choose a room by its thumbnail', as
   await join({ user: 'main' }).shows('1 watching');
   const patron = join({ user: 'ada' });
   await patron.shows(/► main.*\n +Sintel.*\n +4 min left · 1 watching/);
-  await patron.shows(/late {2}The Late Show.*\n +\{red-fg\}Nosferatu\[2J.*\n +starts in 1 h 30 min/);
-  await patron.shows('No room is called ada.');
+  await patron.shows(/late {2}The Late Show.*\n +\{red-fg\}Nosferatu\[2J.*\n +starts in 1h 30m/);
+  await patron.shows('No room is called ada');
   await patron.sees(RED, ...THUMBNAIL);
   assert.equal(rooms[1].feed.watchers, 0);
   assert.equal((await auditorium.list())[1].room, null);
@@ -71,6 +72,23 @@ test('the lobby sends only the rows that change, and passes on announcements', a
   await patron.sees(RED, ...THUMBNAIL);
   rooms[1].feed.emit('announcement', 'Doors open');
   await patron.shows('Doors open');
+});
+
+test('a title that the terminal measures differently leaves the border in line', async (t) => {
+  // The emulator follows Unicode 6, in which an emoji is one column wide.
+  const patron = openAuditorium(t, [roomOf('main', new PuppetFeed({ title: '🎬🎬 Sintel' })), roomOf('late')]).join();
+  await patron.sees(RED, ...THUMBNAIL);
+  const screen = patron.screen.terminal.buffer.active;
+  const top = patron.screen.lines().findIndex((line) => line.includes('┌'));
+  const col = patron.screen.lines()[top].indexOf('┌');
+  assert.match(patron.screen.lines()[top + 1], /🎬🎬 Sintel/);
+  assert.equal(
+    screen
+      .getLine(top + 1)
+      ?.getCell(col)
+      ?.getChars(),
+    '│',
+  );
 });
 
 test('a long list is paged', async (t) => {
@@ -115,7 +133,7 @@ test('netcat gets a plain list, and curl the first room', async (t) => {
   await curl.sees(RED);
 });
 
-test('at any size, each row of the panel is as wide as the panel, whatever the titles', async () => {
+test('at any size, each block of the panel is a rectangle within it, whatever the titles', async () => {
   const canvas = await openBlessedCanvas();
   const size = fc.record({ cols: fc.integer({ min: 1, max: 170 }), rows: fc.integer({ min: 1, max: 50 }) });
   const title = fc.oneof(
@@ -125,11 +143,12 @@ test('at any size, each row of the panel is as wide as the panel, whatever the t
   const property = fc.property(size, title, (screen, title) => {
     const plan = planFor(screen);
     const terminal = detect({ size: screen, types: [], env: {}, interactive: true });
-    const rows = drawPanel(canvas, plan, [listingOf(roomOf('main', new PuppetFeed({ title })), 3)], 0, terminal);
-    assert.ok(plan.panel.cols < screen.cols && rows.length <= screen.rows);
-    for (const row of rows) {
-      const text = row.replace(/\x1b\[(\d+)C/g, (_, cols) => ' '.repeat(cols)).replace(/\x1b\[[\d;]*m/g, '');
-      assert.equal(textWidth(text), plan.panel.cols, text);
+    const blocks = drawPanel(canvas, plan, [listingOf(roomOf('main', new PuppetFeed({ title })), 3)], 0, terminal);
+    assert.ok(plan.panel.cols < screen.cols && plan.panel.rows <= screen.rows);
+    for (const { col, row, rows } of blocks) {
+      const widths = rows.map((text) => textWidth(stripVTControlCharacters(text)));
+      assert.equal(new Set(widths).size, 1, rows.join('\n'));
+      assert.ok(col + widths[0] <= plan.panel.cols && row + rows.length <= plan.panel.rows);
     }
   });
   fc.assert(property, { seed: 1, numRuns: 100 });

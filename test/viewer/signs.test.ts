@@ -74,7 +74,7 @@ test('subtitles go below the picture where there is room, and over its foot othe
 test('the countdown is in large digits where they fit, and in words elsewhere', async () => {
   const moment = momentOf({ state: 'waiting', startsIn: 600.2 });
   const large = await show(layoutOf(80, 24), moment);
-  assert.match(large.join('\n'), /Sintel\n +starts in\n +▀█ {2}█▀█ ▄ █▀█ ▀█\n/);
+  assert.match(large.join('\n'), /Sintel\n +starts in\n +▄.*\n +█ {2}█ █ ▀ █ █ {2}█\n/);
   assert.match(large[23], /starts in 10:01/);
   assert.match((await show(layoutOf(30, 10), moment)).join('\n'), /Sintel\n +starts in 10:01/);
 });

@@ -94,7 +94,13 @@ test('announcements and notices reach the screen, even before there is a frame',
   await patron.hides('origin');
 });
 
-for (const [way, key] of Object.entries({ q: 'q', 'Ctrl-C': '\x03', 'Ctrl-D': '\x04', 'a shutdown': '' })) {
+for (const [way, key] of Object.entries({
+  q: 'q',
+  'q with Caps Lock on': 'Q',
+  'Ctrl-C': '\x03',
+  'Ctrl-D': '\x04',
+  'a shutdown': '',
+})) {
   test(`${way} leaves the terminal as it was, and the room unwatched`, async (t) => {
     const room = roomOf('main');
     const { join, auditorium } = openAuditorium(t, [room]);
@@ -145,8 +151,12 @@ test('netcat is sent no query and no mode, and its echo is painted over', async 
   patron.type('xyz\n');
   await patron.hides('hullo');
   await patron.sees(RED);
+  await patron.screen.write('');
+  const { cursorX, cursorY } = patron.screen.terminal.buffer.active;
+  assert.deepEqual([cursorX, cursorY], [0, 23], 'the cursor waits where a prompt belongs');
   patron.type('q\n');
   await patron.gone();
+  await patron.shows('Press Enter');
   assert.doesNotMatch(patron.output, /\x1b\[(\?|>?c|6n)/);
   assert.equal(patron.marks, 0);
 });

@@ -11,13 +11,15 @@ export interface Listing {
   readonly audience: string;
 }
 
+export const NOTHING_ON = ['Nothing is on yet.', 'Stay to be shown in.'];
+
 /** Coarse, so that the lobby is seldom drawn again. */
 function span(seconds: number): string {
   const minutes = Math.ceil(seconds / 60);
   if (seconds < 60) return `${Math.ceil(Math.max(0, seconds))} s`;
   if (minutes < 60) return `${minutes} min`;
   const hours = Math.floor(minutes / 60);
-  return hours < 48 ? `${hours} h ${minutes % 60} min` : `${Math.round(hours / 24)} days`;
+  return hours < 48 ? `${hours}h ${minutes % 60}m` : `${Math.round(hours / 24)} days`;
 }
 
 function timeOf({ state, startsIn, position, duration, speed, notice }: Status): string {

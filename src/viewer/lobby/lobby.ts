@@ -7,6 +7,7 @@ import { type BlessedCanvas, openBlessedCanvas } from '../blessed-screen.ts';
 import { readingTimeMs } from '../signs/marquee.ts';
 import type { Stage } from '../stage.ts';
 import { type Listing, listingOf } from './listing.ts';
+import type { Block } from './painter.ts';
 import { drawPanel } from './panel.ts';
 import type { Plan } from './plan.ts';
 import { drawThumbnail } from './thumbnail.ts';
@@ -41,7 +42,7 @@ export class Lobby {
   readonly rooms: () => readonly Room[];
   readonly #options: LobbyOptions;
   readonly #guests = new Map<Update, Room | undefined>();
-  readonly #panels = new Map<string, readonly string[]>();
+  readonly #panels = new Map<string, readonly Block[]>();
   readonly #thumbnails = new Map<string, readonly string[]>();
   /** For each room that is heard or watched, the way to stop. */
   readonly #heard = new Map<Room, () => void>();
@@ -86,12 +87,12 @@ export class Lobby {
   }
 
   /** Undefined until blessed has loaded. */
-  panel(plan: Plan, selected: number, terminal: Capabilities): readonly string[] | undefined {
+  panel(plan: Plan, selected: number, terminal: Capabilities): readonly Block[] | undefined {
     if (!this.#canvas || this.#canvas instanceof Promise) return undefined;
     const key = JSON.stringify([plan.panel, selected, terminal]);
-    const rows = this.#panels.get(key) ?? drawPanel(this.#canvas, plan, this.#listings, selected, terminal);
-    this.#panels.set(key, rows);
-    return rows;
+    const blocks = this.#panels.get(key) ?? drawPanel(this.#canvas, plan, this.#listings, selected, terminal);
+    this.#panels.set(key, blocks);
+    return blocks;
   }
 
   /** Black until the room has a frame. */

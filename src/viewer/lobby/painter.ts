@@ -2,9 +2,17 @@ import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode } from '../../terminal/charset.ts';
 import type { Connection } from '../../terminal/connection.ts';
 import { moveTo, RESET_PEN } from '../../terminal/sequences.ts';
+import { pen } from '../signs/style.ts';
 import { type Plan, planFor } from './plan.ts';
 
-/** Puts rows of text on one guest's panel, and sends only those that the terminal does not already hold. */
+/** Rows of ANSI text, and where on the panel the first begins. */
+export interface Block {
+  readonly col: number;
+  readonly row: number;
+  readonly rows: readonly string[];
+}
+
+/** Clears one guest's screen and puts blocks on its panel, sending only the rows that it does not already hold. */
 export class Painter {
   readonly plan: Plan;
   readonly terminal: Capabilities;
@@ -12,8 +20,8 @@ export class Painter {
   readonly col: number;
   readonly row: number;
   readonly #connection: Connection;
-  readonly #held = new Map<string, string>();
-  #pending = '';
+  readonly #held = new Map<number, readonly string[]>();
+  #pending: string;
 
   constructor(connection: Connection, terminal: Capabilities) {
     const screen = connection.terminal.size;
@@ -22,13 +30,21 @@ export class Painter {
     this.plan = planFor(screen);
     this.col = Math.floor((screen.cols - this.plan.panel.cols) / 2);
     this.row = Math.floor((screen.rows - this.plan.panel.rows) / 2);
+
+    // Not every terminal erases in the current colour, so the black is written out too, up to the last cell.
+    this.#pending = `${pen('plain', terminal.look.colors)}\x1b[2J`;
+    for (let row = 0; row < screen.rows && terminal.look.colors !== 'mono'; row++) {
+      this.#pending += moveTo(0, row) + ' '.repeat(row === screen.rows - 1 ? screen.cols - 1 : screen.cols);
+    }
   }
 
-  put(col: number, top: number, rows: readonly string[]): void {
+  put({ col, row, rows }: Block): void {
+    const cell = row * this.plan.panel.cols + col;
+    const held = this.#held.get(cell);
+    if (held === rows) return;
+    this.#held.set(cell, rows);
     rows.forEach((text, i) => {
-      const place = moveTo(this.col + col, this.row + top + i);
-      if (this.#held.get(place) !== text) this.#pending += place + text;
-      this.#held.set(place, text);
+      if (text !== held?.[i]) this.#pending += moveTo(this.col + col, this.row + row + i) + text;
     });
   }
 

@@ -4,17 +4,32 @@ import { shorten, textWidth } from '../../terminal/text.ts';
 import type { BlessedCanvas } from '../blessed-screen.ts';
 import type { Span } from '../signs/sign.ts';
 import { legible, pen, symbolsFor, type Tone } from '../signs/style.ts';
-import type { Listing } from './listing.ts';
+import { type Listing, NOTHING_ON } from './listing.ts';
+import type { Block } from './painter.ts';
 import { type Plan, pageStart } from './plan.ts';
 
-/** Lays the lobby out with blessed, as a row of ANSI text for each row of the panel. The thumbnail is stepped over. */
+/**
+ * All of the panel but the thumbnail and the row for messages. Each side of the thumbnail's border is a part of its
+ * own, so that a terminal with another idea of a title's width cannot push it out of line.
+ */
+function partsOf({ panel, framed, list, thumbnail }: Plan): Rect[] {
+  const strip = (row: number): Rect => ({ col: 0, row, cols: panel.cols, rows: 1 });
+  const parts = framed ? [strip(1), list, strip(panel.rows - 1)] : [list];
+  if (!thumbnail) return parts;
+  const { col, row, cols, rows } = thumbnail;
+  const across = [row - 1, row + rows].map((edge) => ({ col: col - 1, row: edge, cols: cols + 2, rows: 1 }));
+  const down = [col - 1, col + cols].map((edge) => ({ col: edge, row, cols: 1, rows }));
+  return [...parts, ...across, ...down];
+}
+
+/** Lays the lobby out with blessed. */
 export function drawPanel(
   canvas: BlessedCanvas,
   plan: Plan,
   listings: readonly Listing[],
   selected: number,
   terminal: Capabilities,
-): string[] {
+): Block[] {
   const { panel, list, thumbnail, itemRows } = plan;
   if (panel.cols === 0) return [];
   const { colors } = terminal.look;
@@ -36,7 +51,7 @@ export function drawPanel(
     const marker = ['accent', chosen ? ` ${forward} ` : '   '] as const;
     const [first, second, third]: [Tone, Tone, Tone] = chosen ? ['accent', 'bright', 'plain'] : ['plain', 'dim', 'dim'];
     if (itemRows === 1) return line(list.cols, [marker, [first, name], [third, ` ${dot} ${film} ${dot} ${time}`]]);
-    const alias = heading === name ? '' : `  ${heading}`;
+    const alias = heading === name || heading === film ? '' : `  ${heading}`;
     return [
       line(list.cols, [marker, [first, name], [third, alias]]),
       line(list.cols, [[second, `   ${film}`]]),
@@ -44,7 +59,8 @@ export function drawPanel(
     ].join('\n');
   }
 
-  return canvas.render(panel, colors, listings.length > 0 ? thumbnail : undefined, (screen) => {
+  const parts = partsOf(plan);
+  const drawn = canvas.render(panel, colors, parts, (screen) => {
     const ground = colors === 'mono' ? {} : { bg: colors === '16' ? 0 : 16, fg: colors === '16' ? 7 : 239 };
     const box = ({ col, row, cols, rows }: Rect, content: string, more: object = {}): void => {
       const place = { left: col, top: row, width: cols, height: rows };
@@ -66,7 +82,8 @@ export function drawPanel(
     page.forEach((listing, i) => {
       box({ ...list, row: list.row + i * itemRows, rows: itemRows }, item(listing, start + i === selected));
     });
-    if (listings.length === 0) across(list.row, [['plain', '   Nothing is on yet. Stay, and you will be shown in.']]);
+    if (listings.length === 0)
+      box(list, NOTHING_ON.map((text) => line(list.cols, [['plain', `   ${text}`]])).join('\n'));
 
     if (thumbnail && listings.length > 0) {
       const frame = {
@@ -92,4 +109,5 @@ export function drawPanel(
       ['dim', ' leaves'],
     ]);
   });
+  return parts.map(({ col, row }, i) => ({ col, row, rows: drawn[i] ?? [] }));
 }

@@ -2,6 +2,7 @@ import { encode } from '../../terminal/charset.ts';
 import { RESET_PEN } from '../../terminal/sequences.ts';
 import type { Scene } from '../scene.ts';
 import { legible } from '../signs/style.ts';
+import { NOTHING_ON } from './listing.ts';
 import type { Lobby, LobbyGuest } from './lobby.ts';
 
 const MAX_LINE_LENGTH = 64;
@@ -34,8 +35,7 @@ export class PlainLobby implements Scene {
       ({ name, film, time, audience }, i) => `  ${i + 1}  ${name.padEnd(nameCols)}  ${film} (${time}, ${audience})`,
     );
     const prompt = 'Type a number or a name, or q to leave, then Enter: ';
-    const ending =
-      rooms.length > 0 ? [...rooms, '', prompt] : ['Nothing is on yet. Stay, and you will be shown in.', ''];
+    const ending = rooms.length > 0 ? [...rooms, '', prompt] : [...NOTHING_ON, ''];
     const lines = ['M A T I N E E', '', ...(this.#note ? [this.#note, ''] : []), ...ending];
     const text = lines.map((line) => legible(line, terminal)).join('\r\n');
     stage.connection.write(encode(`${RESET_PEN}\x1b[2J\x1b[H${text}`, terminal.charset));

@@ -23,7 +23,7 @@ const PANELS: readonly Size[] = [
 const MAX_SMALL_PANEL: Size = { cols: 78, rows: 22 };
 const HEAD_ROWS = 3;
 const FOOT_ROWS = 3;
-const LIST_SHARE = 0.42;
+const LIST_SHARE = 0.46;
 
 export function planFor(screen: Size): Plan {
   const standard = PANELS.find(({ cols, rows }) => cols < screen.cols && rows <= screen.rows);

@@ -36,6 +36,7 @@ export class LobbyScreen implements Scene {
   #selected: Room | undefined;
   #pictured: Room | undefined;
   #painter: Painter | undefined;
+  #note: string | undefined;
   #touchedAt = performance.now();
   #drainedAt = performance.now();
 
@@ -43,6 +44,7 @@ export class LobbyScreen implements Scene {
     this.#lobby = lobby;
     this.#guest = guest;
     this.#selected = guest.from;
+    this.#note = guest.note;
     this.#leave = lobby.join(() => {
       guest.stage.guard(() => this.#update());
       return this.#idle ? undefined : this.#pictured;
@@ -54,7 +56,7 @@ export class LobbyScreen implements Scene {
     const painter = new Painter(stage.connection, stage.capabilities());
     this.#painter = painter;
     this.#touchedAt = performance.now();
-    stage.connection.write(Buffer.from(`${MOUSE_ON}${pen('plain', painter.terminal.look.colors)}\x1b[2J`));
+    stage.connection.write(Buffer.from(MOUSE_ON));
     this.#paint(painter);
   }
 
@@ -64,6 +66,7 @@ export class LobbyScreen implements Scene {
     const step = STEPS.get(key);
     const room = rooms[index];
     this.#touchedAt = performance.now();
+    this.#note = undefined;
     if (step) this.#selected = rooms.at((index + step) % rooms.length);
     else if (key === 'home' || key === 'end') this.#selected = rooms.at(key === 'home' ? 0 : -1);
     else if (room && (key === 'enter' || key === ' ')) this.#guest.choose(room);
@@ -114,26 +117,25 @@ export class LobbyScreen implements Scene {
 
   #paint(painter: Painter): void {
     const { plan, terminal } = painter;
-    const rows = this.#lobby.panel(plan, this.#index, terminal);
-    if (!rows) return;
-    const message = this.#message(painter);
-    painter.put(0, 0, message ? rows.with(-2, message) : rows);
+    const blocks = this.#lobby.panel(plan, this.#index, terminal);
+    if (!blocks) return;
+    for (const block of blocks) painter.put(block);
+    if (plan.framed) painter.put({ col: 0, row: plan.panel.rows - 2, rows: [this.#message(painter)] });
 
     const room = this.#lobby.rooms()[this.#index];
     if (plan.thumbnail && room && !this.#idle) {
       if (room !== this.#pictured && this.#thumbnails.take(1, THUMBNAILS, performance.now())) this.#pictured = room;
       if (room === this.#pictured) {
-        painter.put(plan.thumbnail.col, plan.thumbnail.row, this.#lobby.thumbnail(room, plan.thumbnail, terminal.look));
+        painter.put({ ...plan.thumbnail, rows: this.#lobby.thumbnail(room, plan.thumbnail, terminal.look) });
       }
     }
     painter.flush();
   }
 
-  /** A row for the booth's announcement, or else for why the guest is here. */
-  #message({ plan, terminal }: Painter): string | undefined {
+  /** A row for the booth's announcement, or else, until their first key, for why the guest is here. */
+  #message({ plan, terminal }: Painter): string {
     const { announcement } = this.#lobby;
-    const words = announcement ?? this.#guest.note;
-    if (!words || !plan.framed) return undefined;
+    const words = announcement ?? this.#note ?? '';
     const { colors } = terminal.look;
     const text = shorten(legible(words, terminal), plan.panel.cols - 4, symbolsFor(terminal).ellipsis);
     const rest = ' '.repeat(Math.max(0, plan.panel.cols - 4 - textWidth(text)));

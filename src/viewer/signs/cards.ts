@@ -12,19 +12,19 @@ const MAX_TEXT_COLS = 60;
 const PADDING_COLS = 3;
 const MIN_ROWS_FOR_BIG_DIGITS = 20;
 
-// Three rows of half blocks a character.
+// Three rows of half blocks a character. The top half row is empty, to stand clear of the words above.
 const BIG: Readonly<Record<string, readonly string[]>> = {
-  0: ['█▀█', '█ █', '▀▀▀'],
-  1: ['▀█ ', ' █ ', '▀▀▀'],
-  2: ['▀▀█', '█▀▀', '▀▀▀'],
-  3: ['▀▀█', '▀▀█', '▀▀▀'],
-  4: ['█ █', '▀▀█', '  ▀'],
-  5: ['█▀▀', '▀▀█', '▀▀▀'],
-  6: ['█▀▀', '█▀█', '▀▀▀'],
-  7: ['▀▀█', '  █', '  ▀'],
-  8: ['█▀█', '█▀█', '▀▀▀'],
-  9: ['█▀█', '▀▀█', '▀▀▀'],
-  ':': ['▄', '▄', ' '],
+  0: ['▄▄▄', '█ █', '█▄█'],
+  1: ['▄▄ ', ' █ ', '▄█▄'],
+  2: ['▄▄▄', '▄▄█', '█▄▄'],
+  3: ['▄▄▄', '▄▄█', '▄▄█'],
+  4: ['▄ ▄', '█▄█', '  █'],
+  5: ['▄▄▄', '█▄▄', '▄▄█'],
+  6: ['▄▄▄', '█▄▄', '█▄█'],
+  7: ['▄▄▄', '  █', '  █'],
+  8: ['▄▄▄', '█▄█', '█▄█'],
+  9: ['▄▄▄', '█▄█', '▄▄█'],
+  ':': [' ', '▀', '▀'],
 };
 
 /** The columns left for text on a card. */

@@ -1,14 +1,12 @@
 import type { Status } from '../../screening/feed.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect, Size } from '../../terminal/geometry.ts';
+import type { Keyboard } from '../keyboard.ts';
 import { banner, noticeCard, showtimeCard } from './cards.ts';
 import { helpCard, type Venue } from './help.ts';
 import { type Sign, stack } from './sign.ts';
 import { type StatusLine, statusLine } from './status-line.ts';
 import { subtitles, type TrackChoice, trackShown } from './subtitles.ts';
-
-/** How a viewer's keys arrive: as typed, a line at a time from netcat, or never from curl. */
-export type Keyboard = 'keys' | 'lines' | 'none';
 
 /** All that one viewer's text depends on, apart from the screening. Plain data: equal layouts share their captions. */
 export interface Layout {

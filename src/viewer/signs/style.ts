@@ -1,7 +1,7 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { spell } from '../../terminal/charset.ts';
 import type { ColorMode } from '../../terminal/modes.ts';
-import { safeText } from '../../terminal/text.ts';
+import { safeText, steadyText } from '../../terminal/text.ts';
 
 /** The part that a run of text plays. Those that begin with `card` stand on a raised panel, the rest on black. */
 export type Tone = 'bright' | 'plain' | 'dim' | 'faint' | 'accent' | 'banner' | 'card' | 'card-dim' | 'card-accent';
@@ -73,5 +73,5 @@ const MAX_TEXT_LENGTH = 1000;
 
 /** Anyone's text as one safe line that this terminal can show. */
 export function legible(text: string, { charset }: Capabilities): string {
-  return spell(safeText(text.slice(0, MAX_TEXT_LENGTH)), charset);
+  return spell(steadyText(safeText(text.slice(0, MAX_TEXT_LENGTH))), charset);
 }
