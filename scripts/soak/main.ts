@@ -50,14 +50,16 @@ async function churn(plan: Churn): Promise<void> {
 /** The viewer's frame rate while some connections pass, and what the server holds once they have gone. */
 async function round(house: House, viewer: Viewer, passing: number) {
   const seconds = Math.max(REST_SECONDS, passing / rate);
+  const pid = house.child.pid as number;
+  const [before, startMs] = [usage(pid), performance.now()];
   const [{ fps }] = await Promise.all([
     measure(viewer, { seconds }),
     churn({ ports: house.ports, connections: passing, perSecond: rate }),
   ]);
+  const cores = (1000 * (usage(pid).cpuSeconds - before.cpuSeconds)) / (performance.now() - startMs);
   await sleep(1000 * REST_SECONDS);
-  const pid = house.child.pid as number;
   const { mb, ffmpegs } = usage(pid);
-  return { fps, mb, descriptors: readdirSync(`/proc/${pid}/fd`).length, children: ffmpegs };
+  return { fps, cores, mb, descriptors: readdirSync(`/proc/${pid}/fd`).length, children: ffmpegs };
 }
 
 const card = join(scratch, 'card.mp4');
@@ -81,8 +83,14 @@ const trials = Array.from(
     async run() {
       const reading = await round(house, viewer, passed(i) - passed(i - 1));
       readings.push(reading);
-      const { fps, mb, descriptors, children } = reading;
-      return { fps: figure(fps, 1), MB: figure(mb), Descriptors: figure(descriptors), Children: figure(children) };
+      const { fps, cores, mb, descriptors, children } = reading;
+      return {
+        fps: figure(fps, 1),
+        Cores: figure(cores, 2),
+        MB: figure(mb),
+        Descriptors: figure(descriptors),
+        Children: figure(children),
+      };
     },
   }),
 );

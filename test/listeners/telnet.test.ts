@@ -114,6 +114,13 @@ test('a client that stops reading shows as queued bytes, and is cut off on close
   assert.equal(foyer.boxOffice.viewers, 0);
 });
 
+test('a storm of options costs its sender the connection', async (t) => {
+  const { foyer, line, guest } = await join(t, ...REFUSALS);
+  line.socket.write(Buffer.alloc(30_000, Buffer.of(IAC, DO, 99)));
+  await until(() => guest.closes === 1);
+  assert.equal(foyer.logged.at(-1).detail, 'a flood of commands');
+});
+
 test('a flood of input is read no faster than the limit', async (t) => {
   const startMs = performance.now();
   const { line, guest } = await join(t, ...REFUSALS);

@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import type { Connection, ConnectionEvents, TerminalInfo } from '../../terminal/connection.ts';
 import type { Arrival } from '../door.ts';
 import { hangUp } from '../hang-up.ts';
-import { throttle } from '../throttle.ts';
+import { type Charge, throttle } from '../throttle.ts';
 import { Negotiation } from './negotiation.ts';
 import { IP } from './options.ts';
 import { Output } from './output.ts';
@@ -18,6 +18,9 @@ const INTERRUPT_DELAY_MS = 50;
 const CTRL_C = Uint8Array.of(3);
 // Keys typed before the viewer is seated are kept for them, up to this much.
 const MAX_EARLY_INPUT_BYTES = 256;
+// A command is three bytes, but may need a reply. This allows a client 250 a second.
+const BYTES_PER_COMMAND = 128;
+const MAX_COMMANDS_AT_ONCE = 1024;
 const OTHER_PROTOCOL = /^(SSH-\d|\x16\x03|PROXY |\r\n\r\n\0\r\nQUIT|[A-Z]{3,7} \S+ HTTP\/\d)/;
 
 /** A telnet or netcat viewer. */
@@ -29,6 +32,7 @@ export class TelnetConnection extends EventEmitter<ConnectionEvents> implements 
   mark?: () => void;
 
   readonly #socket: Socket;
+  readonly #charge: Charge;
   readonly #output: Output;
   readonly #parser = new TelnetParser();
   readonly #negotiation: Negotiation;
@@ -62,7 +66,7 @@ export class TelnetConnection extends EventEmitter<ConnectionEvents> implements 
     };
     const seat = (): void => guarded(() => this.#seat(onReady));
     this.#waiting = { timer: setTimeout(seat, SILENCE_MS), input: new Uint8Array(), seat };
-    throttle(socket);
+    this.#charge = throttle(socket);
     socket.on('data', (chunk: Buffer) => guarded(() => this.#receive(chunk)));
     socket.on('close', () => {
       clearTimeout(this.#waiting?.timer);
@@ -101,10 +105,13 @@ export class TelnetConnection extends EventEmitter<ConnectionEvents> implements 
     if (!this.#socket.writable) return;
     if (!this.#heard && OTHER_PROTOCOL.test(chunk.toString('latin1'))) throw new Error('not a telnet client');
     this.#heard = true;
+    const events = this.#parser.push(chunk);
+    if (events.length > MAX_COMMANDS_AT_ONCE) throw new Error('a flood of commands');
+    if (events.length > 1) this.#charge(BYTES_PER_COMMAND * events.length);
     const wasSilent = !this.terminal.interactive;
     let news = false;
     this.#socket.cork();
-    for (const event of this.#parser.push(chunk)) news = this.#handle(event) || news;
+    for (const event of events) news = this.#handle(event) || news;
     this.#socket.uncork();
     if (this.#negotiation.answersMarks) this.mark ??= () => this.#negotiation.mark();
 

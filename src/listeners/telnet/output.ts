@@ -5,6 +5,8 @@ import { IAC, OPTION, SB, SE } from './options.ts';
 const BEGIN_COMPRESSION = Uint8Array.of(IAC, SB, OPTION.mccp2, IAC, SE, ...ZLIB_HEADER);
 const EMPTY_FINAL_BLOCK = [0x03, 0x00];
 const ADLER_MODULUS = 65_521;
+// Anything shorter is quicker to sum again, and is seldom shared.
+const MIN_REMEMBERED_BYTES = 256;
 
 /** Adler-32's two sums over one chunk, each begun at 0, so that chunks can be chained in any order. */
 type Sums = readonly [a: number, b: number];
@@ -22,7 +24,7 @@ function sumsOf(chunk: Uint8Array): Sums {
     if (b >= ADLER_MODULUS) b -= ADLER_MODULUS;
   }
   sums = [a, b];
-  knownSums.set(chunk, sums);
+  if (chunk.length >= MIN_REMEMBERED_BYTES) knownSums.set(chunk, sums);
   return sums;
 }
 
