@@ -57,6 +57,17 @@ export async function drawUpBill(playback: Playback, services: BillServices, leg
   return { playback, programme, first, errors, seed };
 }
 
+/** For a reload. A room that has nothing to play just now does not hold up changes to anything else. */
+export async function redrawBill(playback: Playback, services: BillServices, legacy: Legacy): Promise<Bill> {
+  const films = ({ sources, film, start, end }: Playback): unknown => [sources, film, start, end];
+  try {
+    return await drawUpBill(playback, services, legacy);
+  } catch (error) {
+    if (!(error instanceof MediaError && isDeepStrictEqual(films(playback), films(legacy.bill.playback)))) throw error;
+    return { ...legacy.bill, playback, errors: [error] };
+  }
+}
+
 /** Where a programme begins at this speed, and which way it runs. */
 export function openingOf(programme: Programme, speed: number): [index: number, direction: Direction] {
   return speed < 0 ? [programme.items.length - 1, -1] : [0, 1];

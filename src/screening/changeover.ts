@@ -173,7 +173,7 @@ export class Changeover {
     if (found instanceof MediaError) {
       deck.hold();
       this.#retryAtMs = nowMs + RETRY_MS;
-      if (this.#endsWith({ wraps: true })) this.finish();
+      if (deck.state === 'playing' && this.#endsWith({ wraps: true })) this.finish();
     } else if (endedAtMs !== undefined && this.#endsWith(found)) {
       this.#runOut();
     } else {

@@ -21,6 +21,7 @@ interface Hall {
 export class Cinema extends EventEmitter<{ change: [] }> implements Rooms {
   readonly #services: Services;
   readonly #privates = new Set<Screening>();
+  readonly #abort = new AbortController();
   readonly #closing = new Chores();
   #halls = new Map<string, Hall>();
   #maxPrivate = DEFAULT_MAX_PRIVATE;
@@ -53,6 +54,7 @@ export class Cinema extends EventEmitter<{ change: [] }> implements Rooms {
       for (const { screening } of this.#halls.values()) this.#closing.add(screening.close());
     };
     // Closing cuts short a reload that is under way, which may yet have opened new rooms.
+    this.#abort.abort();
     closeAll();
     await this.#turn;
     closeAll();
@@ -87,7 +89,7 @@ export class Cinema extends EventEmitter<{ change: [] }> implements Rooms {
 
   async #open(name: string, playback: Playback): Promise<Hall> {
     const logger = this.#services.logger.child({ room: name });
-    const screening = await Screening.open({ ...playback, ...this.#services, logger });
+    const screening = await Screening.open({ ...playback, ...this.#services, logger, signal: this.#abort.signal });
     const openPrivate = async (): Promise<Player> => this.#openPrivate(screening);
     return { screening, room: { name, title: playback.title, feed: screening.feed, openPrivate } };
   }

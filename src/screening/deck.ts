@@ -73,9 +73,12 @@ export class Deck {
     return { film, ...stretch, position: within(stretch, speed < 0 ? stretch.to : 0), speed, motion: 'held' };
   }
 
+  /** Never less than a frame, even where a film has turned out shorter than its marks. */
   stretchOf(booking: Booking): Pick<Passage, 'from' | 'to'> {
     const marks = this.#marksOf(booking);
-    return { from: marks.in ?? 0, to: Math.min(marks.out ?? Infinity, this.#durationOf(booking.film) ?? Infinity) };
+    const frame = 1 / booking.film.fps;
+    const to = Math.max(frame, Math.min(marks.out ?? Infinity, this.#durationOf(booking.film) ?? Infinity));
+    return { from: Math.min(marks.in ?? 0, to - frame), to };
   }
 
   /** Puts a film on, as if it had set off at `sinceMs`. */

@@ -1,6 +1,7 @@
 import { MediaError } from '../media/error.ts';
 import type { Film } from '../media/film.ts';
 import type { Frame } from '../media/frame.ts';
+import { isUrl } from '../media/name.ts';
 import { FILM_DEFAULTS } from '../media/options.ts';
 import { paintedFilm } from '../media/painted.ts';
 import { builtInReel } from '../media/reel/reel.ts';
@@ -71,12 +72,13 @@ export class Machinery {
   }
 
   /** Does all that is due. Returns when to run again. */
-  run(nowMs: number, watched: boolean): number {
+  run(nowMs: number, hasViewers: boolean): number {
     const { deck, projector } = this;
+    const showtimeDueMs = this.timetable.run(nowMs);
+    this.changeover.run(nowMs, hasViewers);
+    const watched = hasViewers || this.#isPiped;
     if (!watched && this.#wasWatched) projector.rest();
     this.#wasWatched = watched;
-    const showtimeDueMs = this.timetable.run(nowMs);
-    this.changeover.run(nowMs, watched);
     const cut = deck.takeCut();
     if (cut && watched && deck.state !== 'waiting')
       projector.cut(deck.booking.film, deck.passage(nowMs).position, cut.fast);
@@ -98,6 +100,12 @@ export class Machinery {
       this.#services.wake();
       break;
     }
+  }
+
+  /** A pipe cannot be taken up at a later time, so it keeps time only by being played, even to nobody. */
+  get #isPiped(): boolean {
+    const { film, source } = this.deck.booking;
+    return !film.seekable && !(typeof source === 'string' && isUrl(source)) && !this.#services.waitsForViewer;
   }
 
   /** Holds the clock for frames after a jump. Otherwise it waits only in reverse, and for a live stream. */

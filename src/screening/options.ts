@@ -37,6 +37,8 @@ export interface Services {
 export interface ScreeningOptions extends Playback, Services {
   /** The clock stands still while nobody watches, so that a lone viewer misses nothing. */
   readonly waitsForViewer?: boolean;
+  /** Cuts short the opening of its sources. */
+  readonly signal?: AbortSignal;
 }
 
 export const PLAYBACK_DEFAULTS = {

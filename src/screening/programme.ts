@@ -98,7 +98,7 @@ export class Programme {
     if (failure && clock.now() - failure.atMs < RETRY_MS) return failure.error;
     try {
       const film = await shelf.open(source, signal);
-      if (seekableOnly && !film.seekable) return new MediaError('unsupported', film.title, 'a live stream');
+      if (seekableOnly && !film.seekable) throw new MediaError('unsupported', film.title, 'a live stream');
       const booking = { index, source, title: title ?? film.title, film, marks: firstMarks(film, this.options), wraps };
       this.#names[index] = booking.title;
       return booking;

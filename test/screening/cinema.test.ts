@@ -1,10 +1,13 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { rm } from 'node:fs/promises';
+import { type AddressInfo, createServer } from 'node:net';
 import { test } from 'node:test';
 import pino from 'pino';
 import { Cinema } from '../../src/screening/cinema.ts';
 import { parseShowtime } from '../../src/screening/showtime.ts';
 import { parseTime } from '../../src/screening/time.ts';
-import { countingClip, frameNumber } from '../support/clips.ts';
+import { colourClip, countingClip, frameNumber } from '../support/clips.ts';
 import { until } from '../support/wait.ts';
 import { HandClock, near, painted, watchedFfmpeg } from './rig.ts';
 
@@ -103,4 +106,26 @@ test('private screenings have a cap over all rooms, and can be turned off', asyn
   await main.openPrivate();
   await apply(rooms, 0);
   await assert.rejects(main.openPrivate(), /turned off/);
+});
+
+test('a room whose film has gone does not hold up a reload that leaves its programme alone', async (t) => {
+  const { cinema, apply } = openCinema(t);
+  const sources = [await colourClip('red')];
+  await apply({ main: { sources } });
+  await rm(sources[0]);
+  await apply({ main: { sources, title: 'Renamed' } });
+  assert.equal(cinema.list()[0].title, 'Renamed');
+});
+
+test('closing cuts short a source that is slow to open', async (t) => {
+  const { cinema, apply } = openCinema(t);
+  const silent = createServer().listen(0, '127.0.0.1');
+  t.after(() => silent.close());
+  await once(silent, 'listening');
+  const sources = [`http://127.0.0.1:${(silent.address() as AddressInfo).port}/film.mp4`];
+  const refused = assert.rejects(apply({ main: { sources } }), { name: 'AbortError' });
+  const [socket] = await once(silent, 'connection');
+  await cinema.close();
+  await refused;
+  socket.destroy();
 });

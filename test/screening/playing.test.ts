@@ -136,3 +136,13 @@ test('the clock waits for a stream that stalls, and such a stream cannot be soug
     return room.seen.includes(150);
   });
 });
+
+test('a pipe plays on with nobody watching, so that a viewer finds it where the clock is', async (t) => {
+  const stream = new PassThrough();
+  stream.write(await readFile(await countingClip({ seconds: 20, name: 'stream.ts' })));
+  const room = await rig(t, { sources: [stream], watched: false });
+  await room.plays(range(1, 30));
+  room.feed.watch();
+  await room.plays(range(31, 35));
+  assert.equal(room.started().length, 1);
+});

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { copyFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { parseShowtime } from '../../src/screening/showtime.ts';
 import { parseTime } from '../../src/screening/time.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
 import { until } from '../support/wait.ts';
@@ -111,4 +112,13 @@ test('with no source the built-in reel plays', async (t) => {
   await room.clock.advance(100);
   await until(() => room.seen.length >= 3);
   assert.equal(room.status().duration, null);
+});
+
+test('a time of day keeps counting down when the programme fails after its one showing', async (t) => {
+  const film = join(await folderOf('only.mp4'), 'only.mp4');
+  const room = await rig(t, { sources: [film], loop: 1, showtime: parseShowtime('12:10Z'), watched: false });
+  await rm(film);
+  await room.clock.advance(602_000);
+  await until(() => room.status().notice);
+  assert.equal(room.status().state, 'waiting');
 });

@@ -99,7 +99,9 @@ test('volume and mute scale the sound, and reverse is silent', async (t) => {
 
 test('a film with no sound is silence, and the next one is heard from its first sample', async (t) => {
   const room = await pcmRoom(t, { sources: [await colourClip('black', 2), clip] });
-  await room.pass(2500);
+  await room.pass(100);
+  await until(() => room.transport.settings().programme[1] === 'flash-and-beep');
+  await room.pass(2400);
   const levels = room.levels();
   assertTogether(beeps(levels), room.flashes, 5);
   near(levels.filter((level) => level > 4000).length, 200, 2);

@@ -1,0 +1,59 @@
+import type { EventEmitter } from 'node:events';
+import type { Logger } from 'pino';
+import type { MediaError } from '../media/error.ts';
+import type { Deck } from './deck.ts';
+import type { PlayState } from './feed.ts';
+
+export interface ScreeningEvents {
+  state: [state: PlayState];
+  /** Seconds into the film: after each operation, and four times a second while it plays. */
+  position: [seconds: number];
+  /** The last pass of the programme is over. */
+  finished: [];
+  /** An item cannot be played and is skipped. Those that nobody has heard of go to the first listener. */
+  error: [error: MediaError];
+}
+
+const POSITION_EVERY_MS = 250;
+const MAX_UNHEARD = 100;
+
+/** Emits a screening's events. It keeps no timer running for an event that nobody listens to. */
+export class Herald {
+  readonly #events: EventEmitter<ScreeningEvents>;
+  readonly #logger: Logger;
+  readonly #wake: () => void;
+  readonly #unheard: MediaError[] = [];
+  #state: PlayState = 'playing';
+  #positionDueMs = 0;
+
+  constructor(events: EventEmitter<ScreeningEvents>, logger: Logger, wake: () => void) {
+    this.#events = events;
+    this.#logger = logger;
+    this.#wake = wake;
+    (events as EventEmitter).on('newListener', wake);
+  }
+
+  readonly report = (error: MediaError): void => {
+    this.#logger.warn({ kind: error.kind }, `skipped ${error.message}`);
+    if (this.#unheard.length < MAX_UNHEARD) this.#unheard.push(error);
+    this.#wake();
+  };
+
+  /** Returns when to run again. */
+  run(deck: Deck, nowMs: number, jolted: boolean): number {
+    const events = this.#events;
+    while (this.#unheard.length > 0 && events.listenerCount('error') > 0) {
+      events.emit('error', this.#unheard.shift() as MediaError);
+    }
+    if (deck.state !== this.#state) {
+      this.#state = deck.state;
+      events.emit('state', deck.state);
+    }
+    if (events.listenerCount('position') === 0) return Infinity;
+    if (jolted || (deck.state === 'playing' && nowMs >= this.#positionDueMs)) {
+      this.#positionDueMs = nowMs + POSITION_EVERY_MS;
+      events.emit('position', deck.passage(nowMs).position);
+    }
+    return deck.state === 'playing' ? this.#positionDueMs : Infinity;
+  }
+}
