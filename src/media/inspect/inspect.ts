@@ -43,8 +43,8 @@ const ANIMATION_FORMATS = /^(?:gif|apng)$/;
 // ffmpeg offers to draw any text file as a film.
 const TEXT_FORMATS = /^(?:tty|bin|xbin|adf|idf)$/;
 
-function whatInstead({ streams }: Header): string {
-  if (streams.some(isCoverArt)) return ', only cover art';
+function whatInstead({ format, streams }: Header): string {
+  if (streams.some((stream) => isCoverArt(stream, format))) return ', only cover art';
   if (streams.some(({ kind }) => kind === 'Audio')) return ', only sound';
   return streams.some(({ kind }) => kind === 'Subtitle') ? ', only subtitles' : '';
 }

@@ -25,8 +25,10 @@ const WITH_ALPHA = /^(?:yuva|gbrap|ya\d|pal8|rgba|bgra|argb|abgr)/;
 // Television changes between progressive and interlaced from one programme to the next.
 const BROADCAST_FORMATS = /^(?:mpegts|mpeg)$/;
 
-export function isCoverArt(stream: Stream): boolean {
-  return /\((?:attached pic|timed thumbnails)\)/.test(stream.description);
+export function isCoverArt({ description }: Stream, format: string): boolean {
+  if (/\((?:attached pic|timed thumbnails)\)/.test(description)) return true;
+  // The ffmpeg of 2018 does not say so, but gives such a picture a clock in place of a rate, as it does a camera's.
+  return /^(?:png|mjpeg|bmp)\b.*(?<!fps), 90k tbr/.test(description) && !/^(?:rtsp|rtp|sdp)$/.test(format);
 }
 
 /** In stored pixels; 0 by 0 when ffmpeg could not tell. */
@@ -37,7 +39,7 @@ export function storedSize(stream: Stream): { width: number; height: number } {
 
 /** The film among a source's streams. Of one film in several sizes, the smallest that fills a frame. */
 export function chooseVideo({ format, streams }: Header): Stream | undefined {
-  const videos = streams.filter((stream) => stream.kind === 'Video' && !isCoverArt(stream));
+  const videos = streams.filter((stream) => stream.kind === 'Video' && !isCoverArt(stream, format));
   const sized = videos.filter((stream) => storedSize(stream).width > 0);
   if (!/hls|dash/.test(format)) {
     return sized.find(({ description }) => description.includes('(default)')) ?? sized[0] ?? videos[0];
