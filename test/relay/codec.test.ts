@@ -72,6 +72,12 @@ test('the last of a burst comes through, as does a change to an odd size', async
   await until(() => state.frame?.width === 1);
 });
 
+test('a picture whose first bytes spell "ID3" is not taken for a tag', async (t) => {
+  const { encoder, state } = circuit(t);
+  encoder.show({ width: 64, height: 36, rgb: Buffer.alloc(3 * 64 * 36, 'ID3') });
+  await until(() => state.frame);
+});
+
 test('snow at 120 frames a second is held under 4 Mbit/s', async (t) => {
   const { encoder, state } = circuit(t);
   const frames = Array.from({ length: 30 }, (_, number) => numberedFrame(number));

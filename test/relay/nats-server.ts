@@ -70,7 +70,7 @@ export function startNats(t: Pick<TestContext, 'after'>, config = ''): Promise<N
   return server.start();
 }
 
-export async function startNatsCluster(t: TestContext): Promise<NatsServer[]> {
+export async function startNatsCluster(t: Pick<TestContext, 'after'>): Promise<NatsServer[]> {
   const node = (routes = '') => startNats(t, `cluster { name: test, listen: "${LOOPBACK}:-1", routes: [${routes}] }`);
   const seed = await node();
   const route = `"nats://${LOOPBACK}:${await seed.listening('route')}"`;

@@ -36,7 +36,8 @@ test('two workers are one server', needs('ssh', 'ssh-keygen'), async (t) => {
   const viewers = await seat(house, 3);
   const listed = await booth.viewers(house);
   const idOf = (index: number): string => listed.find(({ address }) => address === `127.0.0.${10 + index}`).id;
-  const [first, second, third] = viewers;
+  // Each port takes its own turns, so these two are the ones that are sure to be on different workers.
+  const [first, , other] = viewers;
 
   await t.test('the audience, the metrics and the cap on viewers are for both', async () => {
     assert.deepEqual(new Set(listed.map(({ id }) => id.slice(0, 3))), new Set(['w1-', 'w2-']));
@@ -63,15 +64,15 @@ test('two workers are one server', needs('ssh', 'ssh-keygen'), async (t) => {
   await t.test('a private screening has its own playhead, under one cap', async () => {
     first.send('p');
     await first.shows('Your own screening');
-    second.send('p');
-    await second.shows(/private screening/i);
+    other.send('p');
+    await other.shows(/private screening/i);
     const inPrivate = (await booth.viewers(house)).filter((viewer) => viewer.private).map(({ id }) => id);
     assert.deepEqual(inPrivate, [idOf(0)]);
     first.send('\x1b[C');
     await until(() => countOn(first) >= 225, 'the seek');
     first.send('9');
     await first.shows('Volume 90%');
-    assert.deepEqual([countOn(second), countOn(third)], [100, 100]);
+    assert.equal(countOn(other), 100);
     await booth.run(house, 'play');
   });
 
@@ -95,7 +96,7 @@ test('two workers are one server', needs('ssh', 'ssh-keygen'), async (t) => {
     );
     assert.ok((await house.metric('matinee_frames_sent_total')) >= framesBefore);
     await house.logged(READY, 2);
-    await seesMotion(second);
+    await seesMotion(other);
 
     // The seat of its address and the one private screening have been given back.
     const [again] = await seat(house, 1);
@@ -104,9 +105,9 @@ test('two workers are one server', needs('ssh', 'ssh-keygen'), async (t) => {
   });
 
   await t.test('a ban removes its viewers and shuts both doors', async () => {
-    await booth.run(house, 'ban 127.0.0.11');
-    await second.closed;
-    for (const _ of [1, 2]) await house.join('telnet', { from: '127.0.0.11' }).shows('banned');
+    await booth.run(house, 'ban 127.0.0.12');
+    await other.closed;
+    for (const _ of [1, 2]) await house.join('telnet', { from: '127.0.0.12' }).shows('banned');
   });
 
   await t.test('SIGTERM says goodbye through every worker', async () => {

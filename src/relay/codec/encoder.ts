@@ -15,11 +15,11 @@ const BYTES: Rate = { perSecond: 450_000, burst: 100_000 };
 const RATE_CONTROL = ['-crf', '14', '-maxrate', `${7.8 * BYTES.perSecond}`, '-bufsize', `${7 * BYTES.burst}`];
 // Halved chroma costs 4 to 6 dB even at a terminal's size, and cannot have an odd width.
 const COLOUR = ['-vf', 'scale=out_range=pc:flags=area+accurate_rnd+full_chroma_inp,format=yuv444p'];
-// Probing would wait for more bytes than a few frames of a tiny picture have.
-const RAW_RGB = ['-f', 'rawvideo', '-pix_fmt', 'rgb24', '-nofind_stream_info'];
+const RAW_RGB = ['-f', 'rawvideo', '-pix_fmt', 'rgb24'];
 const X264 = ['-c:v', 'libx264', '-preset', 'superfast', '-tune', 'zerolatency,psnr', '-g', `${KEY_INTERVAL}`];
 
-const MAX_IN_FLIGHT = 3;
+// ffmpeg begins by reading ten bytes in search of an ID3 tag, which is four frames of one pixel.
+const MAX_IN_FLIGHT = 4;
 // A picture that stands still is coded again a few times, to add the detail that the bit rate held back.
 const STILL_MS = 150;
 const REFINEMENTS = 4;
@@ -97,9 +97,12 @@ export class Encoder implements PictureSink {
       return;
     }
     const slot = run.written++ % MAX_IN_FLIGHT;
-    run.copies[slot] ??= Buffer.allocUnsafe(frame.rgb.length);
-    run.copies[slot].set(frame.rgb);
-    run.pipe.write(run.copies[slot]);
+    const copy = run.copies[slot] ?? Buffer.allocUnsafe(frame.rgb.length);
+    run.copies[slot] = copy;
+    copy.set(frame.rgb);
+    // A first pixel whose colour spells "ID3" would be taken for a tag. The I is odd.
+    if (run.written === 1) copy[0] = copy.readUInt8() & ~1;
+    run.pipe.write(copy);
     run.activeAtMs = nowMs;
     this.#due = false;
   }
