@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { undoGlobalLink } from './git-install.mjs';
 import { ROOT, run } from './run.mjs';
 
 const STAMP = 'dist/.built';
@@ -35,6 +36,7 @@ function fingerprint() {
 
 // `npm ci` ends by running this script again, as `prepare`.
 if (!process.env.SETTING_UP_MATINEE) {
+  undoGlobalLink(process.env);
   if (!installed()) install();
   const wanted = fingerprint();
   if (!exists(STAMP) || read(STAMP) !== wanted) {
