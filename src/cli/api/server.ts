@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import { pino } from 'pino';
 import type { BoothResult } from '../../booth/booth.ts';
 import { MAIN_ROOM } from '../../config/room-name.ts';
-import type { ScreeningEvents } from '../../screening/screening.ts';
+import type { ScreeningEvents } from '../../screening/herald.ts';
 import type { Player } from '../../screening/transport.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
 import { openBackstage } from '../backstage.ts';
