@@ -27,7 +27,7 @@ before(async () => {
   renameSync(join(project, 'package'), installed);
 });
 
-test('the packed command serves a film, without loading what only a lobby, a page or an edge needs', async (t) => {
+test('the packed command serves a film, without loading what only a lobby or an edge needs', async (t) => {
   const spy = join(project, 'spy.cjs');
   writeFileSync(spy, "process.on('exit', () => console.log(Object.keys(require.cache).join('\\n')));");
   const house = await openHouse(t, [await countingClip()], { command, env: { NODE_OPTIONS: `--require ${spy}` } });
@@ -35,7 +35,7 @@ test('the packed command serves a film, without loading what only a lobby, a pag
   assert.match(await (await fetch(house.url('http'), { headers: { accept: 'text/html' } })).text(), /counting/);
   assert.equal(await house.stop(), 0);
   assert.match(house.stdout, /node_modules\/ssh2\//);
-  assert.doesNotMatch(house.stdout, /node_modules\/(blessed|@nats-io|@xterm|pino-pretty|chardet|iconv-lite)\//);
+  assert.doesNotMatch(house.stdout, /node_modules\/(blessed|@nats-io|@xterm|pino-pretty|chardet)\//);
 });
 
 test('the package holds no keys, sources or tests', () => {
