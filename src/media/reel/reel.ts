@@ -20,30 +20,31 @@ const FLAVOURS = [
 // The reel opens with the blobs already on stage.
 const HEAD_START_SECONDS = 3;
 
-/** What the reel is painted with. It is made on the first frame, since most rooms never show the reel. */
+/** What the reel is painted with. It takes a moment to make, so the first reel makes it for all. */
 let props: { backdrop: Uint8Array; skins: Uint8Array[]; lettering: Lettering } | undefined;
 
 /** The endless built-in reel: soft blobs that bounce about under the name. A frame depends on its time alone. */
 export function builtInReel(): FrameSource {
+  props ??= {
+    backdrop: paintBackdrop(),
+    skins: FLAVOURS.map(([lit, shaded]) => paintSkin([parseColour(lit), parseColour(shaded)])),
+    lettering: new Lettering(),
+  };
+  const { backdrop, skins, lettering } = props;
   let act = new Act(0);
   return {
     title: 'Matinee',
     ...STAGE,
     fps: 30,
     paint(rgb: Uint8Array, time: number): void {
-      props ??= {
-        backdrop: paintBackdrop(),
-        skins: FLAVOURS.map(([lit, shaded]) => paintSkin([parseColour(lit), parseColour(shaded)])),
-        lettering: new Lettering(),
-      };
       const number = Math.floor((time + HEAD_START_SECONDS) / ACT_SECONDS);
       const into = time + HEAD_START_SECONDS - number * ACT_SECONDS;
       while (act.number !== number || !act.reach(into)) act = new Act(number);
-      rgb.set(props.backdrop);
+      rgb.set(backdrop);
       for (const [place, blob] of act.blobs.entries()) {
-        paintBlob(rgb, blob, props.skins[(place + 3 * number) % FLAVOURS.length] as Uint8Array);
+        paintBlob(rgb, blob, skins[(place + 3 * number) % FLAVOURS.length] as Uint8Array);
       }
-      props.lettering.paint(rgb, time);
+      lettering.paint(rgb, time);
     },
   };
 }
