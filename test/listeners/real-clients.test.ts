@@ -121,3 +121,13 @@ test('netcat gets 80x24, is not interactive, and is given no marks', needs('nc',
   viewer.send('\x03');
   await until(() => guest.closes === 1);
 });
+
+test('netcat shows the goodbye and exits, although its input is open', needs('nc', 'script'), async (t) => {
+  const foyer = await openFoyer(t);
+  const viewer = watch(t, { via: 'command', run: ['nc', LOOPBACK, String(foyer.ports.telnet)] });
+  const guest = await foyer.next();
+  guest.say('\x1b[2J\x1b[Hgoodbye');
+  await viewer.shows('goodbye');
+  await guest.connection.close();
+  assert.equal(await viewer.closed, 0);
+});

@@ -15,6 +15,8 @@ const SILENCE_MS = 500;
 const PATIENCE_MS = 100;
 // A client in line mode follows IAC IP with DO TIMING-MARK, and discards the goodbye unless that is answered first.
 const INTERRUPT_DELAY_MS = 50;
+// Netcat outlives a plain close for as long as its input is open. A reset ends it, once the goodbye has had this long.
+const NETCAT_RESET_MS = 500;
 const CTRL_C = Uint8Array.of(3);
 // Keys typed before the viewer is seated are kept for them, up to this much.
 const MAX_EARLY_INPUT_BYTES = 256;
@@ -89,7 +91,13 @@ export class TelnetConnection extends EventEmitter<ConnectionEvents> implements 
 
   close(): Promise<void> {
     this.#output.setCompression(false);
-    return hangUp(this.#socket);
+    const socket = this.#socket;
+    if (!this.terminal.interactive) {
+      socket.once('finish', () =>
+        setTimeout(() => socket.destroyed || socket.resetAndDestroy(), NETCAT_RESET_MS).unref(),
+      );
+    }
+    return hangUp(socket);
   }
 
   #seat(onReady: (connection: Connection) => void): void {
