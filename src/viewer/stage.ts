@@ -10,7 +10,6 @@ import { safeText } from '../terminal/text.ts';
 import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
 import { Greeting } from './greeting.ts';
 import { InputReader } from './input-reader.ts';
-import { keyboardOf } from './keyboard.ts';
 import type { Scene } from './scene.ts';
 
 // A redraw costs one, and one more for each so many cells.
@@ -18,8 +17,6 @@ const REDRAWS: Rate = { perSecond: 4, burst: 8 };
 const CELLS_PER_REDRAW_COST = 20_000;
 // The longest that hanging up waits for reports still on their way, which would otherwise land in the viewer's shell.
 const LINGER_MS = 700;
-// OpenBSD's netcat notices a hang-up only when it next has something to send.
-const NETCAT_FAREWELL = 'Goodbye. Press Enter if your prompt does not come back.';
 
 /** One viewer's terminal from greeting to goodbye: it shows one scene at a time, and is left as it was found. */
 export class Stage {
@@ -131,8 +128,7 @@ export class Stage {
     const plain = this.#scene?.readsLines;
     this.#clear('lingering');
     const restore = interactive ? RESTORE_SCREEN : plain ? '' : `${RESET_PEN}${moveTo(0, size.rows - 1)}\r\n`;
-    const words = [safeText(goodbye), keyboardOf(this.connection) === 'lines' ? NETCAT_FAREWELL : ''].filter(Boolean);
-    const farewell = words.map((line) => `${line}\r\n`).join('');
+    const farewell = goodbye ? `${safeText(goodbye)}\r\n` : '';
     this.connection.write(encode(restore + farewell, this.capabilities().charset));
     this.#timer = setTimeout(() => this.#hangUp(), LINGER_MS);
     this.#hangUpIfSettled();

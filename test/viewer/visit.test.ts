@@ -156,7 +156,6 @@ test('netcat is sent no query and no mode, and its echo is painted over', async 
   assert.deepEqual([cursorX, cursorY], [0, 23], 'the cursor waits where a prompt belongs');
   patron.type('q\n');
   await patron.gone();
-  await patron.shows('Press Enter');
   assert.doesNotMatch(patron.output, /\x1b\[(\?|>?c|6n)/);
   assert.equal(patron.marks, 0);
 });
