@@ -6,14 +6,15 @@ import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
 import { type Item, listSources } from '../media/list.ts';
 import { sourceName } from '../media/name.ts';
 import { openFilm } from '../media/open.ts';
-import type { FilmOptions } from '../media/options.ts';
+import { firstMarks } from '../screening/marks.ts';
+import type { Playback } from '../screening/options.ts';
 import { formatTime } from '../screening/time.ts';
 import { safeText } from '../terminal/text.ts';
 import type { Switches } from './commands.ts';
 import { complain, EXIT } from './failure.ts';
 import { readOperators } from './operators.ts';
 import { errorReport, print, printJson, safeJson } from './output.ts';
-import { filmOptionsOf } from './playback.ts';
+import { playbackOf } from './playback.ts';
 
 interface Playable {
   readonly source: string;
@@ -30,22 +31,23 @@ interface Programme {
 const { config: _, ...FILE_ROWS } = SERVER_ROWS;
 const COMMENT_COLUMN = 40;
 
-async function tryOut({ source, title }: Item, options: FilmOptions): Promise<Playable> {
+async function tryOut({ source, title }: Item, playback: Playback): Promise<Playable> {
   const name = sourceName(source);
   // Standard input can be read only once, and may be a terminal.
   if (source === '-') return { source, title: name, duration: null, subtitles: [] };
-  const film = await openFilm(source, options);
+  const film = await openFilm(source, playback.film);
+  firstMarks(film, playback);
   await film.subtitles.find(({ id }) => id === film.defaultSubtitles)?.cues();
   const subtitles = film.subtitles.map(({ id }) => id);
   return { source: name, title: title ?? film.title, duration: film.duration ?? null, subtitles };
 }
 
 async function programmeOf(room: RoomSettings, ffmpeg: Ffmpeg): Promise<Programme> {
-  const options = filmOptionsOf(room, ffmpeg);
-  const listed = await listSources(room.sources, options);
+  const playback = playbackOf(room, ffmpeg);
+  const listed = await listSources(room.sources, playback.film);
   const result: Programme = { programme: [], errors: listed.errors.map(errorReport) };
   for (const item of listed.items) {
-    await tryOut(item, options).then(
+    await tryOut(item, playback).then(
       (playable) => result.programme.push(playable),
       (error) => result.errors.push(errorReport(error)),
     );

@@ -6,7 +6,7 @@ import { Screening } from '../screening/screening.ts';
 import { type Playing, watchPlayer } from '../viewer/play.ts';
 import { EXIT } from './failure.ts';
 import { openJournal } from './log.ts';
-import { loadRoom } from './playback.ts';
+import { loadRoom, missingSubtitles } from './playback.ts';
 import { signalled } from './signals.ts';
 
 /** Starts the loudspeaker with the first film that has sound, so that a silent one draws no complaint. */
@@ -40,6 +40,8 @@ export async function play(invocation: Invocation): Promise<number> {
   });
   const sound = settings.sound ? soundWhenNeeded(screening, playing) : undefined;
   screening.on('error', ({ message }) => playing.tell(`Skipped ${message}`));
+  const warning = missingSubtitles(room, screening.feed.status());
+  if (warning) playing.tell(warning);
   try {
     await new Promise<void>((end, fail) => {
       screening.once('finished', end);

@@ -3,9 +3,10 @@ import { MAIN_ROOM } from '../config/room-name.ts';
 import type { RoomSettings, Settings } from '../config/settings.ts';
 import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
 import type { FilmOptions } from '../media/options.ts';
+import type { Status } from '../screening/feed.ts';
 import type { Playback } from '../screening/options.ts';
 
-export function filmOptionsOf(room: RoomSettings, ffmpeg: Ffmpeg): FilmOptions {
+function filmOptionsOf(room: RoomSettings, ffmpeg: Ffmpeg): FilmOptions {
   const { maxFps, crop, fit, aspect, scaler, gamma, background, stillSeconds, keep: keepBytes } = room;
   const { subtitles, subtitleEncoding, burnSubtitles } = room;
   const picture = { maxFps, crop, fit, aspect, scaler, gamma, background };
@@ -16,6 +17,12 @@ export function playbackOf(room: RoomSettings, ffmpeg: Ffmpeg): Playback {
   const { sources, title, start, end, speed, loop, shuffle, showtime, volume, buffer: bufferBytes } = room;
   const film = filmOptionsOf(room, ffmpeg);
   return { sources, film, title, start, end, speed, loop, shuffle, showtime, volume, bufferBytes };
+}
+
+/** A line for the host, when the film now showing has no track that answers to the `subtitles` setting. */
+export function missingSubtitles({ subtitles, burnSubtitles }: RoomSettings, status: Status): string | undefined {
+  if (subtitles === undefined || burnSubtitles || status.state === 'waiting' || status.defaultTrack) return undefined;
+  return `No subtitles match "${subtitles}"; this film has ${status.tracks.join(', ') || 'none'}`;
 }
 
 /** For a command that takes its sources as arguments, which makes them the room `main`. */

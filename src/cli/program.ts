@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { SettingsError } from '../config/error.ts';
@@ -34,8 +35,11 @@ async function execute(spec: CommandSpec, command: Command, env: Environment): P
   return spec.run({ given, defaults: layerOf(ALL_ROWS, spec.defaults ?? {}, () => 'default') }, { booth, json });
 }
 
-function usageError({ message }: CommanderError, command: string | undefined): SettingsError {
+function usageError({ code, message }: CommanderError, command: string | undefined): SettingsError {
   const cause = message.replace(/^error: /, '').replace(/\n\(Did you mean (.*)\?\)/, '; did you mean $1?');
+  if (code === 'commander.unknownCommand' && command && existsSync(command)) {
+    return new SettingsError(`${command} is a source; put serve before it to host it, or play to watch it here`);
+  }
   if (cause.endsWith('?')) return new SettingsError(cause);
   if (command && Object.hasOwn(COMMANDS, command))
     return new SettingsError(`${cause.replace(/\.$/, '')}; see matinee ${command} --help`);

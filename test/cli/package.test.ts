@@ -35,7 +35,7 @@ test('the packed command serves a film, without loading what only a lobby or an 
   assert.match(await (await fetch(house.url('http'), { headers: { accept: 'text/html' } })).text(), /counting/);
   assert.equal(await house.stop(), 0);
   assert.match(house.stdout, /node_modules\/ssh2\//);
-  assert.doesNotMatch(house.stdout, /node_modules\/(blessed|@nats-io|@xterm|pino-pretty|chardet)\//);
+  assert.doesNotMatch(house.stdout, /node_modules\/(blessed|@nats-io|@xterm|pino-pretty)\//);
 });
 
 test('the package holds no keys, sources or tests', () => {

@@ -77,6 +77,12 @@ test('check fails for an item that cannot be played, and lists the rest', async 
   );
 });
 
+test('check fails for marks that leave nothing to play, as serve does', async () => {
+  const { status, error } = await json(['check', clip, '--start', '5:00']);
+  assert.equal(status, 1);
+  assert.match(error.message, /nothing to play from 5:00/);
+});
+
 test('formats lists what ffmpeg reads', async () => {
   const { status, stdout } = await matinee(['formats']);
   assert.equal(status, 0);

@@ -42,6 +42,7 @@ test('wrong usage is one line and status 2', async () => {
   await fails(['serve', '--config', fileHolding('m.toml', 'hots = "::"')], 2, /m\.toml: hots: .*"host"/);
   await fails(['serve', '--operators', fileHolding('keys', 'hello')], 2, /keys, line 1/);
   await fails(['serve', '--booth'], 2, /needs a terminal/);
+  await fails([await countingClip()], 2, /put serve before it/);
   await fails(['play'], 2, /missing required argument/);
 });
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { LOOPBACK } from '../support/clients.ts';
@@ -73,6 +73,20 @@ test('with no source there is the reel, and the host keys are private and kept',
   }
   const again = await openHouse(t, ['--hostkeys', hostkeys]);
   assert.deepEqual(fingerprintsOf(again.stdout), fingerprintsOf(house.stdout));
+});
+
+test('a sidecar is shown by its language, and a language that no track has is pointed out', async (t) => {
+  const film = join(scratchFolder(), 'film.mp4');
+  copyFileSync(clip, film);
+  writeFileSync(
+    film.replace('.mp4', '.es.srt'),
+    Buffer.from('1\r\n00:00:00,000 --> 00:00:20,000\r\n¿Qué pasó, señor?\r\n', 'latin1'),
+  );
+  const spanish = await openHouse(t, [film, '--subtitles', 'es']);
+  await spanish.join('ssh').shows('¿Qué pasó, señor?');
+  assert.doesNotMatch(spanish.stderr, /No subtitles/);
+  const german = await openHouse(t, [film, '--subtitles', 'de']);
+  await german.logged(/No subtitles match "de"; this film has es/);
 });
 
 test('a film on standard input loops between its marks, for curl too', needs('curl', 'script'), async (t) => {
