@@ -1,0 +1,61 @@
+// The configurations in docs/scaling.md, moved to loopback.
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import net from 'node:net';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { LOOPBACK } from '../support/clients.ts';
+import { countingClip, scratchFolder } from '../support/clips.ts';
+import { openHouse, seesMotion } from '../support/house.ts';
+import { findProgram, needs } from '../support/programs.ts';
+import { watch } from '../support/screen.ts';
+import { until } from '../support/wait.ts';
+import { startNats } from './nats-server.ts';
+import { newOperator } from './operator.ts';
+
+const manual = readFileSync(new URL('../../docs/scaling.md', import.meta.url), 'utf8');
+const block = (language: string): string => manual.split(`\`\`\`${language}\n`)[1].split('```')[0];
+
+async function freePorts(count: number): Promise<number[]> {
+  const holders = Array.from({ length: count }, () => net.createServer().listen(0, LOOPBACK));
+  await Promise.all(holders.map((holder) => once(holder, 'listening')));
+  const ports = holders.map((holder) => (holder.address() as net.AddressInfo).port);
+  await Promise.all(holders.map((holder) => once(holder.close(), 'close')));
+  return ports;
+}
+
+test("the manual's NATS permissions and HAProxy set-up work", needs('nats-server', 'haproxy', 'ssh'), async (t) => {
+  const [booth, clip] = await Promise.all([newOperator(), countingClip()]);
+  const { url } = await startNats(t, block('nats').replace(/\$\w+/g, 'sesame'));
+  const as = (user: string) => ['--nats', url, '--nats-user', user, '--nats-password', 'sesame'];
+  const [origin, edge] = await Promise.all([
+    openHouse(t, [clip, ...as('origin'), ...booth.flags]),
+    openHouse(t, [...as('edge'), '--proxy-protocol', LOOPBACK], { verb: 'edge' }),
+  ]);
+
+  const [ssh, telnet, http] = await freePorts(3);
+  const ports = { 22: ssh, 23: telnet, 80: http, 2222: edge.ports.ssh, 2323: edge.ports.telnet, 8080: edge.ports.http };
+  const text = block('haproxy')
+    .replace(/.*edge2.*\n/g, '')
+    .replace(/maxconn \d+/, 'maxconn 20')
+    .replace('port 9464', `port ${edge.ports.admin}`)
+    .replace(/[\d.]*:(\d+)$/gm, (_, port) => `${LOOPBACK}:${ports[port]}`);
+  const file = join(scratchFolder(), 'haproxy.cfg');
+  writeFileSync(file, text);
+  await until(async () => (await fetch(edge.url('admin', '/healthz'))).ok);
+  const haproxy = spawn(findProgram('haproxy'), ['-db', '-f', file], { stdio: ['ignore', 'ignore', 'pipe'] });
+  t.after(() => haproxy.kill('SIGKILL'));
+  let complaints = '';
+  haproxy.stderr.on('data', (text) => {
+    complaints += text;
+  });
+
+  await until(async () => (await fetch(`http://${LOOPBACK}:${http}/`, { method: 'HEAD' }).catch(() => {}))?.ok);
+  await seesMotion(watch(t, { via: 'ssh', port: ssh, from: '127.0.0.7' }));
+  await seesMotion(watch(t, { via: 'telnet', port: telnet, from: '127.0.0.8' }));
+  assert.deepEqual((await booth.viewers(origin)).map(({ address }) => address).sort(), ['127.0.0.7', '127.0.0.8']);
+  assert.doesNotMatch(complaints, /Layer7|ALERT/);
+  assert.doesNotMatch(edge.stderr, /Permissions Violation/);
+});
