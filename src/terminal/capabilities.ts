@@ -47,6 +47,8 @@ const FIRST_TRUECOLOR_VERSION = 331;
 // In DA1: the class that Windows Terminal and VTE claim, and the first parameters of CTerm, which is SyncTERM's.
 const MODERN_CLASS = 61;
 const CTERM = '67;84;101;114;109';
+// Its DA2 alone is a VT220's. It is known by its replies because its users often set another TERM for SSH.
+const GHOSTTY = { secondary: '1;10', primary: '62;22' };
 
 function typeOf(terminal: TerminalInfo): string {
   return terminal.types[0] ?? '';
@@ -83,6 +85,7 @@ function detectColors(terminal: TerminalInfo, replies: Replies): ColorMode {
   const modern =
     TRUECOLOR_PROGRAM.test(env.LC_TERMINAL ?? env.TERM_PROGRAM ?? '') ||
     TRUECOLOR_IDENTITIES.has(`${maker};${version}`) ||
+    (`${maker};${version}` === GHOSTTY.secondary && replies.primary?.slice(0, 2).join(';') === GHOSTTY.primary) ||
     version >= FIRST_TRUECOLOR_VERSION ||
     replies.primary?.[0] === MODERN_CLASS;
   return modern ? 'truecolor' : '256';

@@ -61,6 +61,10 @@ export function isControl(key: string): boolean {
   return CONTROLS.has(key);
 }
 
+export function isSoundControl(key: string): boolean {
+  return key === '9' || key === '0' || key === 'm';
+}
+
 /** Works the player by one key. What it cannot do, such as a seek in a live stream, it tells the viewer. */
 export function control(player: Player, key: string, tell: Tell): void {
   try {

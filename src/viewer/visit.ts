@@ -6,7 +6,7 @@ import type { Player } from '../screening/transport.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
 import { parseUser } from '../terminal/user-words.ts';
-import { control, isControl } from './controls.ts';
+import { control, isControl, isSoundControl } from './controls.ts';
 import type { LobbyGuest } from './lobby/lobby.ts';
 import type { ViewerReport } from './roster.ts';
 import type { Scene } from './scene.ts';
@@ -141,7 +141,8 @@ export class Visit {
     } else if (key === 'p') {
       if (!this.#openingPrivate && this.#mayMove()) this.#togglePrivate(room);
     } else if (this.#player) {
-      control(this.#player, key, (text) => this.#showing?.tell(text));
+      const caveat = isSoundControl(key) ? ', but only the room has sound' : '';
+      control(this.#player, key, (text) => this.#showing?.tell(text + caveat));
     } else if (isControl(key)) {
       this.#showing?.tell('This screening is shared. Press p for your own.');
     }

@@ -30,6 +30,8 @@ const CASES: [name: string, types: string, env: object, replies: Replies, expect
   ['iTerm2, by its variable', 'xterm-256color', { LC_TERMINAL: 'iTerm2' }, {}, 'truecolor half utf8'],
   ['Terminal.app', 'xterm-256color', {}, utf8(1, 95, 0), '256 half utf8'],
   ['Terminal.app that claims RGB', 'xterm-256color', RGB, utf8(1, 95, 0), 'truecolor half utf8'],
+  ['Ghostty as xterm', 'xterm-256color', {}, { ...utf8(1, 10, 0), primary: [62, 22] }, 'truecolor half utf8'],
+  ['another VT220 emulator', 'xterm-256color', {}, { ...utf8(1, 10, 0), primary: [62] }, '256 half utf8'],
   ['kitty', 'xterm-kitty', {}, {}, 'truecolor half utf8'],
   ['tmux calling itself screen', 'screen-256color', {}, utf8(84, 0, 0), 'truecolor half utf8'],
   ['GNU screen inside an RGB terminal', 'xterm-256color', RGB, utf8(83, 40900, 0), '256 half utf8'],

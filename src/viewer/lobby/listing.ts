@@ -15,8 +15,8 @@ export const NOTHING_ON = ['Nothing is on yet.', 'Stay to be shown in.'];
 
 /** Coarse, so that the lobby is seldom drawn again. */
 function span(seconds: number): string {
-  const minutes = Math.ceil(seconds / 60);
-  if (seconds < 60) return `${Math.ceil(Math.max(0, seconds))} s`;
+  const minutes = Math.round(seconds / 60);
+  if (seconds <= 59) return `${Math.ceil(Math.max(0, seconds))} s`;
   if (minutes < 60) return `${minutes} min`;
   const hours = Math.floor(minutes / 60);
   return hours < 48 ? `${hours}h ${minutes % 60}m` : `${Math.round(hours / 24)} days`;

@@ -47,16 +47,16 @@ export function drawPanel(
     return content;
   }
 
-  function item({ name, heading, film, time, audience }: Listing, chosen: boolean): string {
+  function item({ name, heading, film, time, audience }: Listing, chosen: boolean): string[] {
     const marker = ['accent', chosen ? ` ${forward} ` : '   '] as const;
     const [first, second, third]: [Tone, Tone, Tone] = chosen ? ['accent', 'bright', 'plain'] : ['plain', 'dim', 'dim'];
-    if (itemRows === 1) return line(list.cols, [marker, [first, name], [third, ` ${dot} ${film} ${dot} ${time}`]]);
+    if (itemRows === 1) return [line(list.cols, [marker, [first, name], [third, ` ${dot} ${film} ${dot} ${time}`]])];
     const alias = heading === name || heading === film ? '' : `  ${heading}`;
     return [
       line(list.cols, [marker, [first, name], [third, alias]]),
       line(list.cols, [[second, `   ${film}`]]),
       line(list.cols, [[third, `   ${time} ${dot} ${audience}`]]),
-    ].join('\n');
+    ];
   }
 
   const parts = partsOf(plan);
@@ -73,17 +73,19 @@ export function drawPanel(
         ...more,
       });
     };
-    const across = (row: number, spans: readonly Span[]): void =>
-      box({ col: 0, row, cols: panel.cols, rows: 1 }, line(panel.cols, spans));
+    // Blessed cuts a line by its length in UTF-16, which is too soon for emoji and accents, so text gets room to spare.
+    const text = (row: number, lines: readonly string[]): void =>
+      box({ col: 0, row, cols: 4 * panel.cols, rows: lines.length }, lines.join('\n'));
+    const across = (row: number, spans: readonly Span[]): void => text(row, [line(panel.cols, spans)]);
     box({ col: 0, row: 0, ...panel }, '');
 
     const start = pageStart(plan, selected);
     const page = listings.slice(start, start + plan.pageLength);
     page.forEach((listing, i) => {
-      box({ ...list, row: list.row + i * itemRows, rows: itemRows }, item(listing, start + i === selected));
+      text(list.row + i * itemRows, item(listing, start + i === selected));
     });
-    if (listings.length === 0)
-      box(list, NOTHING_ON.map((text) => line(list.cols, [['plain', `   ${text}`]])).join('\n'));
+    const waiting = NOTHING_ON.map((words) => line(list.cols, [['plain', `   ${words}`]]));
+    if (listings.length === 0) text(list.row, waiting);
 
     if (thumbnail && listings.length > 0) {
       const frame = {
@@ -104,7 +106,7 @@ export function drawPanel(
       ['plain', '   arrows'],
       ['dim', ' choose   '],
       ['plain', 'Enter'],
-      ['dim', ' or a click goes in   '],
+      ['dim', thumbnail ? ' or a click goes in   ' : '   '],
       ['plain', 'q'],
       ['dim', ' leaves'],
     ]);

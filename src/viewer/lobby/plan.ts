@@ -18,7 +18,7 @@ const PANELS: readonly Size[] = [
   { cols: 150, rows: 34 },
   { cols: 112, rows: 28 },
   { cols: 78, rows: 22 },
-  { cols: 60, rows: 18 },
+  { cols: 58, rows: 18 },
 ];
 const MAX_SMALL_PANEL: Size = { cols: 78, rows: 22 };
 const HEAD_ROWS = 3;

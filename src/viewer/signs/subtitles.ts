@@ -9,6 +9,8 @@ import { legible } from './style.ts';
 export type TrackChoice = string | null | undefined;
 
 const MAX_LINES = 8;
+// On less, a few letters would hide the whole picture.
+const MIN_AREA: Size = { cols: 12, rows: 3 };
 
 /** A chosen track that this film lacks gives way to the host's. */
 export function trackShown(choice: TrackChoice, { tracks, defaultTrack }: Status): string | null {
@@ -24,6 +26,7 @@ export function nextTrack(choice: TrackChoice, status: Status): string | null {
 
 /** Just below the picture where there is room; otherwise at the foot of the area, over as little of it as can be. */
 export function subtitles(cue: string, picture: Rect, area: Size, terminal: Capabilities): Sign[] {
+  if (area.cols < MIN_AREA.cols || area.rows < MIN_AREA.rows) return [];
   const padding = area.cols > 20 ? ' ' : '';
   const cols = area.cols - 2 - 2 * padding.length;
   const lines = cue
