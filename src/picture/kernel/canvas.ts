@@ -56,9 +56,9 @@ export class Canvas {
     return this.glyphs !== SPACES && this.glyphs !== ASCII;
   }
 
-  /** The share of white that it can show: sixteen colours have no bright backgrounds. */
-  get brightest(): f32 {
-    return this.colors === COLORS_16 && this.glyphs === SPACES ? 170.0 / 255 : 1;
+  /** Multiplies the film's tones. Of sixteen colours the backgrounds are dim, and so pure that faint hues miss them. */
+  get gain(): v128 {
+    return this.colors === COLORS_16 && this.glyphs === SPACES ? f32x4(0.67, 0.67, 1.6, 0) : f32x4.splat(1);
   }
 
   get black(): u32 {

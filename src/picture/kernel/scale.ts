@@ -1,6 +1,6 @@
 // Area averaging, down the rows first: that pass reads every source byte, and can take sixteen at a time.
 import { Canvas, MONO } from './canvas';
-import { greyToneOfRgb, toneOfRgb } from './color';
+import { greyToneOfRgb, times, toneOfRgb } from './color';
 import { Scratch } from './scratch';
 
 export const TONE_BYTES: u32 = 16;
@@ -63,9 +63,8 @@ function sumAt(row: usize, x: u32): v128 {
   return v128.load16x4_u(row + 6 * x);
 }
 
-function sumColumns(out: usize, width: u32, factor: f32, grey: bool): void {
+function sumColumns(out: usize, width: u32, factors: v128, grey: bool): void {
   const row = sums.start;
-  const factors = f32x4.splat(factor);
   for (let x: u32 = 0; x < width; x++) {
     const span = spanAt(x);
     const last = span.last;
@@ -73,8 +72,8 @@ function sumColumns(out: usize, width: u32, factor: f32, grey: bool): void {
     for (let at = span.first + 1; at < last; at++) whole = i32x4.add(whole, sumAt(row, at));
     const head = f32x4.mul(f32x4.convert_i32x4_s(sumAt(row, span.first)), f32x4.splat(span.firstShare));
     const tail = f32x4.mul(f32x4.convert_i32x4_s(sumAt(row, last)), f32x4.splat(span.lastShare));
-    const mean = f32x4.mul(f32x4.add(f32x4.convert_i32x4_s(whole), f32x4.add(head, tail)), factors);
-    v128.store(out + x * TONE_BYTES, grey ? greyToneOfRgb(mean) : toneOfRgb(mean));
+    const sum = f32x4.add(f32x4.convert_i32x4_s(whole), f32x4.add(head, tail));
+    v128.store(out + x * TONE_BYTES, f32x4.mul(grey ? greyToneOfRgb(sum) : toneOfRgb(sum), factors));
   }
 }
 
@@ -85,14 +84,14 @@ function sumColumns(out: usize, width: u32, factor: f32, grey: bool): void {
 export function scale(rgb: usize, fromWidth: u32, fromHeight: u32, canvas: Canvas): usize {
   const width = canvas.cols * canvas.across;
   const height = canvas.height;
-  const factor = (canvas.brightest * f32(width)) / f32(fromWidth * ROW_WEIGHT);
+  const factors = times(canvas.gain, f32(width) / f32(fromWidth * ROW_WEIGHT));
   const stride = width * TONE_BYTES;
   const out = tones.reserve(stride * (height + 1));
   sums.reserve(6 * fromWidth + 32);
   planSpans(fromWidth, width);
   for (let y: u32 = 0; y < height; y++) {
     sumRows(rgb, 3 * fromWidth, fromHeight, height, y);
-    sumColumns(out + y * stride, width, factor, canvas.colors === MONO);
+    sumColumns(out + y * stride, width, factors, canvas.colors === MONO);
   }
   memory.fill(out + height * stride, 0, stride);
   return out;
