@@ -1,3 +1,4 @@
+import { SAME_TIME } from '../media/decode/timeline.ts';
 import type { Source } from '../media/film.ts';
 import type { Item, ListOptions } from '../media/list.ts';
 import { safeText } from '../terminal/text.ts';
@@ -5,7 +6,6 @@ import type { Changeover } from './changeover.ts';
 import type { Deck } from './deck.ts';
 import type { Marks } from './marks.ts';
 import { MAX_VOLUME, PLAYBACK_DEFAULTS } from './options.ts';
-import { SAME_TIME } from './passage.ts';
 import type { Projector } from './projector.ts';
 import { checkSpeed } from './speed.ts';
 import { formatTime, resolveTime } from './time.ts';

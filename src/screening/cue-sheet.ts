@@ -1,5 +1,5 @@
+import { SAME_TIME } from '../media/decode/timeline.ts';
 import type { Cue } from '../media/film.ts';
-import { SAME_TIME } from './passage.ts';
 
 /** One track's cues, which may overlap and come in any order. It looks through them only when the text may change. */
 export class CueSheet {

@@ -87,7 +87,6 @@ export class Deck {
     this.#booking = booking;
     if (booking.film.seekable) this.#speed = speed;
     this.#cut = { fast: false };
-    this.#held = false;
     this.runFrom(speed < 0 ? to : from, sinceMs);
   }
 

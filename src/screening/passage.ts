@@ -1,3 +1,4 @@
+import { SAME_TIME } from '../media/decode/timeline.ts';
 import type { Film } from '../media/film.ts';
 
 /** A stretch of one film and a place in it: what the picture and the sound must supply. Times are in seconds. */
@@ -12,9 +13,6 @@ export interface Passage {
   /** `held` is about to play: the clock waits for its first frames. */
   readonly motion: 'playing' | 'held' | 'paused';
 }
-
-/** Containers round their times to the millisecond, so times this close are the same. */
-export const SAME_TIME = 0.001;
 
 /** Seconds of the clock until the passage has played out. */
 export function secondsLeft({ from, to, position, speed }: Passage): number {

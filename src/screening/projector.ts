@@ -1,7 +1,8 @@
+import { SAME_TIME } from '../media/decode/timeline.ts';
 import type { Film } from '../media/film.ts';
 import type { Frame } from '../media/frame.ts';
 import { FramePool } from './frame-pool.ts';
-import { type Passage, SAME_TIME, secondsLeft } from './passage.ts';
+import { type Passage, secondsLeft } from './passage.ts';
 import { Spool, type SpoolServices } from './spool.ts';
 
 export interface ProjectorOptions extends Omit<SpoolServices, 'pool'> {

@@ -70,19 +70,27 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
     });
     const { deck, changeover, projector } = machinery;
     const controls = new Controls({
-      ...{ ...common, deck, changeover, projector },
+      ...common,
+      deck,
+      changeover,
+      projector,
       onChange: () => this.#jolt(),
       onAnnouncement: (text) => this.#feed.emit('announcement', text),
     });
     this.#machinery = machinery;
     this.#controls = controls;
     this.#soundParts = {
-      ...{ ...common, logger, ffmpeg: () => machinery.bill.playback.film.ffmpeg },
+      ...common,
+      logger,
+      ffmpeg: () => machinery.bill.playback.film.ffmpeg,
       running: (nowMs) => machinery.running(nowMs),
       gain: () => controls.gain,
     };
     this.#feed = new LocalFeed({
-      ...{ ...common, machinery, controls, radio: new Radio(this.#soundParts) },
+      ...common,
+      machinery,
+      controls,
+      radio: new Radio(this.#soundParts),
       onSubtitlesFailure: (track, error) => logger.warn(asMediaError(error, `subtitles ${track}`).message),
     });
     this.#adopt(bill, undefined);

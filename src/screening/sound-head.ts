@@ -11,7 +11,7 @@ const TOLERANCE = 0.02;
 /** A playhead that has moved further than this has jumped. It is more than any outlet's lead, which a pause takes back. */
 const MAX_STEP = 0.4;
 /** How long a decoder may owe samples before it counts as hung. One that reads a network is slow to start. */
-const PATIENCE = { starting: 10, running: 2, dead: 0.5 };
+const PATIENCE = { starting: 10, running: 2, broken: 0.5, ended: Infinity };
 
 /** Reads one film's sound at one speed, and keeps it at the playhead by skipping or waiting. */
 export class SoundHead {
@@ -41,8 +41,8 @@ export class SoundHead {
   serves(film: Film, speed: number, position: number, nowMs: number): boolean {
     if (film !== this.#film || speed !== this.#speed) return false;
     const { state } = this.#decoder;
-    const patience = PATIENCE[state === 'killed' ? 'dead' : this.#hasSounded ? 'running' : 'starting'];
-    const isLost = state !== 'ended' && nowMs - (this.#drySinceMs ?? nowMs) > 1000 * patience;
+    const patience = PATIENCE[this.#hasSounded || state === 'ended' ? state : 'starting'];
+    const isLost = nowMs - (this.#drySinceMs ?? nowMs) > 1000 * patience;
     return !isLost && Math.abs(position - this.#expected) <= MAX_STEP * speed;
   }
 

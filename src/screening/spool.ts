@@ -1,3 +1,4 @@
+import { SAME_TIME } from '../media/decode/timeline.ts';
 import { MediaError } from '../media/error.ts';
 import type { Film } from '../media/film.ts';
 import type { TimedFrame } from '../media/frame.ts';
@@ -6,7 +7,7 @@ import type { Clock } from './clock.ts';
 import { Decoder, type DecoderListener, type Stretch } from './decoder.ts';
 import { FrameBuffer } from './frame-buffer.ts';
 import type { FramePool } from './frame-pool.ts';
-import { type Passage, SAME_TIME } from './passage.ts';
+import type { Passage } from './passage.ts';
 
 export interface SpoolServices {
   readonly pool: FramePool;
@@ -109,6 +110,7 @@ export class Spool {
       this.#fillAhead(passage, ahead, capacity);
     } else {
       this.#stopForward();
+      if (this.buffer.last && passage.position + SAME_TIME >= this.buffer.end) this.reset();
       this.#fillBehind(passage, leading, capacity);
     }
   }

@@ -34,7 +34,7 @@ export class HandClock implements Clock {
       const [timer] = [...this.timers].sort((a, b) => a.dueMs - b.dueMs);
       if (!timer || timer.dueMs > end) break;
       this.timers.delete(timer);
-      this.ms = timer.dueMs;
+      this.ms = Math.max(this.ms, timer.dueMs);
       this.fired++;
       timer.callback();
     }

@@ -107,6 +107,15 @@ test('reverse shows every frame backwards, through several stretches and round t
   assert.equal(room.status().speed, -1);
 });
 
+test('reverse sets off from a playhead that has outrun the decoder', async (t) => {
+  const room = await rig(t, { sources: [painted('count', 100)], bufferBytes: 20 * 36 });
+  await room.plays(range(1, 5));
+  room.clock.ms += 1220;
+  room.transport.setSpeed(-1);
+  await room.shows(35);
+  await room.plays(range(34, 30));
+});
+
 test('rewinding to the beginning of a single showing pauses there', async (t) => {
   const room = await rig(t, { sources: [painted('count', 4)], loop: 1 });
   room.seek('1');
@@ -199,7 +208,10 @@ test('after any run of operations, the frame on screen is the one at the playhea
     fc.tuple(fc.constant('setSpeed'), fc.constantFrom(-4, -1, -1 / 3, 1 / 4, 1, 4)),
     fc.tuple(fc.constant('setLoop'), fc.constantFrom(1, 2, 'forever')),
   );
-  const script = fc.array(fc.tuple(operation, fc.constantFrom(0, 10, 200, 1500)), { maxLength: 25, size: 'max' });
+  const script = fc.array(fc.tuple(operation, fc.constantFrom(0, 10, 200, 1500, -1200)), {
+    maxLength: 25,
+    size: 'max',
+  });
   const property = fc.asyncProperty(script, async (steps) => {
     const room = await rig(t, { sources: [painted('a', 6), painted('b', 1), painted('c', 3)], bufferBytes: 30 * 36 });
     for (const [[name, argument], ms] of steps) {
@@ -208,8 +220,16 @@ test('after any run of operations, the frame on screen is the one at the playhea
       } catch (error) {
         if (!(error instanceof RangeError)) throw error;
       }
-      await room.clock.advance(ms);
+      // A negative time is a stall of the whole process, which leaves the decoder behind.
+      if (ms < 0) room.clock.ms -= ms;
+      else await room.clock.advance(ms);
     }
+    await room.clock.advance(100);
+    await until(async () => {
+      const { position } = room.status();
+      await room.clock.advance(7);
+      return room.status().state !== 'playing' || room.status().position !== position;
+    }, 'the film to go on');
     room.transport.step(0);
     await room.clock.advance(200);
     const { position, duration } = room.status();
@@ -221,5 +241,5 @@ test('after any run of operations, the frame on screen is the one at the playhea
     );
     await room.screening.close();
   });
-  await fc.assert(property, { seed: 4, numRuns: Number(process.env.RUNS ?? 100), endOnFailure: true });
+  await fc.assert(property, { seed: 4, numRuns: 100, endOnFailure: true });
 });

@@ -6,8 +6,6 @@ import { BYTES_PER_SAMPLE, PCM_ARGUMENTS, SAMPLE_RATE } from './pcm.ts';
 
 /** Two seconds. With this much in hand, ffmpeg is held back. */
 const MAX_HELD_BYTES = 2 * SAMPLE_RATE * BYTES_PER_SAMPLE;
-// ffmpeg's status after a signal that it catches.
-const INTERRUPTED = 255;
 
 /** Changes the speed and keeps the pitch. One `atempo` goes no further than half or double. */
 function tempoFilters(speed: number): string[] {
@@ -17,13 +15,14 @@ function tempoFilters(speed: number): string[] {
 
 /** One run of ffmpeg over a film's sound. Reading never waits: it gives what has been decoded so far. */
 export class SoundDecoder {
-  /** `killed` is worth another try; a film whose sound is over or cannot be decoded has `ended`. */
-  state: 'running' | 'ended' | 'killed' = 'running';
+  /** A `broken` one is worth another try; a film whose sound is over or cannot be decoded has `ended`. */
+  state: 'running' | 'ended' | 'broken' = 'running';
   /** Whether it starts at the time that was asked for. A live stream starts wherever it now is. */
   readonly isTimed: boolean;
   readonly #child: Child | undefined;
   readonly #chunks: Buffer[] = [];
   #heldBytes = 0;
+  #gaveSound = false;
   #stopped = false;
 
   constructor(
@@ -40,17 +39,19 @@ export class SoundDecoder {
     try {
       this.#child = ffmpeg.start(['-v', 'error', ...input, ...output], { stdin: sound?.stdin?.() });
     } catch (error) {
-      this.state = 'killed';
+      this.state = 'broken';
       onFailure(asMediaError(error, title));
       return;
     }
     this.#child.stdout.on('data', (chunk: Buffer) => {
+      this.#gaveSound = true;
       this.#chunks.push(chunk);
       this.#heldBytes += chunk.length;
       if (this.#heldBytes >= MAX_HELD_BYTES) this.#child?.stdout.pause();
     });
-    void this.#child.exited.then(({ code, reason }) => {
-      this.state = code === null || code === INTERRUPTED || !this.isTimed ? 'killed' : 'ended';
+    void this.#child.exited.then(({ code, reason, log }) => {
+      const brokeOff = this.#gaveSound && (code !== 0 || log !== '');
+      this.state = code === null || brokeOff || !this.isTimed ? 'broken' : 'ended';
       if (code !== 0 && !this.#stopped) onFailure(new MediaError('unreadable', title, `the sound's decoder ${reason}`));
     });
   }
