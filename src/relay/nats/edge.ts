@@ -80,7 +80,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
     for (const unsubscribe of this.#unsubscribes) unsubscribe();
     this.#send({ type: 'farewell' });
     this.#origin = undefined;
-    this.#subscriptions.match([]);
+    this.#subscriptions.close();
     this.#calls.abandon('the edge is closing');
     await this.#bus.close();
   }
@@ -93,6 +93,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
     if (!found) return;
     this.#log.info({ origin: sender }, 'following the origin');
     this.#report();
+    this.#subscriptions.startAfresh();
   };
 
   #obey(message: ToEdge): void {
@@ -121,7 +122,6 @@ export class Edge extends EventEmitter<EdgeEvents> {
   }
 
   #report(): void {
-    if (this.#origin === undefined) return;
     const report = this.rooms.report(this.roster);
     this.#subscriptions.match(report.demands, () => this.#send(report));
   }
@@ -136,7 +136,6 @@ export class Edge extends EventEmitter<EdgeEvents> {
   #loseOrigin(why: string): void {
     this.#log.warn({ origin: this.#origin }, why);
     this.#origin = undefined;
-    this.#subscriptions.match([]);
     this.#calls.abandon(why);
     this.rooms.interrupt(INTERRUPTED);
   }

@@ -127,7 +127,8 @@ export class Origin {
   }
 
   #beat(): void {
-    for (const [id, edge] of this.#edges) {
+    // Without NATS every edge is silent. Their viewers are still waiting, and their encoders are kept ready.
+    for (const [id, edge] of this.#options.bus.connected ? this.#edges : []) {
       if (++edge.silentBeats > EDGE_LOST_BEATS) this.#forget(id, 'an edge has gone silent');
     }
     this.#publisher.refresh();

@@ -43,11 +43,17 @@ export class PictureReceiver {
 
   receive(message: Picture | Still): void {
     if (message.type === 'picture') this.#take(message);
-    else if (message.serial + 1 !== this.#nextSerial) this.catchUp();
+    else if (message.serial + 1 !== this.#nextSerial) this.#catchUp();
+  }
+
+  /** What came before may have been from another origin, with another clock. */
+  startAfresh(): void {
+    this.#lateness = new Lateness();
+    this.#catchUp();
   }
 
   /** Asks for the present frame, without waiting for a key frame. */
-  catchUp(): void {
+  #catchUp(): void {
     this.#nextSerial = undefined;
     if (this.#replaying || !this.#unsubscribe) return;
     this.#replaying = true;
@@ -58,11 +64,11 @@ export class PictureReceiver {
     this.#options.replay().then(done, done);
   }
 
-  /** To be called at each heartbeat while the origin is there. */
+  /** To be called at each heartbeat. */
   beat(): void {
     if (this.#decoder && this.#decoder.delayMs > HUNG_DECODER_MS) this.#fail('ffmpeg has hung');
     if (this.#nextSerial !== undefined) this.#beatsWaited = 0;
-    else if (++this.#beatsWaited >= REPLAY_AFTER_BEATS) this.catchUp();
+    else if (++this.#beatsWaited >= REPLAY_AFTER_BEATS) this.#catchUp();
   }
 
   close(): void {

@@ -19,6 +19,7 @@ export class Subscriptions {
   readonly #options: SubscriptionsOptions;
   readonly #pictures = new Map<string, PictureReceiver>();
   readonly #sounds = new Map<string, () => void>();
+  #closed = false;
 
   constructor(options: SubscriptionsOptions) {
     this.#options = options;
@@ -26,6 +27,7 @@ export class Subscriptions {
 
   /** `report` tells the origin: after the edge is listening, so that the first frame is not missed. */
   match(demands: readonly Demand[], report: () => void = () => {}): void {
+    if (this.#closed) return;
     for (const [room, receiver] of this.#pictures) {
       if (!wants(demands, room, 'picture') && this.#pictures.delete(room)) receiver.close();
     }
@@ -38,11 +40,21 @@ export class Subscriptions {
     const opened = demands.filter(({ feed, picture }) => picture && !this.#pictures.has(feed));
     const receivers = opened.map(({ feed }) => this.#openPicture(feed));
     report();
-    for (const receiver of receivers) receiver.catchUp();
+    for (const receiver of receivers) receiver.startAfresh();
   }
 
   receive(message: Picture | Still): void {
     this.#pictures.get(message.feed)?.receive(message);
+  }
+
+  /** After a break. The decoders have been kept, so the picture is back without waiting for ffmpeg to start. */
+  startAfresh(): void {
+    for (const receiver of this.#pictures.values()) receiver.startAfresh();
+  }
+
+  close(): void {
+    this.match([]);
+    this.#closed = true;
   }
 
   beat(): void {
