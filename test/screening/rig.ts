@@ -102,8 +102,9 @@ export async function rig(t, options: Partial<ScreeningOptions> & { watched?: bo
   const rolling = () =>
     until(async () => {
       await setImmediate();
-      const { position } = feed.status();
-      await clock.advance(0.001);
+      const { position, speed } = feed.status();
+      // In reverse, the position does not show the first 2 ms after a film's end.
+      await clock.advance(speed < 0 ? 0.1 : 0.001);
       return feed.status().position !== position;
     }, 'the clock to set off');
 
