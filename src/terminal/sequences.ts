@@ -1,8 +1,10 @@
+export const CLEAR_SCREEN = '\x1b[0m\x1b[2J\x1b[H';
+
 /** Enters the alternate screen, where there is one, and hides the cursor. */
 export const TAKE_SCREEN = '\x1b[?1049h\x1b[?25l';
 
 /** Undoes `TAKE_SCREEN`. It clears first, for the terminals that have only one screen. */
-export const RESTORE_SCREEN = '\x1b[0m\x1b[2J\x1b[H\x1b[?1049l\x1b[0m\x1b[?25h';
+export const RESTORE_SCREEN = `${CLEAR_SCREEN}\x1b[?1049l\x1b[0m\x1b[?25h`;
 
 /** Reports of buttons and the wheel, in the SGR form where the terminal has it. */
 export const MOUSE_ON = '\x1b[?1000h\x1b[?1006h';

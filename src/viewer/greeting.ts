@@ -3,7 +3,7 @@ import { mayBeUtf8 } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
 import type { Input } from '../terminal/input.ts';
 import { probe, type Replies } from '../terminal/probe.ts';
-import { TAKE_SCREEN } from '../terminal/sequences.ts';
+import { CLEAR_SCREEN, TAKE_SCREEN } from '../terminal/sequences.ts';
 
 // The picture waits no longer than this for the terminal's replies. Later ones still count, at the cost of a redraw.
 const DEADLINE_MS = 250;
@@ -14,6 +14,8 @@ const SILENCE_MS = 1000;
 export class Greeting {
   readonly #connection: Connection;
   readonly #onNews: () => void;
+  /** It was taken for netcat at first, so a picture may lie on the screen that the viewer comes back to. */
+  readonly #late: boolean;
   #sentAt: number | undefined;
   #replies: Replies = {};
   #deadline: NodeJS.Timeout | undefined;
@@ -22,6 +24,7 @@ export class Greeting {
   constructor(connection: Connection, onNews: () => void) {
     this.#connection = connection;
     this.#onNews = onNews;
+    this.#late = !connection.terminal.interactive;
   }
 
   /** Greets a terminal once, and only if it is interactive. */
@@ -30,7 +33,9 @@ export class Greeting {
     if (!connection.terminal.interactive || this.#sentAt !== undefined) return;
     this.#sentAt = performance.now();
     this.#deadline = setTimeout(() => this.#conclude(), DEADLINE_MS);
-    connection.write(Buffer.from(TAKE_SCREEN + probe(mayBeUtf8(connection.terminal))));
+    connection.write(
+      Buffer.from((this.#late ? CLEAR_SCREEN : '') + TAKE_SCREEN + probe(mayBeUtf8(connection.terminal))),
+    );
   }
 
   /** Drawing may begin. */

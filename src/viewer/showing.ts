@@ -166,7 +166,7 @@ export class Showing implements Scene {
   }
 
   #leaveSeat(): void {
-    if (this.#place) this.#options.stage.owe(this.#place.marks, this.#place.seat.leave());
+    if (this.#place) this.#options.stage.owe(this.#place.marks, this.#place.seat.leave(), this.stats()?.lagMs ?? 0);
     this.#place = undefined;
   }
 

@@ -16,7 +16,9 @@ import type { Scene } from './scene.ts';
 const REDRAWS: Rate = { perSecond: 4, burst: 8 };
 const CELLS_PER_REDRAW_COST = 20_000;
 // The longest that hanging up waits for reports still on their way, which would otherwise land in the viewer's shell.
+// A viewer who lags gets longer, but a shutdown must still be over in three seconds.
 const LINGER_MS = 700;
+const MAX_LINGER_MS = 1300;
 
 /** One viewer's terminal from greeting to goodbye: it shows one scene at a time, and is left as it was found. */
 export class Stage {
@@ -28,6 +30,7 @@ export class Stage {
   readonly #redraws = new TokenBucket();
   /** Marks that seats now given up have left unanswered. */
   readonly #owed: Record<Marks, number> = { cursor: 0, link: 0, none: 0 };
+  #lagMs = 0;
   #chosen: Partial<Look>;
   #scene: Scene | undefined;
   #state: 'open' | 'lingering' | 'closed' = 'open';
@@ -103,7 +106,8 @@ export class Stage {
   }
 
   /** Keeps the answers to a seat's last marks from the next seat, and from the viewer's shell. */
-  owe(marks: Marks, count: number): void {
+  owe(marks: Marks, count: number, lagMs: number): void {
+    this.#lagMs = lagMs;
     this.#owed[marks] += count;
   }
 
@@ -130,7 +134,7 @@ export class Stage {
     const restore = interactive ? RESTORE_SCREEN : plain ? '' : `${RESET_PEN}${moveTo(0, size.rows - 1)}\r\n`;
     const farewell = goodbye ? `${safeText(goodbye)}\r\n` : '';
     this.connection.write(encode(restore + farewell, this.capabilities().charset));
-    this.#timer = setTimeout(() => this.#hangUp(), LINGER_MS);
+    this.#timer = setTimeout(() => this.#hangUp(), Math.min(MAX_LINGER_MS, LINGER_MS + 2 * this.#lagMs));
     this.#hangUpIfSettled();
     return this.done;
   }

@@ -2,8 +2,10 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { pino } from 'pino';
 import { COLOR_MODES, GLYPH_SETS } from '../../src/terminal/modes.ts';
+import { Stage } from '../../src/viewer/stage.ts';
 import { until } from '../support/wait.ts';
-import { openAuditorium, roomOf } from './house.ts';
+import { log, openAuditorium, roomOf } from './house.ts';
+import { Patron } from './patron.ts';
 import { BLUE, PuppetFeed, RED } from './puppet-feed.ts';
 
 const RGB = /[34]8;2;/;
@@ -137,6 +139,18 @@ test('q restores the screen at once, but hangs up only when the reports under wa
   assert.equal(patron.strays, '');
 });
 
+test('a viewer who lags is given longer to send their last reports, but not for ever', (t) => {
+  t.mock.timers.enable({ apis: ['setTimeout'] });
+  const patron = new Patron({ silent: true });
+  const stage = new Stage(patron, {}, log);
+  stage.owe('cursor', 1, 5000);
+  stage.leave();
+  t.mock.timers.tick(1000);
+  assert.ok(!patron.closed);
+  t.mock.timers.tick(300);
+  assert.ok(patron.closed);
+});
+
 test('a terminal that never answers is still let go', async (t) => {
   const patron = openAuditorium(t, [roomOf('main')]).join({ silent: true });
   patron.type('q');
@@ -160,13 +174,16 @@ test('netcat is sent no query and no mode, and its echo is painted over', async 
   assert.equal(patron.marks, 0);
 });
 
-test('a telnet client that negotiates late is greeted then', async (t) => {
+test('a telnet client that negotiates late is greeted then, and finds no picture left on leaving', async (t) => {
   const patron = openAuditorium(t, [roomOf('main')]).join({ interactive: false });
   await patron.shows('q Enter quits');
   patron.terminal.interactive = true;
   patron.resize(100, 30);
   await patron.shows('? help');
   assert.equal(patron.screen.terminal.buffer.active.type, 'alternate');
+  patron.type('q');
+  await patron.gone();
+  assert.equal(patron.screen.text().trim(), '');
 });
 
 test('a storm of resizes and keys costs few redraws, the last size wins, and q still works', async (t) => {
@@ -212,8 +229,8 @@ test('a fault in one visit ends that visit alone', async (t) => {
   const broken = roomOf('broken');
   broken.feed.status = () => assert.fail('a fault');
   const faults: string[] = [];
-  const log = pino({}, { write: (line) => faults.push(line) });
-  const { join } = openAuditorium(t, [roomOf('main'), broken], { log });
+  const keptLog = pino({}, { write: (line) => faults.push(line) });
+  const { join } = openAuditorium(t, [roomOf('main'), broken], { log: keptLog });
   const [ada, bob] = [join({ user: 'main' }), join({ user: 'broken' })];
   await bob.gone();
   await bob.shows('Something went wrong');

@@ -1,5 +1,5 @@
 import { encode } from '../../terminal/charset.ts';
-import { RESET_PEN } from '../../terminal/sequences.ts';
+import { CLEAR_SCREEN } from '../../terminal/sequences.ts';
 import type { Scene } from '../scene.ts';
 import { legible } from '../signs/style.ts';
 import { NOTHING_ON } from './listing.ts';
@@ -38,7 +38,7 @@ export class PlainLobby implements Scene {
     const ending = rooms.length > 0 ? [...rooms, '', prompt] : [...NOTHING_ON, ''];
     const lines = ['M A T I N E E', '', ...(this.#note ? [this.#note, ''] : []), ...ending];
     const text = lines.map((line) => legible(line, terminal)).join('\r\n');
-    stage.connection.write(encode(`${RESET_PEN}\x1b[2J\x1b[H${text}`, terminal.charset));
+    stage.connection.write(encode(CLEAR_SCREEN + text, terminal.charset));
   }
 
   key(key: string): void {
