@@ -7,16 +7,22 @@ const COMMENT_COLS = 100;
 
 const code = (text: string): string => `\`${text.replaceAll('|', '\\|')}\``;
 
-function manualRow([key, { kind, help, needsRestart, ...setting }]: [string, Setting]): string {
+function manualRow([key, { kind, help, needsRestart, default: fallback }]: [string, Setting]): string[] {
   const value = code(kind.placeholder ?? 'true|false') + (kind.takesList ? ', a list' : '');
-  const cells = [code(nameOf(key)) + (needsRestart ? ' †' : ''), value, setting.default ? code(setting.default) : ''];
-  return `| ${[...cells, `${help}.`].join(' | ')} |`;
+  return [code(nameOf(key)) + (needsRestart ? ' †' : ''), value, fallback ? code(fallback) : '', `${help}.`];
+}
+
+/** With its columns aligned, as the formatter would leave it. */
+function table(head: string[], body: string[][]): string[] {
+  const widths = head.map((_, column) => Math.max(...[head, ...body].map((row) => row[column].length)));
+  const rows = [head, widths.map((width) => '-'.repeat(width)), ...body];
+  return rows.map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`);
 }
 
 function manual(): string[] {
-  const head = ['| Setting | Value | Default | Meaning |', '|---|---|---|---|'];
+  const head = ['Setting', 'Value', 'Default', 'Meaning'];
   return Object.entries(SECTIONS).flatMap(([heading, rows]) => {
-    return ['', `### ${heading}`, '', ...head, ...Object.entries(rows).map(manualRow)];
+    return ['', `### ${heading}`, '', ...table(head, Object.entries(rows).map(manualRow))];
   });
 }
 
