@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
 import { test } from 'node:test';
+import type { TimedFrame } from '../../src/media/frame.ts';
 import { MP3_FRAME_BYTES } from '../../src/media/sound/mp3-encoder.ts';
 import { BLOCK_MS, SAMPLE_RATE } from '../../src/media/sound/pcm.ts';
 import { colourClip, ffmpeg, flashAndBeepClip } from '../support/clips.ts';
@@ -31,7 +32,7 @@ async function decodeMp3(mp3: Uint8Array[]) {
   return envelope(stdout);
 }
 
-/** A room whose flashes are noted, and whose clock stands still for as long as ffmpeg is busy starting. */
+/** A room whose flashes are noted, and whose clock stands still for as long as a decoder is behind. */
 async function soundRoom(t, options = {}) {
   const room = await rig(t, { sources: [clip], ...options });
   const flashes: number[] = [];
@@ -40,11 +41,16 @@ async function soundRoom(t, options = {}) {
     if (rgb[0] > 200 && rgb[1] > 200 && rgb[2] > 200 && !lit) flashes.push(room.clock.ms);
     lit = rgb[1] > 200;
   });
-  const hasOutput = ({ child }) => child.stdout.bytesRead > 0;
+  const soundIsAhead = () =>
+    room.started('sound').every(({ child }) => child.stdout.destroyed || child.stdout.isPaused());
+  const pictureIsThere = () => {
+    const { position, speed } = room.status();
+    return speed < 0 || Math.abs((room.feed.frame as TimedFrame)?.time - position) < 0.045 * (1 + speed);
+  };
   const pass = async (ms: number) => {
     for (let left = ms; left > 0; left -= 20) {
       await room.clock.advance(20);
-      await until(() => [...room.alive('sound'), ...room.alive('picture')].every(hasOutput));
+      await until(() => soundIsAhead() && pictureIsThere());
       if (room.status().state === 'playing') await room.rolling();
     }
   };
