@@ -59,6 +59,18 @@ test('a port where something else listens, or nothing, is a clear error', async 
   await assert.rejects(enter(url), /the connection was refused; is nats-server running there\?/);
 });
 
+test('NATS is found again after the wall clock has been set back', NATS, async (t) => {
+  const nats = await startNats(t);
+  const { log, logged } = journal();
+  const connection = await connectToNats(via(nats.url), log, () => {});
+  t.after(() => connection.close());
+  const now = Date.now;
+  t.mock.method(Date, 'now', () => now() - 3_600_000);
+  await nats.kill();
+  await nats.start();
+  await logged(/NATS is back/);
+});
+
 test('a password or a token is taken from its setting or from the URL', NATS, async (t) => {
   const { url } = await startNats(t, 'authorization { user: ann, password: "p@ss" }');
   await enter(url, { user: 'ann', password: 'p@ss' });

@@ -29,9 +29,24 @@ function explain(error: unknown): string {
   return message;
 }
 
+/** What the client keeps to itself, as of version 3.3. */
+interface Internals {
+  readonly protocol?: {
+    readonly transport?: { readonly socket?: Socket };
+    readonly servers?: { readonly servers?: { lastConnect: number }[] };
+  };
+}
+
+/** The client spaces its attempts by the wall clock, and would wait for one that was set back to catch up. */
+function forgetAttempts(connection: NatsConnection): void {
+  for (const server of (connection as Internals).protocol?.servers?.servers ?? []) {
+    server.lastConnect = Math.min(server.lastConnect, Date.now());
+  }
+}
+
 /** The client closes a stale socket only after writing what is queued, which a frozen server never lets it do. */
 function cutSocket(connection: NatsConnection): void {
-  (connection as { protocol?: { transport?: { socket?: Socket } } }).protocol?.transport?.socket?.destroy();
+  (connection as Internals).protocol?.transport?.socket?.destroy();
 }
 
 async function follow(connection: NatsConnection, log: Logger, onChange: (connected: boolean) => void): Promise<void> {
@@ -40,6 +55,7 @@ async function follow(connection: NatsConnection, log: Logger, onChange: (connec
     else if (status.type === 'error') log.error({ cause: errorMessage(status.error) }, 'NATS reports an error');
     else if (status.type === 'disconnect') log.warn({ server: status.server }, 'lost NATS; trying again');
     else if (status.type === 'reconnect') log.info({ server: status.server }, 'NATS is back');
+    if (status.type === 'disconnect') forgetAttempts(connection);
     if (status.type === 'disconnect' || status.type === 'reconnect') onChange(status.type === 'reconnect');
   }
 }
