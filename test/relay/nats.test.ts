@@ -144,7 +144,7 @@ test('an edge keeps to one origin, and turns to a standby when that one closes',
   const { feed, logged } = await startEdge(t, via(url));
   await startOrigin(t, via(url), new PuppetFeed({ title: 'Standby' }));
   await startOrigin(t, via(url, { subject: 'other.cinema' }), new PuppetFeed({ title: 'Other' }));
-  await logged(/from a second origin/);
+  await logged(/ignoring a second origin/);
   assert.equal(feed.status().title, 'First');
   assert.equal((await startEdge(t, via(url, { subject: 'other.cinema' }))).feed.status().title, 'Other');
   await first.close();

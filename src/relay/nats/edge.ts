@@ -11,7 +11,6 @@ import type { Bus } from './bus.ts';
 import { type OriginMethods, type Policy, SUBJECTS, type ToEdge, type ToOrigin } from './protocol.ts';
 import { checked, checkResult, TEXT } from './schemas.ts';
 import { Subscriptions } from './subscriptions.ts';
-import { WireError } from './wire.ts';
 
 // Counted in beats and not by the clock, so that a stall of this process is not blamed on the origin.
 const ORIGIN_LOST_BEATS = 3;
@@ -40,6 +39,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
   readonly #unsubscribes: (() => void)[];
   #origin: string | undefined;
   #rival: string | undefined;
+  #reportedRival: string | undefined;
   #silentBeats = 0;
 
   constructor(bus: Bus<ToOrigin, ToEdge>, ffmpeg: Ffmpeg, log: Logger) {
@@ -89,7 +89,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
     const found = this.#origin === undefined && message.type === 'rooms';
     if (found) this.#origin = sender;
     if (sender === this.#origin) this.#obey(message);
-    else this.#overhear(sender);
+    else if (message.type === 'rooms') this.#rival ??= sender;
     if (!found) return;
     this.#log.info({ origin: sender }, 'following the origin');
     this.#report();
@@ -98,6 +98,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
 
   #obey(message: ToEdge): void {
     this.#silentBeats = 0;
+    this.#reportRival();
     if (message.type === 'picture' || message.type === 'still') this.#subscriptions.receive(message);
     else if (message.type === 'call' || message.type === 'reply') this.#calls.receive(message);
     else if (message.type === 'policy') this.emit('policy', message);
@@ -106,13 +107,12 @@ export class Edge extends EventEmitter<EdgeEvents> {
     else this.rooms.receive(message);
   }
 
-  #overhear(sender: string): void {
-    // An origin that has restarted is heard for a moment before the old one is given up.
-    if (this.#origin === undefined || this.#silentBeats > 0 || sender === this.#rival) return;
-    this.#rival = sender;
-    throw new WireError(
-      `it is from a second origin, ${sender}; unless that is a standby, give it its own --nats-subject`,
-    );
+  /** Told only once both have spoken in turn: an origin that has restarted is heard before the old one is given up. */
+  #reportRival(): void {
+    if (this.#rival === undefined || this.#rival === this.#reportedRival) return;
+    this.#reportedRival = this.#rival;
+    const advice = 'unless it is a standby, give it its own --nats-subject';
+    this.#log.warn({ origin: this.#rival }, `ignoring a second origin; ${advice}`);
   }
 
   #send(message: ToOrigin): void {
@@ -136,6 +136,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
   #loseOrigin(why: string): void {
     this.#log.warn({ origin: this.#origin }, why);
     this.#origin = undefined;
+    this.#rival = undefined;
     this.#calls.abandon(why);
     this.rooms.interrupt(INTERRUPTED);
   }
