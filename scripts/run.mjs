@@ -10,3 +10,9 @@ export function run(program, args, env = process.env) {
   console.error(`Failed: ${[program, ...args].join(' ')}${error ? ` (${error.message})` : ''}`);
   process.exit(status || 1);
 }
+
+/** Runs npm on this checkout, whatever flags an outer npm has handed down to its scripts. */
+export function npm(...args) {
+  const here = ['--global=false', '--location=project', '--dry-run=false', `--prefix=${ROOT}`];
+  run('npm', [...args, ...here, '--no-audit', '--no-fund'], { ...process.env, SETTING_UP_MATINEE: '1' });
+}

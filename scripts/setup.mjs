@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { undoGlobalLink } from './git-install.mjs';
-import { ROOT, run } from './run.mjs';
+import { npm, ROOT, run } from './run.mjs';
 
 const STAMP = 'dist/.built';
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
@@ -19,9 +19,7 @@ function installed() {
 
 function install() {
   console.error('Installing dependencies…');
-  // npm hands its own flags down to scripts, and the build needs the development tools here whatever those say.
-  const args = ['ci', '--include=dev', '--global=false', '--location=project', '--dry-run=false', `--prefix=${ROOT}`];
-  run('npm', [...args, '--no-audit', '--no-fund'], { ...process.env, SETTING_UP_MATINEE: '1' });
+  npm('ci', '--include=dev');
 }
 
 function fingerprint() {
