@@ -1,10 +1,11 @@
 FROM node:20-bookworm AS build
 WORKDIR /src
 COPY . .
-# Compilers are here so that ssh2 can build its native ciphers. The image has Debian's ffmpeg, so the bundled ones go.
+# Compilers are here so that ssh2 can build its native ciphers. The image has Debian's ffmpeg, so the bundled ones go,
+# as does TypeScript, which pruning keeps as an optional peer of valibot.
 RUN npm ci --no-audit --no-fund \
   && npm prune --omit=dev --ignore-scripts \
-  && rm -rf node_modules/ffmpeg-static node_modules/@ffmpeg-installer node_modules/@ffprobe-installer
+  && rm -rf node_modules/ffmpeg-static node_modules/@ffmpeg-installer node_modules/typescript node_modules/@typescript
 
 FROM node:20-bookworm-slim
 RUN apt-get update \

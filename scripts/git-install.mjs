@@ -1,18 +1,18 @@
 // Mends `npm install --global GIT_URL`. npm prepares its temporary clone with a second `npm install`, which inherits
 // --global. That one sets aside the folder which the first is filling, and links the doomed clone in its place.
 import { cpSync, existsSync, readdirSync, realpathSync, renameSync, rmSync, unlinkSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { npm, ROOT } from './run.mjs';
-
-const NPMS_OWN = ['.bin', '.package-lock.json'];
 
 /** Files that were being unpacked as the folder moved are lost. This resolves as that install did, without the lock. */
 function refill(folder) {
   const modules = join(ROOT, 'node_modules');
   rmSync(modules, { recursive: true, force: true, maxRetries: 5 });
   npm('install', '--omit=dev', '--include=optional', '--no-package-lock', '--ignore-scripts');
-  const filter = (path) => !NPMS_OWN.includes(basename(path));
-  cpSync(modules, join(folder, 'node_modules'), { recursive: true, filter });
+  // npm makes a folder for each package that it wants before it unpacks any.
+  for (const name of readdirSync(join(folder, 'node_modules')).filter((name) => existsSync(join(modules, name)))) {
+    cpSync(join(modules, name), join(folder, 'node_modules', name), { recursive: true });
+  }
 }
 
 /** Puts the folder back. Does nothing in any other kind of install. */
