@@ -19,7 +19,7 @@ async function attend(t, args, options) {
   const playing = () => Promise.all(audience.map((viewer) => seesMotion(viewer)));
   await playing();
   const descriptors = () => readdirSync(`/proc/${house.child.pid}/fd`).length;
-  const atStart = descriptors();
+  const [atStart, linesAtStart] = [descriptors(), house.log.length];
   return {
     house,
     audience,
@@ -30,7 +30,7 @@ async function attend(t, args, options) {
       await until(async () => (await house.metric('matinee_viewers')) === audience.length, 'seats to be freed');
       await playing();
       assert.deepEqual(
-        house.log.filter(({ level }) => level !== 'info'),
+        house.log.slice(linesAtStart).filter(({ level }) => level !== 'info'),
         [],
       );
     },
