@@ -15,7 +15,7 @@ export interface ProjectorOptions extends Omit<SpoolServices, 'pool'> {
 const OVERLAP_SECONDS = 1.5;
 const NEXT_SHARE = 0.25;
 /** How long a first viewer may wait for the true frame before being shown an older one. */
-const POSTER_DELAY_MS = 170;
+const POSTER_DELAY_MS = 90;
 /** A jump this soon after another waits as long again, so that a held key decodes only where it ends. */
 const BURST_MS = 80;
 const BLACK: Frame = { width: 64, height: 36, rgb: new Uint8Array(64 * 36 * 3) };
