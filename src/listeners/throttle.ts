@@ -22,12 +22,15 @@ export function throttle(socket: Socket): Charge {
     bucket.spend(bytes);
     return Math.max(0, bytes - available);
   };
-  const resume = (): void => void socket.resume();
-  socket.on('data', (chunk: Buffer) => {
+  const debtAfterEarnings = (): number => {
     const { bytesWritten } = socket;
     bucket.spend((bytesSent - bytesWritten) * EARNED_PER_BYTE_SENT);
     bytesSent = bytesWritten;
-    const debt = charge(chunk.length + BYTES_PER_READ);
+    return charge(0);
+  };
+  const resume = (): void => void socket.resume();
+  socket.on('data', (chunk: Buffer) => {
+    const debt = charge(chunk.length + BYTES_PER_READ) > 0 ? debtAfterEarnings() : 0;
     bytesWhileBackedUp = socket.writableNeedDrain ? bytesWhileBackedUp + chunk.length : 0;
     if (bytesWhileBackedUp > MAX_BYTES_WHILE_BACKED_UP) socket.pause().once('drain', resume);
     else if (debt > 0) {

@@ -115,12 +115,13 @@ export class TelnetConnection extends EventEmitter<ConnectionEvents> implements 
     this.#heard = true;
     const events = this.#parser.push(chunk);
     if (events.length > MAX_COMMANDS_AT_ONCE) throw new Error('a flood of commands');
-    if (events.length > 1) this.#charge(BYTES_PER_COMMAND * events.length);
+    const several = events.length > 1;
+    if (several) this.#charge(BYTES_PER_COMMAND * events.length);
     const wasSilent = !this.terminal.interactive;
     let news = false;
-    this.#socket.cork();
+    if (several) this.#socket.cork();
     for (const event of events) news = this.#handle(event) || news;
-    this.#socket.uncork();
+    if (several) this.#socket.uncork();
     if (this.#negotiation.answersMarks) this.mark ??= () => this.#negotiation.mark();
 
     const waiting = this.#waiting;

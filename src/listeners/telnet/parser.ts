@@ -39,7 +39,7 @@ export class TelnetParser {
   }
 
   #isPlain(chunk: Buffer): boolean {
-    return this.#state === 'data' && !this.#afterReturn && chunk.every((byte) => byte !== IAC && byte !== CR);
+    return this.#state === 'data' && !this.#afterReturn && !chunk.includes(IAC) && !chunk.includes(CR);
   }
 
   #step(byte: number, data: number[]): TelnetEvent | undefined {
