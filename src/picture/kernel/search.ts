@@ -23,6 +23,8 @@ const COLOR_BYTES: f32 = 17;
 const BOTH_COLORS_BYTES: f32 = 2 * COLOR_BYTES - 2;
 // A jump is three bytes over one cell and four over more.
 const JUMP_BYTES: f32 = 3;
+// In many fonts a full block falls short of its cell, and this much of the background's error shows around it.
+const LEAK: f32 = 0.1;
 const NEVER: f32 = 1e18;
 
 /** For each cell, the move that each lane's path made there. */
@@ -105,13 +107,14 @@ function advance(canvas: Canvas, lambda: f32): u32 {
     const bInBg = joining(distance(bgL, bgU, bgV, b), bgN, bWeight);
     const allInFg = joining(distance(fgL, fgU, fgV, mean), fgN, weight);
     const allInBg = joining(distance(bgL, bgU, bgV, mean), bgN, weight);
+    const leak = f32x4.mul(allInBg, f32x4.splat(LEAK));
     const contrast = f32x4.splat(want.contrast);
     const space = f32x4.add(cost, f32x4.add(spacePrice, contrast));
     const block = f32x4.add(cost, blockPrice);
 
     let keep = offer(cost, f32x4.add(skipPrice, f32x4.splat(want.stale)), 0);
     keep = cheaper(keep, offer(space, allInBg, DRAWN));
-    keep = cheaper(keep, offer(block, f32x4.add(allInFg, contrast), DRAWN | A_IN_FG | B_IN_FG));
+    keep = cheaper(keep, offer(block, f32x4.add(f32x4.add(allInFg, leak), contrast), DRAWN | A_IN_FG | B_IN_FG));
     keep = cheaper(keep, offer(block, f32x4.add(aInFg, bInBg), DRAWN | A_IN_FG));
     keep = cheaper(keep, offer(block, f32x4.add(bInFg, aInBg), DRAWN | B_IN_FG));
     keep = v128.or(keep, lanes);
