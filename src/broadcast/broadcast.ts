@@ -1,4 +1,5 @@
 import type { Feed } from '../screening/feed.ts';
+import { Courier } from './courier.ts';
 import { Gate } from './gate.ts';
 import type { Governor } from './governor.ts';
 import type { Meter } from './meter.ts';
@@ -24,6 +25,7 @@ const IDLE_TURN_MS = 100;
 /** One feed going out to its viewers: each frame is a turn, in which every seat is served or skipped. */
 export class Broadcast implements House {
   readonly renditions = new Renditions();
+  readonly courier = new Courier();
   readonly governor: Governor;
   readonly meter: Meter;
   readonly now: () => number;
@@ -106,7 +108,8 @@ export class Broadcast implements House {
     const gate = this.#gate;
     const turn = { gate, stamp: ++this.#stamp, lambda: gate.sharpen(lambda * this.governor.strain, now), now };
     for (const seat of seats) seat.serve(turn);
-    for (const rendition of this.renditions.all()) rendition.forgetPackets();
+    this.courier.deliver();
+    for (const rendition of this.renditions.all()) rendition.endTurn();
     this.governor.endTurn(now, this.now() - now);
   }
 }

@@ -1,7 +1,7 @@
 // Viewers can only share a rendition if they ask for the same one, so widths and byte rates come in steps.
 
-// A snapped picture is at most one step narrower than would fit, and 80 columns is a step.
-const WIDTH_STEP = 1.125;
+// A snapped picture is at most one step narrower than would fit, and 80 and 120 columns are steps.
+const WIDTH_STEP = 1.5 ** (1 / 3);
 const WIDTH_ANCHOR = 80;
 // Exact widths are granted until they add up to about two milliseconds of encoding a frame.
 const EXACT_CELLS = 20_000;
@@ -36,6 +36,6 @@ export function chooseWidth(wanted: Omit<Offer, 'suits'>, leastCols: number, off
   if (offers.length < EXACT_WIDTHS || cells <= EXACT_CELLS) return wanted.cols;
   const near = offers.filter(({ cols, suits }) => suits && cols >= leastCols && cols <= wanted.cols);
   if (near.length > 0) return Math.max(...near.map(({ cols }) => cols));
-  const step = Math.floor(stepBelow(wanted.cols, WIDTH_ANCHOR, WIDTH_STEP));
+  const step = Math.round(stepBelow(wanted.cols + 0.5, WIDTH_ANCHOR, WIDTH_STEP));
   return Math.min(wanted.cols, Math.max(step, leastCols, 1));
 }

@@ -10,11 +10,45 @@ export interface Packet {
   readonly plain: Uint8Array;
   /** The same memory, with a cursor mark on the end. */
   readonly marked: Uint8Array;
+  /** A link has yet to send it, so its memory must not be used again. */
+  held: boolean;
 }
 
-/** Undefined when there are no cells. */
-export function pack(cells: Uint8Array): Packet | undefined {
-  if (cells.length === 0) return undefined;
-  const marked = Buffer.concat([RESTORE_CURSOR, cells, RESET_COLORS, CURSOR_MARK]);
-  return { marked, plain: marked.subarray(0, -CURSOR_MARK.length) };
+// A turn seldom needs more: one packet for screens with a margin, and one for those without.
+const REUSED_PACKETS = 2;
+const ROOM_TO_GROW = 1.5;
+
+/** Makes packets, in the memory of the last turn's. As garbage, they would bring on a full collection every second. */
+export class Packer {
+  readonly #spare: Buffer[] = [];
+  readonly #lent = new Map<Packet, Buffer>();
+
+  /** Undefined when there are no cells. */
+  pack(cells: Uint8Array): Packet | undefined {
+    if (cells.length === 0) return undefined;
+    const parts = [RESTORE_CURSOR, cells, RESET_COLORS, CURSOR_MARK];
+    const memory = this.#take(parts.reduce((sum, part) => sum + part.length, 0));
+    let length = 0;
+    for (const part of parts) {
+      memory.set(part, length);
+      length += part.length;
+    }
+    const [plain, marked] = [memory.subarray(0, length - CURSOR_MARK.length), memory.subarray(0, length)];
+    const packet = { plain, marked, held: false };
+    this.#lent.set(packet, memory);
+    return packet;
+  }
+
+  /** The packets made so far have all been written. */
+  reclaim(): void {
+    for (const [packet, memory] of this.#lent) {
+      if (!packet.held && this.#spare.length < REUSED_PACKETS) this.#spare.push(memory);
+    }
+    this.#lent.clear();
+  }
+
+  #take(bytes: number): Buffer {
+    const spare = this.#spare.pop();
+    return spare && spare.length >= bytes ? spare : Buffer.allocUnsafe(Math.ceil(ROOM_TO_GROW * bytes));
+  }
 }

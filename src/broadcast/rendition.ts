@@ -2,7 +2,7 @@ import { Canvas, type Selection } from '../picture/canvas.ts';
 import type { Shape } from '../picture/fit.ts';
 import type { Look } from '../terminal/modes.ts';
 import type { Gate } from './gate.ts';
-import { type Packet, pack } from './packet.ts';
+import { Packer, type Packet } from './packet.ts';
 import { Thrift } from './thrift.ts';
 
 export interface RenditionSpec extends Look {
@@ -25,6 +25,7 @@ const REPAINTS = 3;
 /** The film at one size, look and byte rate, encoded once for all who watch it so. */
 export class Rendition {
   readonly spec: RenditionSpec;
+  readonly cells: number;
   viewers = 0;
   /** The turn on which it was last painted. */
   stamp = 0;
@@ -33,12 +34,14 @@ export class Rendition {
   /** Under a byte rate: what holds it, and the canvas as it was, to go back to after too costly a frame. */
   readonly #limit: { thrift: Thrift; before: Canvas } | undefined;
   readonly #packets = new Map<number | string, Packet | undefined>();
+  readonly #packer = new Packer();
   #version = -1;
   #lambda = Infinity;
 
   /** With a `parent` of the same shape and look, it carries on from that one's picture. */
   constructor(spec: RenditionSpec, parent?: Rendition) {
     this.spec = spec;
+    this.cells = spec.shape.cols * spec.shape.rows;
     this.#canvas = new Canvas(spec.shape, spec);
     if (spec.bytesPerSecond < Infinity) {
       this.#limit = { thrift: new Thrift(spec.bytesPerSecond, this.cells), before: new Canvas(spec.shape, spec) };
@@ -47,10 +50,6 @@ export class Rendition {
       this.#canvas.copy(parent.#canvas);
       this.stamp = parent.stamp;
     }
-  }
-
-  get cells(): number {
-    return this.spec.shape.cols * this.spec.shape.rows;
   }
 
   /** Whether painting could change anything. */
@@ -79,7 +78,7 @@ export class Rendition {
     this.stamp = stamp;
     this.#version = gate.version;
     this.#lambda = lambda;
-    this.forgetPackets();
+    this.#packets.clear();
     return true;
   }
 
@@ -87,12 +86,15 @@ export class Rendition {
   packet(selection: Selection): Packet | undefined {
     const { from, flush, shown, old, hidden } = selection;
     const key = shown || old || hidden ? JSON.stringify(selection) : 2 * from + Number(flush);
-    if (!this.#packets.has(key)) this.#packets.set(key, pack(this.#canvas.emit(selection)));
+    if (!this.#packets.has(key)) this.#packets.set(key, this.#packer.pack(this.#canvas.emit(selection)));
     return this.#packets.get(key);
   }
 
-  forgetPackets(): void {
-    if (this.#packets.size > 0) this.#packets.clear();
+  /** The turn's packets have all been written. */
+  endTurn(): void {
+    if (this.#packets.size === 0) return;
+    this.#packets.clear();
+    this.#packer.reclaim();
   }
 
   free(): void {

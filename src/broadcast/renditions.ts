@@ -5,7 +5,7 @@ import { Rendition, type RenditionSpec } from './rendition.ts';
 import type { View } from './view.ts';
 
 // To share a rendition, a viewer gives up at most the rest of the width that would fit their screen.
-const LEAST_WIDTH_SHARE = 0.86;
+const LEAST_WIDTH_SHARE = 0.855;
 
 function keyOf({ shape, colors, glyphs, bytesPerSecond }: RenditionSpec): string {
   return `${shape.cols}x${shape.height} ${colors} ${glyphs} ${bytesPerSecond}`;

@@ -1,5 +1,6 @@
 import type { Selection } from '../picture/canvas.ts';
 import type { Rect } from '../terminal/geometry.ts';
+import type { Courier } from './courier.ts';
 import type { Governor } from './governor.ts';
 import type { Meter } from './meter.ts';
 import { Pacer } from './pacer.ts';
@@ -14,6 +15,7 @@ export interface House {
   readonly renditions: Renditions;
   readonly governor: Governor;
   readonly meter: Meter;
+  readonly courier: Courier;
   now(): number;
   /** Paints the rendition for this turn, if it should be and has not been. */
   paint(rendition: Rendition, turn: Turn): void;
@@ -87,14 +89,20 @@ export class BroadcastSeat implements Seat {
     this.#place = undefined;
   }
 
+  /** Decides what to send on this turn, and leaves it with the courier. */
   serve(turn: Turn): void {
     if (this.#left) return;
     try {
       this.#serve(turn);
     } catch (error) {
-      this.leave();
-      this.#options.onFault(error);
+      this.fail(error);
     }
+  }
+
+  fail(error: unknown): void {
+    if (this.#left) return;
+    this.leave();
+    this.#options.onFault(error);
   }
 
   #serve(turn: Turn): void {
@@ -111,7 +119,7 @@ export class BroadcastSeat implements Seat {
     this.#house.paint(place.rendition, turn);
 
     const update = place.surround.shows(this.#captions) ? undefined : place.surround.update(this.#captions);
-    this.#send(update?.chunks ?? NO_CHUNKS, this.#catchUp(place, update?.uncovered));
+    this.#send(update?.chunks ?? NO_CHUNKS, this.#catchUp(place, update?.uncovered), turn.now);
   }
 
   #skip(now: number): void {
@@ -185,11 +193,10 @@ export class BroadcastSeat implements Seat {
     });
   }
 
-  #send(chunks: readonly Uint8Array[], packet: Packet | undefined): void {
+  #send(chunks: readonly Uint8Array[], packet: Packet | undefined, now: number): void {
     if (!packet && chunks.length === 0) return;
     const { link, marks } = this.#options;
-    const { governor, meter } = this.#house;
-    const now = this.#house.now();
+    const { courier, governor, meter } = this.#house;
     let bytes = packet?.plain.length ?? 0;
     for (const chunk of chunks) bytes += chunk.length;
     governor.sent(bytes, now);
@@ -199,14 +206,12 @@ export class BroadcastSeat implements Seat {
     const marked = this.#pacer.send(bytes, packet !== undefined, governor.markIntervalMs, now);
     const markInPacket = marked && marks === 'cursor' && packet !== undefined;
     const picture = markInPacket ? packet.marked : packet?.plain;
-    if (picture && chunks.length === 0) link.write(picture);
-    else link.write(...chunks, ...(picture ? [picture] : []));
+    courier.post(this, link, !picture ? chunks : chunks.length === 0 ? [picture] : [...chunks, picture], packet);
     if (marked && !markInPacket) this.#mark();
   }
 
   #mark(): void {
     const { link, marks } = this.#options;
-    if (marks === 'cursor') link.write(CURSOR_MARK);
-    else link.mark?.();
+    this.#house.courier.post(this, link, marks === 'cursor' ? [CURSOR_MARK] : 'mark');
   }
 }

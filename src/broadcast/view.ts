@@ -21,6 +21,7 @@ export interface Caption {
 /** The way to one viewer's terminal. */
 export interface Link {
   readonly queuedBytes: number;
+  /** Unless it leaves `queuedBytes` above 0, the chunks' memory is used again for the next frame. */
   write(...chunks: Uint8Array[]): void;
   /** Asks the protocol for a receipt. */
   mark?(): void;

@@ -1,8 +1,8 @@
 import type { Frame } from '../media/frame.ts';
 import { kernel, memoryAt, type Pointer } from './kernel.ts';
 
-// The kernel reads sixteen bytes at a time.
-const SPARE_BYTES = 16;
+// The kernel reads this many bytes at a time.
+const SPARE_BYTES = 32;
 
 /** A frame held in the kernel's memory, where any number of canvases can paint from it. */
 export class Slide {

@@ -38,7 +38,10 @@ export interface Connection extends EventEmitter<ConnectionEvents> {
   readonly terminal: TerminalInfo;
   /** Bytes accepted by `write` that the socket has not yet taken. */
   readonly queuedBytes: number;
-  /** Sends the chunks as one. They are shared between viewers: they are never changed, and never hold byte 255. */
+  /**
+   * Sends the chunks as one. They are shared between viewers, and never hold byte 255. A chunk that is kept for later
+   * must count in `queuedBytes`, or its memory may be used again.
+   */
   write(...chunks: Uint8Array[]): void;
   /** Asks for a `receipt` once the client has read all that was written. Absent when the protocol has no way to. */
   mark?(): void;

@@ -128,3 +128,17 @@ test('a link that throws loses its own seat and no other', (t) => {
   assert.equal(broken.fault.message, 'broken pipe');
   assert.equal(sound.figures(1).fps, 25);
 });
+
+test('what a link has yet to send is never written over', (t) => {
+  const theatre = new Theatre(t);
+  const [, slow] = [theatre.admit(), theatre.admit()];
+  theatre.play(1);
+  const kept = [];
+  slow.write = (...chunks) => {
+    kept.push(...chunks.map((chunk) => ({ chunk, copy: Buffer.from(chunk) })));
+    slow.queuedBytes = 1;
+  };
+  theatre.play(0.2);
+  assert.ok(kept.length > 1);
+  for (const { chunk, copy } of kept) assert.ok(copy.equals(chunk), 'a queued chunk changed');
+});

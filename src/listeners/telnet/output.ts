@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import { deflater, ZLIB_HEADER } from '../deflate.ts';
 import { IAC, OPTION, SB, SE } from './options.ts';
+import { descriptorOf, writeThrough } from './write-through.ts';
 
 const BEGIN_COMPRESSION = Uint8Array.of(IAC, SB, OPTION.mccp2, IAC, SE, ...ZLIB_HEADER);
 const EMPTY_FINAL_BLOCK = [0x03, 0x00];
@@ -31,11 +32,13 @@ function sumsOf(chunk: Uint8Array): Sums {
 /** A telnet socket's sending side: straight to the socket, or spliced into an MCCP2 stream. */
 export class Output {
   readonly #socket: Socket;
+  readonly #descriptor: number | undefined;
   /** The checksum of the compressed stream so far, while there is one. */
   #adler: Sums | undefined;
 
   constructor(socket: Socket) {
     this.#socket = socket;
+    this.#descriptor = descriptorOf(socket);
   }
 
   /** One system call, and no copy. */
@@ -43,9 +46,7 @@ export class Output {
     const socket = this.#socket;
     if (!socket.writable) return;
     const pieces = this.#adler ? this.#compress(chunks, this.#adler) : chunks;
-    if (pieces.length > 1) socket.cork();
-    for (const piece of pieces) socket.write(piece);
-    if (pieces.length > 1) socket.uncork();
+    writeThrough(socket, this.#descriptor, pieces);
   }
 
   setCompression(on: boolean): void {

@@ -1,4 +1,4 @@
-// Area averaging, down the rows first: that pass reads every source byte, and can take sixteen at a time.
+// Area averaging, down the rows first: that pass reads every source byte, and can take thirty-two at a time.
 import { Canvas, MONO } from './canvas';
 import { greyToneOfRgb, times, toneOfRgb } from './color';
 import { Scratch } from './scratch';
@@ -18,6 +18,7 @@ class Span {
 }
 
 const spans = new Scratch();
+const weights = new Scratch();
 const sums = new Scratch();
 const tones = new Scratch();
 
@@ -39,23 +40,37 @@ function planSpans(from: u32, to: u32): void {
   }
 }
 
-function addRow(row: usize, bytes: usize, weight: u32): void {
-  const weights = i16x8.splat(i16(weight));
-  for (let at = row, to = sums.start, end = row + bytes; at < end; at += 16, to += 32) {
-    v128.store(to, i16x8.add(v128.load(to), i16x8.mul(v128.load8x8_u(at), weights)));
-    v128.store(to, i16x8.add(v128.load(to, 16), i16x8.mul(v128.load8x8_u(at, 8), weights)), 16);
+/** Returns how many source rows lie under row `y`. Rounding the running total makes their weights add up exactly. */
+function weighRows(from: u32, to: u32, y: u32): u32 {
+  const start = y * from;
+  let count: u32 = 0;
+  for (let row = start / to, given: u32 = 0; given < ROW_WEIGHT; row++, count++) {
+    const due = (min((row + 1) * to - start, from) * ROW_WEIGHT + from / 2) / from;
+    v128.store(weights.start + 16 * count, i16x8.splat(i16(due - given)));
+    given = due;
   }
+  return count;
 }
 
-/** Rounding the running total, not each weight, makes the weights add up exactly. */
-function sumRows(rgb: usize, rowBytes: u32, from: u32, to: u32, y: u32): void {
-  memory.fill(sums.start, 0, 2 * rowBytes + 32);
-  const start = y * from;
-  let given: u32 = 0;
-  for (let row = start / to; given < ROW_WEIGHT; row++) {
-    const due = (min((row + 1) * to - start, from) * ROW_WEIGHT + from / 2) / from;
-    addRow(rgb + row * rowBytes, rowBytes, due - given);
-    given = due;
+function sumRows(top: usize, rowBytes: u32, count: u32): void {
+  const firstWeight = weights.start;
+  const endWeight = firstWeight + 16 * count;
+  for (let column = top, to = sums.start, end = top + rowBytes; column < end; column += 32, to += 64) {
+    let a = i16x8.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let at = column, next = firstWeight; next < endWeight; at += rowBytes, next += 16) {
+      const weight = v128.load(next);
+      a = i16x8.add(a, i16x8.mul(v128.load8x8_u(at), weight));
+      b = i16x8.add(b, i16x8.mul(v128.load8x8_u(at, 8), weight));
+      c = i16x8.add(c, i16x8.mul(v128.load8x8_u(at, 16), weight));
+      d = i16x8.add(d, i16x8.mul(v128.load8x8_u(at, 24), weight));
+    }
+    v128.store(to, a);
+    v128.store(to, b, 16);
+    v128.store(to, c, 32);
+    v128.store(to, d, 48);
   }
 }
 
@@ -78,7 +93,7 @@ function sumColumns(out: usize, width: u32, factors: v128, grey: bool): void {
 }
 
 /**
- * Scales packed RGB, which must be followed by 15 spare bytes, to rows of tones at the canvas's size.
+ * Scales packed RGB, which must be followed by 31 spare bytes, to rows of tones at the canvas's size.
  * One black row follows them. They last until the next call.
  */
 export function scale(rgb: usize, fromWidth: u32, fromHeight: u32, canvas: Canvas): usize {
@@ -87,10 +102,11 @@ export function scale(rgb: usize, fromWidth: u32, fromHeight: u32, canvas: Canva
   const factors = times(canvas.gain, f32(width) / f32(fromWidth * ROW_WEIGHT));
   const stride = width * TONE_BYTES;
   const out = tones.reserve(stride * (height + 1));
-  sums.reserve(6 * fromWidth + 32);
+  sums.reserve(6 * fromWidth + 80);
+  weights.reserve(16 * (fromHeight + 1));
   planSpans(fromWidth, width);
   for (let y: u32 = 0; y < height; y++) {
-    sumRows(rgb, 3 * fromWidth, fromHeight, height, y);
+    sumRows(rgb + ((y * fromHeight) / height) * 3 * fromWidth, 3 * fromWidth, weighRows(fromHeight, height, y));
     sumColumns(out + y * stride, width, factors, canvas.colors === MONO);
   }
   memory.fill(out + height * stride, 0, stride);

@@ -91,10 +91,14 @@ function advance(canvas: Canvas, lambda: f32): u32 {
   let bgV = fgU;
   let skipPrice = fgU;
   let cost = f32x4(0, NEVER, NEVER, NEVER);
-  let moves = lanes;
 
   for (let index: u32 = 0, count = canvas.count; index < count; index++) {
     const want = wantAt(index);
+    // No path has a run to carry on, and a space here would not pay for starting one.
+    if (want.stale <= (JUMP_BYTES + 1) * lambda && !v128.any_true(skipPrice)) {
+      v128.store(trail.start + 16 * index, lanes);
+      continue;
+    }
     const a = want.a;
     const b = want.b;
     const mean = want.mean;
@@ -128,7 +132,7 @@ function advance(canvas: Canvas, lambda: f32): u32 {
     change = cheaper(change, offer(block, bothPrice, DRAWN | NEW_FG | NEW_BG | A_IN_FG));
     change = least(v128.or(change, lanes));
 
-    moves = v128.bitselect(cheaper(change, keep), keep, i32x4.eq(keep, greatest(keep)));
+    const moves = v128.bitselect(cheaper(change, keep), keep, i32x4.eq(keep, greatest(keep)));
     v128.store(trail.start + 16 * index, moves);
     cost = f32x4.sub(moves, least(moves));
 
@@ -157,7 +161,7 @@ function advance(canvas: Canvas, lambda: f32): u32 {
     bgU = pull(v128.swizzle(bgU, from), f32x4.extract_lane(a, 1), aShare, f32x4.extract_lane(b, 1), bShare);
     bgV = pull(v128.swizzle(bgV, from), f32x4.extract_lane(a, 2), aShare, f32x4.extract_lane(b, 2), bShare);
   }
-  return ctz(i32x4.bitmask(i32x4.eq(moves, least(moves))));
+  return ctz(i32x4.bitmask(i32x4.eq(cost, least(cost))));
 }
 
 /** Plans the surveyed frame. `moveAt` then gives each cell's move, until the next call. */

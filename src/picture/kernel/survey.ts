@@ -50,14 +50,14 @@ export function wantAt(index: u32): Want {
 
 /** Brings the cell's history up to date, and returns what a unit of error costs in half of it. */
 function weigh(cell: Cell, mean: v128): f32 {
-  const unrest = (f32(cell.unrest) / UNREST_SCALE + error(mean, cell.seen)) * 0.5;
-  const age = f32(cell.age);
+  const unrest = (f32(i32(cell.unrest)) * (1 / UNREST_SCALE) + error(mean, cell.seen)) * 0.5;
+  const age = f32(i32(cell.age));
   cell.seen = mean;
-  cell.unrest = unrest < 4000 ? u16(unrest * UNREST_SCALE) : u16.MAX_VALUE;
+  cell.unrest = u16(min(i32(unrest * UNREST_SCALE), i32(u16.MAX_VALUE)));
   cell.age += u8(cell.age < 255);
+  const light = lightness(mean) * (1 / SHADOW_LIGHT);
   const lasting: f32 =
     1 + (CALM_WEIGHT * CALM_UNREST) / (CALM_UNREST + unrest) + (AGE_WEIGHT * age) / (age + FULL_AGE_FRAMES);
-  const light = lightness(mean) / SHADOW_LIGHT;
   return lasting * (1 + SHADOW_WEIGHT / (1 + light * light));
 }
 
@@ -94,6 +94,11 @@ function splitQuarters(want: Want, q1: v128, q2: v128, q4: v128, q8: v128, weigh
   return (error(q1, mean) + error(q2, mean) + error(q4, mean) + error(q8, mean) - explained) * 0.5;
 }
 
+/** All ones if a glyph's shape has this quarter. Selecting by it costs no mispredicted branch. */
+function inks(shape: u32, quarter: u32): v128 {
+  return i32x4.splat(-i32((shape & quarter) !== 0));
+}
+
 function surveyCell(canvas: Canvas, cell: Cell, want: Want, upper: usize, lower: usize, nudge: v128): void {
   const right = (canvas.across - 1) * TONE_BYTES;
   let q1 = f32x4.add(v128.load(upper), nudge);
@@ -113,7 +118,7 @@ function surveyCell(canvas: Canvas, cell: Cell, want: Want, upper: usize, lower:
     fg = blend(bg, fg, ink(shape));
     shape = FULL;
   }
-  const left = error(q1, shape & 1 ? fg : bg) + error(q4, shape & 4 ? fg : bg);
+  const left = error(q1, v128.bitselect(fg, bg, inks(shape, 1))) + error(q4, v128.bitselect(fg, bg, inks(shape, 4)));
   if (right) {
     stale += (left + error(q2, shape & 2 ? fg : bg) + error(q8, shape & 8 ? fg : bg)) * 0.5;
     stale -= splitQuarters(want, q1, q2, q4, q8, weight);

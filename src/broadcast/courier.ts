@@ -1,0 +1,42 @@
+import type { Packet } from './packet.ts';
+import type { Link } from './view.ts';
+
+export interface Sender {
+  /** Its link threw. */
+  fail(error: unknown): void;
+}
+
+interface Parcel {
+  readonly sender: Sender;
+  readonly link: Link;
+  /** Chunks to write as one, or a request for the protocol's own mark. */
+  readonly contents: readonly Uint8Array[] | 'mark';
+  /** The packet that is among the chunks. */
+  readonly packet: Packet | undefined;
+}
+
+/**
+ * Holds a turn's writes until all its seats are decided. System calls leave the caches cold, so work done between
+ * them costs several times as much.
+ */
+export class Courier {
+  #parcels: Parcel[] = [];
+
+  post(sender: Sender, link: Link, contents: Parcel['contents'], packet?: Packet): void {
+    this.#parcels.push({ sender, link, contents, packet });
+  }
+
+  deliver(): void {
+    const parcels = this.#parcels;
+    this.#parcels = [];
+    for (const { sender, link, contents, packet } of parcels) {
+      try {
+        if (contents === 'mark') link.mark?.();
+        else link.write(...contents);
+        if (packet && link.queuedBytes > 0) packet.held = true;
+      } catch (error) {
+        sender.fail(error);
+      }
+    }
+  }
+}
