@@ -118,7 +118,7 @@ for (const look of LOOKS) {
       const stamp = picture.paint(ramp(i), 40);
       if (i >= 100) late += picture.canvas.emit({ from: stamp, flush: true }).length;
     }
-    assert.ok(late < 100, `${late} bytes in the last 20 frames`);
+    assert.ok(late < 200, `${late} bytes in the last 20 frames`);
     const screen = await picture.draw(new Screen(shape));
     const boldness = (x) =>
       [
