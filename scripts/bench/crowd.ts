@@ -75,7 +75,7 @@ export async function cost<T>(
   return {
     cores: (after.cpuSeconds - before.cpuSeconds) / seconds,
     mb: after.mb,
-    ffmpegCores: (after.ffmpeg.cpuSeconds - before.ffmpeg.cpuSeconds) / seconds,
+    ffmpegCores: (after.ffmpegCpuSeconds - before.ffmpegCpuSeconds) / seconds,
     ffmpegs: after.ffmpegs,
     slowestBytesPerSecond: Math.min(...rates),
     meanBytesPerSecond: rates.reduce((sum, rate) => sum + rate, 0) / rates.length,

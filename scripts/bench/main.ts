@@ -1,14 +1,11 @@
 import { writeFileSync } from 'node:fs';
-import { join, parse, resolve } from 'node:path';
 import { Command, Option } from 'commander';
 import { byteTrials } from './bytes.ts';
-import { decodeCard, makeCard } from './card.ts';
+import { cardOf, typedPath } from './clip.ts';
 import { crowdTrials } from './crowds.ts';
 import { linkTrials } from './links.ts';
-import type { Card } from './measure.ts';
 import { type Point, plot } from './plot.ts';
 import { report } from './report.ts';
-import { scratch } from './server.ts';
 
 const PARTS = ['bytes', 'links', 'crowds'];
 
@@ -22,30 +19,13 @@ const program = new Command('npm run bench --')
   .parse();
 const flags = program.opts<{ only: string[]; from: number; cards?: boolean; plot?: string }>();
 
-// npm runs scripts from the package's folder.
-const typed = (path: string): string => resolve(process.env.INIT_CWD ?? '.', path);
-
-async function cardOf(clip: string | undefined): Promise<Card> {
-  const name = clip ? parse(clip).name : 'fractal';
-  const ready = flags.cards && clip;
-  const path = ready ? clip : join(scratch, 'card.mp4');
-  try {
-    console.error(`Preparing ${name}…`);
-    if (!ready) await makeCard(clip, flags.from, path);
-    return { name, path, frames: await decodeCard(path) };
-  } catch (error) {
-    const { stderr, message } = error as Error & { stderr?: Buffer };
-    return program.error(`${clip ?? name}: no test card can be made of it: ${stderr?.toString().trim() || message}`);
-  }
-}
-
-const clips = program.args.length > 0 ? program.args.map(typed) : [undefined];
+const clips = program.args.length > 0 ? program.args : [undefined];
 const points: Point[] = [];
 for (const [index, clip] of clips.entries()) {
-  const card = await cardOf(clip);
+  const card = await cardOf(clip, flags);
   const last = index === clips.length - 1;
   if (flags.only.includes('bytes')) await report(`Player (${card.name})`, byteTrials(card, points));
   if (flags.only.includes('links') && last) await report(`Link (${card.name})`, linkTrials(card));
   if (flags.only.includes('crowds') && last) await report(`Crowd (${card.name})`, crowdTrials(card));
 }
-if (flags.plot) writeFileSync(typed(flags.plot), plot(points));
+if (flags.plot) writeFileSync(typedPath(flags.plot), plot(points));

@@ -13,6 +13,8 @@ interface Process extends Usage {
   readonly pid: number;
   readonly parent: number;
   readonly name: string;
+  /** Spent by its children that have ended. */
+  readonly reapedSeconds: number;
 }
 
 function readProcess(pid: number): Process[] {
@@ -20,7 +22,8 @@ function readProcess(pid: number): Process[] {
     const [, name, rest] = /\((.*)\) (.*)/s.exec(readFileSync(`/proc/${pid}/stat`, 'utf8')) ?? [];
     const field = rest.split(' ').map(Number);
     const cpuSeconds = (field[11] + field[12]) / TICKS_PER_SECOND;
-    return [{ pid, name, parent: field[1], cpuSeconds, mb: field[21] / PAGES_PER_MB }];
+    const reapedSeconds = (field[13] + field[14]) / TICKS_PER_SECOND;
+    return [{ pid, name, parent: field[1], cpuSeconds, reapedSeconds, mb: field[21] / PAGES_PER_MB }];
   } catch {
     return [];
   }
@@ -34,11 +37,12 @@ function total(processes: readonly Process[]): Usage {
 }
 
 /** What a process and its descendants have used, with their ffmpegs counted apart. Linux only. */
-export function usage(root: number): Usage & { ffmpeg: Usage; ffmpegs: number } {
+export function usage(root: number): Usage & { ffmpegCpuSeconds: number; ffmpegs: number } {
   const processes = readdirSync('/proc').map(Number).filter(Boolean).flatMap(readProcess);
   const family = processes.filter(({ pid }) => pid === root);
   for (const member of family) family.push(...processes.filter(({ parent }) => parent === member.pid));
   const ffmpegs = family.filter(({ name }) => name.startsWith('ffmpeg'));
   const own = family.filter((member) => !ffmpegs.includes(member));
-  return { ...total(own), ffmpeg: total(ffmpegs), ffmpegs: ffmpegs.length };
+  const ffmpegCpuSeconds = own.reduce((sum, { reapedSeconds }) => sum + reapedSeconds, total(ffmpegs).cpuSeconds);
+  return { ...total(own), ffmpegCpuSeconds, ffmpegs: ffmpegs.length };
 }

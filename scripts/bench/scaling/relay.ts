@@ -1,7 +1,7 @@
-import { NatsServer } from '../../test/relay/nats-server.ts';
-import type { Via } from '../bench/crowd.ts';
-import type { Card } from '../bench/measure.ts';
-import { type Server, startMatinee, using } from '../bench/server.ts';
+import { NatsServer } from '../../../test/relay/nats-server.ts';
+import type { Via } from '../crowd.ts';
+import type { Card } from '../measure.ts';
+import { type Server, startMatinee, using } from '../server.ts';
 
 export interface Plan {
   readonly card: Card;

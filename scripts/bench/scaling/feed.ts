@@ -1,6 +1,6 @@
-import { locate, measure, quantile, watching } from '../bench/measure.ts';
-import { figure, type Row, type Trial } from '../bench/report.ts';
-import { type Server, using } from '../bench/server.ts';
+import { locate, measure, quantile, watching } from '../measure.ts';
+import { figure, type Row, type Trial } from '../report.ts';
+import { type Server, using } from '../server.ts';
 import { type Plan, startOrigin, withEdge, withNats } from './relay.ts';
 
 const BIG = { via: 'telnet', cols: 160, rows: 48 } as const;

@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from '@nats-io/transport-node';
 import { pino } from 'pino';
-import { HEARTBEAT_MS } from '../../src/relay/messages.ts';
-import { Bus } from '../../src/relay/nats/bus.ts';
-import { SUBJECTS, type ToEdge, type ToOrigin } from '../../src/relay/nats/protocol.ts';
-import { TO_EDGE } from '../../src/relay/nats/schemas.ts';
-import type { NatsServer } from '../../test/relay/nats-server.ts';
-import { cost, disperse, gather } from '../bench/crowd.ts';
-import { measure, watching } from '../bench/measure.ts';
-import { figure, type Row, type Trial } from '../bench/report.ts';
-import { type Server, startMatinee, using } from '../bench/server.ts';
+import { HEARTBEAT_MS } from '../../../src/relay/messages.ts';
+import { Bus } from '../../../src/relay/nats/bus.ts';
+import { SUBJECTS, type ToEdge, type ToOrigin } from '../../../src/relay/nats/protocol.ts';
+import { TO_EDGE } from '../../../src/relay/nats/schemas.ts';
+import type { NatsServer } from '../../../test/relay/nats-server.ts';
+import { cost, disperse, gather } from '../crowd.ts';
+import { measure, watching } from '../measure.ts';
+import { figure, type Row, type Trial } from '../report.ts';
+import { type Server, startMatinee, using } from '../server.ts';
 import { type Plan, startOrigin, withEdge, withNats } from './relay.ts';
 
 const SETTLE_MS = 3000;

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type NatsServer, startNatsCluster } from '../../test/relay/nats-server.ts';
-import type { Viewer } from '../../test/support/screen.ts';
-import { until } from '../../test/support/wait.ts';
-import { type Area, readFrameNumber } from '../bench/card.ts';
-import { locate, watching } from '../bench/measure.ts';
-import { figure, type Row, type Trial } from '../bench/report.ts';
-import { type Server, using } from '../bench/server.ts';
+import { type NatsServer, startNatsCluster } from '../../../test/relay/nats-server.ts';
+import type { Viewer } from '../../../test/support/screen.ts';
+import { until } from '../../../test/support/wait.ts';
+import { type Area, readFrameNumber } from '../card.ts';
+import { locate, watching } from '../measure.ts';
+import { figure, type Row, type Trial } from '../report.ts';
+import { type Server, using } from '../server.ts';
 import { type Plan, startOrigin, withEdge, withNats } from './relay.ts';
 
 const OUTAGE_MS = 4000;

@@ -1,13 +1,11 @@
-import { join, resolve } from 'node:path';
 import { Command, Option } from 'commander';
-import { findProgram } from '../test/support/programs.ts';
-import { decodeCard, makeCard } from './bench/card.ts';
-import { LOOP_SECONDS } from './bench/measure.ts';
-import { report } from './bench/report.ts';
-import { scratch } from './bench/server.ts';
-import { originTrials, viewerTrials } from './bench-scaling/cost.ts';
-import { feedTrials } from './bench-scaling/feed.ts';
-import { recoveryTrials } from './bench-scaling/recovery.ts';
+import { findProgram } from '../../../test/support/programs.ts';
+import { cardOf } from '../clip.ts';
+import { LOOP_SECONDS } from '../measure.ts';
+import { report } from '../report.ts';
+import { originTrials, viewerTrials } from './cost.ts';
+import { feedTrials } from './feed.ts';
+import { recoveryTrials } from './recovery.ts';
 
 const PARTS = { viewers: viewerTrials, origin: originTrials, feed: feedTrials, recovery: recoveryTrials };
 const TITLES = { viewers: 'Served by', origin: 'Origin with', feed: 'Quality', recovery: 'Event' };
@@ -27,10 +25,5 @@ const program = new Command('npm run bench:scaling --')
 const flags = program.opts<{ only: Part[]; via: 'telnet' | 'ssh'; viewers: number; seconds: number; cards?: true }>();
 if (!findProgram('nats-server')) program.error('nats-server is not installed');
 
-// npm runs scripts from the package's folder.
-const clip = program.args[0] && resolve(process.env.INIT_CWD ?? '.', program.args[0]);
-const path = (flags.cards && clip) || join(scratch, 'card.mp4');
-if (path !== clip) await makeCard(clip, 0, path);
-const card = { name: 'card', path, frames: await decodeCard(path) };
-
+const card = await cardOf(program.args[0], flags);
 for (const part of flags.only) await report(TITLES[part], PARTS[part]({ ...flags, card }));
