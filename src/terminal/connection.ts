@@ -1,6 +1,9 @@
 import type { EventEmitter } from 'node:events';
 import type { Size } from './geometry.ts';
 
+// Long enough for a phone to ride through a tunnel, short enough to free a dead seat.
+export const STALL_TIMEOUT_MS = 60_000;
+
 export type Protocol = 'ssh' | 'telnet' | 'websocket' | 'http' | 'local';
 
 /** What the protocol learned of the terminal. Its texts come from the client. */

@@ -1,14 +1,8 @@
 import type { Feed } from '../screening/feed.ts';
-import { STALL_TIMEOUT_MS } from './stall.ts';
+import { STALL_TIMEOUT_MS } from '../terminal/connection.ts';
+import type { Outlet } from '../terminal/outlet.ts';
 
-/** A one-way stream to a listener. */
-export interface SoundSink {
-  /** Bytes accepted by `write` that the socket has not yet taken. */
-  readonly queuedBytes: number;
-  /** Aborts when the listener has gone. */
-  readonly signal: AbortSignal;
-  write(bytes: Uint8Array): void;
-}
+export type SoundSink = Outlet;
 
 export interface SoundOptions {
   /** Ends the stream from our side. */
@@ -22,32 +16,51 @@ export type SoundEnding = 'gone' | 'stalled' | 'ended';
 
 // About half a second of sound. A listener further behind misses what comes meanwhile, and so catches up.
 const MAX_QUEUED_BYTES = 8192;
+// The kernel and the network can hold minutes more, which only receipts reveal. This allows a round trip of a second.
+const MAX_UNCONFIRMED_BYTES = 24_576;
+const BYTES_PER_MARK = 8192;
+
+/** Sends a chunk unless the listener is behind, and tells whether it did. */
+function pacedWriter(outlet: Outlet): (mp3: Uint8Array) => boolean {
+  let unmarkedBytes = 0;
+  let unconfirmedBytes = 0;
+  return (mp3) => {
+    if (outlet.queuedBytes > MAX_QUEUED_BYTES || unconfirmedBytes + unmarkedBytes > MAX_UNCONFIRMED_BYTES) return false;
+    outlet.write(mp3);
+    if (outlet.mark) unmarkedBytes += mp3.length;
+    if (unmarkedBytes < BYTES_PER_MARK) return true;
+    const marked = unmarkedBytes;
+    unmarkedBytes = 0;
+    unconfirmedBytes += marked;
+    outlet.mark?.(() => {
+      unconfirmedBytes -= marked;
+    });
+    return true;
+  };
+}
 
 /** Sends a room's sound to one listener, for as long as they take it. */
-export function streamSound(feed: Feed, sink: SoundSink, options: SoundOptions = {}): Promise<SoundEnding> {
+export function streamSound(feed: Feed, outlet: Outlet, options: SoundOptions = {}): Promise<SoundEnding> {
   const { signal, now = (): number => performance.now() } = options;
-  if (sink.signal.aborted) return Promise.resolve('gone');
+  if (outlet.signal.aborted) return Promise.resolve('gone');
   if (signal?.aborted) return Promise.resolve('ended');
 
   return new Promise((resolve) => {
+    const send = pacedWriter(outlet);
     let sentAt = now();
     const stopListening = feed.listen((mp3) => {
-      if (sink.queuedBytes <= MAX_QUEUED_BYTES) {
-        sentAt = now();
-        sink.write(mp3);
-      } else if (now() - sentAt >= STALL_TIMEOUT_MS) {
-        end('stalled');
-      }
+      if (send(mp3)) sentAt = now();
+      else if (now() - sentAt >= STALL_TIMEOUT_MS) end('stalled');
     });
     const onGone = (): void => end('gone');
     const onEnded = (): void => end('ended');
     function end(ending: SoundEnding): void {
       stopListening();
-      sink.signal.removeEventListener('abort', onGone);
+      outlet.signal.removeEventListener('abort', onGone);
       signal?.removeEventListener('abort', onEnded);
       resolve(ending);
     }
-    sink.signal.addEventListener('abort', onGone);
+    outlet.signal.addEventListener('abort', onGone);
     signal?.addEventListener('abort', onEnded);
   });
 }

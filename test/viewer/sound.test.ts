@@ -31,6 +31,21 @@ test('a slow listener misses what comes while they are behind, and is then live 
   assert.equal(feed.ears.size, 0);
 });
 
+test('sound that has left the socket but has not arrived counts as behind', () => {
+  const feed = new PuppetFeed();
+  const receipts: (() => void)[] = [];
+  const heard: number[] = [];
+  const write = (bytes: Uint8Array) => void heard.push(bytes[0]);
+  streamSound(feed, { queuedBytes: 0, signal: new AbortController().signal, write, mark: (it) => receipts.push(it) });
+  const playSecond = (second: number) => {
+    for (const ear of feed.ears) ear(Buffer.alloc(16_000, second));
+  };
+  for (const second of [1, 2, 3, 4]) playSecond(second);
+  for (const receipt of receipts.splice(0)) receipt();
+  playSecond(5);
+  assert.deepEqual(heard, [1, 2, 5]);
+});
+
 test('a listener who takes nothing for a minute is dropped', async () => {
   const { feed, sink, ending, playAt } = listen();
   playAt(1);

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../support/wait.ts';
 import { roomOf } from '../viewer/house.ts';
 import { BLUE, PuppetFeed, RED } from '../viewer/puppet-feed.ts';
@@ -44,6 +45,26 @@ test('sound comes on request, and follows the viewer through the lobby to anothe
   await until(() => guest.room === 'late' && late.feed.ears.size === 1);
   guest.socket.terminate();
   await until(() => late.feed.ears.size === 0);
+});
+
+test('a page whose link has stalled is sent little sound meanwhile, and is then live again', async (t) => {
+  const main = roomOf('main');
+  const guest = (await openSite(t, [main])).connect('/audio');
+  const playSecond = (second: number) => {
+    for (const ear of main.feed.ears) ear(Buffer.alloc(16_000, second).fill(MP3, 0, MP3.length));
+  };
+  await until(() => main.feed.ears.size === 1 && guest.room);
+  guest.socket.pause();
+  for (let second = 1; second <= 20; second++) {
+    playSecond(second);
+    await sleep(1);
+  }
+  guest.socket.resume();
+  await until(() => {
+    playSecond(21);
+    return guest.sound.at(-1)?.at(-1) === 21;
+  });
+  assert.ok(guest.sound.filter((mp3) => mp3.at(-1) !== 21).length <= 2);
 });
 
 test('a guest who came for the sound costs no picture, and is told when the room closes', async (t) => {

@@ -3,6 +3,7 @@ import { type Rate, TokenBucket } from '../../terminal/token-bucket.ts';
 import type { Approach, Bill, Slots } from './bill.ts';
 import { parseSize } from './request.ts';
 import { closeSocket, SocketConnection, type SocketVisitor } from './socket-connection.ts';
+import { SocketOutlet } from './socket-outlet.ts';
 
 export interface GuestOptions extends SocketVisitor {
   readonly approach: Approach;
@@ -29,7 +30,6 @@ export class Guest {
   #sharing: boolean;
   #wantsSound: boolean;
   #sound: { readonly room: string; readonly stop: AbortController } | undefined;
-  #queuedSoundBytes = 0;
 
   constructor(socket: WebSocket, options: GuestOptions) {
     const { room, audio } = options.wish;
@@ -85,25 +85,9 @@ export class Guest {
     if (!room || !this.#tunings.take(1, TUNINGS, performance.now())) return;
 
     const stop = new AbortController();
-    // The picture's bytes are left out, or every large frame would punch a hole in the sound.
-    const queuedBytes = (): number => this.#queuedSoundBytes;
-    const outlet = {
-      signal: stop.signal,
-      get queuedBytes(): number {
-        return queuedBytes();
-      },
-      write: (mp3: Uint8Array): void => this.#sendSound(mp3),
-    };
     // A terminal has a stall and a goodbye of its own.
     const ended = (): void => void (stop.signal.aborted || this.connection || closeSocket(this.#socket, SOUND_ENDED));
     this.#sound = { room: room.name, stop };
-    room.streamSound(outlet).then(ended, ended);
-  }
-
-  #sendSound(mp3: Uint8Array): void {
-    this.#queuedSoundBytes += mp3.length;
-    this.#socket.send(mp3, () => {
-      this.#queuedSoundBytes -= mp3.length;
-    });
+    room.streamSound(new SocketOutlet(this.#socket, stop.signal)).then(ended, ended);
   }
 }

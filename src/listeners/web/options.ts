@@ -1,7 +1,8 @@
 import type { Logger } from 'pino';
+import type { Outlet } from '../../terminal/outlet.ts';
 import type { Door } from '../door.ts';
 import type { Endpoint } from '../port.ts';
-import type { Outlet, Usher } from '../usher.ts';
+import type { Usher } from '../usher.ts';
 
 /** A room at this moment. Its texts are as found. */
 export interface WebRoom {

@@ -49,7 +49,8 @@ export class SocketConnection extends EventEmitter<ConnectionEvents> implements 
     this.user = wish.user;
     this.terminal = { ...XTERM_JS, size: wish.size };
     this.showing = showing;
-    this.#socket = socket.on('pong', () => this.emit('receipt')).once('close', () => this.emit('close'));
+    socket.on('pong', (payload) => payload.length === 0 && this.emit('receipt'));
+    this.#socket = socket.once('close', () => this.emit('close'));
   }
 
   get queuedBytes(): number {

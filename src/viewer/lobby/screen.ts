@@ -1,11 +1,12 @@
 import type { Room } from '../../screening/room.ts';
+import { STALL_TIMEOUT_MS } from '../../terminal/connection.ts';
 import type { Mouse } from '../../terminal/input.ts';
 import { MOUSE_OFF, MOUSE_ON } from '../../terminal/sequences.ts';
 import { shorten, textWidth } from '../../terminal/text.ts';
 import { type Rate, TokenBucket } from '../../terminal/token-bucket.ts';
 import type { Scene } from '../scene.ts';
 import { legible, pen, symbolsFor } from '../signs/style.ts';
-import { STALL_GOODBYE, STALL_TIMEOUT_MS } from '../stall.ts';
+import { STALL_GOODBYE } from '../stall.ts';
 import type { Lobby, LobbyGuest } from './lobby.ts';
 import { Painter } from './painter.ts';
 import { roomAt } from './plan.ts';
