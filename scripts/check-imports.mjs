@@ -13,7 +13,7 @@ const ALLOWED = {
   screening: ['media/', 'terminal/'],
   broadcast: ['screening/', 'picture/', 'terminal/', 'media/frame.ts'],
   viewer: VIEWER_AND_BELOW,
-  listeners: ['terminal/'],
+  listeners: ['terminal/', 'screening/time.ts'],
   booth: VIEWER_AND_BELOW,
   relay: ['booth/', 'listeners/', ...VIEWER_AND_BELOW],
   config: ['booth/', 'listeners/', ...VIEWER_AND_BELOW],

@@ -1,5 +1,5 @@
 import { sourceName } from '../media/name.ts';
-import { safeText } from '../terminal/text.ts';
+import { errorMessage, safeText } from '../terminal/text.ts';
 import type { Booth, BoothResult } from './booth.ts';
 import type { BoothOptions, Command, ControlledRoom } from './command.ts';
 import { parseCommandLine, UsageError, usageOf } from './command-line.ts';
@@ -56,8 +56,7 @@ export function createBooth(options: BoothOptions): Booth {
       try {
         return { status: 0, output: (await execute(options, line)).map(safeText).join('\n') };
       } catch (error) {
-        const message = error instanceof Error ? error.message : String(error);
-        return { status: error instanceof UsageError ? 2 : 1, output: safeText(message) };
+        return { status: error instanceof UsageError ? 2 : 1, output: safeText(errorMessage(error)) };
       }
     },
   };

@@ -2,6 +2,7 @@ import type { Status } from '../screening/feed.ts';
 import { formatTime } from '../screening/time.ts';
 import type { TransportSettings } from '../screening/transport.ts';
 import type { ViewerReport } from '../viewer/roster.ts';
+import { countdown, speedLabel } from '../viewer/signs/status-line.ts';
 
 /** One of the `rooms` in `status --json`. `title` is the film's. */
 export interface RoomReport extends Status, TransportSettings {
@@ -12,12 +13,12 @@ export interface RoomReport extends Status, TransportSettings {
 
 /** `1:30 / 9:56`, or the wait for showtime. */
 export function describePosition({ position, duration, startsIn }: Status): string {
-  if (startsIn !== null) return `starts in ${formatTime(startsIn)}`;
+  if (startsIn !== null) return `starts in ${countdown(startsIn)}`;
   return duration === null ? formatTime(position) : `${formatTime(position)} / ${formatTime(duration)}`;
 }
 
 export function describeSpeed(speed: number): string {
-  return `${Number(speed.toFixed(2))}x`;
+  return (speed < 0 ? '-' : '') + speedLabel(speed);
 }
 
 export function describeBandwidth(bytesPerSecond: number): string {

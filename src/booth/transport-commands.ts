@@ -1,18 +1,17 @@
 import { MAX_VOLUME } from '../screening/options.ts';
 import { parseSpeed } from '../screening/speed.ts';
 import { formatTime, parseTime } from '../screening/time.ts';
+import { MAIN_ROOM } from '../terminal/user-words.ts';
 import type { Call, Command, ControlledRoom } from './command.ts';
 import { type Syntax, UsageError } from './command-line.ts';
 import { permit } from './queue-rules.ts';
 import { describePosition, describeSpeed } from './reports.ts';
 
-const DEFAULT_ROOM = 'main';
-
 /** Does something to a room, and says how things then stand; when it says nothing, the playhead is reported. */
 type Action = (target: ControlledRoom, call: Call) => unknown;
 
 function soleRoom({ rooms }: Call): ControlledRoom {
-  const target = rooms.length === 1 ? rooms[0] : rooms.find(({ room }) => room.name === DEFAULT_ROOM);
+  const target = rooms.length === 1 ? rooms[0] : rooms.find(({ room }) => room.name === MAIN_ROOM);
   if (target) return target;
   throw new UsageError(`choose a room with --room; the rooms are ${rooms.map(({ room }) => room.name).join(', ')}`);
 }

@@ -32,7 +32,6 @@ export class Publisher {
     this.#rooms = rooms;
     this.#roster = roster;
     this.#carrier = carrier;
-    rooms.setMaxListeners(0);
     rooms.on('change', this.refresh);
   }
 

@@ -1,5 +1,5 @@
 import type { Booth, BoothResult } from '../booth/booth.ts';
-import { safeText } from '../terminal/text.ts';
+import { errorMessage, safeText } from '../terminal/text.ts';
 import type { Calls } from './calls.ts';
 import type { BackstageMethods } from './messages.ts';
 
@@ -14,7 +14,7 @@ export function remoteBooth(calls: Pick<Calls<BackstageMethods>, 'call'>): Booth
         const { status, output } = await calls.call('booth', [line], COMMAND_TIMEOUT_MS);
         return { status, output: output.split('\n').map(safeText).join('\n') };
       } catch (error) {
-        return { status: 1, output: safeText(`the booth cannot be reached: ${(error as Error).message}`) };
+        return { status: 1, output: safeText(`the booth cannot be reached: ${errorMessage(error)}`) };
       }
     },
   };

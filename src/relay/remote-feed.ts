@@ -26,6 +26,8 @@ export class RemoteFeed extends EventEmitter<FeedEvents> implements Feed {
   /** `onDemand` is called when `demand` has changed. */
   constructor(id: string, onDemand: () => void) {
     super();
+    // Each console and private screening listens, and there may be more than the ten that Node takes for a leak.
+    this.setMaxListeners(0);
     this.#id = id;
     this.#onDemand = onDemand;
   }

@@ -35,8 +35,6 @@ export class Tap {
     this.#id = id;
     this.#carrier = carrier;
     this.#transport = transport;
-    // Each worker has a tap of its own, and a machine may have more than the ten that Node takes for a leak.
-    feed.setMaxListeners(0);
     feed.on('change', this.sendState).on('announcement', this.#announce);
   }
 

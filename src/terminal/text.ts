@@ -7,11 +7,22 @@ const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/u;
 // What makes several characters into one emoji, and the soft hyphen: terminals disagree on the width of each.
 const DISPUTED = /\p{Variation_Selector}|\p{Emoji_Modifier}|\u20e3|\u00ad|\u200d(?=\p{Extended_Pictographic})/gu;
 const PRINTABLE_ASCII = /^[ -~]*$/;
+const MAX_QUOTED_CHARS = 40;
 const graphemes = new Intl.Segmenter();
 
 /** One line that a terminal or a log can only show, never obey. */
 export function safeText(text: string): string {
   return text.replace(/[\t\n\r]+/g, ' ').replace(UNSAFE, '');
+}
+
+/** The start of anyone's text, safe and in quotes, for an error message. */
+export function quoted(text: string): string {
+  return `"${safeText(text.slice(0, MAX_QUOTED_CHARS))}"`;
+}
+
+/** What was thrown, as text that is not yet safe. */
+export function errorMessage(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
 }
 
 /** Much the same text, in a form that terminals agree on the width of. */

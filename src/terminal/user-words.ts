@@ -9,6 +9,12 @@ export interface UserWords {
   readonly unknown: readonly string[];
 }
 
+/** The room of a server whose settings name none. */
+export const MAIN_ROOM = 'main';
+
+/** A room's name is also an SSH user name, a step of a URL and a token of a NATS subject. */
+export const ROOM_NAME = /^[a-z\d][a-z\d_-]{0,31}$/;
+
 const MAX_WORDS = 16;
 
 /** Letter case is ignored, and of two words of a kind the later one counts. */

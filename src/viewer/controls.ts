@@ -6,9 +6,14 @@ import { speedLabel } from './signs/status-line.ts';
 type Tell = (text: string) => void;
 type Control = (player: Player, tell: Tell) => void;
 
-const SHORT_SEEK_SECONDS = 5;
+export const SHORT_SEEK_SECONDS = 5;
 const LONG_SEEK_SECONDS = 60;
 const VOLUME_STEP_PERCENT = 10;
+
+/** The volume that one press of "up" or "down" gives. */
+export function nextVolume(percent: number, direction: 1 | -1): number {
+  return Math.max(0, Math.min(MAX_VOLUME, percent + direction * VOLUME_STEP_PERCENT));
+}
 
 function seek(seconds: number): Control {
   return ({ transport }) => transport.seek({ unit: 'seconds', value: seconds, relative: true });
@@ -24,8 +29,7 @@ function changeSpeed(direction: 1 | -1): Control {
 
 function changeVolume(direction: 1 | -1): Control {
   return ({ transport }, tell) => {
-    const { volume } = transport.settings();
-    const next = Math.max(0, Math.min(MAX_VOLUME, volume + direction * VOLUME_STEP_PERCENT));
+    const next = nextVolume(transport.settings().volume, direction);
     transport.setVolume(next);
     transport.setMuted(false);
     tell(`Volume ${next}%`);

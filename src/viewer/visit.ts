@@ -4,6 +4,7 @@ import type { Quality } from '../broadcast/quality.ts';
 import type { Room } from '../screening/room.ts';
 import type { Player } from '../screening/transport.ts';
 import type { Connection } from '../terminal/connection.ts';
+import { errorMessage } from '../terminal/text.ts';
 import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
 import { parseUser } from '../terminal/user-words.ts';
 import { control, isControl, isSoundControl } from './controls.ts';
@@ -165,7 +166,7 @@ export class Visit {
     try {
       player = await room.openPrivate();
     } catch (error) {
-      if (stillThere()) showing?.tell(error instanceof Error ? error.message : String(error));
+      if (stillThere()) showing?.tell(errorMessage(error));
       return;
     } finally {
       this.#openingPrivate = false;

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { describePosition, describeSpeed } from '../../src/booth/reports.ts';
 import type { Caption } from '../../src/broadcast/view.ts';
 import type { Status } from '../../src/screening/feed.ts';
 import { detect } from '../../src/terminal/capabilities.ts';
@@ -53,6 +54,15 @@ test('the status line gives up its parts in order as the screen narrows', async 
   assert.equal(await foot(18), ' ► Sintel   1:15');
   assert.equal(await foot(8), ' ► 1:15');
   assert.equal(await foot(7), '');
+});
+
+test('the status line and the booth give a length, a countdown and a speed alike', async () => {
+  const status = { ...PLAYING, position: 5, duration: 70.6, speed: 1 / 3 };
+  assert.match(await foot(80, status), /1\/3x .* 0:05 .* 1:10 /);
+  assert.equal(`${describeSpeed(status.speed)} ${describePosition(status)}`, '1/3x 0:05 / 1:10');
+  const waiting = { ...status, state: 'waiting', startsIn: 9.2 } as const;
+  assert.match(await foot(80, waiting), /starts in 0:10/);
+  assert.equal(describePosition(waiting), 'starts in 0:10');
 });
 
 test('the status line tells of pause, speed, reverse and endless sources', async () => {

@@ -1,36 +1,23 @@
-import { MAX_VOLUME } from '../../screening/options.ts';
 import { nextSpeed } from '../../screening/speed.ts';
+import { nextVolume, SHORT_SEEK_SECONDS } from '../../viewer/controls.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
+import { nextTrack } from '../../viewer/signs/subtitles.ts';
 import type { RoomReport } from '../reports.ts';
 
 /** A key either runs a command at once, or begins one at the prompt for the operator to finish or confirm. */
 export type Binding =
   { readonly run: (room: RoomReport) => string } | { readonly begin: (viewer: ViewerReport | undefined) => string };
 
-const SEEK_SECONDS = 5;
-const VOLUME_STEP_PERCENT = 10;
-
 const run = (line: string): Binding => ({ run: () => line });
 const begin = (line: string): Binding => ({ begin: () => line });
-
-function volume(direction: 1 | -1): Binding {
-  return {
-    run: (room) => `volume ${Math.max(0, Math.min(MAX_VOLUME, room.volume + direction * VOLUME_STEP_PERCENT))}`,
-  };
-}
-
-function nextTrack({ tracks, defaultTrack }: RoomReport): string {
-  const track = tracks[defaultTrack === null ? 0 : tracks.indexOf(defaultTrack) + 1];
-  return `subtitles ${JSON.stringify(track ?? 'off')}`;
-}
 
 /** By the character typed, or blessed's name for the key. Those that viewers have too are the same here. */
 export const BINDINGS: ReadonlyMap<string, Binding> = new Map<string, Binding>([
   [' ', { run: ({ state }) => (state === 'playing' ? 'pause' : 'play') }],
   ['x', run('stop')],
   ['b', run('restart')],
-  ['left', run(`seek -${SEEK_SECONDS}`)],
-  ['right', run(`seek +${SEEK_SECONDS}`)],
+  ['left', run(`seek -${SHORT_SEEK_SECONDS}`)],
+  ['right', run(`seek +${SHORT_SEEK_SECONDS}`)],
   ['g', begin('seek ')],
   [',', run('step -1')],
   ['.', run('step 1')],
@@ -45,9 +32,9 @@ export const BINDINGS: ReadonlyMap<string, Binding> = new Map<string, Binding>([
   ['<', run('previous')],
   ['>', run('next')],
   ['a', begin('queue ')],
-  ['s', { run: nextTrack }],
-  ['9', volume(-1)],
-  ['0', volume(1)],
+  ['s', { run: (room) => `subtitles ${JSON.stringify(nextTrack(undefined, room) ?? 'off')}` }],
+  ['9', { run: ({ volume }) => `volume ${nextVolume(volume, -1)}` }],
+  ['0', { run: ({ volume }) => `volume ${nextVolume(volume, 1)}` }],
   ['t', begin('say ')],
   ['w', run('status')],
   ['v', run('viewers')],
@@ -61,7 +48,7 @@ export const BINDINGS: ReadonlyMap<string, Binding> = new Map<string, Binding>([
 export const KEY_SHEET: readonly (readonly string[])[] = [
   ['Space', 'play, pause', 'a', 'queue a source'],
   ['x  b', 'stop, restart', '<  >', 'previous, next'],
-  ['Left Right', `seek ${SEEK_SECONDS} seconds`, 's', 'next subtitles'],
+  ['Left Right', `seek ${SHORT_SEEK_SECONDS} seconds`, 's', 'next subtitles'],
   ['g', 'seek to a time', '9  0', 'volume down, up'],
   [',  .', 'step back, forward', 't', 'say to everyone'],
   ['[  ]', 'slower, faster', 'Up Down', 'choose a viewer'],

@@ -1,13 +1,11 @@
 import type { Size } from '../../terminal/geometry.ts';
 import { clip, safeText, textWidth } from '../../terminal/text.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
-import type { Span } from '../../viewer/signs/sign.ts';
+import type { Line, Span } from '../../viewer/signs/sign.ts';
 import type { Symbols } from '../../viewer/signs/style.ts';
 import { describeAudience, describeBandwidth, type RoomReport, VIEWER_COLUMNS } from '../reports.ts';
 import { tabulate } from '../table.ts';
 import type { Desk } from './desk.ts';
-
-export type Line = readonly Span[];
 
 // Given up in this order when the table is too wide.
 const SPARE_COLUMNS = ['VIA', 'ROOM', 'ADDRESS'];

@@ -1,9 +1,10 @@
 import type Blessed from 'blessed';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect } from '../../terminal/geometry.ts';
-import { shorten, textWidth } from '../../terminal/text.ts';
+import { textWidth } from '../../terminal/text.ts';
 import { wrap } from '../../terminal/wrap.ts';
 import type { BlessedScreen } from '../../viewer/blessed-screen.ts';
+import { fitLine, type Line } from '../../viewer/signs/sign.ts';
 import { legible, pen, type Symbols, symbolsFor } from '../../viewer/signs/style.ts';
 import type { Controls } from './controls.ts';
 import type { Desk } from './desk.ts';
@@ -31,7 +32,7 @@ export class View {
     this.#box({ ...plan.header, rows: plan.footer.row + plan.footer.rows }, [panels.headerLine(desk)]);
     if (controls.sheet) {
       const { title, lines, top } = controls.sheet;
-      const page = lines.slice(top, top + plan.sheet.rows).map((line): panels.Line => [['plain', ` ${line}`]]);
+      const page = lines.slice(top, top + plan.sheet.rows).map((line): Line => [['plain', ` ${line}`]]);
       this.#panel(plan.sheet, title, page);
     } else {
       this.#drawPanels(plan, desk);
@@ -55,7 +56,7 @@ export class View {
   /** A message too long for its row, such as one that lists what is valid, grows upwards. */
   #drawFooter(footer: Rect, { trouble }: Desk, { prompt, sheet, message }: Controls): void {
     const news = trouble === undefined ? message : { status: 1, output: trouble };
-    let lines: panels.Line[];
+    let lines: Line[];
     if (prompt !== undefined) {
       lines = [panels.promptLine(prompt, footer.cols), panels.hintLine({ Enter: 'runs it', Esc: 'cancels' })];
     } else if (sheet) {
@@ -63,38 +64,26 @@ export class View {
     } else {
       const tone = news?.status === 0 ? 'plain' : 'accent';
       const rows = wrap(legible(news?.output ?? '', this.#terminal), footer.cols - 2).slice(0, MAX_MESSAGE_ROWS);
-      lines = [...rows.map((row): panels.Line => [[tone, ` ${row}`]]), panels.hintLine()];
+      lines = [...rows.map((row): Line => [[tone, ` ${row}`]]), panels.hintLine()];
     }
     this.#box({ ...footer, row: footer.row + footer.rows - lines.length, rows: lines.length }, lines);
   }
 
-  #panel(rect: Rect, title: string, lines: readonly panels.Line[]): void {
-    const label: panels.Line = [['plain', ` ${title} `]];
+  #panel(rect: Rect, title: string, lines: readonly Line[]): void {
+    const label: Line = [['plain', ` ${title} `]];
     const cols = Math.min(rect.cols - 4, textWidth(legible(title, this.#terminal)) + 2);
     this.#box(rect, [], { border: 'line' });
     this.#box({ col: rect.col + 2, row: rect.row, cols, rows: 1 }, [label]);
     this.#box(inside(rect), lines);
   }
 
-  #box({ col, row, cols, rows }: Rect, lines: readonly panels.Line[], more: Blessed.Widgets.BoxOptions = {}): void {
+  #box({ col, row, cols, rows }: Rect, lines: readonly Line[], more: Blessed.Widgets.BoxOptions = {}): void {
     if (cols < 1 || rows < 1 || row < 0) return;
     const { blessed, screen, look } = this.#display;
     const ground = look.colors === '16' ? { bg: 0, fg: 7 } : { bg: 16, fg: 239 };
-    const content = lines.map((line) => this.#spell(line, cols)).join('\n');
+    // Blessed fills the rest of a row in the last pen.
+    const content = lines.map((line) => fitLine(line, cols, this.#terminal) + pen('plain', look.colors)).join('\n');
     const place = { left: col, top: row, width: cols, height: rows };
     blessed.box({ parent: screen, ...place, content, wrap: false, style: { ...ground, border: ground }, ...more });
-  }
-
-  /** Safe text in its pens, cut to fit. */
-  #spell(line: panels.Line, cols: number): string {
-    let spare = cols;
-    let content = '';
-    for (const [tone, words] of line) {
-      const text = shorten(legible(words, this.#terminal), spare, this.#symbols.ellipsis);
-      spare -= textWidth(text);
-      content += pen(tone, this.#terminal.look.colors) + text;
-    }
-    // Blessed fills the rest of a row in the last pen.
-    return content + pen('plain', this.#terminal.look.colors);
   }
 }

@@ -1,4 +1,5 @@
 import { isIPv6 } from 'node:net';
+import { formatTime } from '../../screening/time.ts';
 import { safeText } from '../../terminal/text.ts';
 import type { Directions, WebRoom } from './options.ts';
 
@@ -20,15 +21,9 @@ function words(text: string): string {
   return safeText(text.slice(0, MAX_TITLE_CHARS));
 }
 
-function clock(seconds: number): string {
-  const whole = Math.max(0, Math.floor(seconds));
-  const parts = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, whole % 60].slice(whole < 3600 ? 1 : 0);
-  return parts.map((part, index) => String(part).padStart(index === 0 ? 1 : 2, '0')).join(':');
-}
-
 function timeOf({ startsIn, position, duration }: WebRoom['status']): string {
-  if (startsIn !== null) return `Starts in ${clock(Math.ceil(startsIn))}`;
-  return duration === null ? 'Live' : `${clock(position)} of ${clock(duration)}`;
+  if (startsIn !== null) return `Starts in ${formatTime(Math.ceil(startsIn))}`;
+  return duration === null ? 'Live' : `${formatTime(position)} of ${formatTime(duration)}`;
 }
 
 function describe({ name, title, viewers, status }: WebRoom): Slots {

@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { isIPv6 } from 'node:net';
 import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../../terminal/geometry.ts';
 import { COLOR_MODES, GLYPH_SETS } from '../../terminal/modes.ts';
-import { safeText } from '../../terminal/text.ts';
+import { quoted, safeText } from '../../terminal/text.ts';
 import { plainAddress } from '../address.ts';
 import type { Approach } from './bill.ts';
 import { HttpError } from './reply.ts';
@@ -19,17 +19,12 @@ export interface Wish {
   readonly particular: boolean;
 }
 
-const MAX_QUOTED_CHARS = 40;
 const MAX_CLIENT_CHARS = 60;
 const TERMINAL_AGENT = /^(curl|wget2?|httpie|xh|fetch|lwp-request|openbsd ftp)\b/i;
 // Each of these browsers also claims to be those after it.
 const BROWSERS = ['Edg', 'OPR', 'Firefox', 'Chrome', 'Safari'].map((name) => new RegExp(`${name}/\\d+`));
 // Nothing that a shell would read as more than a name, since people paste the page's commands into one.
 const HOST = /^(?:([a-z\d][\w.-]{0,252})|\[([\da-f:.]{2,45})\])(?::\d{1,5})?$/i;
-
-function quoted(text: string): string {
-  return `"${text.slice(0, MAX_QUOTED_CHARS)}"`;
-}
 
 /** Reads `120x30`. A size beyond the largest counts as the largest, as over any other protocol. */
 export function parseSize(text: string): Size {

@@ -1,7 +1,9 @@
 // Whatever comes from NATS may come from anyone, so it is checked before it is believed.
+
 import * as v from 'valibot';
 import { QUALITIES } from '../../broadcast/quality.ts';
 import { MAX_FRAME } from '../../media/frame.ts';
+import { ROOM_NAME } from '../../terminal/user-words.ts';
 import { MAX_TEXT_CHARS, MAX_TRACKS } from '../messages.ts';
 import type { ToEdge, ToOrigin } from './protocol.ts';
 import { WireError } from './wire.ts';
@@ -9,8 +11,7 @@ import { WireError } from './wire.ts';
 const MAX_ROOMS = 1000;
 
 export const TEXT = v.pipe(v.string(), v.maxLength(MAX_TEXT_CHARS));
-// A room's name becomes part of a subject and of a URL.
-export const ROOM = v.pipe(v.string(), v.regex(/^[a-z\d][a-z\d_-]{0,31}$/));
+export const ROOM = v.pipe(v.string(), v.regex(ROOM_NAME));
 
 const number = v.pipe(v.number(), v.finite());
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));

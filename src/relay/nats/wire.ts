@@ -5,7 +5,7 @@
 //   0 "MTNE"   4 version   5 sender (8)   13 the message's number (2)   15 part (2)   17 parts (2)
 import { randomBytes } from 'node:crypto';
 
-export const VERSION = 1;
+const VERSION = 1;
 
 const MAGIC = Buffer.from('MTNE');
 const AT = { version: 4, sender: 5, number: 13, part: 15, parts: 17 } as const;

@@ -1,9 +1,8 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect } from '../../terminal/geometry.ts';
-import { shorten, textWidth } from '../../terminal/text.ts';
 import type { BlessedCanvas } from '../blessed-screen.ts';
-import type { Span } from '../signs/sign.ts';
-import { legible, pen, symbolsFor, type Tone } from '../signs/style.ts';
+import { fitLine, type Line } from '../signs/sign.ts';
+import { symbolsFor, type Tone } from '../signs/style.ts';
 import { type Listing, NOTHING_ON } from './listing.ts';
 import type { Block } from './painter.ts';
 import { type Plan, pageStart } from './plan.ts';
@@ -33,19 +32,8 @@ export function drawPanel(
   const { panel, list, thumbnail, itemRows } = plan;
   if (panel.cols === 0) return [];
   const { colors } = terminal.look;
-  const { forward, dot, ellipsis, blocks } = symbolsFor(terminal);
-
-  /** Spans cut to fit, the last first. */
-  function line(cols: number, spans: readonly Span[]): string {
-    let spare = cols;
-    let content = '';
-    for (const [tone, words] of spans) {
-      const text = shorten(legible(words, terminal), spare, ellipsis);
-      spare -= textWidth(text);
-      content += pen(tone, colors) + text;
-    }
-    return content;
-  }
+  const { forward, dot, blocks } = symbolsFor(terminal);
+  const line = (cols: number, spans: Line): string => fitLine(spans, cols, terminal);
 
   function item({ name, heading, film, time, audience }: Listing, chosen: boolean): string[] {
     const marker = ['accent', chosen ? ` ${forward} ` : '   '] as const;
@@ -76,7 +64,7 @@ export function drawPanel(
     // Blessed cuts a line by its length in UTF-16, which is too soon for emoji and accents, so text gets room to spare.
     const text = (row: number, lines: readonly string[]): void =>
       box({ col: 0, row, cols: 4 * panel.cols, rows: lines.length }, lines.join('\n'));
-    const across = (row: number, spans: readonly Span[]): void => text(row, [line(panel.cols, spans)]);
+    const across = (row: number, spans: Line): void => text(row, [line(panel.cols, spans)]);
     box({ col: 0, row: 0, ...panel }, '');
 
     const start = pageStart(plan, selected);

@@ -2,11 +2,9 @@ import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { shorten, textWidth } from '../../terminal/text.ts';
 import { wrap } from '../../terminal/wrap.ts';
-import { centred, type Sign, type Span, widthOf } from './sign.ts';
+import { centred, type Line, type Sign, widthOf } from './sign.ts';
 import { countdown } from './status-line.ts';
 import { legible, symbolsFor, type Tone } from './style.ts';
-
-export type Line = readonly Span[];
 
 const MAX_TEXT_COLS = 60;
 const PADDING_COLS = 3;

@@ -1,7 +1,7 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import { card, cardCols, type Line } from './cards.ts';
-import type { Sign } from './sign.ts';
+import { card, cardCols } from './cards.ts';
+import type { Line, Sign } from './sign.ts';
 
 /** Whose screening is on: a room's, the viewer's own in that room, or the one of `matinee play`. */
 export type Venue = 'shared' | 'private' | 'local';

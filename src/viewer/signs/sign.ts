@@ -2,10 +2,11 @@ import type { Caption } from '../../broadcast/view.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode } from '../../terminal/charset.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import { textWidth } from '../../terminal/text.ts';
-import { pen, type Tone } from './style.ts';
+import { shorten, textWidth } from '../../terminal/text.ts';
+import { legible, pen, symbolsFor, type Tone } from './style.ts';
 
 export type Span = readonly [tone: Tone, text: string];
+export type Line = readonly Span[];
 
 /** Legible text with its place on one row: a caption before it is made into bytes. */
 export interface Sign {
@@ -17,6 +18,19 @@ export interface Sign {
 
 export function widthOf(spans: readonly Span[]): number {
   return spans.reduce((sum, [, text]) => sum + textWidth(text), 0);
+}
+
+/** Anyone's text in its pens, made legible and cut to `cols`, the last span first. */
+export function fitLine(line: Line, cols: number, terminal: Capabilities): string {
+  const { ellipsis } = symbolsFor(terminal);
+  let spare = cols;
+  let content = '';
+  for (const [tone, words] of line) {
+    const text = shorten(legible(words, terminal), spare, ellipsis);
+    spare -= textWidth(text);
+    content += pen(tone, terminal.look.colors) + text;
+  }
+  return content;
 }
 
 export function centred(screen: Size, row: number, spans: readonly Span[]): Sign {

@@ -71,7 +71,7 @@ export function statusLine({ status, company, hints }: StatusLine, screen: Size,
   const state = stateLabel(status, symbols);
   const title = legible(status.title, terminal);
   const duration = status.startsIn === null ? status.duration : null;
-  const length = duration ? formatTime(Math.round(duration)) : '';
+  const length = duration ? formatTime(duration) : '';
   const clock =
     status.startsIn === null
       ? formatTime(status.position).padStart(length.length)
