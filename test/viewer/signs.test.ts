@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { describePosition, describeSpeed } from '../../src/booth/reports.ts';
+import { Surround } from '../../src/broadcast/surround.ts';
 import type { Caption } from '../../src/broadcast/view.ts';
 import type { Status } from '../../src/screening/feed.ts';
 import { detect } from '../../src/terminal/capabilities.ts';
@@ -63,6 +64,22 @@ test('the status line and the booth give a length, a countdown and a speed alike
   const waiting = { ...status, state: 'waiting', startsIn: 9.2 } as const;
   assert.match(await foot(80, waiting), /starts in 0:10/);
   assert.equal(describePosition(waiting), 'starts in 0:10');
+});
+
+test('the status line of a film of any length costs under 110 bytes a second at 160 columns', () => {
+  const layout = layoutOf(160, 48);
+  for (const duration of [1, 2, 3, 5, 10, 20, 30, 40, 60, 600]) {
+    const press = new Press();
+    const surround = new Surround({ ...layout.terminal.look, screen: layout.screen, footRows: 1 }, layout.picture);
+    const tick = (second: number) => {
+      const signs = overlay(layout, momentOf({ duration, position: second % duration }));
+      return Buffer.concat(surround.update(signs.map((sign) => press.print(sign, layout.terminal))).chunks).length;
+    };
+    tick(0);
+    let bytes = 0;
+    for (let second = 1; second <= 120; second++) bytes += tick(second);
+    assert.ok(bytes / 120 < 110, `${bytes / 120} bytes a second for a film of ${duration} s`);
+  }
 });
 
 test('the status line tells of pause, speed, reverse and endless sources', async () => {

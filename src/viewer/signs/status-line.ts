@@ -19,7 +19,10 @@ const GAP_COLS = 3;
 const MIN_TITLE_COLS = 12;
 const MIN_BAR_COLS = 8;
 // The bar is sent in pieces, so that its advance resends only one.
-const BAR_PIECES = 6;
+const BAR_PIECES = 8;
+// A short film gets a short bar, and none moves every second: beside a still picture, the bar is most of what is sent.
+const BAR_COLS_PER_SECOND = 2;
+const BAR_STEP_SECONDS = 3;
 const FRACTIONS = ['1/4', '1/3', '1/2'];
 
 /** A smaller screen gives all its room to the picture. */
@@ -118,8 +121,10 @@ export function statusLine({ status, company, hints }: StatusLine, screen: Size,
   const right = [...audience, ...firstKey, ...otherKeys];
   const rightCol = screen.cols - 1 - right.reduce((sum, spans) => sum + widthOf(spans) + GAP_COLS, 0);
   if (hasBar && duration) {
-    const barCols = rightCol - length.length - 1 - col;
-    signs.push(...bar(col, row, barCols, status.position / duration, symbols));
+    const fullCols = Math.max(MIN_BAR_COLS, Math.ceil(BAR_COLS_PER_SECOND * duration));
+    const barCols = Math.min(fullCols, rightCol - length.length - 1 - col);
+    const position = status.position - (status.state === 'playing' ? status.position % BAR_STEP_SECONDS : 0);
+    signs.push(...bar(col, row, barCols, position / duration, symbols));
     col += barCols + 1;
     place([['dim', length]], 0);
   }
