@@ -153,3 +153,9 @@ test('at any size, each block of the panel is a rectangle within it, whatever th
   });
   fc.assert(property, { seed: 1, numRuns: 100 });
 });
+
+test('a screening that is over is listed as stopped, and one that is held up as an interval', () => {
+  const timeOf = (state: 'stopped' | 'paused') =>
+    listingOf(roomOf('main', new PuppetFeed({ state, notice: 'No film just now.' })), 0).time;
+  assert.deepEqual([timeOf('stopped'), timeOf('paused')], ['stopped', 'interval']);
+});

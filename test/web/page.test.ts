@@ -51,6 +51,14 @@ test('a click in the lobby changes room, and the address and join lines follow',
   assert.equal(page.url(), `${site.url}/late`);
 });
 
+test("a room's card tells when it is not playing", CHROMIUM, async (t) => {
+  const late = roomOf('late');
+  const { shows } = await openTab(t, (await openSite(t, [roomOf('main'), late])).url);
+  await shows('[data-room=late]', 'Now showing');
+  late.feed.set({ state: 'stopped' });
+  await shows('[data-room=late]', 'Stopped');
+});
+
 test('someone watching in a terminal can have the sound without the picture', CHROMIUM, async (t) => {
   const main = roomOf('main');
   const site = await openSite(t, [main]);

@@ -89,7 +89,8 @@ function ticket(slots: Slots, { directions: { fingerprints } }: Bill): Html {
 function roomList(slots: Slots, rooms: readonly WebRoom[], current: string): Html {
   const card = ({ name }: WebRoom): Html => html`
     <li><a href="/${name}" data-room="${name}" ${name === current && html`aria-current="page"`}>
-      ${slot(slots, `${name}.heading`)} ${slot(slots, `${name}.film`, 'strong')} ${progress(slots, `${name}.`)}
+      <span>${slot(slots, `${name}.state`)} · ${slot(slots, `${name}.heading`)}</span>
+      ${slot(slots, `${name}.film`, 'strong')} ${progress(slots, `${name}.`)}
     </a></li>`;
   return html`<nav class="rooms"><h2>Rooms</h2><ul>${rooms.map(card)}</ul></nav>`;
 }

@@ -23,9 +23,9 @@ function span(seconds: number): string {
 }
 
 function timeOf({ state, startsIn, position, duration, speed, notice }: Status): string {
+  if (state === 'stopped') return 'stopped';
   if (notice) return 'interval';
   if (startsIn !== null) return `starts in ${span(startsIn)}`;
-  if (state === 'stopped') return 'stopped';
   if (duration === null) return state === 'paused' ? 'paused' : 'live';
   const left = `${span((speed < 0 ? position : duration - position) / Math.abs(speed))} left`;
   return state === 'paused' ? `paused, ${left}` : left;

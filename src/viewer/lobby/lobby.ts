@@ -33,6 +33,8 @@ type Update = () => Room | undefined;
 
 const TICK_MS = 1000;
 const TICKS_PER_THUMBNAIL = 3;
+// Listings may stand still for hours, while a guest tries one size after another.
+const MAX_PANELS = 256;
 
 /**
  * The lobby that all its guests share. A blessed screen is too heavy to give each of them, so there is one,
@@ -130,7 +132,8 @@ export class Lobby {
 
   #survey(): void {
     const listings = this.listings();
-    if (JSON.stringify(listings) !== JSON.stringify(this.#listings)) this.#panels.clear();
+    const changed = JSON.stringify(listings) !== JSON.stringify(this.#listings);
+    if (changed || this.#panels.size > MAX_PANELS) this.#panels.clear();
     this.#listings = listings;
     release(this.#heard, new Set(this.rooms()));
     for (const room of this.rooms()) {
