@@ -10,6 +10,8 @@ const DAY_MS = 86_400_000;
 const DELAY = /^\+(?:(\d+(?:\.\d+)?)d)?(?:(\d+(?:\.\d+)?)h)?(?:(\d+(?:\.\d+)?)m)?(?:(\d+(?:\.\d+)?)s)?$/i;
 const CLOCK = /^(?:(\d{4}-\d\d-\d\d)[T ])?([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([a-z+-][\w/:+-]*)?$/i;
 const OFFSET = /^(?:z|(?:utc|gmt)?(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?)$/i;
+// Intl takes BST for Bangladesh, AST for Alaska, and EST for winter time all year round.
+const AMBIGUOUS_ZONE = /^(?!utc|gmt|[cew]et)[a-z]{3}$/i;
 const FORMS = 'use 20:00, 2030-12-24T20:00+01:00, "2030-12-24 20:00 Europe/Berlin" or +10m';
 
 /** Reads a time of day, a date and time (either with a zone), or a delay. Throws a `RangeError` otherwise. */
@@ -38,6 +40,7 @@ function parseClock(text: string): Showtime | undefined {
 }
 
 function isZone(zone: string | null): boolean {
+  if (zone !== null && AMBIGUOUS_ZONE.test(zone)) return false;
   try {
     return Number.isFinite(offsetMs(zone, 0));
   } catch {

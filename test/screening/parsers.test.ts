@@ -34,10 +34,20 @@ test('showtimes, across a change to summer time', () => {
   const next = (text: string, now = NOW) => new Date(occurrences(parseShowtime(text), now).next as number).toJSON();
   assert.equal(next('+1h30m'), '2030-03-30T13:30:00.000Z');
   assert.equal(next('20:00 Europe/Berlin'), '2030-03-30T19:00:00.000Z');
+  assert.equal(next('20:00 CET'), '2030-03-30T19:00:00.000Z');
   assert.equal(next('10:00 Europe/Berlin'), '2030-03-31T08:00:00.000Z');
   assert.equal(next('2030-12-24T20:00-05:30'), '2030-12-25T01:30:00.000Z');
   assert.equal(next('2030-12-24T20:00:05.250Z'), '2030-12-24T20:00:05.250Z');
-  for (const wrong of ['24:00', '+', '10m', '2030-02-30T20:00Z', '20:00 Mars/Olympus', '2030-12-24']) {
+  for (const wrong of [
+    '24:00',
+    '+',
+    '10m',
+    '2030-02-30T20:00Z',
+    '20:00 Mars/Olympus',
+    '20:00 BST',
+    '20:00 est',
+    '2030-12-24',
+  ]) {
     assert.throws(() => parseShowtime(wrong), /is not a showtime: use 20:00/, wrong);
   }
 });
