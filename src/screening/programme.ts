@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { asMediaError, MediaError } from '../media/error.ts';
 import type { Film, Source } from '../media/film.ts';
+import { titleOf } from '../media/input/url.ts';
 import { type Item, type ListOptions, listSources } from '../media/list.ts';
 import { isUrl, sourceName } from '../media/name.ts';
 import type { Clock } from './clock.ts';
@@ -111,7 +112,8 @@ export class Programme {
   }
 }
 
+/** Viewers see this while the item opens, so it tells no more of a path or an address than its title will. */
 function nameOf({ source, title }: Item): string {
-  const name = sourceName(source);
-  return title ?? (typeof source === 'string' && !isUrl(source) ? basename(name) : name);
+  if (typeof source !== 'string') return title ?? sourceName(source);
+  return title ?? (isUrl(source) ? titleOf(source) : basename(sourceName(source)));
 }

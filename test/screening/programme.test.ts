@@ -41,6 +41,13 @@ test('next and previous go round, and a seek waits for the film that is opening'
   assert.deepEqual([room.status().title, room.status().position], ['b', 5]);
 });
 
+test('viewers are not shown the address of an item that is opening', async (t) => {
+  const room = await rig(t, { sources: [painted('first', 100), 'rtmp://127.0.0.1:1/live/secret-key'] });
+  room.transport.next();
+  assert.equal(room.status().title, '127.0.0.1');
+  room.transport.previous();
+});
+
 test('a shuffle plays everything once, and a showtime fixes its order', async (t) => {
   const titles = [...'abcdefghijklmnop'];
   const sources = titles.map((title) => painted(title, 1));

@@ -11,8 +11,8 @@ export function isNetworkUrl(text: string): boolean {
 }
 
 /** The last word of the path, or the host. The path of an RTMP URL ends in its secret key. */
-function titleOf(url: string): string {
-  if (!URL.canParse(url)) return sourceName(url);
+export function titleOf(url: string): string {
+  if (!URL.canParse(url)) return 'stream';
   const { hostname, pathname } = new URL(url);
   const { name } = posix.parse(pathname);
   return isHttp(url) && name ? unescapeUrl(name) : hostname;

@@ -4,7 +4,7 @@ import { findOnPath } from '../ffmpeg.ts';
 import { MAX_FRAME } from '../frame.ts';
 import { sourceName } from '../name.ts';
 import type { Input } from './input.ts';
-import { isNetworkUrl, urlArguments } from './url.ts';
+import { isNetworkUrl, titleOf, urlArguments } from './url.ts';
 
 /** The part of yt-dlp's answer that is used. It comes from a web page, so none of it is trusted. */
 interface Answer {
@@ -52,7 +52,7 @@ export async function pageInput(url: string, signal: AbortSignal | undefined): P
   const [picture = answer, sound] = Array.isArray(answer.requested_formats) ? answer.requested_formats : [];
   return {
     name,
-    title: typeof answer.title === 'string' ? answer.title : name,
+    title: typeof answer.title === 'string' ? answer.title : titleOf(url),
     reach: 'network',
     args: argumentsFor(picture, name),
     soundArgs: sound && argumentsFor(sound, name),
