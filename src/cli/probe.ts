@@ -28,7 +28,7 @@ function linesOf(report: Report): string[] {
     Picture: `${report.width}x${report.height}${report.fps === null ? '' : ` at ${report.fps} fps`}`,
     Duration: report.duration === null ? 'unknown' : length(report.duration),
     Sound: report.hasAudio ? 'yes' : 'no',
-    Subtitles: report.subtitles.map(({ id }) => id).join(', ') || 'none',
+    Subtitles: report.subtitles.map(({ id, kind }) => (kind === 'bitmap' ? `${id} (bitmap)` : id)).join(', ') || 'none',
   });
 }
 

@@ -20,6 +20,11 @@ export function withoutFileScheme(text: string): string {
   }
 }
 
+/** A file name without its letter case, or the way its accents are composed. */
+export function fold(name: string): string {
+  return name.normalize().toLowerCase();
+}
+
 /** What to call a source in a message. A URL loses its password and its query, which often holds a token. */
 export function sourceName(source: Source): string {
   if (source instanceof Uint8Array) return 'buffer';

@@ -76,17 +76,41 @@ function decodeUtf8(bytes: Buffer): string {
   return Buffer.from(mended, 'latin1').toString('utf8');
 }
 
+/** The detector looks for short words, and Thai has no spaces between them. Its commonest letters and tones tell it. */
+function isThai(words: string): boolean {
+  const share = (letters: RegExp): number =>
+    (words.match(letters)?.length ?? 0) / words.replace(/[\0-\x7f]/g, '').length;
+  return (
+    share(/[\xa1\xa7\xb9\xc1\xc3\xcd\xd2]/g) > 0.22 && share(/[\xe0\xe8\xe9]/g) > 0.08 && /[\xa1-\xfb]{12}/.test(words)
+  );
+}
+
+/** Whether an encoding has characters for nearly all of these bytes. */
+function fits(encoding: string, sample: Buffer): boolean {
+  if (encoding.startsWith('utf') || !iconv().encodingExists(encoding)) return false;
+  const strays =
+    iconv()
+      .decode(sample, encoding)
+      .match(/[\x80-\x9f\ufffd]/g)?.length ?? 0;
+  return strays <= 1 + sample.length / 1000;
+}
+
 function guessLegacy(bytes: Buffer): string {
   // Time codes, tags and paths would drown the words that tell the language.
   const words = bytes
     .toString('latin1')
     .split(/[\r\n]+/)
     .filter((line) => /[\x80-\xff]/.test(line))
-    .join(' ');
-  const guesses = chardet().analyse(Buffer.from(words.slice(0, SAMPLE_BYTES), 'latin1'));
+    .join(' ')
+    .slice(0, SAMPLE_BYTES);
+  if (isThai(words)) return 'windows-874';
+  const sample = Buffer.from(words, 'latin1');
+  const guesses = chardet().analyse(sample);
   const names = guesses.filter(({ confidence }) => confidence > 10).map(({ name }) => name.toLowerCase());
-  const best = names.find((name) => !name.startsWith('utf') && iconv().encodingExists(name)) ?? 'windows-1252';
-  return SUPERSETS[best] ?? best;
+  const best = names.map((name) => SUPERSETS[name] ?? name).find((name) => fits(name, sample)) ?? 'windows-1252';
+  // The Greek sets differ in one letter: Ά is B6 in ISO's, and in that of Windows A2, which is ISO's apostrophe.
+  if (best === 'iso-8859-7' && /(?:^|[^\xb6-\xfe])\xa2[\xc1-\xfe]/.test(words)) return 'windows-1253';
+  return best;
 }
 
 function chooseEncoding(bytes: Buffer, override: string | undefined): string {

@@ -15,14 +15,14 @@ const film = await colourClip('black', 4);
 
 test('SubRip loses its tags and keeps its words', () => {
   const text = srt(
-    '<i>One</i> &amp; <font color="red">two</font>\n\n{\\an8}three',
+    '<i>One</i> &amp; <font color="red">two</font>\n\n{\\an8}three<BR>four\\hfive',
     '1984',
     '<sighs> a < b',
     '\x1b[2Jx&#27;\x9b',
   );
   assert.deepEqual(parseSubtitles(text), {
     format: 'srt',
-    cues: cues('One & two\nthree', '1984', '<sighs> a < b', 'x'),
+    cues: cues('One & two\nthree\nfour five', '1984', '<sighs> a < b', 'x'),
   });
 });
 
@@ -42,6 +42,11 @@ const SPEECH = {
   'windows-1250': ['Příliš žluťoučký kůň se napil vody a šel domů.', 'Nevím, proč to říkáš, ale máš pravdu.'],
   'windows-1251': ['Мы пришли в кино слишком рано.', 'Это ничего, подождём начала в зале.'],
   'koi8-r': ['Мы пришли в кино слишком рано.', 'Это ничего, подождем начала в зале.'],
+  'windows-1253': [
+    'Άργησες πολύ και η ταινία έχει αρχίσει από ώρα.',
+    'Δεν πειράζει, θα τη δούμε από την αρχή με τους άλλους.',
+  ],
+  'windows-874': ['หนังกำลังจะเริ่มแล้ว เราเข้าไปนั่งข้างในกันเถอะ', 'ฉันอยากดูเรื่องนี้มานานมากแล้ว'],
   shift_jis: ['映画はもうすぐ始まります。', 'どうぞ、お席についてください。'],
   gb18030: ['电影马上就要开始了，我们进去吧。', '你的票在我这里，不要着急。'],
   big5: ['電影馬上就要開始了，我們進去吧。', '你的票在我這裡，不要著急。'],
@@ -97,9 +102,9 @@ test('files that are named after the film are its tracks', async () => {
   assert.deepEqual(found, [
     '1 Film.srt',
     'pt-BR Film-pt_BR.vtt',
-    'en Film.en.forced.srt',
-    'en-2 film.ENG.SRT',
+    'en film.ENG.SRT',
     'es Subs/Film.Spanish.ass',
+    'en-2 Film.en.forced.srt',
   ]);
   assert.equal(defaultSubtitles, 'es');
 });
@@ -132,6 +137,15 @@ test('text tracks within a film are read', async () => {
     const { subtitles, defaultSubtitles } = await open(path, { subtitles: 'German' });
     assert.deepEqual([defaultSubtitles, await subtitles[0]?.cues()], ['de', cues('Grüß dich', 'Zwei\nZeilen')], codec);
   }
+});
+
+test('a language names its full track, even where a forced one comes first', async () => {
+  const inputs = [film, fileOf('a.srt', srt('Exit')), fileOf('b.srt', srt('Hello'))].flatMap((path) => ['-i', path]);
+  const tracks = '-map 0 -map 1 -map 2 -c copy -metadata:s:s language=eng -disposition:s:0 forced'.split(' ');
+  const { subtitles, defaultSubtitles } = await open(await makeClip('a.mkv', [...inputs, ...tracks]), {
+    subtitles: 'en',
+  });
+  assert.deepEqual(await subtitles.find(({ id }) => id === defaultSubtitles)?.cues(), cues('Hello'));
 });
 
 /** Blu-ray subtitles for a 160x90 film: a white bar of 40x10 at 60,70, from the first second to the third. */

@@ -6,7 +6,7 @@ export interface M3uEntry {
   readonly title: string | undefined;
 }
 
-/** Whether a text file is a list of sources. One with no header shows only by its name, or by what it lists. */
+/** Whether a text file is a list of sources. One with no header shows only by its name. */
 export function isM3u(start: string, name: string): boolean {
   if (isHls(start)) return false;
   return /^#EXT(?:M3U|INF)/i.test(start.trimStart()) || /\.m3u8?$/i.test(name);

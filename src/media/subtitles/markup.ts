@@ -24,7 +24,8 @@ function tidy(text: string): string {
 /** The words of a SubRip or WebVTT cue. */
 export function fromHtml(text: string): string {
   const bare = text
-    .replace(/<br ?\/?>|\\N/g, '\n')
+    .replace(/<[bB][rR] ?\/?>|\\N/g, '\n')
+    .replaceAll('\\h', ' ')
     .replace(RUBY_TEXT, '')
     .replace(TAG, '')
     .replace(BRACED_STYLE, '');

@@ -1,6 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { naturalOrder } from '../lists/order.ts';
+import { fold } from '../name.ts';
 import { languageOf } from './language.ts';
 
 export interface Sidecar {
@@ -10,8 +11,6 @@ export interface Sidecar {
 
 const EXTENSION = /\.(?:srt|vtt|ass|ssa)$/i;
 const SUBFOLDER = /^(?:subs?|subtitles)$/i;
-
-const fold = (name: string): string => name.normalize().toLowerCase();
 
 /** The language among the dotted words at the end of a name: `.en.forced`, `.English`, `.pt-BR`. */
 export function languageIn(suffix: string): string | undefined {

@@ -28,7 +28,13 @@ export interface Subtitling {
   readonly burn: number | undefined;
 }
 
-type Found = Omit<TrackInfo, 'id'> & { readonly read?: () => Promise<readonly Cue[]> };
+interface Found extends Omit<TrackInfo, 'id'> {
+  /** It holds only signs and foreign speech. */
+  readonly forced: boolean;
+  readonly read?: () => Promise<readonly Cue[]>;
+}
+
+const FORCED = /\b(?:forced|signs)\b/i;
 
 /** Remembers a success; a failure is tried again. */
 function once<T>(load: () => Promise<T>): () => Promise<T> {
@@ -42,9 +48,11 @@ function once<T>(load: () => Promise<T>): () => Promise<T> {
   };
 }
 
+/** Forced tracks come last, so that a language names its full subtitles. */
 function withIds(found: readonly Found[]): (Found & TrackInfo)[] {
   const counts = new Map<string, number>();
-  return found.map((track, index) => {
+  const ordered = found.toSorted((a, b) => Number(a.forced) - Number(b.forced));
+  return ordered.map((track, index) => {
     const stem = track.language ?? `${index + 1}`;
     const count = (counts.get(stem) ?? 0) + 1;
     counts.set(stem, count);
@@ -67,6 +75,7 @@ async function findFiles(path: string | undefined, options: ResolvedOptions): Pr
     language,
     kind: 'text',
     place: resolve(file),
+    forced: FORCED.test(parse(parse(file).name).ext),
     read: once(async () => (await readSubtitles(file, subtitleEncoding)).cues),
   });
   const sidecars = (path === undefined ? [] : await findSidecars(path)).map((one) => fromFile(one.path, one.language));
@@ -84,7 +93,8 @@ export async function findSubtitles(input: Input, facts: Facts, options: Resolve
   // A text track is read in one pass of its own, which a pipe or a live stream does not allow.
   const rereadable = input.reach !== 'pipe' && facts.duration !== undefined;
   const embedded = facts.subtitles.flatMap((stream): Found[] => {
-    const track = { language: languageOf(stream.language), place: stream.index };
+    const forced = FORCED.test(`${stream.description} ${stream.tags.get('title')}`);
+    const track = { language: languageOf(stream.language), place: stream.index, forced };
     if (isBitmap(stream)) return [{ ...track, kind: 'bitmap' }];
     const read = once(() => readEmbedded(input, stream, ffmpeg, subtitleEncoding));
     return isText(stream) && rereadable ? [{ ...track, kind: 'text', read }] : [];
