@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { constants, getPriority, setPriority } from 'node:os';
 import type { Readable, Writable } from 'node:stream';
 
 /** A program and the arguments that come before any others. */
@@ -18,6 +19,8 @@ export interface ChildOptions {
   readonly stdin?: Readable | undefined;
   /** Added to this process's variables. */
   readonly env?: Readonly<Record<string, string>>;
+  /** Runs it at a lower priority than this process. */
+  readonly yielding?: boolean | undefined;
   /** Kills the child. */
   readonly signal?: AbortSignal | undefined;
   /** Sees each line of standard error, and keeps it out of `Exit.log` by returning true. */
@@ -64,6 +67,15 @@ function killAtExit(child: ChildProcess): void {
   });
 }
 
+function lowerPriority(pid: number): void {
+  const { PRIORITY_BELOW_NORMAL, PRIORITY_LOW } = constants.priority;
+  try {
+    setPriority(pid, Math.min(PRIORITY_LOW, getPriority() + PRIORITY_BELOW_NORMAL));
+  } catch {
+    // It has ended already, or a sandbox forbids the call.
+  }
+}
+
 function feed(from: Readable, to: Writable): void {
   // A child that has read enough closes its input.
   to.on('error', () => {});
@@ -96,6 +108,7 @@ export function startChild([program, ...args]: Command, options: ChildOptions = 
     throw new Error(`${program} could not be started: too many open files`);
   }
   if (pid !== undefined) killAtExit(child);
+  if (pid !== undefined && options.yielding) lowerPriority(pid);
   if (options.stdin && stdin) feed(options.stdin, stdin);
   const log = followLog(stderr, options.onLine);
 

@@ -39,6 +39,8 @@ export interface DecodeRequest {
   readonly to?: number;
   /** Start at a nearby key frame, when that is sooner. */
   readonly fast?: boolean;
+  /** The decoder gives way to other work when the processor is short. */
+  readonly yielding?: boolean;
   /** Supplies each frame's memory, so that the caller can recycle it. */
   readonly allocate: (bytes: number) => Uint8Array;
   /** Ends the iteration quietly, and stops and reaps the decoder. */
@@ -49,6 +51,10 @@ export interface DecodeRequest {
 export interface SoundInput {
   /** Arguments up to and including `-i INPUT`. */
   readonly args: readonly string[];
+  /** Which of the input's streams to play, as ffmpeg's `-map` names it. */
+  readonly stream: string;
+  /** Seconds from the start of the input to the film's time 0. */
+  readonly offset: number;
   /** The bytes for standard input, when the arguments name it. */
   readonly stdin?: () => Readable;
 }

@@ -1,7 +1,7 @@
 import { Footage } from './decode/footage.ts';
 import { decodeLive } from './decode/live.ts';
 import { decodeFrom, stillFrames } from './decode/seek.ts';
-import type { Film } from './film.ts';
+import type { Film, SoundInput } from './film.ts';
 import { hurry, type Input } from './input/input.ts';
 import { type Facts, inspect } from './inspect/inspect.ts';
 import type { ResolvedOptions } from './options.ts';
@@ -24,19 +24,27 @@ function decoding(footage: Footage): Film['decode'] {
   return (request) => decode(footage, request);
 }
 
+function soundOf(input: Input, { audio, origin, start }: Facts): SoundInput | undefined {
+  const { args, soundArgs, stdin } = input;
+  if (soundArgs) return { args: [...hurry(input), ...soundArgs], stream: '0:a:0', offset: 0 };
+  if (audio === undefined) return undefined;
+  // A stream that is joined anew may number its tracks in another order.
+  const stream = input.reach === 'file' || input.finite ? `0:${audio}` : '0:a:0';
+  return { args: [...hurry(input), ...args], stream, offset: origin - start, stdin };
+}
+
 /** Rejects with a `MediaError`. */
 export async function openInput(input: Input, options: ResolvedOptions, signal?: AbortSignal): Promise<Opened> {
   const facts = await inspect(input, options.ffmpeg, signal);
   const { all, tracks, chosen, burn } = await findSubtitles(input, facts, options);
   const footage = new Footage(input, facts, options, burn);
-  const soundArgs = input.soundArgs ?? (facts.hasAudio ? input.args : undefined);
   const film: Film = {
     title: facts.title,
     ...footage.size,
     fps: footage.fps,
     duration: facts.still ? options.stillSeconds : facts.duration,
     seekable: !isLive(input, facts),
-    sound: soundArgs && { args: [...hurry(input), ...soundArgs], stdin: input.stdin },
+    sound: soundOf(input, facts),
     subtitles: tracks,
     defaultSubtitles: chosen,
     decode: decoding(footage),

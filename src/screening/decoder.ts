@@ -3,7 +3,7 @@ import type { DecodeRequest, Film } from '../media/film.ts';
 import type { TimedFrame } from '../media/frame.ts';
 import type { FramePool } from './frame-pool.ts';
 
-export type Stretch = Pick<DecodeRequest, 'from' | 'to' | 'fast'>;
+export type Stretch = Pick<DecodeRequest, 'from' | 'to' | 'fast' | 'yielding'>;
 
 export interface DecoderListener {
   frame(frame: TimedFrame): void;

@@ -20,6 +20,7 @@ export interface MachineryServices {
   readonly chores: Chores;
   readonly signal: AbortSignal;
   readonly waitsForViewer: boolean;
+  readonly yielding: boolean;
   wake(): void;
   onFrame(frame: Frame): void;
   onRestart(reason: string): void;

@@ -19,7 +19,10 @@ import { Soundtrack, type SoundtrackParts } from './soundtrack.ts';
 import { checkSpeed } from './speed.ts';
 import type { Player, Transport } from './transport.ts';
 
-type Surroundings = Omit<ScreeningOptions, keyof Playback>;
+interface Surroundings extends Omit<ScreeningOptions, keyof Playback> {
+  /** Its decoders give way to other work, so that one viewer's seeks cannot slow a room. */
+  readonly yielding?: boolean;
+}
 
 /** One programme on one clock: a room's, a private one, or that of `matinee play`. */
 export class Screening extends EventEmitter<ScreeningEvents> implements Player {
@@ -52,7 +55,7 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
 
   private constructor(bill: Bill, surroundings: Surroundings) {
     super();
-    const { logger, onDecoderRestart, clock = systemClock, waitsForViewer = false } = surroundings;
+    const { logger, onDecoderRestart, clock = systemClock, waitsForViewer = false, yielding = false } = surroundings;
     this.#surroundings = surroundings;
     this.#clock = clock;
     this.#pulse = new Pulse(clock, (nowMs) => this.#run(nowMs));
@@ -61,6 +64,7 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
     const machinery = new Machinery(bill, {
       ...common,
       waitsForViewer,
+      yielding,
       onFrame: (frame) => this.#feed.emit('frame', frame),
       onFinish: () => queueMicrotask(() => this.emit('finished')),
       onRestart: (reason) => {
@@ -132,7 +136,8 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
   /** Another screening of the same programme, from this moment on. Throws a `RangeError` that says why there is none. */
   fork(): Screening {
     const { deck } = this.#machinery;
-    const fork = new Screening(privateBill(this.#machinery), { ...this.#surroundings, waitsForViewer: true });
+    const surroundings = { ...this.#surroundings, waitsForViewer: true, yielding: true };
+    const fork = new Screening(privateBill(this.#machinery), surroundings);
     const { frame } = this.#feed;
     if (frame) fork.#machinery.projector.offerPoster({ ...frame, rgb: frame.rgb.slice() });
     fork.#machinery.deck.jump(deck.passage().position);

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { Ffmpeg } from '../media/ffmpeg.ts';
 import type { Film } from '../media/film.ts';
-import { SoundDecoder } from '../media/sound/decoder.ts';
+import { SoundDecoder, type SoundFilm } from '../media/sound/decoder.ts';
 import { BYTES_PER_SAMPLE, SAMPLE_RATE } from '../media/sound/pcm.ts';
 import type { Passage } from './passage.ts';
 
@@ -26,7 +26,8 @@ export class SoundHead {
   #drySinceMs: number | undefined;
 
   constructor(
-    { film, speed, position }: Pick<Passage, 'film' | 'speed' | 'position'>,
+    film: SoundFilm,
+    { speed, position }: Pick<Passage, 'speed' | 'position'>,
     parts: { readonly logger: Logger; ffmpeg(): Ffmpeg },
   ) {
     this.#film = film;

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Ffmpeg } from '../media/ffmpeg.ts';
+import { hasSound } from '../media/sound/decoder.ts';
 import { amplify, BLOCK_MS, BLOCK_SAMPLES, BYTES_PER_SAMPLE, type PcmOutlet, SAMPLE_RATE } from '../media/sound/pcm.ts';
 import type { Chores } from './chores.ts';
 import type { Clock } from './clock.ts';
@@ -82,12 +83,12 @@ export class Soundtrack {
 
   /** Fills `samples` from `ahead` seconds past a passage's position. With no samples to fill, it only gets ready. */
   #play({ film, speed, position }: Passage, ahead: number, samples: Buffer, nowMs: number): void {
-    if (!film.sound || speed < 0) return;
+    if (!hasSound(film) || speed < 0) return;
     const at = Math.max(0, position + ahead * speed);
     let head = this.#heads.find((each) => !this.#inUse.has(each) && each.serves(film, speed, at, nowMs));
     if (!head && nowMs - this.#startedAtMs >= START_EVERY_MS) {
       this.#startedAtMs = nowMs;
-      head = new SoundHead({ film, speed, position: at }, this.#parts);
+      head = new SoundHead(film, { speed, position: at }, this.#parts);
       this.#heads.push(head);
     }
     if (head) this.#inUse.add(head);

@@ -13,6 +13,7 @@ export interface SpoolServices {
   readonly pool: FramePool;
   readonly clock: Clock;
   readonly chores: Chores;
+  readonly yielding: boolean;
   /** Something has happened that `tend` should see. */
   wake(): void;
   /** A decoder is being replaced, for this reason. */
@@ -223,7 +224,8 @@ export class Spool {
       onEnd();
       this.#services.wake();
     };
-    return new Decoder(this.film, stretch, this.#services.pool, { frame, end, failure: this.#onFailure });
+    const { pool, yielding } = this.#services;
+    return new Decoder(this.film, { ...stretch, yielding }, pool, { frame, end, failure: this.#onFailure });
   }
 
   readonly #onFailure = (error: MediaError): void => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { countingClip, frameNumber, generated, makeClip } from '../support/clips.ts';
+import { countingClip, ffmpeg, frameNumber, generated, makeClip } from '../support/clips.ts';
 import { assertNear, decode, fileOf, frameAt, framesOf, LOSSLESS, open, range } from './viewing.ts';
 
 const B_FRAMES = ['-c:v', 'libx264', '-preset', 'veryfast', '-pix_fmt', 'yuv420p', '-g', '25', '-bf', '2'];
@@ -29,6 +29,26 @@ for (const [name, encode] of Object.entries(CONTAINERS)) {
     }
   });
 }
+
+test('a seek that has to start again further back still converts only the frames that it needs', async () => {
+  let converted = 0;
+  const count = (onLine) => (line: string) => {
+    if (/frame:\d+ +pts:/.test(line)) converted++;
+    return onLine(line);
+  };
+  const film = await open(
+    await countingClip({ name: 'a.ts', encode: [...B_FRAMES, '-g', '50', '-sc_threshold', '0'] }),
+    {
+      ffmpeg: {
+        ...ffmpeg,
+        start: (args, options) => ffmpeg.start(args, { ...options, onLine: count(options?.onLine) }),
+      },
+    },
+  );
+  const frames = await framesOf(film, { from: 3.92 });
+  assert.deepEqual(frames.map(frameNumber), [98, 99]);
+  assert.ok(converted < 20, `${converted} frames`);
+});
 
 test('a fast seek lands on the key frame before', async () => {
   const frames = await framesOf(await open(await countingClip()), { from: 2.5, fast: true }, 2);

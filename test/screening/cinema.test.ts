@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { rm } from 'node:fs/promises';
 import { type AddressInfo, createServer } from 'node:net';
+import { getPriority } from 'node:os';
 import { test } from 'node:test';
 import pino from 'pino';
 import { Cinema } from '../../src/screening/cinema.ts';
@@ -93,6 +94,18 @@ test('a private screening starts at the shared moment, goes its own way, and sto
   assert.ok(alive().length > 0);
   await own.close();
   assert.deepEqual(alive(), []);
+});
+
+test("a private screening's decoders give way to the room's", async (t) => {
+  const { cinema, apply, alive } = openCinema(t);
+  await apply({ main: { sources: [await countingClip({ seconds: 20 })] } });
+  const own = await cinema.list()[0].openPrivate();
+  own.feed.watch();
+  const lowered = Math.min(19, getPriority() + 10);
+  await until(() => alive().length === 1 && getPriority(alive()[0].child.pid) === lowered);
+  cinema.list()[0].feed.watch();
+  await until(() => alive().length === 2);
+  assert.equal(getPriority(alive()[1].child.pid), getPriority());
 });
 
 test('private screenings have a cap over all rooms, and can be turned off', async (t) => {

@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import type { TimedFrame } from '../../src/media/frame.ts';
 import { MP3_FRAME_BYTES } from '../../src/media/sound/mp3-encoder.ts';
 import { BLOCK_MS, SAMPLE_RATE } from '../../src/media/sound/pcm.ts';
-import { colourClip, ffmpeg, flashAndBeepClip } from '../support/clips.ts';
+import { colourClip, ffmpeg, flashAndBeepClip, generated, makeClip } from '../support/clips.ts';
 import { until } from '../support/wait.ts';
 import { near, rig } from './rig.ts';
 
@@ -111,6 +111,14 @@ test('a film with no sound is silence, and the next one is heard from its first 
   const levels = room.levels();
   assertTogether(beeps(levels), room.flashes, 5);
   near(levels.filter((level) => level > 4000).length, 200, 2);
+});
+
+test('the default track is heard, in step with a picture that starts a little after it', async (t) => {
+  const inputs = ['-itsoffset', '0.08', '-i', clip, ...generated('anullsrc=r=48000'), '-t', '4'];
+  const tracks = '-map 0:v -map 1:a -map 0:a -c:v copy -c:a flac -disposition:a:0 0 -disposition:a:1 default';
+  const room = await pcmRoom(t, { sources: [await makeClip('dubbed.mkv', [...inputs, ...tracks.split(' ')])] });
+  await room.pass(2500);
+  assertTogether(beeps(room.levels()).slice(-2), room.flashes.slice(-2), 30);
 });
 
 test('the sound comes back in step after its decoder is killed', async (t) => {

@@ -15,6 +15,7 @@ export interface Job {
   /** A filter graph that ends, open, in RGB frames. */
   readonly graph: string;
   readonly signal: AbortSignal;
+  readonly yielding: boolean | undefined;
 }
 
 const PATIENCE: Record<Input['reach'], Patience> = {
@@ -47,7 +48,7 @@ export class Decoder {
 
   /** Throws a `MediaError`. */
   constructor(job: Job) {
-    const { ffmpeg, input, before, graph, signal } = job;
+    const { ffmpeg, input, before, graph, signal, yielding } = job;
     // ffmpeg 4.0 adds no metadata to a frame that has none, and bench is the cheapest filter that gives it some.
     const stamp = `settb=AVTB,bench=start,metadata=add:key=${this.#word}:value=1,metadata=print:key=${this.#word}`;
     const output = [...everyFrame(ffmpeg), '-enc_time_base', '1:1000000', '-threads', '1', '-flush_packets', '1'];
@@ -58,7 +59,12 @@ export class Decoder {
     ];
     this.#job = job;
     try {
-      this.#child = ffmpeg.start(args, { signal, stdin: input.stdin?.(), onLine: (line) => this.#hear(line) });
+      this.#child = ffmpeg.start(args, {
+        signal,
+        yielding,
+        stdin: input.stdin?.(),
+        onLine: (line) => this.#hear(line),
+      });
     } catch (error) {
       throw asMediaError(error, input.name);
     }

@@ -56,15 +56,16 @@ function scale({ video, shape: { part, picture, frame }, settings }: Look): stri
 }
 
 /**
- * The filter graph from a film's video to finished RGB frames, open at its end. `choose` are filters that drop
+ * The filter graph from a film's video to finished RGB frames, open at its end. `gate` and `thinning` drop
  * frames; they come as early as they can, so that nothing is spent on those frames.
  */
-export function filterGraph(look: Look, choose: readonly string[]): string {
+export function filterGraph(look: Look, gate: string | undefined, thinning: string | undefined): string {
   const { video, shape, settings, orientation, burn } = look;
   const { width, height } = shape.frame;
   const filters = [
+    gate,
     video.interlaced && 'yadif=deint=interlaced',
-    ...choose,
+    thinning,
     UPRIGHT[orientation ?? 1],
     crop(look),
     video.transparent && flatten(settings.background),

@@ -16,6 +16,8 @@ export interface Entry {
   readonly skipTo?: number;
   /** The input starts in mid-stream, so what comes before a key frame is rubbish. */
   readonly awaitKey?: boolean;
+  /** The first frame that is not rubbish passes even before `skipTo`, to tell where the seek landed. */
+  readonly keepFirst?: boolean;
 }
 
 /** A frame that has been read, and what to add to the timestamps of those that follow. */
@@ -56,7 +58,7 @@ export class Footage {
   }
 
   /** The caller must stop it. Throws a `MediaError`. */
-  start(entry: Entry, signal: AbortSignal): Decoder {
+  start(entry: Entry, { signal, yielding }: DecodeRequest): Decoder {
     const { input, facts, options } = this;
     const runUp = this.#look.burn !== undefined && entry.skipTo !== undefined ? LONGEST_CUE : 0;
     const seek = (entry.seek ?? 0) - runUp;
@@ -65,8 +67,8 @@ export class Footage {
       ...(input.orientation === undefined ? [] : ['-noautorotate']),
       ...(facts.decoder === undefined ? [] : ['-c:v', facts.decoder]),
     ];
-    const graph = filterGraph(this.#look, [...this.#gate(entry), ...this.#thinning()]);
-    return new Decoder({ ffmpeg: options.ffmpeg, input, before, graph, signal });
+    const graph = filterGraph(this.#look, this.#gate(entry), this.#thinning());
+    return new Decoder({ ffmpeg: options.ffmpeg, input, before, graph, signal, yielding });
   }
 
   /** The lead and the frames after it, to the end of the request or of the film. */
@@ -77,7 +79,7 @@ export class Footage {
     const timeline = new Timeline(lead.time, {
       offset: lead.offset,
       fps: this.fps,
-      maxFps: this.#thinning().length > 0 ? this.facts.video.fps : this.options.maxFps,
+      maxFps: this.#thinning() ? this.facts.video.fps : this.options.maxFps,
       spliced: SPLICED_FORMATS.test(this.facts.format),
     });
     let spare: Uint8Array | undefined;
@@ -93,18 +95,19 @@ export class Footage {
   }
 
   /** Register 0 remembers that a key frame has passed, and register 1 that the gate has opened. */
-  #gate({ skipTo, awaitKey }: Entry): string[] {
-    if (skipTo === undefined && !awaitKey) return [];
-    const sound = awaitKey ? 'st(0,max(ld(0),key))' : '1';
+  #gate({ skipTo, awaitKey, keepFirst }: Entry): string | undefined {
+    if (skipTo === undefined && !awaitKey) return undefined;
+    const sound = awaitKey ? 'st(0,max(ld(0),key))' : 'st(0,1)';
     const reached = skipTo === undefined ? '1' : `gte(t,${skipTo + this.facts.origin})`;
-    return [`select='st(1,max(ld(1),${sound}*${reached}))'`];
+    const open = `st(1,max(ld(1),${sound}*${reached}))`;
+    return `select='${keepFirst ? `if(ld(0),${open},${sound})` : open}'`;
   }
 
   /** Keeps the first frame of each slot in the film's time, so that every decoder keeps the same frames. */
-  #thinning(): string[] {
+  #thinning(): string | undefined {
     const { origin, video } = this.facts;
-    if (this.fps >= video.fps) return [];
+    if (this.fps >= video.fps) return undefined;
     const slot = (time: string): string => `floor((${time}-(${origin - 0.5 / video.fps}))*${this.fps})`;
-    return [`select='not(eq(${slot('t')},${slot('prev_t')}))'`];
+    return `select='not(eq(${slot('t')},${slot('prev_t')}))'`;
   }
 }

@@ -21,7 +21,7 @@ export async function* decodeOnward(
   onFrame?: (streamTime: number) => void,
 ): AsyncGenerator<TimedFrame> {
   if (request.signal.aborted) return;
-  const decoder = footage.start(entry, request.signal);
+  const decoder = footage.start(entry, request);
   try {
     const stamp = await decoder.peek();
     const rgb = request.allocate(footage.frameBytes);

@@ -9,18 +9,21 @@ const RETREAT_GROWTH = 4;
 // With no frame this long before the time that was asked for, the film ends sooner than it claims.
 const MAX_EMPTY_RETREAT = 60;
 
-/** Places to start, each surer and slower than the last. The final one is the start of the film. */
-function* entries({ facts, fps }: Footage, { from, fast }: DecodeRequest): Generator<Entry> {
-  const nearly = from - 1.5 / fps;
+/** Places to seek to, each surer and slower than the last. The final one, undefined, is the start of the film. */
+function* places({ facts }: Footage, from: number): Generator<number | undefined> {
   if (facts.indexed && from > 0) {
-    yield { seek: from + SAME_TIME, awaitKey: true, skipTo: fast ? undefined : nearly };
-    for (let retreat = FIRST_RETREAT; retreat < from; retreat *= RETREAT_GROWTH) {
-      yield { seek: from - retreat, awaitKey: true };
-    }
-  } else if (nearly > 0) {
-    yield { skipTo: nearly };
+    yield from + SAME_TIME;
+    for (let retreat = FIRST_RETREAT; retreat < from; retreat *= RETREAT_GROWTH) yield from - retreat;
   }
-  yield {};
+  yield undefined;
+}
+
+/** The ways to get from a place to `from`. The first leaves out what lies between, which a variable rate may need. */
+function approaches({ facts, fps }: Footage, seek: number | undefined, from: number, roughly: boolean): Entry[] {
+  const entry = { seek, awaitKey: seek !== undefined };
+  // Deinterlacing needs the frame before.
+  const skipTo = from - (facts.video.interlaced ? 2.5 : 1.5) / fps;
+  return roughly || skipTo <= 0 ? [entry] : [{ ...entry, skipTo, keepFirst: true }, entry];
 }
 
 /** Reads up to the frame that is on screen at `from`, and gives its timestamp; undefined if no frame came whole. */
@@ -38,27 +41,31 @@ async function readUpTo(decoder: Decoder, from: number, rgb: Uint8Array): Promis
  * is still on screen, so its first timestamp is checked, and a seek that missed is made again from further back.
  */
 export async function* decodeFrom(footage: Footage, request: DecodeRequest): AsyncGenerator<TimedFrame> {
-  const { from, fast, signal } = request;
+  const { from, fast = false, signal } = request;
   const { origin } = footage.facts;
   const rgb = request.allocate(footage.frameBytes);
-  for (const entry of entries(footage, request)) {
-    if (signal.aborted) return;
-    const fromTheTop = entry.seek === undefined && entry.skipTo === undefined;
-    const decoder = footage.start(entry, signal);
-    try {
-      const first = await decoder.peek();
-      const roughly = fast && entry.seek !== undefined && entry.seek > from;
-      if (first !== undefined && !fromTheTop && !roughly && first - origin > from + SAME_TIME) continue;
-      const stamp = await readUpTo(decoder, roughly ? Number.NEGATIVE_INFINITY : from + origin, rgb);
-      if (stamp !== undefined) {
+  for (const seek of places(footage, from)) {
+    const fromTheTop = seek === undefined;
+    const roughly = fast && !fromTheTop && seek > from;
+    for (const entry of approaches(footage, seek, from, roughly)) {
+      if (signal.aborted) return;
+      const decoder = footage.start(entry, request);
+      try {
+        const first = await decoder.peek();
+        if (first !== undefined && !fromTheTop && !roughly && first - origin > from + SAME_TIME) break;
+        const stamp = await readUpTo(decoder, roughly ? Number.NEGATIVE_INFINITY : from + origin, rgb);
+        if (stamp === undefined) {
+          await decoder.finish(!fromTheTop);
+          if (from - (seek ?? from) > MAX_EMPTY_RETREAT) return;
+          break;
+        }
+        if (entry.skipTo !== undefined && !(stamp - origin >= entry.skipTo)) continue;
         // A picture that starts after its sound is on screen from the start.
         const time = fromTheTop && stamp === first ? 0 : Math.max(0, Math.round((stamp - origin) * 1e6) / 1e6);
         return yield* footage.follow(decoder, { rgb, time, offset: -origin }, request);
+      } finally {
+        await decoder.stop();
       }
-      await decoder.finish(!fromTheTop);
-      if (from - (entry.seek ?? from) > MAX_EMPTY_RETREAT) return;
-    } finally {
-      await decoder.stop();
     }
   }
 }

@@ -20,7 +20,10 @@ export interface Facts {
   readonly video: Video;
   /** A decoder to use in place of ffmpeg's choice. */
   readonly decoder: string | undefined;
-  readonly hasAudio: boolean;
+  /** The first timestamp of any stream, from which ffmpeg counts a seek. */
+  readonly start: number;
+  /** The index of the sound track that is marked as the default, or else of the first. */
+  readonly audio: number | undefined;
   readonly subtitles: readonly Stream[];
 }
 
@@ -97,9 +100,10 @@ export async function inspect(input: Input, ffmpeg: Ffmpeg, signal?: AbortSignal
   const { header, stream, frames } = await tryOut(input, ffmpeg, signal);
   const { format, start, streams } = header;
   const video = describeVideo(stream, format, input.orientation);
-  const hasAudio = streams.some(({ kind }) => kind === 'Audio');
+  const sounds = streams.filter(({ kind }) => kind === 'Audio');
+  const audio = sounds.find(({ description }) => description.includes('(default)')) ?? sounds[0];
   const isPicture = PICTURE_FORMATS.test(format);
-  const still = isPicture ? frames.length < TRIAL_FRAMES : frames.length === 1 && !hasAudio;
+  const still = isPicture ? frames.length < TRIAL_FRAMES : frames.length === 1 && !audio;
   const stated = isPicture || ANIMATION_FORMATS.test(format) ? undefined : header.duration;
   const measurable = !still && stated === undefined && (input.reach === 'file' || input.finite);
   const measured = measurable ? await measure(input, video.index, ffmpeg, signal) : undefined;
@@ -117,7 +121,8 @@ export async function inspect(input: Input, ffmpeg: Ffmpeg, signal?: AbortSignal
       interlaced: video.interlaced || frames.some((line) => / i:[TB] /.test(line)),
     },
     decoder: await chooseDecoder(video, ffmpeg),
-    hasAudio,
+    start,
+    audio: audio?.index,
     subtitles: streams.filter(({ kind }) => kind === 'Subtitle'),
   };
 }

@@ -1,11 +1,15 @@
 import type { Child } from '../child.ts';
 import { asMediaError, MediaError } from '../error.ts';
 import type { Ffmpeg } from '../ffmpeg.ts';
-import type { Film } from '../film.ts';
+import type { Film, SoundInput } from '../film.ts';
 import { BYTES_PER_SAMPLE, PCM_ARGUMENTS, SAMPLE_RATE } from './pcm.ts';
 
 /** Two seconds. With this much in hand, ffmpeg is held back. */
 const MAX_HELD_BYTES = 2 * SAMPLE_RATE * BYTES_PER_SAMPLE;
+
+export type SoundFilm = Film & { readonly sound: SoundInput };
+
+export const hasSound = (film: Film): film is SoundFilm => film.sound !== undefined;
 
 /** Changes the speed and keeps the pitch. One `atempo` goes no further than half or double. */
 function tempoFilters(speed: number): string[] {
@@ -27,17 +31,18 @@ export class SoundDecoder {
 
   constructor(
     ffmpeg: Ffmpeg,
-    { sound, seekable, title }: Film,
+    { sound, seekable, title }: SoundFilm,
     { from, speed }: { readonly from: number; readonly speed: number },
     onFailure: (error: MediaError) => void,
   ) {
-    this.isTimed = seekable || sound?.stdin !== undefined;
+    this.isTimed = seekable || sound.stdin !== undefined;
     // Gaps in the timestamps, and a late start, are filled with silence.
     const filters = [`aresample=${SAMPLE_RATE}:async=1${this.isTimed ? ':first_pts=0' : ''}`, ...tempoFilters(speed)];
-    const input = [...(this.isTimed && from > 0 ? ['-ss', from.toFixed(6)] : []), ...(sound?.args ?? [])];
-    const output = ['-map', '0:a:0', '-af', filters.join(','), ...PCM_ARGUMENTS, '-flush_packets', '1', 'pipe:1'];
+    const seek = this.isTimed ? from + sound.offset : 0;
+    const input = [...(seek > 0 ? ['-ss', seek.toFixed(6)] : []), ...sound.args];
+    const output = ['-map', sound.stream, '-af', filters.join(','), ...PCM_ARGUMENTS, '-flush_packets', '1', 'pipe:1'];
     try {
-      this.#child = ffmpeg.start(['-v', 'error', ...input, ...output], { stdin: sound?.stdin?.() });
+      this.#child = ffmpeg.start(['-v', 'error', ...input, ...output], { stdin: sound.stdin?.() });
     } catch (error) {
       this.state = 'broken';
       onFailure(asMediaError(error, title));
