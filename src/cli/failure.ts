@@ -1,10 +1,10 @@
 import { SettingsError } from '../config/error.ts';
-import { safeText } from '../terminal/text.ts';
+import { errorMessage, safeText } from '../terminal/text.ts';
 
 export const EXIT = { fine: 0, failed: 1, usage: 2 } as const;
 
 export function messageOf(error: unknown): string {
-  return safeText(error instanceof Error ? error.message : String(error));
+  return safeText(errorMessage(error));
 }
 
 export function statusOf(error: unknown): number {

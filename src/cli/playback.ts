@@ -1,10 +1,10 @@
 import { type Invocation, loadSettings } from '../config/load.ts';
-import { MAIN_ROOM } from '../config/room-name.ts';
 import type { RoomSettings, Settings } from '../config/settings.ts';
 import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
 import type { FilmOptions } from '../media/options.ts';
 import type { Status } from '../screening/feed.ts';
 import type { Playback } from '../screening/options.ts';
+import { MAIN_ROOM } from '../terminal/user-words.ts';
 
 function filmOptionsOf(room: RoomSettings, ffmpeg: Ffmpeg): FilmOptions {
   const { maxFps, crop, fit, aspect, scaler, gamma, background, stillSeconds, keep: keepBytes } = room;

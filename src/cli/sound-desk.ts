@@ -1,5 +1,6 @@
 import type { Feed } from '../screening/feed.ts';
-import { type SoundEnding, type SoundSink, streamSound } from '../viewer/sound.ts';
+import type { Outlet } from '../terminal/outlet.ts';
+import { type SoundEnding, streamSound } from '../viewer/sound.ts';
 
 /** Everyone in this process who takes a room's sound, and the bandwidth that they use. */
 export class SoundDesk {
@@ -16,10 +17,11 @@ export class SoundDesk {
     return this.#streams.size;
   }
 
-  async stream(feed: Feed, outlet: SoundSink): Promise<SoundEnding> {
+  async stream(feed: Feed, outlet: Outlet): Promise<SoundEnding> {
     const stop = new AbortController();
-    const counted: SoundSink = {
+    const counted: Outlet = {
       signal: outlet.signal,
+      mark: outlet.mark,
       get queuedBytes() {
         return outlet.queuedBytes;
       },

@@ -1,13 +1,13 @@
 import type { Booth } from '../booth/booth.ts';
-import type { Outlet, RemoteCommand, Usher } from '../listeners/usher.ts';
+import type { RemoteCommand, Usher } from '../listeners/usher.ts';
 import type { Room, Rooms } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
-import { safeText } from '../terminal/text.ts';
+import type { Outlet } from '../terminal/outlet.ts';
+import { quoted } from '../terminal/text.ts';
 import { parseUser } from '../terminal/user-words.ts';
 import type { SoundDesk } from './sound-desk.ts';
 
 const AUDIO = /^audio(?:\s+(?:--room[\s=]+)?(\S+))?$/i;
-const MAX_QUOTED_CHARS = 40;
 
 export interface UsherOptions {
   readonly rooms: Rooms;
@@ -20,8 +20,6 @@ export interface UsherOptions {
 function print(outlet: Outlet, text: string): void {
   if (text !== '') outlet.write(Buffer.from(`${text}\n`));
 }
-
-const quoted = (text: string): string => `"${safeText(text.slice(0, MAX_QUOTED_CHARS))}"`;
 
 async function sendSound(options: UsherOptions, command: RemoteCommand, named: string | undefined): Promise<number> {
   const rooms = options.rooms.list();

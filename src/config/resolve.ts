@@ -1,7 +1,7 @@
+import { MAIN_ROOM } from '../terminal/user-words.ts';
 import { SettingsError } from './error.ts';
 import type { FileLayers } from './file.ts';
 import type { Entry, Layer } from './layer.ts';
-import { MAIN_ROOM } from './room-name.ts';
 import { nameOf, type Rows, type Setting, type ValuesOf } from './setting.ts';
 import { ALL_ROWS, ROOM_ROWS, type RoomSettings, SERVER_ROWS, type Settings, TERMINAL_ROWS } from './settings.ts';
 import { QUALITY } from './table/room.ts';

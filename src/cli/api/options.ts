@@ -4,11 +4,12 @@ import { SettingsError } from '../../config/error.ts';
 import { type Layer, layerOf } from '../../config/layer.ts';
 import { loadLayers } from '../../config/load.ts';
 import { resolveSettings } from '../../config/resolve.ts';
-import { MAIN_ROOM, roomName } from '../../config/room-name.ts';
+import { roomName } from '../../config/room-name.ts';
 import type { Rows, ValuesOf } from '../../config/setting.ts';
 import { ROOM_ROWS, SERVE_ROWS, type Settings } from '../../config/settings.ts';
 import type { Source } from '../../media/film.ts';
 import { isFrameSource } from '../../media/name.ts';
+import { MAIN_ROOM } from '../../terminal/user-words.ts';
 
 /** A setting's value as the configuration file would hold it. */
 type Written<Value> = [NonNullable<Value>] extends [string | boolean]

@@ -1,9 +1,9 @@
 import type { EventEmitter } from 'node:events';
 import { pino } from 'pino';
 import type { BoothResult } from '../../booth/booth.ts';
-import { MAIN_ROOM } from '../../config/room-name.ts';
 import type { ScreeningEvents } from '../../screening/herald.ts';
 import type { Player } from '../../screening/transport.ts';
+import { MAIN_ROOM } from '../../terminal/user-words.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
 import { openBackstage } from '../backstage.ts';
 import { frontFor } from '../fronts.ts';
