@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import type { Socket } from 'node:net';
 
 // For Node itself, the decoders' pipes and files. A film must go on however many come to the door.
 const RESERVE = 128;
@@ -17,4 +18,10 @@ export function socketLimits(): { readonly served: number; readonly open: number
   const limit = descriptorLimit();
   const reserve = Math.min(RESERVE, limit / 2);
   return { served: limit - reserve, open: limit - 0.75 * reserve };
+}
+
+/** Node has no public way to it, and on Windows there is none. It is the socket's for as long as that is writable. */
+export function descriptorOf(socket: Socket): number | undefined {
+  const descriptor = (socket as { _handle?: { fd?: number } | null })._handle?.fd ?? -1;
+  return descriptor >= 0 ? descriptor : undefined;
 }

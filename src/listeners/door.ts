@@ -1,9 +1,10 @@
 import { createServer, type Socket } from 'node:net';
 import type { Logger } from 'pino';
+import { errorMessage } from '../terminal/text.ts';
 import { isWithin, type Network, parseNetworks, plainAddress } from './address.ts';
 import type { BoxOffice, Refusal, Ticket } from './box-office.ts';
 import { socketLimits } from './descriptors.ts';
-import { errorCode, errorMessage } from './error.ts';
+import { errorCode } from './error.ts';
 import { Handshakes } from './handshakes.ts';
 import { hangUp } from './hang-up.ts';
 import { IncidentLog } from './incident-log.ts';

@@ -1,11 +1,12 @@
 import type { Socket } from 'node:net';
+import { isBackedUp } from './send-queue.ts';
 
 /** How long a client gets to take its last bytes. */
 export const HANG_UP_MS = 1500;
 
 /** Closes at once. Where the goodbye cannot get through anyway, a reset frees the kernel's buffers too. */
 export function cutOff(socket: Socket): void {
-  if (socket.writableLength > 0 && !socket.destroyed) socket.resetAndDestroy();
+  if (isBackedUp(socket) && !socket.destroyed) socket.resetAndDestroy();
   else socket.destroy();
 }
 

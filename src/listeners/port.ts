@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { Server } from 'node:net';
-import { errorCode, errorMessage, ListenerError } from './error.ts';
+import { errorMessage } from '../terminal/text.ts';
+import { errorCode, ListenerError } from './error.ts';
 
 export interface Endpoint {
   readonly host: string;
@@ -34,7 +35,7 @@ function explain(error: unknown, name: string): string {
     case 'EAFNOSUPPORT':
     case 'ENOTFOUND':
     case 'EAI_AGAIN':
-      return 'this machine has no such address; check --host';
+      return `this machine has no such address; check --${name === 'admin' ? 'admin-host' : 'host'}`;
     default:
       return errorMessage(error);
   }

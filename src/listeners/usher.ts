@@ -1,13 +1,5 @@
 import type { Connection } from '../terminal/connection.ts';
-
-/** A one-way stream of bytes to a client, for a command's output or a room's sound. */
-export interface Outlet {
-  /** Bytes accepted by `write` that the socket has not yet taken. */
-  readonly queuedBytes: number;
-  /** Aborts when the client has gone. */
-  readonly signal: AbortSignal;
-  write(bytes: Uint8Array): void;
-}
+import type { Outlet } from '../terminal/outlet.ts';
 
 /** `ssh user@host LINE`. */
 export interface RemoteCommand {

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { loadHostKeys } from '../../src/listeners/ssh/host-keys.ts';
 import { generateKey } from '../../src/listeners/ssh/keys.ts';
-import { needs, runProgram } from '../support/programs.ts';
+import { needs, runProgram, skipFor } from '../support/programs.ts';
 import { scratch } from './foyer.ts';
 
 const [ED25519, RSA] = ['ssh_host_ed25519_key', 'ssh_host_rsa_key'];
@@ -58,6 +58,10 @@ test('a key that cannot be used is named, and nothing is written', async (t) => 
   mkdirSync(join(folder, RSA));
   await assert.rejects(loadHostKeys(folder), /it is a folder/);
 });
+
+test('a folder that cannot be made is an error, not a wait', skipFor(!existsSync('/proc/self') && 'needs /proc'), () =>
+  assert.rejects(loadHostKeys('/proc/matinee/keys'), /cannot write a new host key/),
+);
 
 test('a disk that fills in mid-write leaves no part of a key, and the next start succeeds', async (t) => {
   const folder = scratch(t);

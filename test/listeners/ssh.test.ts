@@ -59,6 +59,7 @@ test("a command's output, errors and status reach the client, however long", nee
     async command({ user, line, operator, stdout, stderr }) {
       stdout.write(long);
       stderr.write(Buffer.from(`${user} ${line} ${operator}\n`));
+      await until(() => stdout.queuedBytes === 0);
       return 7;
     },
   });
@@ -66,6 +67,18 @@ test("a command's output, errors and status reach the client, however long", nee
   assert.deepEqual([status, stderr], [7, 'late audio now false\n']);
   assert.ok(stdout === long.toString());
   await until(() => foyer.boxOffice.viewers === 0);
+});
+
+test("a command's output is answered by receipts, which pace the sound", needs('ssh'), async (t) => {
+  const foyer = await openFoyer(t, {
+    async command({ stdout }) {
+      stdout.write(Buffer.from('sound'));
+      await new Promise<void>((resolve) => stdout.mark(resolve));
+      return 0;
+    },
+  });
+  const { status, stdout } = await ssh(foyer, LOOPBACK, 'audio');
+  assert.deepEqual([status, stdout], [0, 'sound']);
 });
 
 test('a command learns that its client has gone', async (t) => {

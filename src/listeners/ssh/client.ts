@@ -1,6 +1,8 @@
 import type { AuthContext } from 'ssh2';
+import type { Outlet } from '../../terminal/outlet.ts';
 import type { Arrival } from '../door.ts';
 import { clientText } from '../reported-terminal.ts';
+import { limitSendQueue } from '../send-queue.ts';
 import type { Charge } from '../throttle.ts';
 import type { Usher } from '../usher.ts';
 import { authenticate, type Identity } from './authentication.ts';
@@ -18,7 +20,7 @@ const MAX_AUTH_ATTEMPTS = 32;
 const MAX_COMMAND_LENGTH = 4096;
 // Smaller packets would make each frame cost hundreds of them.
 const MIN_PACKET_BYTES = 1024;
-// A command's output may be read slowly, through a pager.
+// The booth's output may be read slowly, through a pager. The sound has a stall timeout of its own.
 const COMMAND_PATIENCE_MS = 60_000;
 // Clients hang up by themselves after their last session, and take it for a failure if we are first.
 const PARTING_MS = 1000;
@@ -112,8 +114,13 @@ export class Client {
     if (!session.open) return ticket.release();
     session.on('close', () => ticket.release());
     session.listen();
+    if (!this.#answersPings) limitSendQueue(this.#arrival.socket);
     if (line === undefined) this.#seat(session);
-    else await session.exit(await this.#run(session, line), COMMAND_PATIENCE_MS);
+    else await session.exit(await this.#run(session, line), key ? COMMAND_PATIENCE_MS : undefined);
+  }
+
+  #markFor({ sender }: Session): Outlet['mark'] {
+    return this.#answersPings ? (onReceipt) => sender.after(() => this.#transport.ping(onReceipt)) : undefined;
   }
 
   #seat(session: Session): void {
@@ -122,7 +129,7 @@ export class Client {
       address: this.#arrival.address,
       client: this.#software,
       user: clientText(this.#identity.user),
-      ping: this.#answersPings ? (onReply) => this.#transport.ping(onReply) : undefined,
+      mark: this.#markFor(session),
     });
     if (this.#identity.key) usher.operator(connection);
     else usher.viewer(connection);
@@ -137,7 +144,7 @@ export class Client {
       user: clientText(this.#identity.user),
       line,
       operator: this.#identity.key !== undefined,
-      stdout: session.outlet('stdout', gone.signal),
+      stdout: session.outlet('stdout', gone.signal, this.#markFor(session)),
       stderr: session.outlet('stderr', gone.signal),
     });
   }

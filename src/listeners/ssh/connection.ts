@@ -1,13 +1,13 @@
 import { EventEmitter } from 'node:events';
 import type { Connection, ConnectionEvents, TerminalInfo } from '../../terminal/connection.ts';
+import type { Outlet } from '../../terminal/outlet.ts';
 import type { Session } from './session.ts';
 
 export interface Caller {
   readonly address: string;
   readonly client: string;
   readonly user: string;
-  /** Calls back when the client has read all that was sent. Absent for a client that does not answer. */
-  readonly ping: ((onReply: () => void) => void) | undefined;
+  readonly mark: Outlet['mark'];
 }
 
 /** An SSH session that has a terminal. */
@@ -20,14 +20,14 @@ export class SshConnection extends EventEmitter<ConnectionEvents> implements Con
   readonly mark?: () => void;
   readonly #session: Session;
 
-  constructor(session: Session, { address, client, user, ping }: Caller) {
+  constructor(session: Session, { address, client, user, mark }: Caller) {
     super();
     this.address = address;
     this.client = client;
     this.user = user;
     this.terminal = session.terminal;
     this.#session = session;
-    if (ping) this.mark = () => session.sender.after(() => ping(() => this.emit('receipt')));
+    if (mark) this.mark = () => mark(() => this.emit('receipt'));
     session.on('input', (bytes) => this.emit('input', bytes));
     session.on('resize', () => this.emit('resize'));
     session.on('close', () => this.emit('close'));

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { link, mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { errorCode, errorMessage, ListenerError } from '../error.ts';
+import { errorMessage } from '../../terminal/text.ts';
+import { errorCode, ListenerError } from '../error.ts';
 import { fingerprint, generateKey, type KeyType, parseKey } from './keys.ts';
 
 /** Plain data, fit to send to a worker process. */
@@ -21,6 +23,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOSPC: 'the disk is full',
   EDQUOT: 'the disk quota is used up',
   EFBIG: 'the limit on file size is too low',
+  ENOENT: 'its folder cannot be made',
   EISDIR: 'it is a folder',
   ENOTDIR: 'part of its path is not a folder',
 };
@@ -66,7 +69,7 @@ async function readKey(path: string, type: KeyType): Promise<HostKey | undefined
 
 async function makeKey(path: string, type: KeyType): Promise<HostKey> {
   try {
-    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+    await makeFolder(dirname(path));
     await create(path, await generateKey(type));
   } catch (error) {
     throw new ListenerError(`${path}: cannot write a new host key: ${explain(error)}; see --hostkeys`, {
@@ -76,6 +79,12 @@ async function makeKey(path: string, type: KeyType): Promise<HostKey> {
   const key = await readKey(path, type);
   if (!key) throw new ListenerError(`${path}: cannot read this host key: it is a link to nothing`);
   return key;
+}
+
+/** Node's recursive mkdir never returns where a folder exists but says ENOENT to a new one, as /proc does. */
+async function makeFolder(path: string): Promise<void> {
+  if (!existsSync(dirname(path)) && dirname(path) !== path) await makeFolder(dirname(path));
+  await mkdir(path, 0o700).catch((error) => (existsSync(path) ? undefined : Promise.reject(error)));
 }
 
 /** The file appears whole or not at all. When another server gets there first, its key stands. */

@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { EventEmitter } from 'node:events';
 import type { ServerChannel } from 'ssh2';
+import type { Outlet } from '../../terminal/outlet.ts';
 import { cutOff, HANG_UP_MS } from '../hang-up.ts';
 import { ReportedTerminal } from '../reported-terminal.ts';
-import type { Outlet } from '../usher.ts';
 import type { SessionInside } from './internals.ts';
 import { Sender, type Stream } from './sender.ts';
 import type { Transport } from './transport.ts';
@@ -66,10 +66,11 @@ export class Session extends EventEmitter<SessionEvents> {
   }
 
   /** A command's output. With a pty, the client's terminal is raw and text needs its CRs; sound is never valid text. */
-  outlet(stream: Stream, signal: AbortSignal): Outlet {
+  outlet(stream: Stream, signal: AbortSignal, mark?: Outlet['mark']): Outlet {
     const { sender, terminal } = this;
     return {
       signal,
+      mark,
       get queuedBytes(): number {
         return sender.queuedBytes;
       },

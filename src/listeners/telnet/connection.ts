@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import type { Connection, ConnectionEvents, TerminalInfo } from '../../terminal/connection.ts';
 import type { Arrival } from '../door.ts';
 import { hangUp } from '../hang-up.ts';
+import { limitSendQueue } from '../send-queue.ts';
 import { type Charge, throttle } from '../throttle.ts';
 import { Negotiation } from './negotiation.ts';
 import { IP } from './options.ts';
@@ -105,6 +106,7 @@ export class TelnetConnection extends EventEmitter<ConnectionEvents> implements 
     this.#waiting = undefined;
     clearTimeout(waiting?.timer);
     if (!waiting || !this.#socket.writable) return;
+    if (!this.terminal.interactive) limitSendQueue(this.#socket);
     onReady(this);
     if (waiting.input.length > 0) this.emit('input', waiting.input);
   }

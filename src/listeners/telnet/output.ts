@@ -1,7 +1,8 @@
 import type { Socket } from 'node:net';
 import { deflater, ZLIB_HEADER } from '../deflate.ts';
+import { descriptorOf } from '../descriptors.ts';
 import { IAC, OPTION, SB, SE } from './options.ts';
-import { descriptorOf, writeThrough } from './write-through.ts';
+import { writeThrough } from './write-through.ts';
 
 const BEGIN_COMPRESSION = Uint8Array.of(IAC, SB, OPTION.mccp2, IAC, SE, ...ZLIB_HEADER);
 const EMPTY_FINAL_BLOCK = [0x03, 0x00];

@@ -2,12 +2,6 @@
 import { writeSync, writevSync } from 'node:fs';
 import type { Socket } from 'node:net';
 
-/** Node has no public way to it, and on Windows there is none. It is the socket's for as long as that is writable. */
-export function descriptorOf(socket: Socket): number | undefined {
-  const descriptor = (socket as { _handle?: { fd?: number } | null })._handle?.fd ?? -1;
-  return descriptor >= 0 ? descriptor : undefined;
-}
-
 /** Returns how many bytes the kernel took. The stream meets any error again, and knows what to do about it. */
 function offer(descriptor: number, pieces: readonly Uint8Array[]): number {
   try {
