@@ -2,8 +2,6 @@ import type { Feed } from '../screening/feed.ts';
 import { STALL_TIMEOUT_MS } from '../terminal/connection.ts';
 import type { Outlet } from '../terminal/outlet.ts';
 
-export type SoundSink = Outlet;
-
 export interface SoundOptions {
   /** Ends the stream from our side. */
   readonly signal?: AbortSignal;

@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import type { Connection, ConnectionEvents, TerminalInfo } from '../../terminal/connection.ts';
 import type { Arrival } from '../door.ts';
 import { hangUp } from '../hang-up.ts';
+import { limitSendQueue } from '../send-queue.ts';
 import type { WebRoom } from './options.ts';
 import type { Wish } from './request.ts';
 
@@ -27,6 +28,7 @@ export class HttpConnection extends EventEmitter<ConnectionEvents> implements Co
     this.user = user;
     this.terminal = { size, types: [], env: {}, interactive: false };
     this.#socket = socket.once('close', () => this.emit('close'));
+    limitSendQueue(socket);
   }
 
   get queuedBytes(): number {
@@ -51,6 +53,7 @@ export class HttpConnection extends EventEmitter<ConnectionEvents> implements Co
 export async function sendSound(room: WebRoom, socket: Socket): Promise<void> {
   const gone = new AbortController();
   socket.once('close', () => gone.abort());
+  limitSendQueue(socket);
   await room.streamSound({
     signal: gone.signal,
     get queuedBytes() {
