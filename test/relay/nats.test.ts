@@ -128,14 +128,25 @@ test('another version and malformed messages are refused in the log, once, and t
   await origin.logged(/malformed at demands.*refused a message/);
   await origin.logged(/wrong subject.*refused a message/);
   assert.equal(lines.filter((line) => line.includes('version 2')).length, 1);
+  const reel = roll(t, source);
+  await reaches(feed, reel.number + 5);
+});
 
+test('a frame that cannot be decoded is logged, and the film goes on', NATS, async (t) => {
+  const { url } = await startNats(t);
+  // With no good frame to turn to, the edge cannot replace the decoder before it has failed.
+  const source = Object.assign(new PuppetFeed(), { frame: undefined });
+  const origin = await startOrigin(t, via(url), source);
+  const { feed, logged } = await startEdge(t, via(url));
+  feed.watch();
+  await until(() => source.watchers === 1);
   const format = { width: 320, height: 180, config: 'AAAA' };
   const bytes = numberedFrame(0).rgb.subarray(-3000);
   const garbage = { type: 'picture', feed: 'main', serial: 1, sentAtMs: performance.now(), format, bytes } as const;
   origin.bus.publish('picture.main', garbage);
   await logged(/could not be decoded/);
-  const reel = roll(t, source);
-  await reaches(feed, reel.number + 5);
+  roll(t, source);
+  await reaches(feed, 5);
 });
 
 test('an edge keeps to one origin, and turns to a standby when that one closes', NATS, async (t) => {
