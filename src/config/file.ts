@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
 import { SettingsError } from './error.ts';
 import { type Entry, entryOf, type Layer } from './layer.ts';
-import { nearest } from './nearest.ts';
+import { isSlip, nearest } from './nearest.ts';
 import { roomName } from './room-name.ts';
 import { nameOf, type Rows } from './setting.ts';
 import { ALL_ROWS, ROOM_ROWS } from './settings.ts';
@@ -45,11 +45,15 @@ function parseToml(text: string, file: string): Table {
   }
 }
 
-function unknownKey(written: string, names: readonly string[], inRoom: boolean): string {
-  if (inRoom && Object.keys(TOP_ROWS).map(nameOf).includes(written.toLowerCase())) {
-    return 'this is a setting of the whole server; move it above the first [rooms.NAME] line';
+function unknownKey(written: string, value: unknown, names: readonly string[], inRoom: boolean): string {
+  const topNames = Object.keys(TOP_ROWS).map(nameOf);
+  const meant = nearest(written, [...topNames, 'rooms']);
+  if (inRoom && !names.includes(meant) && meant !== 'rooms' && isSlip(written.toLowerCase(), meant)) {
+    return `"${meant}" is a setting of the whole server; move it above the first [rooms.NAME] line`;
   }
-  return `unknown key; did you mean "${nearest(written, inRoom ? names : [...names, 'rooms'])}"?`;
+  if (inRoom) return `unknown key; did you mean "${nearest(written, names)}"?`;
+  if (isTable(value) && meant !== 'rooms') return 'unknown table; settings go at the top, and rooms under [rooms.NAME]';
+  return `unknown key; did you mean "${meant}"?`;
 }
 
 function layerIn(table: Table, rows: Rows, file: string, prefix = ''): Layer {
@@ -58,7 +62,7 @@ function layerIn(table: Table, rows: Rows, file: string, prefix = ''): Layer {
   for (const [written, value] of Object.entries(table)) {
     const origin = `${file}: ${prefix}${written}`;
     const row = byName.get(written.toLowerCase());
-    if (!row) throw new SettingsError(`${origin}: ${unknownKey(written, [...byName.keys()], prefix !== '')}`);
+    if (!row) throw new SettingsError(`${origin}: ${unknownKey(written, value, [...byName.keys()], prefix !== '')}`);
     if (layer[row.key]) throw new SettingsError(`${origin}: set twice`);
     layer[row.key] = entryOf(row.setting, value, origin, dirname(resolve(file)));
   }

@@ -86,6 +86,8 @@ test('a mistake names its place and the way out', () => {
   refuses({ file: '[room.late]' }, /did you mean "rooms"/);
   refuses({ file: '[rooms.late]\nsource = "a"' }, /rooms\.late\.source: .*"sources"/);
   refuses({ file: '[rooms.late]\nhost = "::"' }, /rooms\.late\.host: .*whole server/);
+  refuses({ file: '[rooms.late]\nmax-viewer = 1' }, /"max-viewers" is a setting of the whole server/);
+  refuses({ file: '[server]\nhost = "::"' }, /server: unknown table; settings go at the top/);
   refuses({ file: '[rooms.booth]' }, /rooms\.booth: .*another name/);
   refuses({ file: '[rooms."a b"]' }, /letters, digits/);
   refuses({ file: '[rooms.a]\n[rooms.A]' }, /already a room/);
