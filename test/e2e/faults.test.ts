@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
+import { readdirSync } from 'node:fs';
 import { test } from 'node:test';
-import { countingClip } from '../support/clips.ts';
-import { countOn, openHouse, seesMotion } from '../support/house.ts';
+import { countingClip, scratchFolder } from '../support/clips.ts';
+import { countOn, MATINEE, matinee, openHouse, seesMotion } from '../support/house.ts';
 import { skipFor } from '../support/programs.ts';
 import { until } from '../support/wait.ts';
 import { assertRestored, isRunning, ON_LINUX, showsCount } from './checks.ts';
@@ -50,6 +51,22 @@ test('the film keeps its pace when the wall clock jumps', async (t) => {
     await house.logged(new RegExp(`jumped ${jump}`));
     await showsCount(viewer, before + 25, before + 750);
   }
+});
+
+test('a full disk stops a start that needs host keys, but no screening', LINUX, async (t) => {
+  const folder = scratchFolder();
+  // With this limit, every write to a file fails.
+  const command = ['sh', '-c', 'ulimit -f 0 && exec "$@"', 'sh', ...MATINEE];
+  const options = { command, env: { MATINEE_HOSTKEYS: folder, TSX_DISABLE_CACHE: '1' } };
+  const house = await openHouse(t, [...ARGS, '--ssh-port', 'off'], options);
+  const viewer = house.join('telnet');
+  await seesMotion(viewer);
+
+  const { status, stderr } = await matinee(['serve', clip], options);
+  assert.equal(status, 1);
+  assert.match(stderr, /^matinee: \S+: cannot write a new host key: [^\n]+\n$/);
+  assert.deepEqual(readdirSync(folder), []);
+  await seesMotion(viewer);
 });
 
 test('no ffmpeg outlives a server that is killed outright', LINUX, async (t) => {
