@@ -9,7 +9,7 @@ const EXACT_WIDTHS = 3;
 
 /** The ratio between one byte rate and the next. */
 export const RATE_STEP = 2 ** (1 / 4);
-export const LOWEST_BYTES_PER_SECOND = 2_000;
+const LOWEST_BYTES_PER_SECOND = 2_000;
 
 /** The highest step of `anchor * step ** n` that is at most `value`. */
 function stepBelow(value: number, anchor: number, step: number): number {

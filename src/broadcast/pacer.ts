@@ -1,3 +1,4 @@
+import { STALL_TIMEOUT_MS } from '../terminal/connection.ts';
 import { Allowance } from './allowance.ts';
 import { Receipts } from './receipts.ts';
 import type { SeatStats } from './view.ts';
@@ -16,8 +17,6 @@ const BARE_MARK_MS = 1_000;
 const IDLE_SOCKET_BYTES = 1_024;
 const REVIEW_MS = 1_000;
 const TOO_MANY_SKIPS = 0.3;
-// Long enough for a phone to ride through a tunnel, short enough to free a dead seat.
-const STALL_TIMEOUT_MS = 60_000;
 
 /** Decides when one viewer may be sent a frame, and at what byte rate. Times are monotonic milliseconds. */
 export class Pacer {

@@ -1,5 +1,6 @@
 import type { Rect } from '../terminal/geometry.ts';
 import type { ColorMode } from '../terminal/modes.ts';
+import { moveTo } from '../terminal/sequences.ts';
 import type { Caption, View } from './view.ts';
 
 const RESET = '\x1b[m';
@@ -12,10 +13,6 @@ const BLACK: Readonly<Record<ColorMode, string>> = {
 };
 // Viewers of one size share their captions, and so can share the bytes that place them.
 const placed = new WeakMap<Caption, Uint8Array>();
-
-function moveTo(col: number, row: number): string {
-  return `\x1b[${row + 1};${col + 1}H`;
-}
 
 function place(caption: Caption): Uint8Array {
   let bytes = placed.get(caption);

@@ -7,8 +7,8 @@ export const COLORS_256: u32 = 1;
 export const COLORS_16: u32 = 2;
 export const MONO: u32 = 3;
 
-export const HALF: u32 = 0;
-export const QUADRANT: u32 = 1;
+// Half blocks are 0.
+const QUADRANT: u32 = 1;
 export const SPACES: u32 = 2;
 export const CP437: u32 = 3;
 export const ASCII: u32 = 4;
@@ -29,7 +29,7 @@ export class Cell {
   unrest: u16;
 }
 
-export const CELL_BYTES: u32 = 32;
+const CELL_BYTES: u32 = 32;
 
 /** A grid of cells, row after row. */
 @unmanaged

@@ -5,7 +5,7 @@ export const UPPER: u32 = 3;
 export const FULL: u32 = 15;
 export const FIRST_SHADE: u32 = 16;
 export const FIRST_LETTER: u32 = 19;
-export const GLYPH_COUNT: u32 = 28;
+const GLYPH_COUNT: u32 = 28;
 
 const CODE_POINTS = memory.data<u16>([
   // space ▘ ▝ ▀ ▖ ▌ ▞ ▛ ▗ ▚ ▐ ▜ ▄ ▙ ▟ █
@@ -42,9 +42,13 @@ export function ink(glyph: u32): f32 {
   return load<f32>(INKS + 4 * glyph);
 }
 
-/** The even block or shade nearest to a share of foreground. */
-export function shadeFor(share: f32): u32 {
-  return load<u8>(EVEN_GLYPHS + min(4, max(0, i32(share * 4 + 0.5))));
+/**
+ * The even block or shade nearest to a share of foreground. At some font sizes xterm draws every `medium` shade in one
+ * colour, so it is for palettes that cannot do without.
+ */
+export function shadeFor(share: f32, medium: bool): u32 {
+  const quarters = min(4, max(0, i32(share * 4 + 0.5)));
+  return load<u8>(EVEN_GLYPHS + select(quarters, select(1, 3, share < 0.5), medium || quarters !== 2));
 }
 
 export function letterFor(share: f32): u32 {

@@ -4,10 +4,8 @@ import { ASCII, Canvas, COLORS_16, COLORS_256, CP437, MONO, paintCell, SPACES, T
 import { BLACK, blend, channel, error, times, WHITE, wordOfTone } from './color';
 import { FIRST_LETTER, FULL, ink, letterFor, SPACE, shadeFor } from './glyphs';
 import { grain, matchFor, shareFor, toneOfPen, wordAt } from './palette';
-import { NO_PEN } from './sgr';
+import { JUMP_BYTES, NO_PEN } from './sgr';
 import { Want, wantAt } from './survey';
-
-const JUMP_BYTES: f32 = 3;
 
 // The frame being painted.
 let canvas = changetype<Canvas>(0);
@@ -42,7 +40,7 @@ function offer(glyph: u32, fg: u32, bg: u32, errorCost: f32): void {
 function tryMix(fgWord: u32, bgWord: u32): void {
   const fg = toneOfPen(fgWord);
   const bg = toneOfPen(bgWord);
-  const shade = shadeFor(shareFor(mean, fg, bg));
+  const shade = shadeFor(shareFor(mean, fg, bg), canvas.colors !== COLORS_256);
   const even = error(mean, blend(bg, fg, ink(shade))) + grain(canvas.colors, fg, bg, ink(shade));
   offer(shade, fgWord, bgWord, contrast + weight * even);
 }

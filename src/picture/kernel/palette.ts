@@ -124,7 +124,7 @@ function fillMatch(match: Match, colors: u32, tone: v128): void {
     for (let other: u32 = 0; other < SHORTLIST; other++) {
       if (other === rank) continue;
       const fg = toneAt(shortlisted(other));
-      const share = ink(shadeFor(shareFor(tone, fg, bg)));
+      const share = ink(shadeFor(shareFor(tone, fg, bg), vga));
       const cost = error(tone, blend(bg, fg, share)) + grain(colors, fg, bg, share);
       if (cost > best) continue;
       best = cost;

@@ -7,6 +7,7 @@
 // pens that it has, and the best move that takes a new pen replaces the worst path.
 import { Canvas, CP437 } from './canvas';
 import { Scratch } from './scratch';
+import { JUMP_BYTES } from './sgr';
 import { wantAt } from './survey';
 
 // A move is a set of these bits, and then the lane of the path that made it.
@@ -21,8 +22,6 @@ const MOVE_BITS: u32 = 127;
 const COLOR_BYTES: f32 = 17;
 // Two colours share one escape sequence.
 const BOTH_COLORS_BYTES: f32 = 2 * COLOR_BYTES - 2;
-// A jump is three bytes over one cell and four over more.
-const JUMP_BYTES: f32 = 3;
 // In many fonts a full block falls short of its cell, and this much of the background's error shows around it.
 const LEAK: f32 = 0.1;
 const NEVER: f32 = 1e18;

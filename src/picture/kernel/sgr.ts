@@ -5,6 +5,9 @@ import { BLACK, channel } from './color';
 /** A pen whose colour is unknown: palette colour 255 is not black, so this is no colour's word. */
 export const NO_PEN: u32 = 0xff000000;
 
+/** A jump is three bytes over one cell, and four over more. */
+export const JUMP_BYTES: f32 = 3;
+
 // Text is written up to four bytes at a time, lowest byte first.
 const CSI: u32 = 0x5b1b;
 const ZERO: u32 = 0x30;
