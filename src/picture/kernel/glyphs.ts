@@ -7,6 +7,9 @@ export const FIRST_SHADE: u32 = 16;
 export const FIRST_LETTER: u32 = 19;
 const GLYPH_COUNT: u32 = 28;
 
+/** In many fonts a full block falls short of its cell, and this much of the background's error shows around it. */
+export const LEAK: f32 = 0.1;
+
 const CODE_POINTS = memory.data<u16>([
   // space ▘ ▝ ▀ ▖ ▌ ▞ ▛ ▗ ▚ ▐ ▜ ▄ ▙ ▟ █
   0x20, 0x2598, 0x259d, 0x2580, 0x2596, 0x258c, 0x259e, 0x259b, 0x2597, 0x259a, 0x2590, 0x259c, 0x2584, 0x2599, 0x259f,

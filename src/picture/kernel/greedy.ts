@@ -2,7 +2,7 @@
 // choice with the least `error + lambda * bytes`. The price of the bytes is also what keeps cells from shimmering.
 import { ASCII, Canvas, COLORS_16, COLORS_256, CP437, MONO, paintCell, SPACES, TRUECOLOR } from './canvas';
 import { BLACK, blend, channel, error, times, WHITE, wordOfTone } from './color';
-import { FIRST_LETTER, FULL, ink, letterFor, SPACE, shadeFor } from './glyphs';
+import { FIRST_LETTER, FULL, ink, LEAK, letterFor, SPACE, shadeFor } from './glyphs';
 import { grain, matchFor, shareFor, toneOfPen, wordAt } from './palette';
 import { JUMP_BYTES, NO_PEN } from './sgr';
 import { Want, wantAt } from './survey';
@@ -42,7 +42,8 @@ function tryMix(fgWord: u32, bgWord: u32): void {
   const bg = toneOfPen(bgWord);
   const shade = shadeFor(shareFor(mean, fg, bg), canvas.colors !== COLORS_256);
   const even = error(mean, blend(bg, fg, ink(shade))) + grain(canvas.colors, fg, bg, ink(shade));
-  offer(shade, fgWord, bgWord, contrast + weight * even);
+  const leak: f32 = shade === FULL && canvas.colors === COLORS_256 ? LEAK * error(fg, bg) : 0;
+  offer(shade, fgWord, bgWord, contrast + weight * (even + leak));
 }
 
 /** Offers the block that draws the cell's first part in the foreground, and the one that draws its second so. */

@@ -6,6 +6,7 @@
 // comes out right for its whole run with no looking ahead. At each cell every path takes its best move with the
 // pens that it has, and the best move that takes a new pen replaces the worst path.
 import { Canvas, CP437 } from './canvas';
+import { LEAK } from './glyphs';
 import { Scratch } from './scratch';
 import { JUMP_BYTES } from './sgr';
 import { wantAt } from './survey';
@@ -22,8 +23,6 @@ const MOVE_BITS: u32 = 127;
 const COLOR_BYTES: f32 = 17;
 // Two colours share one escape sequence.
 const BOTH_COLORS_BYTES: f32 = 2 * COLOR_BYTES - 2;
-// In many fonts a full block falls short of its cell, and this much of the background's error shows around it.
-const LEAK: f32 = 0.1;
 const NEVER: f32 = 1e18;
 
 /** For each cell, the move that each lane's path made there. */
