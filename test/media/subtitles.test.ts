@@ -26,6 +26,15 @@ test('SubRip loses its tags and keeps its words', () => {
   });
 });
 
+test('the times of a cue never pass for the words of the one before', () => {
+  const whole = srt('One', 'Two');
+  for (let end = srt('One').length; end < whole.indexOf('Two'); end++) {
+    assert.deepEqual(parseSubtitles(whole.slice(0, end))?.cues, cues('One'), whole.slice(0, end));
+  }
+  assert.deepEqual(parseSubtitles(whole.replaceAll(':', ': ').replaceAll('-->', '->'))?.cues, cues('One', 'Two'));
+  assert.throws(() => parseSubtitles(whole.replace('01,500 -->', '01,500')), /line 6 has no times/);
+});
+
 test('WebVTT loses its notes, names, settings and voices', () => {
   const text = `WEBVTT - a film\n\nSTYLE\n::cue { color: red }\n\nfirst\n00:00.500 --> 00:01.000 line:0\n<v Ann>Hello <00:00.700><c.loud>there</c>\n\nNOTE a remark\n\nsecond\n00:00:01.500 --> 00:00:02.000\n<ruby>映画<rt>えいが</rt></ruby>\n`;
   assert.deepEqual(parseSubtitles(text), { format: 'vtt', cues: cues('Hello there', '映画') });

@@ -11,6 +11,8 @@ export interface ParsedSubtitles {
 
 const TIME = String.raw`(?:\d{1,4}:)?\d{1,2}:\d{1,2}(?:[.,:]\d{1,9})?`;
 const TIMING = new RegExp(String.raw`^(${TIME})[ \t]*(?:-{1,3}|[–—]) ?>[ \t]*(${TIME})`);
+// Translation programs put spaces within times.
+const SPACED_TIMES = /^\d{1,2}: \d\d: \d\d.{0,12}>/;
 const ASS_TIME = new RegExp(`^${TIME}$`);
 const ASS_FIELDS = 'layer,start,end,style,name,marginl,marginr,marginv,effect,text'.split(',');
 
@@ -39,11 +41,31 @@ function textOf(lines: readonly string[], format: SubtitleFormat, isLast: boolea
   return (!isLast && (numbered || named) ? filled.slice(0, -1) : filled).join('\n');
 }
 
+function timesIn(line: string): RegExpExecArray | null {
+  return TIMING.exec(SPACED_TIMES.test(line) ? line.replace(/([:,.]) /g, '$1') : line);
+}
+
+/** Whether a line is meant as a timing, by its arrow or by its place after a cue's number. */
+function isMeantAsTiming(lines: readonly string[], index: number): boolean {
+  const line = lines[index] ?? '';
+  const followsNumber = lines[index - 2] === '' && /^\d+$/.test(lines[index - 1] ?? '');
+  return /^-?\d\S{0,20}:\S{1,20} -->/.test(line) || (followsNumber && /^\d\d:\d\d:/.test(line));
+}
+
+/** A file that was cut short may end in the first lines of a cue that has no words. */
+function withoutStub(lines: readonly string[]): readonly string[] {
+  const last = lines.findLastIndex(Boolean);
+  if (last < 2 || timesIn(lines[last] ?? '')) return lines;
+  const number = /^\d[\d:,. >-]*$/.test(lines[last] ?? '') && lines[last - 1] !== '' ? last - 1 : last;
+  if (lines[number - 1] === '' && /^\d+$/.test(lines[number] ?? '')) return lines.slice(0, number);
+  return lines;
+}
+
 function parseTimed(lines: readonly string[], format: SubtitleFormat): Cue[] {
   const timings = lines.flatMap((line, index) => {
-    const [, start, end] = TIMING.exec(line) ?? [];
+    const [, start, end] = timesIn(line) ?? [];
     if (start !== undefined && end !== undefined) return [{ index, start: seconds(start), end: seconds(end) }];
-    if (/^-?\d\S{0,20}:\S{1,20} --> /.test(line)) throw new CueError(index, line);
+    if (isMeantAsTiming(lines, index)) throw new CueError(index, line);
     return [];
   });
   return timings.map(({ index, start, end }, n) => {
@@ -73,7 +95,7 @@ function parseAss(lines: readonly string[]): Cue[] {
 export function subtitleFormat(text: string): SubtitleFormat | undefined {
   if (/^WEBVTT\b/i.test(text.trimStart())) return 'vtt';
   if (/^[ \t]{0,80}\[(?:script info|events)\]/im.test(text)) return 'ass';
-  return text.split('\n').some((line) => TIMING.test(line.trim())) ? 'srt' : undefined;
+  return text.split('\n').some((line) => timesIn(line.trim())) ? 'srt' : undefined;
 }
 
 /** Reads SubRip, WebVTT, ASS or SSA with `\n` line ends; undefined for other text. Throws a `CueError`. */
@@ -81,7 +103,7 @@ export function parseSubtitles(text: string): ParsedSubtitles | undefined {
   const format = subtitleFormat(text);
   if (format === undefined) return undefined;
   const lines = text.split('\n').map((line) => line.trim());
-  const all = format === 'ass' ? parseAss(lines) : parseTimed(lines, format);
+  const all = format === 'ass' ? parseAss(lines) : parseTimed(withoutStub(lines), format);
   // Styled subtitles repeat a line in layers, for its outline and its shadow.
   const distinct = new Map(all.map((cue) => [`${cue.start} ${cue.end} ${cue.text}`, cue]));
   const cues = [...distinct.values()].filter((cue) => cue.text !== '');
