@@ -15,9 +15,9 @@ import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../terminal/geometry.ts';
 import type { Look } from '../terminal/modes.ts';
 import { safeText, textWidth } from '../terminal/text.ts';
 import { wrap } from '../terminal/wrap.ts';
-import { EXIT } from './failure.ts';
+import { complain, EXIT } from './failure.ts';
 import { print } from './output.ts';
-import { loadRoom } from './playback.ts';
+import { loadRoom, missingSubtitles } from './playback.ts';
 
 // A film's picture often ends a little before its sound, and so before its stated length.
 const TAIL_SECONDS = 2;
@@ -75,6 +75,10 @@ export async function frame(invocation: Invocation): Promise<number> {
   const seconds = secondsAt(settings.at, film);
   const picture = await frameAt(film, seconds);
   if (!picture) throw new MediaError('invalid-data', sourceName(source), `no picture at ${formatTime(seconds)}`);
+
+  const tracks = film.subtitles.map(({ id }) => id);
+  const warning = missingSubtitles(room, { state: 'paused', tracks, defaultTrack: film.defaultSubtitles ?? null });
+  if (warning) complain(warning);
 
   const size = settings.size ?? roomOnScreen();
   const look = lookOf(settings, size);

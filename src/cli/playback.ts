@@ -20,7 +20,10 @@ export function playbackOf(room: RoomSettings, ffmpeg: Ffmpeg): Playback {
 }
 
 /** A line for the host, when the film now showing has no track that answers to the `subtitles` setting. */
-export function missingSubtitles({ subtitles, burnSubtitles }: RoomSettings, status: Status): string | undefined {
+export function missingSubtitles(
+  { subtitles, burnSubtitles }: RoomSettings,
+  status: Pick<Status, 'state' | 'tracks' | 'defaultTrack'>,
+): string | undefined {
   if (subtitles === undefined || burnSubtitles || status.state === 'waiting' || status.defaultTrack) return undefined;
   return `No subtitles match "${subtitles}"; this film has ${status.tracks.join(', ') || 'none'}`;
 }

@@ -46,6 +46,11 @@ test('frame keeps to its size and colours, and prints only lines', async () => {
   assert.doesNotMatch(stdout, /[[;][34]8;2;\d+;\d+;\d+/);
 });
 
+test('frame says so when no subtitles match', async () => {
+  const { status, stderr } = await matinee(['frame', clip, '--subtitles', 'fr']);
+  assert.deepEqual([status, stderr], [0, 'matinee: No subtitles match "fr"; this film has none\n']);
+});
+
 test('probe describes a film, a subtitle file and a failure', async () => {
   const { status, width, height, fps, duration, hasAudio, title, subtitles: tracks } = await json(['probe', clip]);
   assert.deepEqual([status, width, height, fps, Math.round(duration)], [0, 160, 90, 25, 4]);

@@ -23,6 +23,7 @@ test('a file that holds no film says what it holds', async () => {
   await refuses(open(fileOf('a.txt', 'Dear diary,\n'.repeat(500))), 'unsupported', /a\.txt: text, not a film/);
   await refuses(open(fileOf('a.mp4', '<html>Not found</html>\n')), 'invalid-data', /a\.mp4: damaged/);
   await refuses(open(fileOf('a.srt', '1\n00:00:01,000 --> 00:00:02,000\nHello\n')), 'no-video', /only subtitles/);
+  await refuses(open(fileOf('a.pls', '[playlist]\nFile1=a.mp4\n')), 'unsupported', /text, not a film/);
   await refuses(open(fileOf('a.m3u', 'a.mp4\n')), 'unsupported', /a list of films/);
   const sound = await makeClip('a.flac', generated('sine=d=0.2'));
   await refuses(open(sound), 'no-video', /a\.flac: no video stream, only sound/);

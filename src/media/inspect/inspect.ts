@@ -43,8 +43,8 @@ const TRIAL_FRAMES = 3;
 const MAX_ENCODER_DELAY = 0.1;
 const PICTURE_FORMATS = /_pipe$|^image2$/;
 const ANIMATION_FORMATS = /^(?:gif|apng)$/;
-// ffmpeg offers to draw any text file as a film.
-const TEXT_FORMATS = /^(?:tty|bin|xbin|adf|idf)$/;
+// ffmpeg offers to draw any text file as a film, and takes one that starts with a bracket for song lyrics.
+const TEXT_FORMATS = /^(?:tty|bin|xbin|adf|idf|lrc)$/;
 
 function whatInstead({ format, streams }: Header): string {
   if (streams.some((stream) => isCoverArt(stream, format))) return ', only cover art';
