@@ -16,14 +16,19 @@ import { scratch } from '../bench/server.ts';
 import { usage } from '../bench/usage.ts';
 import type { Churn } from './churn.ts';
 
-const BUILT = [process.execPath, fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url))];
+const SERVER = [
+  process.execPath,
+  '--expose-gc',
+  `--import=${import.meta.resolve('./weigh.mjs')}`,
+  fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url)),
+];
 const ROUNDS = 5;
 const REST_SECONDS = 5;
 const MIN_FPS = 24;
-// The heap takes its working size in the first round, and the allocator keeps some of what is freed.
+// WebAssembly's memory cannot shrink, and the allocator keeps some of what is freed, so both stay at their peak.
 const MAX_GROWTH = 1.15;
-// The film's next pass may be open already, with its pipes.
-const SPARE = { descriptors: 4, children: 1 };
+// The film's next pass may be open already, with its pipes and frames. The heap keeps the code that was compiled.
+const SPARE = { descriptors: 4, children: 1, heapMb: 8, buffersMb: 8 };
 
 function count(text: string): number {
   if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError('Expected a whole number from 1 to 999999.');
@@ -47,6 +52,14 @@ async function churn(plan: Churn): Promise<void> {
   if (status !== 0) throw new Error('the passing crowd failed');
 }
 
+/** The server's megabytes after a collection of garbage. */
+async function weigh(house: House) {
+  const earlier = house.log.filter(({ msg }) => msg === 'weighed').length;
+  house.child.kill('SIGUSR2');
+  const { heapUsed, external, wasm, rss } = await house.logged(/^weighed$/, earlier);
+  return { heap: heapUsed / 1e6, buffers: (external - wasm) / 1e6, encoder: wasm / 1e6, resident: rss / 1e6 };
+}
+
 /** The viewer's frame rate while some connections pass, and what the server holds once they have gone. */
 async function round(house: House, viewer: Viewer, passing: number) {
   const seconds = Math.max(REST_SECONDS, passing / rate);
@@ -58,15 +71,15 @@ async function round(house: House, viewer: Viewer, passing: number) {
   ]);
   const cores = (1000 * (usage(pid).cpuSeconds - before.cpuSeconds)) / (performance.now() - startMs);
   await sleep(1000 * REST_SECONDS);
-  const { mb, ffmpegs } = usage(pid);
-  return { fps, cores, mb, descriptors: readdirSync(`/proc/${pid}/fd`).length, children: ffmpegs };
+  const memory = await weigh(house);
+  return { fps, cores, ...memory, descriptors: readdirSync(`/proc/${pid}/fd`).length, children: usage(pid).ffmpegs };
 }
 
 const card = join(scratch, 'card.mp4');
 await makeCard(program.args[0], 0, card);
 const cleanups: (() => unknown)[] = [];
 const house = await openHouse({ after: (action) => void cleanups.push(action as () => unknown) }, [card], {
-  command: BUILT,
+  command: SERVER,
 });
 const viewer = house.join('ssh');
 const crowd = [
@@ -83,11 +96,14 @@ const trials = Array.from(
     async run() {
       const reading = await round(house, viewer, passed(i) - passed(i - 1));
       readings.push(reading);
-      const { fps, cores, mb, descriptors, children } = reading;
+      const { fps, cores, heap, buffers, encoder, resident, descriptors, children } = reading;
       return {
         fps: figure(fps, 1),
         Cores: figure(cores, 2),
-        MB: figure(mb),
+        'Heap MB': figure(heap, 1),
+        'Buffers MB': figure(buffers, 1),
+        'Encoder MB': figure(encoder),
+        'Resident MB': figure(resident),
         Descriptors: figure(descriptors),
         Children: figure(children),
       };
@@ -100,7 +116,9 @@ const [start, warm, end] = [readings[0], readings[1], readings[ROUNDS]];
 const checks = {
   [`the audience kept ${MIN_FPS} fps`]: readings.every(({ fps }) => fps >= MIN_FPS),
   'nobody in the audience was dropped': [viewer.client, ...crowd].every(({ socket }) => !socket?.closed),
-  'memory stayed level after the first round': end?.mb <= warm?.mb * MAX_GROWTH,
+  'memory in use returned to its start':
+    end?.heap <= start?.heap + SPARE.heapMb && end?.buffers <= start?.buffers + SPARE.buffersMb,
+  'resident memory stayed level after the first round': end?.resident <= warm?.resident * MAX_GROWTH,
   'descriptors returned to their start': end?.descriptors <= start?.descriptors + SPARE.descriptors,
   'children returned to their start': end?.children <= start?.children + SPARE.children,
 };
