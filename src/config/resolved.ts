@@ -19,7 +19,7 @@ const URL_CREDENTIALS = /(?<=^[a-z][a-z\d+.-]*:\/\/)[^/?#]*(?=@)/i;
 const withoutCredentials = (text: string): string => text.replace(URL_CREDENTIALS, HIDDEN);
 
 /** Paths come out absolute. What was written with a unit or as a word, such as `64MiB` or `off`, stays so. */
-export function written({ kind, secret }: Setting, texts: readonly string[], base: string): Written {
+function written({ kind, secret }: Setting, texts: readonly string[], base: string): Written {
   const value = kind.parse(texts, base);
   const [text] = texts;
   if (kind.takesList) return (value as string[]).map(withoutCredentials);
