@@ -14,8 +14,6 @@ export interface ProjectorOptions extends Omit<SpoolServices, 'pool'> {
 /** The next passage's decoder starts when the present one's is done, and no later than this before it is needed. */
 const OVERLAP_SECONDS = 1.5;
 const NEXT_SHARE = 0.25;
-/** How long a first viewer may wait for the true frame before being shown an older one. */
-const POSTER_DELAY_MS = 90;
 /** A jump this soon after another waits as long again, so that a held key decodes only where it ends. */
 const BURST_MS = 80;
 const BLACK: Frame = { width: 64, height: 36, rgb: new Uint8Array(64 * 36 * 3) };
@@ -30,7 +28,6 @@ export class Projector {
   #spool: Spool | undefined;
   #nextSpool: Spool | undefined;
   #poster: Frame | undefined;
-  #posterDueMs: number | undefined;
   #jumpedAtMs = -Infinity;
   #restUntilMs = 0;
 
@@ -39,7 +36,7 @@ export class Projector {
     this.#services = { ...options, pool: new FramePool() };
   }
 
-  /** A picture for a first viewer whose own frame is slow to come. */
+  /** A picture for a first viewer to see while the decoder starts. */
   offerPoster(frame: Frame): void {
     if (!this.frame) this.#poster ??= frame;
   }
@@ -79,15 +76,16 @@ export class Projector {
     if (!this.spoolOf(passage.film)) this.cut(passage.film, passage.position);
     const spool = this.#spool as Spool;
     const frameDueMs = this.#showDue(spool, passage, now);
+    // First, because starting a decoder holds this process up for tens of milliseconds.
+    if (this.#poster) this.#show(this.#poster);
     this.#tend(spool, passage, next);
-    return Math.min(frameDueMs, this.#showPoster(now), spool.notBeforeMs > now ? spool.notBeforeMs : Infinity);
+    return Math.min(frameDueMs, spool.notBeforeMs > now ? spool.notBeforeMs : Infinity);
   }
 
   /** Stops decoding, and lets go of all frames but one. */
   rest(): void {
     this.#unload();
     this.#poster = this.frame ?? this.#poster;
-    this.#posterDueMs = undefined;
     this.frame = undefined;
   }
 
@@ -139,15 +137,6 @@ export class Projector {
     const changesAt = speed > 0 ? buffer.frame(index + 1)?.time : index > 0 ? frame.time - 2 * SAME_TIME : undefined;
     if (changesAt === undefined || motion !== 'playing') return Infinity;
     return Math.max(this.#restUntilMs, now + (1000 * (changesAt - position)) / speed);
-  }
-
-  /** Returns when to try again. */
-  #showPoster(now: number): number {
-    if (!this.#poster) return Infinity;
-    this.#posterDueMs ??= now + POSTER_DELAY_MS;
-    if (now < this.#posterDueMs) return this.#posterDueMs;
-    this.#show(this.#poster);
-    return Infinity;
   }
 
   #show(frame: Frame): void {

@@ -49,7 +49,6 @@ function after<T>(list: readonly T[], item: T): T {
 /** A screening on one viewer's screen: their seat at the broadcast, and the text around the picture. */
 export class Showing implements Scene {
   readonly #options: ShowingOptions;
-  readonly #unwatch: () => void;
   #place: Place | undefined;
   #drawn: { readonly view: View; readonly terminal: Capabilities } | undefined;
   #picture: Rect | undefined;
@@ -60,8 +59,6 @@ export class Showing implements Scene {
 
   constructor(options: ShowingOptions) {
     this.#options = options;
-    // The decoder starts now, while the terminal is still being greeted.
-    this.#unwatch = options.feed.watch();
   }
 
   /** The seat was taken at a quality that is no longer the room's. */
@@ -132,7 +129,6 @@ export class Showing implements Scene {
     clearTimeout(this.#remarkTimer);
     this.#leaveSeat();
     this.#letter();
-    this.#unwatch();
   }
 
   #nextSubtitles(): void {

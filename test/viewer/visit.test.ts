@@ -14,7 +14,6 @@ const clears = (output: string) => output.split('\x1b[2J').length - 1;
 test('a modern terminal that names only xterm-256color gets the picture in truecolor, over a status line', async (t) => {
   const room = roomOf('main', new PuppetFeed({}, [180, 60, 20]));
   const patron = openAuditorium(t, [room]).join({ user: 'ada' });
-  assert.ok(room.feed.watchers > 0, 'the decoder starts during the greeting');
   await patron.sees([180, 60, 20]);
   await patron.shows(/► Sintel +1:15 .* 5:00 +1 watching +\? help/);
   assert.match(patron.output, RGB);
