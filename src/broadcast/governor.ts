@@ -22,7 +22,7 @@ const BANDWIDTH_GRACE_MS = 50;
 const LEAST_BYTES_PER_VIEWER = 12_000;
 
 // Each receipt costs about as much as a frame, so a crowd is asked for fewer.
-const MARK_MS = { least: 200, most: 500, perViewer: 2 };
+const MARK_MS = { least: 200, most: 750, perViewer: 1.5 };
 
 interface Account {
   costMs: number;
