@@ -1,4 +1,4 @@
-// How long a viewer waits for a frame: node --import tsx scripts/bench-seek.ts [FILM]
+// How long a viewer waits for a frame: npm run bench:seek -- [FILM]
 // Without a film it makes a minute of 1080p H.264 with a key frame every 250 frames, which is x264's default.
 import { once } from 'node:events';
 import { mkdtemp, rm } from 'node:fs/promises';
@@ -6,10 +6,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pino from 'pino';
-import { findFfmpeg } from '../src/media/ffmpeg.ts';
-import type { TimedFrame } from '../src/media/frame.ts';
-import { Screening } from '../src/screening/screening.ts';
-import { figure, type Row, report } from './bench/report.ts';
+import { findFfmpeg } from '../../src/media/ffmpeg.ts';
+import type { TimedFrame } from '../../src/media/frame.ts';
+import { Screening } from '../../src/screening/screening.ts';
+import { typedPath } from './clip.ts';
+import { figure, type Row, report } from './report.ts';
 
 const TARGET_MS = 500;
 const SEEKS = 12;
@@ -57,7 +58,7 @@ async function time(screening: Screening, move: (to: number) => void, near = Inf
 
 const folder = await mkdtemp(join(tmpdir(), 'matinee-seek-'));
 try {
-  const sources = [process.argv[2] ?? (await makeFilm(folder))];
+  const sources = [process.argv[2] ? typedPath(process.argv[2]) : await makeFilm(folder)];
   const screening = await Screening.open({ sources, film: { ffmpeg }, logger: pino({ level: 'warn' }) });
   const { feed, transport } = screening;
   const seek = (value: number, fast = false): void =>
