@@ -35,7 +35,9 @@ function axes(title: string): string[] {
   const [left, right, top, bottom] = [xOf(1), xOf(Infinity), yOf(Infinity), yOf(0)];
   const rule = (path: string): string => `<path d="${path}" stroke="#e2e8f0"/>`;
   return [
-    ...KB_TICKS.map((kb) => rule(`M${xOf(kb)} ${top}V${bottom}`) + label(xOf(kb), bottom + 16, String(kb))),
+    ...KB_TICKS.map(
+      (kb) => rule(`M${xOf(kb)} ${top}V${bottom}`) + label(xOf(kb), bottom + 16, String(kb).replace(/000$/, 'k')),
+    ),
     ...DB_TICKS.map((db) => rule(`M${left} ${yOf(db)}H${right}`) + label(left - 4, yOf(db) + 4, `${db} dB`, 'end')),
     label((left + right) / 2, bottom + 34, 'kB/s'),
     label((left + right) / 2, top - 12, title, 'middle', 'black'),
