@@ -29,7 +29,7 @@ export class Allowance {
   /** How many tries in a row have held. */
   #tries = 0;
 
-  measure({ delayMs, bytes, busyMs }: Receipt, now: number): void {
+  measure({ delayMs, bytes, busyMs }: Receipt, ownMs: number, now: number): void {
     if (bytes === 0) return;
     const kept = Math.exp((this.#measuredAt - now) / MEMORY_MS);
     this.#bytes = this.#bytes * kept + bytes;
@@ -37,7 +37,7 @@ export class Allowance {
     this.#measuredAt = now;
     const linkRate = (1000 * this.#bytes) / Math.max(1, this.#busyMs);
 
-    const queuedMs = delayMs - (1000 * bytes) / this.bytesPerSecond;
+    const queuedMs = delayMs - ownMs - (1000 * bytes) / this.bytesPerSecond;
     if (queuedMs < QUEUE_MS) {
       this.#queuedSince = undefined;
       const fitting = HEADROOM * linkRate;

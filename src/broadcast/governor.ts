@@ -1,8 +1,9 @@
+import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
 import { snapRate } from './ladder.ts';
 import type { Rendition } from './rendition.ts';
 
 // Broadcasting may take this share of the process's time. The rest is for keys, receipts and newcomers.
-const BUSY_SHARE = 0.8;
+const BUSY_SHARE = 0.75;
 // One slow turn, from a collection or a busy machine, costs nobody a frame.
 const BUSY_GRACE_MS = 150;
 const REVIEW_MS = 1_000;
@@ -23,6 +24,10 @@ const LEAST_BYTES_PER_VIEWER = 12_000;
 
 // Each receipt costs about as much as a frame, so a crowd is asked for fewer.
 const MARK_MS = { least: 200, most: 750, perViewer: 1.5 };
+// A mark waits for its turn's writes, and its receipt for the turns that follow and the receipts that they bring.
+const TURNS_OF_DELAY = 4;
+// Slow and new viewers are marked on every frame, while all marks together stay under this.
+const MARKS: Rate = { perSecond: 5_000, burst: 500 };
 
 interface Account {
   costMs: number;
@@ -36,7 +41,10 @@ export class Governor {
   /** The byte rate that no viewer may exceed: a step of the ladder, or Infinity. */
   ceiling = Infinity;
   markIntervalMs = MARK_MS.least;
+  /** How late a receipt may be through no fault of its link. */
+  ownDelayMs = 0;
 
+  readonly #marks = new TokenBucket();
   #maxBytesPerSecond = Infinity;
   #viewers = 0;
   #busyUntil = 0;
@@ -90,6 +98,15 @@ export class Governor {
 
   endTurn(startedAt: number, ms: number): void {
     this.#busyUntil = Math.max(this.#busyUntil, startedAt) + ms / BUSY_SHARE;
+    this.ownDelayMs = Math.max(this.ownDelayMs, TURNS_OF_DELAY * ms);
+  }
+
+  hasSpareMarks(now: number): boolean {
+    return this.#marks.available(MARKS, now) > 0;
+  }
+
+  marked(now: number): void {
+    if (this.hasSpareMarks(now)) this.#marks.spend(1);
   }
 
   sent(bytes: number, now: number): void {
@@ -142,6 +159,7 @@ export class Governor {
     this.strain =
       this.#refused > 0.1 * this.#turns ? Math.min(MOST_STRAIN, this.strain * 1.4) : Math.max(1, this.strain / 1.15);
     this.#reviewedAt = now;
+    this.ownDelayMs /= 2;
     this.#turns = this.#refused = this.#bytes = 0;
   }
 }

@@ -18,7 +18,10 @@ const IDLE_SOCKET_BYTES = 1_024;
 const REVIEW_MS = 1_000;
 const TOO_MANY_SKIPS = 0.3;
 
-/** Decides when one viewer may be sent a frame, and at what byte rate. Times are monotonic milliseconds. */
+/**
+ * Decides when one viewer may be sent a frame, and at what byte rate. Times are monotonic milliseconds, and `ownMs` is
+ * how much of a receipt's delay may be this process's doing.
+ */
 export class Pacer {
   readonly #marks: boolean;
   readonly #receipts = new Receipts();
@@ -57,10 +60,10 @@ export class Pacer {
   }
 
   /** Whether to send this turn. `plenty` is a byte rate beyond which this viewer's picture gets no better. */
-  takeTurn(queuedBytes: number, plenty: number, now: number): boolean {
+  takeTurn(queuedBytes: number, plenty: number, ownMs: number, now: number): boolean {
     if (now - this.#reviewedAt >= REVIEW_MS) this.#review(plenty, now);
     this.#turns++;
-    if (queuedBytes > IDLE_SOCKET_BYTES || this.#awaitsReceipt(now)) {
+    if (queuedBytes > IDLE_SOCKET_BYTES || this.#awaitsReceipt(ownMs, now)) {
       this.#skips++;
       return false;
     }
@@ -82,32 +85,35 @@ export class Pacer {
   }
 
   /** Whether to send a mark ahead of this frame. It is counted as sent. */
-  takeBareMark(now: number): boolean {
+  takeBareMark(spare: boolean, now: number): boolean {
     const first = this.#bareMarkAt === -Infinity;
-    const due = first || (this.allowance < Infinity && now - this.#bareMarkAt > BARE_MARK_MS);
+    const due = first || (spare && this.allowance < Infinity && now - this.#bareMarkAt > BARE_MARK_MS);
     if (!due || !this.#mayMark()) return false;
     this.#bareMarkAt = now;
     this.#receipts.marked(now);
     return true;
   }
 
-  /** Counts a write, and says whether to end it with a mark. A healthy viewer needs one every `intervalMs`. */
-  send(bytes: number, isFrame: boolean, intervalMs: number, now: number): boolean {
+  /**
+   * Counts a write, and says whether to end it with a mark. A healthy viewer needs one every `intervalMs`, and a slow
+   * or new one gets no more unless there are marks to `spare`.
+   */
+  send(bytes: number, isFrame: boolean, intervalMs: number, spare: boolean, now: number): boolean {
     const receipts = this.#receipts;
     this.#bytes += bytes;
     if (isFrame) this.#frames++;
     receipts.sent(bytes, now);
     const watched = this.allowance < Infinity || (receipts.confirmedBytes < PROVEN_BYTES && isFrame);
-    if (!this.#mayMark() || (!watched && now - receipts.lastMarkAt < intervalMs)) return false;
+    if (!this.#mayMark() || (!(watched && spare) && now - receipts.lastMarkAt < intervalMs)) return false;
     receipts.marked(now);
     return true;
   }
 
   /** Returns how far behind the viewer's screen is, when the receipt tells. */
-  receive(now: number): number | undefined {
+  receive(now: number, ownMs: number): number | undefined {
     const receipt = this.#receipts.received(now);
     if (!receipt) return undefined;
-    this.#allowance.measure(receipt, now);
+    this.#allowance.measure(receipt, ownMs, now);
     this.#lagMs = Math.round(receipt.roundTripMs - this.#receipts.baseMs / 2);
     return this.#lagMs;
   }
@@ -117,12 +123,12 @@ export class Pacer {
     return this.#marks && (lastReceiptAt !== undefined || outstanding < UNANSWERED_MARKS);
   }
 
-  #awaitsReceipt(now: number): boolean {
+  #awaitsReceipt(ownMs: number, now: number): boolean {
     const receipts = this.#receipts;
     if (receipts.lastReceiptAt === undefined || receipts.outstanding === 0) return false;
     const { confirmedBytes, unconfirmedBytes } = receipts;
     if (confirmedBytes < PROVEN_BYTES && unconfirmedBytes > Math.max(FIRST_WINDOW_BYTES, confirmedBytes)) return true;
-    return receipts.overdueMs(now) > OVERDUE_MS;
+    return receipts.overdueMs(now) > OVERDUE_MS + ownMs;
   }
 
   #review(plenty: number, now: number): void {

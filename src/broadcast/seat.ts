@@ -66,7 +66,7 @@ export class BroadcastSeat implements Seat {
   }
 
   receipt(): void {
-    const lagMs = this.#pacer.receive(this.#house.now());
+    const lagMs = this.#pacer.receive(this.#house.now(), this.#house.governor.ownDelayMs);
     if (lagMs !== undefined) this.#house.meter.lag(lagMs);
   }
 
@@ -107,7 +107,8 @@ export class BroadcastSeat implements Seat {
 
   #serve(turn: Turn): void {
     const cells = this.#place?.rendition.cells ?? Infinity;
-    if (!this.#pacer.takeTurn(this.#options.link.queuedBytes, PLENTY_BYTES_PER_CELL_SECOND * cells, turn.now)) {
+    const plenty = PLENTY_BYTES_PER_CELL_SECOND * cells;
+    if (!this.#pacer.takeTurn(this.#options.link.queuedBytes, plenty, this.#house.governor.ownDelayMs, turn.now)) {
       this.#skip(turn.now);
       return;
     }
@@ -202,8 +203,10 @@ export class BroadcastSeat implements Seat {
     governor.sent(bytes, now);
     if (packet) meter.sent(bytes);
 
-    if (this.#pacer.takeBareMark(now)) this.#mark();
-    const marked = this.#pacer.send(bytes, packet !== undefined, governor.markIntervalMs, now);
+    const spare = governor.hasSpareMarks(now);
+    if (this.#pacer.takeBareMark(spare, now)) this.#mark();
+    const marked = this.#pacer.send(bytes, packet !== undefined, governor.markIntervalMs, spare, now);
+    if (marked) governor.marked(now);
     const markInPacket = marked && marks === 'cursor' && packet !== undefined;
     const picture = markInPacket ? packet.marked : packet?.plain;
     courier.post(this, link, !picture ? chunks : chunks.length === 0 ? [picture] : [...chunks, picture], packet);

@@ -102,3 +102,14 @@ test('past capacity, everyone loses the same frames and some quality', (t) => {
   assert.ok(Math.max(...rates) < 16 && Math.min(...rates) >= Math.max(...rates) - 0.5, `${rates}`);
   assert.ok(bytesPerFrame(crowd[0], 4) < atEase, `${bytesPerFrame(crowd[0], 4)} against ${atEase}`);
 });
+
+test('a crowd of slow viewers cannot swamp the process with receipts', (t) => {
+  const theatre = new Theatre(t);
+  const crowd = Array.from({ length: 700 }, () => theatre.admit({ cols: 16, rows: 5, bytesPerSecond: MBIT / 10 }));
+  const marks = () => crowd.reduce((sum, viewer) => sum + viewer.marks, 0);
+  theatre.play(2);
+  const before = marks();
+  theatre.play(1);
+  assert.ok(marks() - before < 7_000, `${marks() - before} marks in a second`);
+  assertLive(crowd.at(-1), 1, { lagMs: 1_500, fps: 3 });
+});

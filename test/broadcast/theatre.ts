@@ -14,6 +14,7 @@ export class Spectator {
   bytesPerSecond;
   queuedBytes = 0;
   bytes = 0;
+  marks = 0;
   /** For each write that has arrived, when it did and how long it took. */
   arrivals = [];
   /** What was last written, as it was given. */
@@ -46,6 +47,7 @@ export class Spectator {
     const bytes = Buffer.concat(chunks);
     this.lastChunks = chunks;
     this.bytes += bytes.length;
+    if (bytes.includes(MARK)) this.marks++;
     this.#inFlight.push({ bytes, left: bytes.length, sentAt: this.#theatre.now });
     this.#theatre.now += this.#options.writeMs ?? 0;
   }
