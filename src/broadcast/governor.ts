@@ -25,7 +25,9 @@ const LEAST_BYTES_PER_VIEWER = 12_000;
 // Each receipt costs about as much as a frame, so a crowd is asked for fewer.
 const MARK_MS = { least: 200, most: 750, perViewer: 1.5 };
 // A mark waits for its turn's writes, and its receipt for the turns that follow and the receipts that they bring.
-const TURNS_OF_DELAY = 4;
+const TURNS_OF_DELAY = 5;
+// Pacing allows for turns this long in any case.
+const QUICK_TURN_MS = 15;
 // Slow and new viewers are marked on every frame, while all marks together stay under this.
 const MARKS: Rate = { perSecond: 5_000, burst: 500 };
 
@@ -98,7 +100,7 @@ export class Governor {
 
   endTurn(startedAt: number, ms: number): void {
     this.#busyUntil = Math.max(this.#busyUntil, startedAt) + ms / BUSY_SHARE;
-    this.ownDelayMs = Math.max(this.ownDelayMs, TURNS_OF_DELAY * ms);
+    this.ownDelayMs = Math.max(this.ownDelayMs, TURNS_OF_DELAY * (ms - QUICK_TURN_MS));
   }
 
   hasSpareMarks(now: number): boolean {
