@@ -3,21 +3,25 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { ROOT } from './run.mjs';
 
-const VIEWER_AND_BELOW = ['viewer/', 'broadcast/', 'screening/', 'picture/', 'media/', 'terminal/'];
+const VIEWER_AND_BELOW = ['viewer/', 'broadcast/', 'screening/', 'picture/', 'media/', 'time/', 'terminal/'];
+const BELOW_SERVER = ['config/', 'relay/', 'booth/', 'listeners/', ...VIEWER_AND_BELOW];
 
 /** What each part may import beside its own files, as the starts of paths under src/. */
 const ALLOWED = {
   terminal: [],
-  media: ['terminal/'],
+  time: ['terminal/safe-text.ts'],
+  media: ['time/', 'terminal/'],
   picture: ['terminal/', 'media/frame.ts'],
-  screening: ['media/', 'terminal/'],
-  broadcast: ['screening/', 'picture/', 'terminal/', 'media/frame.ts'],
+  screening: ['media/', 'time/', 'terminal/'],
+  broadcast: ['screening/', 'picture/', 'time/', 'terminal/', 'media/frame.ts'],
   viewer: VIEWER_AND_BELOW,
-  listeners: ['terminal/', 'screening/time.ts'],
+  listeners: ['time/', 'terminal/'],
   booth: VIEWER_AND_BELOW,
   relay: ['booth/', 'listeners/', ...VIEWER_AND_BELOW],
   config: ['booth/', 'listeners/', ...VIEWER_AND_BELOW],
-  cli: ['config/', 'relay/', 'booth/', 'listeners/', ...VIEWER_AND_BELOW],
+  server: BELOW_SERVER,
+  api: ['server/', ...BELOW_SERVER],
+  cli: ['server/', ...BELOW_SERVER],
   'index.ts': [''],
 };
 const RELATIVE_IMPORT = /(?:from|import)\s*\(?\s*'(\.\.?\/[^']+)'/g;

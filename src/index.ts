@@ -8,6 +8,6 @@ export { MediaError, type MediaErrorKind } from './media/error.ts';
 export type { FrameSource, Source } from './media/film.ts';
 export type { Frame } from './media/frame.ts';
 export type { Feed, PlayState, Status } from './screening/feed.ts';
-export { parseTime } from './screening/time.ts';
-export type { TimeSpec, Transport, TransportSettings } from './screening/transport.ts';
+export type { Transport, TransportSettings } from './screening/playback/player.ts';
+export { parseTime, type TimeSpec } from './time/timecode.ts';
 export type { ViewerReport } from './viewer/roster.ts';

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
+import type { Transport } from '../screening/playback/player.ts';
 import type { Room, Rooms } from '../screening/room.ts';
-import type { Transport } from '../screening/transport.ts';
 import type { Roster } from '../viewer/roster.ts';
 import type { Syntax } from './command-line.ts';
 import type { QueueRules } from './queue-rules.ts';

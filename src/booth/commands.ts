@@ -1,5 +1,5 @@
 import { sourceName } from '../media/name.ts';
-import { errorMessage, safeText } from '../terminal/text.ts';
+import { errorMessage, safeText } from '../terminal/safe-text.ts';
 import type { Booth, BoothResult } from './booth.ts';
 import type { BoothOptions, Command, ControlledRoom } from './command.ts';
 import { parseCommandLine, UsageError, usageOf } from './command-line.ts';

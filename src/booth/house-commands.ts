@@ -1,4 +1,4 @@
-import { clip, safeText } from '../terminal/text.ts';
+import { clip, safeText } from '../terminal/safe-text.ts';
 import type { Call, Command, ControlledRoom } from './command.ts';
 import { UsageError } from './command-line.ts';
 import { describeAudience, describePosition, describeSpeed, type RoomReport, VIEWER_COLUMNS } from './reports.ts';

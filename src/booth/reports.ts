@@ -1,6 +1,6 @@
 import type { Status } from '../screening/feed.ts';
-import { formatTime } from '../screening/time.ts';
-import type { TransportSettings } from '../screening/transport.ts';
+import type { TransportSettings } from '../screening/playback/player.ts';
+import { formatTime } from '../time/timecode.ts';
 import type { ViewerReport } from '../viewer/roster.ts';
 import { countdown, speedLabel } from '../viewer/signs/status-line.ts';
 

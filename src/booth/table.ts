@@ -1,4 +1,4 @@
-import { safeText, textWidth } from '../terminal/text.ts';
+import { safeText, textWidth } from '../terminal/safe-text.ts';
 
 /** Lines in which each column is as wide as its widest cell. */
 export function tabulate(rows: readonly (readonly string[])[], gap = 2): string[] {

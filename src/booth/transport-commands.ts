@@ -1,7 +1,7 @@
-import { MAX_VOLUME } from '../screening/options.ts';
-import { parseSpeed } from '../screening/speed.ts';
-import { formatTime, parseTime } from '../screening/time.ts';
-import { MAIN_ROOM } from '../terminal/user-words.ts';
+import { MAX_VOLUME } from '../screening/config.ts';
+import { MAIN_ROOM } from '../terminal/user-name-options.ts';
+import { parseSpeed } from '../time/speed.ts';
+import { formatTime, parseTime } from '../time/timecode.ts';
 import type { Call, Command, ControlledRoom } from './command.ts';
 import { type Syntax, UsageError } from './command-line.ts';
 import { permit } from './queue-rules.ts';

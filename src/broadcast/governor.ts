@@ -1,4 +1,4 @@
-import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
+import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 import { snapRate } from './ladder.ts';
 import type { Rendition } from './rendition.ts';
 

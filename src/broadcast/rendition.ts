@@ -1,6 +1,6 @@
 import { Canvas, type Selection } from '../picture/canvas.ts';
 import type { Shape } from '../picture/fit.ts';
-import type { Look } from '../terminal/modes.ts';
+import type { Look } from '../terminal/drawing-modes.ts';
 import type { Gate } from './gate.ts';
 import { Packer, type Packet } from './packet.ts';
 import { Thrift } from './thrift.ts';

@@ -1,6 +1,6 @@
+import type { ColorMode } from '../terminal/drawing-modes.ts';
+import { moveTo } from '../terminal/escape-sequences.ts';
 import type { Rect } from '../terminal/geometry.ts';
-import type { ColorMode } from '../terminal/modes.ts';
-import { moveTo } from '../terminal/sequences.ts';
 import type { Caption, View } from './view.ts';
 
 const RESET = '\x1b[m';

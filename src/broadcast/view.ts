@@ -1,5 +1,5 @@
+import type { Look } from '../terminal/drawing-modes.ts';
 import type { Rect, Size } from '../terminal/geometry.ts';
-import type { Look } from '../terminal/modes.ts';
 
 /** How one viewer wants the picture. */
 export interface View extends Look {

@@ -3,7 +3,7 @@ import { createBooth } from '../booth/commands.ts';
 import type { Settings } from '../config/settings.ts';
 import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
 import type { Source } from '../media/film.ts';
-import { Cinema } from '../screening/cinema.ts';
+import { LocalRooms } from '../screening/local-rooms.ts';
 import type { MakeFront } from './front.ts';
 import { House } from './house.ts';
 import { playbackOf } from './playback.ts';
@@ -19,7 +19,7 @@ export interface BackstageOptions {
 
 export interface Backstage {
   readonly house: House;
-  readonly cinema: Cinema;
+  readonly cinema: LocalRooms;
   readonly ffmpeg: Ffmpeg;
 }
 
@@ -33,7 +33,7 @@ export async function openBackstage(options: BackstageOptions): Promise<Backstag
   const { settings, log, programmes } = options;
   const ffmpeg = await findFfmpeg(settings.ffmpeg);
   let decoderRestarts = 0;
-  const cinema = new Cinema({ logger: log, onDecoderRestart: () => decoderRestarts++ });
+  const cinema = new LocalRooms({ logger: log, onDecoderRestart: () => decoderRestarts++ });
   const applyToRooms = ({ rooms, maxPrivate }: Settings): Promise<void> => {
     const playbacks = rooms.map((room) => {
       const sources = programmes?.get(room.name) ?? room.sources;

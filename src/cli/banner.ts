@@ -1,6 +1,6 @@
 import { isIPv6 } from 'node:net';
 import type { Settings } from '../config/settings.ts';
-import { safeText } from '../terminal/text.ts';
+import { safeText } from '../terminal/safe-text.ts';
 import type { Ports } from './ports.ts';
 
 export interface Premises {

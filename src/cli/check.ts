@@ -6,10 +6,10 @@ import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
 import { type Item, listSources } from '../media/list.ts';
 import { sourceName } from '../media/name.ts';
 import { openFilm } from '../media/open.ts';
-import { firstMarks } from '../screening/marks.ts';
-import type { Playback } from '../screening/options.ts';
-import { formatTime } from '../screening/time.ts';
-import { safeText } from '../terminal/text.ts';
+import type { ScreeningConfig } from '../screening/config.ts';
+import { firstMarks } from '../screening/programme/in-out-marks.ts';
+import { safeText } from '../terminal/safe-text.ts';
+import { formatTime } from '../time/timecode.ts';
 import type { Switches } from './commands.ts';
 import { complain, EXIT } from './failure.ts';
 import { readOperators } from './operators.ts';
@@ -31,7 +31,7 @@ interface Programme {
 const { config: _, ...FILE_ROWS } = SERVER_ROWS;
 const COMMENT_COLUMN = 40;
 
-async function tryOut({ source, title }: Item, playback: Playback): Promise<Playable> {
+async function tryOut({ source, title }: Item, playback: ScreeningConfig): Promise<Playable> {
   const name = sourceName(source);
   // Standard input can be read only once, and may be a terminal.
   if (source === '-') return { source, title: name, duration: null, subtitles: [] };

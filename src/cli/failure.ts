@@ -1,5 +1,5 @@
 import { SettingsError } from '../config/error.ts';
-import { errorMessage, safeText } from '../terminal/text.ts';
+import { errorMessage, safeText } from '../terminal/safe-text.ts';
 
 export const EXIT = { fine: 0, failed: 1, usage: 2 } as const;
 

@@ -1,6 +1,6 @@
 import { type Logger, pino, stdTimeFunctions } from 'pino';
 import type { Settings } from '../config/settings.ts';
-import { safeText } from '../terminal/text.ts';
+import { safeText } from '../terminal/safe-text.ts';
 import { LogBudget } from './log-budget.ts';
 
 const BUDGET_WINDOW_MS = 60_000;

@@ -1,6 +1,6 @@
 import { SettingsError } from '../config/error.ts';
 import { MediaError } from '../media/error.ts';
-import { safeText } from '../terminal/text.ts';
+import { safeText } from '../terminal/safe-text.ts';
 import { messageOf } from './failure.ts';
 
 const MAX_LABEL_COLS = 24;

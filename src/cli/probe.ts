@@ -1,6 +1,6 @@
 import type { Invocation } from '../config/load.ts';
 import { probe } from '../media/probe.ts';
-import { formatTime } from '../screening/time.ts';
+import { formatTime } from '../time/timecode.ts';
 import type { Switches } from './commands.ts';
 import { EXIT } from './failure.ts';
 import { labelled, print, printJson } from './output.ts';

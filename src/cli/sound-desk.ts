@@ -1,5 +1,5 @@
 import type { Feed } from '../screening/feed.ts';
-import type { Outlet } from '../terminal/outlet.ts';
+import type { Outlet } from '../terminal/connection.ts';
 import { type SoundEnding, streamSound } from '../viewer/sound.ts';
 
 /** Everyone in this process who takes a room's sound, and the bandwidth that they use. */

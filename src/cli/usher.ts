@@ -1,10 +1,9 @@
 import type { Booth } from '../booth/booth.ts';
 import type { RemoteCommand, Usher } from '../listeners/usher.ts';
 import type { Room, Rooms } from '../screening/room.ts';
-import type { Connection } from '../terminal/connection.ts';
-import type { Outlet } from '../terminal/outlet.ts';
-import { quoted } from '../terminal/text.ts';
-import { parseUser } from '../terminal/user-words.ts';
+import type { Connection, Outlet } from '../terminal/connection.ts';
+import { quoted } from '../terminal/safe-text.ts';
+import { parseUser } from '../terminal/user-name-options.ts';
 import type { SoundDesk } from './sound-desk.ts';
 
 const AUDIO = /^audio(?:\s+(?:--room[\s=]+)?(\S+))?$/i;

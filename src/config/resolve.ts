@@ -1,4 +1,4 @@
-import { MAIN_ROOM } from '../terminal/user-words.ts';
+import { MAIN_ROOM } from '../terminal/user-name-options.ts';
 import { SettingsError } from './error.ts';
 import type { FileLayers } from './file.ts';
 import type { Entry, Layer } from './layer.ts';

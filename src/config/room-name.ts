@@ -1,5 +1,5 @@
-import { COLOR_MODES, GLYPH_SETS } from '../terminal/modes.ts';
-import { ROOM_NAME } from '../terminal/user-words.ts';
+import { COLOR_MODES, GLYPH_SETS } from '../terminal/drawing-modes.ts';
+import { ROOM_NAME } from '../terminal/user-name-options.ts';
 import { SettingsError } from './error.ts';
 
 const RESERVED: readonly string[] = ['booth', 'audio', ...COLOR_MODES, ...GLYPH_SETS];

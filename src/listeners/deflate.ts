@@ -1,7 +1,7 @@
 // Compression that viewers share. A chunk is deflated alone, with no reference to what came before it, and ends on
 // a byte boundary. So the same piece can be spliced into any viewer's zlib stream, and no viewer needs a compressor.
 import { constants, deflateRawSync } from 'node:zlib';
-import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
+import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 
 /** Opens a zlib stream: deflate, with a 32 kB window. */
 export const ZLIB_HEADER = Uint8Array.of(0x78, 0x01);

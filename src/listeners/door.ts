@@ -1,6 +1,6 @@
 import { createServer, type Socket } from 'node:net';
 import type { Logger } from 'pino';
-import { errorMessage } from '../terminal/text.ts';
+import { errorMessage } from '../terminal/safe-text.ts';
 import { isWithin, type Network, parseNetworks, plainAddress } from './address.ts';
 import type { BoxOffice, Refusal, Ticket } from './box-office.ts';
 import { socketLimits } from './descriptors.ts';

@@ -1,4 +1,4 @@
-import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
+import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 import { addressKey, isWithin, type Network, parseNetwork, parseNetworks } from './address.ts';
 import type { BoxOffice, Refusal, Ticket } from './box-office.ts';
 

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { Server } from 'node:net';
-import { errorMessage } from '../terminal/text.ts';
+import { errorMessage } from '../terminal/safe-text.ts';
 import { errorCode, ListenerError } from './error.ts';
 
 export interface Endpoint {

@@ -1,6 +1,6 @@
 import type { TerminalInfo } from '../terminal/connection.ts';
 import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../terminal/geometry.ts';
-import { safeText } from '../terminal/text.ts';
+import { safeText } from '../terminal/safe-text.ts';
 
 const MAX_TYPES = 4;
 const MAX_VARIABLES = 32;

@@ -1,5 +1,4 @@
-import type { Connection } from '../terminal/connection.ts';
-import type { Outlet } from '../terminal/outlet.ts';
+import type { Connection, Outlet } from '../terminal/connection.ts';
 
 /** `ssh user@host LINE`. */
 export interface RemoteCommand {

@@ -1,4 +1,4 @@
-import { safeText } from '../terminal/text.ts';
+import { safeText } from '../terminal/safe-text.ts';
 
 export type MediaErrorKind =
   'not-found' | 'unreadable' | 'unsupported' | 'no-video' | 'invalid-data' | 'too-large' | 'timeout';

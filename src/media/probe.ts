@@ -1,5 +1,5 @@
 import { stat } from 'node:fs/promises';
-import { safeText } from '../terminal/text.ts';
+import { safeText } from '../terminal/safe-text.ts';
 import type { Cue } from './film.ts';
 import { HEAD_BYTES, sniffText } from './input/sniff.ts';
 import { withoutFileScheme } from './name.ts';

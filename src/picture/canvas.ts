@@ -1,5 +1,5 @@
+import { COLOR_MODES, GLYPH_SETS, type Look } from '../terminal/drawing-modes.ts';
 import type { Rect } from '../terminal/geometry.ts';
-import { COLOR_MODES, GLYPH_SETS, type Look } from '../terminal/modes.ts';
 import type { Shape } from './fit.ts';
 import { kernel, memoryAt, type Pointer } from './kernel.ts';
 import type { Slide } from './slide.ts';

@@ -1,6 +1,6 @@
 import type { Frame } from '../media/frame.ts';
+import type { GlyphSet } from '../terminal/drawing-modes.ts';
 import type { Size } from '../terminal/geometry.ts';
-import type { GlyphSet } from '../terminal/modes.ts';
 
 /** A picture's size. A cell is taken to be twice as tall as it is wide, so half cells are square. */
 export interface Shape extends Size {

@@ -1,6 +1,6 @@
 import type { Frame } from '../media/frame.ts';
+import type { Look } from '../terminal/drawing-modes.ts';
 import type { Size } from '../terminal/geometry.ts';
-import type { Look } from '../terminal/modes.ts';
 import { Canvas, FINEST_LAMBDA } from './canvas.ts';
 import { fit } from './fit.ts';
 import { Slide } from './slide.ts';

@@ -1,4 +1,4 @@
-import { errorMessage } from '../terminal/text.ts';
+import { errorMessage } from '../terminal/safe-text.ts';
 import type { Call, Reply } from './messages.ts';
 
 type Args<Method> = Method extends (...args: infer List) => unknown ? List : never;

@@ -2,7 +2,7 @@
 // say to each other, whatever carries it. Pictures are not here: each carrier has its own way with them.
 import type { BoothResult } from '../booth/booth.ts';
 import type { Status } from '../screening/feed.ts';
-import type { TransportSettings } from '../screening/transport.ts';
+import type { TransportSettings } from '../screening/playback/player.ts';
 import type { ViewerReport } from '../viewer/roster.ts';
 
 /** How often each side repeats all that it has to say, so that whatever is lost is soon made good. */

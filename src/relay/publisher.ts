@@ -1,5 +1,5 @@
+import type { Player } from '../screening/playback/player.ts';
 import type { Rooms } from '../screening/room.ts';
-import type { Player } from '../screening/transport.ts';
 import type { Roster } from '../viewer/roster.ts';
 import type { Demand } from './messages.ts';
 import { type Carrier, shorten, Tap } from './tap.ts';

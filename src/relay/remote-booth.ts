@@ -1,5 +1,5 @@
 import type { Booth, BoothResult } from '../booth/booth.ts';
-import { errorMessage, safeText } from '../terminal/text.ts';
+import { errorMessage, safeText } from '../terminal/safe-text.ts';
 import type { Calls } from './calls.ts';
 import type { BackstageMethods } from './messages.ts';
 

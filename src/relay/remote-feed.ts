@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { Frame } from '../media/frame.ts';
 import type { Feed, FeedEvents, Status } from '../screening/feed.ts';
-import type { TransportSettings } from '../screening/transport.ts';
+import type { TransportSettings } from '../screening/playback/player.ts';
 import { type Announcement, type Demand, type FeedState, MAX_TRACKS, type Sound } from './messages.ts';
 import { advance, isNews, UNKNOWN_STATUS } from './status.ts';
 

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
+import type { Player } from '../screening/playback/player.ts';
 import type { Room, Rooms } from '../screening/room.ts';
-import type { Player } from '../screening/transport.ts';
 import type { Roster } from '../viewer/roster.ts';
 import type { Bulletin, Report, RoomList } from './messages.ts';
 import { RemoteFeed } from './remote-feed.ts';

@@ -1,6 +1,6 @@
 import type { Frame } from '../media/frame.ts';
 import type { Feed } from '../screening/feed.ts';
-import type { Transport } from '../screening/transport.ts';
+import type { Transport } from '../screening/playback/player.ts';
 import { type Bulletin, type Demand, MAX_TEXT_CHARS, MAX_TRACKS } from './messages.ts';
 
 /** Takes one feed's frames to the outposts. It skips what they cannot take, but always delivers the last. */

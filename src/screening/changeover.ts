@@ -1,16 +1,16 @@
 import { MediaError } from '../media/error.ts';
 import type { Film } from '../media/film.ts';
-import { openingOf } from './bill.ts';
-import type { Chores } from './chores.ts';
-import type { Clock } from './clock.ts';
-import type { Deck } from './deck.ts';
+import type { Clock } from '../time/clock.ts';
+import type { BackgroundTasks } from './background-tasks.ts';
 import type { Passage } from './passage.ts';
-import { type Booking, type Direction, type Programme, RETRY_MS } from './programme.ts';
+import type { Deck } from './playback/state.ts';
+import { openingOf } from './programme/load.ts';
+import { type Booking, type Direction, type Programme, RETRY_MS } from './programme/programme.ts';
 import { Search } from './search.ts';
 
 export interface ChangeoverServices {
   readonly clock: Clock;
-  readonly chores: Chores;
+  readonly chores: BackgroundTasks;
   wake(): void;
   onFinish(): void;
 }

@@ -1,8 +1,8 @@
 import type { EventEmitter } from 'node:events';
 import type { Logger } from 'pino';
 import type { MediaError } from '../media/error.ts';
-import type { Deck } from './deck.ts';
 import type { PlayState } from './feed.ts';
+import type { Deck } from './playback/state.ts';
 
 export interface ScreeningEvents {
   state: [state: PlayState];

@@ -1,16 +1,16 @@
 import { EventEmitter } from 'node:events';
 import type { Frame } from '../media/frame.ts';
-import type { Controls } from './controls.ts';
+import { Subtitles, type SubtitlesListener } from './current-subtitles.ts';
 import type { Feed, FeedEvents, Status } from './feed.ts';
-import type { Machinery } from './machinery.ts';
-import type { Radio } from './radio.ts';
+import type { Controls } from './playback/commands.ts';
+import type { Machinery } from './playback/engine.ts';
+import type { Mp3Stream } from './sound/mp3-stream.ts';
 import { statusOf } from './status.ts';
-import { Subtitles, type SubtitlesListener } from './subtitles.ts';
 
 export interface LocalFeedParts {
   readonly machinery: Machinery;
   readonly controls: Controls;
-  readonly radio: Radio;
+  readonly radio: Mp3Stream;
   readonly onSubtitlesFailure: SubtitlesListener['onFailure'];
   wake(): void;
 }

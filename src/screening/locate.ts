@@ -1,9 +1,9 @@
 import { MediaError } from '../media/error.ts';
-import { openingOf } from './bill.ts';
 import type { Changeover } from './changeover.ts';
-import type { Deck } from './deck.ts';
 import { secondsLeft } from './passage.ts';
-import type { Booking } from './programme.ts';
+import type { Deck } from './playback/state.ts';
+import { openingOf } from './programme/load.ts';
+import type { Booking } from './programme/programme.ts';
 
 export interface Whereabouts {
   readonly booking: Booking;

@@ -1,9 +1,9 @@
 import { withDefaults } from '../media/options.ts';
 import { paintedFilm } from '../media/painted.ts';
 import { builtInReel } from '../media/reel/reel.ts';
-import type { Bill } from './bill.ts';
-import type { Machinery } from './machinery.ts';
-import { Programme } from './programme.ts';
+import type { Machinery } from './playback/engine.ts';
+import type { Bill } from './programme/load.ts';
+import { Programme } from './programme/programme.ts';
 
 /** The bill of a private screening, from the film now showing. Throws a `RangeError`, fit to show, if there is none. */
 export function privateBill({ bill, deck, changeover }: Machinery): Bill {

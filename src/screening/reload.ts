@@ -1,7 +1,7 @@
-import type { Bill } from './bill.ts';
-import type { Machinery } from './machinery.ts';
-import { firstMarks } from './marks.ts';
-import type { Booking, Programme } from './programme.ts';
+import type { Machinery } from './playback/engine.ts';
+import { firstMarks } from './programme/in-out-marks.ts';
+import type { Bill } from './programme/load.ts';
+import type { Booking, Programme } from './programme/programme.ts';
 
 /** The same opened film under a new programme's first marks; undefined if they leave nothing of it. */
 function rebooked(booking: Booking, index: number, programme: Programme): Booking | undefined {

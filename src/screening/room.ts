@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import type { Feed } from './feed.ts';
-import type { Player } from './transport.ts';
+import type { Player } from './playback/player.ts';
 
 export interface Room {
   readonly name: string;

@@ -2,24 +2,24 @@ import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import { asMediaError, type MediaError } from '../media/error.ts';
 import type { PcmOutlet } from '../media/sound/pcm.ts';
-import { type Bill, drawUpBill, redrawBill } from './bill.ts';
-import { Chores } from './chores.ts';
-import { type Clock, systemClock } from './clock.ts';
-import { Controls } from './controls.ts';
+import { type Clock, systemClock } from '../time/clock.ts';
+import { ScheduledTask } from '../time/scheduled-task.ts';
+import { checkSpeed } from '../time/speed.ts';
+import { BackgroundTasks } from './background-tasks.ts';
+import { PLAYBACK_DEFAULTS, type ScreeningConfig, type ScreeningOptions } from './config.ts';
 import type { Feed } from './feed.ts';
 import { Herald, type ScreeningEvents } from './herald.ts';
 import { LocalFeed } from './local-feed.ts';
-import { Machinery } from './machinery.ts';
-import { PLAYBACK_DEFAULTS, type Playback, type ScreeningOptions } from './options.ts';
+import { Controls } from './playback/commands.ts';
+import { Machinery } from './playback/engine.ts';
+import type { Player, Transport } from './playback/player.ts';
 import { privateBill } from './private-bill.ts';
-import { Pulse } from './pulse.ts';
-import { Radio } from './radio.ts';
+import { type Bill, drawUpBill, redrawBill } from './programme/load.ts';
 import { changeProgramme } from './reload.ts';
-import { Soundtrack, type SoundtrackParts } from './soundtrack.ts';
-import { checkSpeed } from './speed.ts';
-import type { Player, Transport } from './transport.ts';
+import { Mixer, type MixerParts } from './sound/mixer.ts';
+import { Mp3Stream } from './sound/mp3-stream.ts';
 
-interface Surroundings extends Omit<ScreeningOptions, keyof Playback> {
+interface Surroundings extends Omit<ScreeningOptions, keyof ScreeningConfig> {
   /** Its decoders give way to other work, so that one viewer's seeks cannot slow a room. */
   readonly yielding?: boolean;
 }
@@ -29,13 +29,13 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
   readonly #surroundings: Surroundings;
   readonly #clock: Clock;
   readonly #abort = new AbortController();
-  readonly #chores = new Chores();
-  readonly #pulse: Pulse;
+  readonly #chores = new BackgroundTasks();
+  readonly #pulse: ScheduledTask;
   readonly #herald: Herald;
   readonly #machinery: Machinery;
   readonly #controls: Controls;
   readonly #feed: LocalFeed;
-  readonly #soundParts: SoundtrackParts;
+  readonly #soundParts: MixerParts;
   #jolted = false;
 
   /** Rejects with a `MediaError` when nothing in the programme can be played. */
@@ -58,7 +58,7 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
     const { logger, onDecoderRestart, clock = systemClock, waitsForViewer = false, yielding = false } = surroundings;
     this.#surroundings = surroundings;
     this.#clock = clock;
-    this.#pulse = new Pulse(clock, (nowMs) => this.#run(nowMs));
+    this.#pulse = new ScheduledTask(clock, (nowMs) => this.#run(nowMs));
     this.#herald = new Herald(this, logger, this.#pulse.wake);
     const common = { clock, chores: this.#chores, signal: this.#abort.signal, wake: this.#pulse.wake };
     const machinery = new Machinery(bill, {
@@ -94,7 +94,7 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
       ...common,
       machinery,
       controls,
-      radio: new Radio(this.#soundParts),
+      radio: new Mp3Stream(this.#soundParts),
       onSubtitlesFailure: (track, error) => logger.warn(asMediaError(error, `subtitles ${track}`).message),
     });
     this.#adopt(bill, undefined);
@@ -115,12 +115,12 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
 
   /** Sends the sound as samples, in step with the picture, until the returned function is called. */
   sound(outlet: PcmOutlet): () => void {
-    const soundtrack = new Soundtrack(outlet, this.#soundParts);
+    const soundtrack = new Mixer(outlet, this.#soundParts);
     return () => soundtrack.stop();
   }
 
   /** Readies new settings, and gives the function that applies them. Rejects as `open` does, with nothing changed. */
-  async prepare(playback: Playback): Promise<() => void> {
+  async prepare(playback: ScreeningConfig): Promise<() => void> {
     const services = { clock: this.#clock, signal: this.#abort.signal, onFailure: this.#herald.report };
     const bill = await redrawBill(playback, services, { bill: this.#machinery.bill, queued: this.#controls.queued });
     return () => {
@@ -155,7 +155,7 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
   }
 
   /** A setting that a reload leaves alone does not undo what the booth has made of it. */
-  #adopt({ playback, errors }: Bill, before: Playback | undefined): void {
+  #adopt({ playback, errors }: Bill, before: ScreeningConfig | undefined): void {
     const {
       speed = PLAYBACK_DEFAULTS.speed,
       loop = PLAYBACK_DEFAULTS.loop,

@@ -1,5 +1,5 @@
 import type { MediaError } from '../media/error.ts';
-import type { Booking, Direction, Programme } from './programme.ts';
+import type { Booking, Direction, Programme } from './programme/programme.ts';
 
 /** A look through the programme for something to play, which goes on in the background. */
 export class Search {

@@ -1,5 +1,5 @@
 import type { Status } from './feed.ts';
-import type { Machinery } from './machinery.ts';
+import type { Machinery } from './playback/engine.ts';
 
 function noticeOf({ changeover, deck }: Machinery): string | null {
   // The cause names files and addresses, so it is for the host's log alone.

@@ -1,13 +1,13 @@
+import type { Clock } from '../time/clock.ts';
+import { occurrences, type Showtime } from '../time/showtime.ts';
+import type { BackgroundTasks } from './background-tasks.ts';
 import type { Changeover } from './changeover.ts';
-import type { Chores } from './chores.ts';
-import type { Clock } from './clock.ts';
-import type { Deck } from './deck.ts';
 import { locate } from './locate.ts';
-import { occurrences, type Showtime } from './showtime.ts';
+import type { Deck } from './playback/state.ts';
 
 export interface TimetableServices {
   readonly clock: Clock;
-  readonly chores: Chores;
+  readonly chores: BackgroundTasks;
   readonly signal: AbortSignal;
   wake(): void;
 }

@@ -1,7 +1,7 @@
 import type { Charset } from './charset.ts';
 import type { TerminalInfo } from './connection.ts';
-import type { ColorMode, GlyphSet, Look } from './modes.ts';
-import { type Encoding, provenEncoding, type Replies } from './probe.ts';
+import type { ColorMode, GlyphSet, Look } from './drawing-modes.ts';
+import { type Encoding, provenEncoding, type Replies } from './identity-query.ts';
 
 /** How to draw on one terminal. */
 export interface Capabilities {

@@ -5,11 +5,11 @@ import type Blessed from 'blessed';
 import { detect } from '../terminal/capabilities.ts';
 import { encode } from '../terminal/charset.ts';
 import type { Connection } from '../terminal/connection.ts';
+import type { ColorMode, Look } from '../terminal/drawing-modes.ts';
+import { MOUSE_OFF, RESTORE_SCREEN } from '../terminal/escape-sequences.ts';
 import type { Rect, Size } from '../terminal/geometry.ts';
-import type { ColorMode, Look } from '../terminal/modes.ts';
-import { MOUSE_OFF, RESTORE_SCREEN } from '../terminal/sequences.ts';
-import { textWidth } from '../terminal/text.ts';
-import { parseUser } from '../terminal/user-words.ts';
+import { textWidth } from '../terminal/safe-text.ts';
+import { parseUser } from '../terminal/user-name-options.ts';
 
 type Screen = Blessed.Widgets.Screen;
 type Cell = [attribute: number, character: string];

@@ -1,6 +1,6 @@
-import { MAX_VOLUME } from '../screening/options.ts';
-import { nextSpeed } from '../screening/speed.ts';
-import type { Player } from '../screening/transport.ts';
+import { MAX_VOLUME } from '../screening/config.ts';
+import type { Player } from '../screening/playback/player.ts';
+import { nextSpeed } from '../time/speed.ts';
 import { speedLabel } from './signs/status-line.ts';
 
 type Tell = (text: string) => void;

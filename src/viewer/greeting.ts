@@ -1,9 +1,9 @@
 import type { Marks } from '../broadcast/view.ts';
 import { mayBeUtf8 } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
-import type { Input } from '../terminal/input.ts';
-import { probe, type Replies } from '../terminal/probe.ts';
-import { CLEAR_SCREEN, TAKE_SCREEN } from '../terminal/sequences.ts';
+import { CLEAR_SCREEN, TAKE_SCREEN } from '../terminal/escape-sequences.ts';
+import { probe, type Replies } from '../terminal/identity-query.ts';
+import type { Input } from '../terminal/input-parser.ts';
 
 // The picture waits no longer than this for the terminal's replies. Later ones still count, at the cost of a redraw.
 const DEADLINE_MS = 250;

@@ -1,5 +1,5 @@
-import { type Input, InputParser } from '../terminal/input.ts';
-import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
+import { type Input, InputParser } from '../terminal/input-parser.ts';
+import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 
 // Above the fastest key repeat.
 const KEYS: Rate = { perSecond: 40, burst: 80 };

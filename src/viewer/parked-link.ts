@@ -1,6 +1,6 @@
 import type { Link } from '../broadcast/view.ts';
 import type { Connection } from '../terminal/connection.ts';
-import { moveTo } from '../terminal/sequences.ts';
+import { moveTo } from '../terminal/escape-sequences.ts';
 
 /**
  * For netcat and curl, which can be killed at any moment: each write ends with the cursor at the foot of the

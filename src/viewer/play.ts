@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
 import type { Projectionist } from '../broadcast/projectionist.ts';
 import type { Quality } from '../broadcast/quality.ts';
-import type { Player } from '../screening/transport.ts';
+import type { Player } from '../screening/playback/player.ts';
 import type { Connection } from '../terminal/connection.ts';
-import type { Look } from '../terminal/modes.ts';
+import type { Look } from '../terminal/drawing-modes.ts';
 import { control } from './controls.ts';
 import { Showing } from './showing.ts';
 import { Marquee } from './signs/marquee.ts';

@@ -1,5 +1,5 @@
 import type { Marks } from '../broadcast/view.ts';
-import type { Mouse } from '../terminal/input.ts';
+import type { Mouse } from '../terminal/input-parser.ts';
 
 /** What fills a viewer's screen and takes their keys: a screening, or the lobby. */
 export interface Scene {

@@ -1,6 +1,6 @@
 import type { Feed } from '../screening/feed.ts';
+import type { Outlet } from '../terminal/connection.ts';
 import { STALL_TIMEOUT_MS } from '../terminal/connection.ts';
-import type { Outlet } from '../terminal/outlet.ts';
 
 export interface SoundOptions {
   /** Ends the stream from our side. */

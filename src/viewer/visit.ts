@@ -1,12 +1,12 @@
 import type { Logger } from 'pino';
 import type { Projectionist } from '../broadcast/projectionist.ts';
 import type { Quality } from '../broadcast/quality.ts';
+import type { Player } from '../screening/playback/player.ts';
 import type { Room } from '../screening/room.ts';
-import type { Player } from '../screening/transport.ts';
 import type { Connection } from '../terminal/connection.ts';
-import { errorMessage } from '../terminal/text.ts';
-import { type Rate, TokenBucket } from '../terminal/token-bucket.ts';
-import { parseUser } from '../terminal/user-words.ts';
+import { errorMessage } from '../terminal/safe-text.ts';
+import { parseUser } from '../terminal/user-name-options.ts';
+import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 import { control, isControl, isSoundControl } from './controls.ts';
 import type { LobbyGuest } from './lobby/lobby.ts';
 import type { ViewerReport } from './roster.ts';

@@ -3,7 +3,7 @@ import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { safeText } from '../../src/terminal/text.ts';
+import { safeText } from '../../src/terminal/safe-text.ts';
 import { colourClip, countingClip, scratchFolder } from '../support/clips.ts';
 import { countOn } from '../support/house.ts';
 import { until } from '../support/wait.ts';

@@ -4,13 +4,13 @@ import type { TestContext } from 'node:test';
 import { pino } from 'pino';
 import { createBooth } from '../../src/booth/commands.ts';
 import type { QueueRules } from '../../src/booth/queue-rules.ts';
-import { Cinema } from '../../src/screening/cinema.ts';
+import { LocalRooms } from '../../src/screening/local-rooms.ts';
 import { ffmpeg } from '../support/clips.ts';
 import { log, openAuditorium } from '../viewer/house.ts';
 
 /** A booth over real screenings and a real auditorium. `programmes` are the rooms' sources, by name. */
 export async function openBooth(t: TestContext, programmes: Record<string, string[]>, rules: Partial<QueueRules> = {}) {
-  const cinema = new Cinema({ logger: log });
+  const cinema = new LocalRooms({ logger: log });
   const rooms = Object.entries(programmes).map(([name, sources]) => [name, { sources, film: { ffmpeg } }]);
   await cinema.apply({ rooms: Object.fromEntries(rooms) });
   const { auditorium, join } = openAuditorium(t, [...cinema.list()]);

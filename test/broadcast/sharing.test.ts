@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { snapRate } from '../../src/broadcast/ladder.ts';
 import { fit } from '../../src/picture/fit.ts';
-import { COLOR_MODES } from '../../src/terminal/modes.ts';
+import { COLOR_MODES } from '../../src/terminal/drawing-modes.ts';
 import { cellsOf } from '../support/cells.ts';
 import { areaAverage, fidelity, frameOf, scenery } from '../support/frames.ts';
 import { Theatre } from './theatre.ts';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { Canvas, FINEST_LAMBDA } from '../../src/picture/canvas.ts';
 import { Slide } from '../../src/picture/slide.ts';
-import { COLOR_MODES, GLYPH_SETS } from '../../src/terminal/modes.ts';
+import { COLOR_MODES, GLYPH_SETS } from '../../src/terminal/drawing-modes.ts';
 import { cellsOf } from '../support/cells.ts';
 import { areaAverage, fidelity, frameOf, random, scenery } from '../support/frames.ts';
 import { Screen } from '../support/screen.ts';

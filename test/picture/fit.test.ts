@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { fit } from '../../src/picture/fit.ts';
 import { drawStill } from '../../src/picture/still.ts';
-import { GLYPH_SETS } from '../../src/terminal/modes.ts';
+import { GLYPH_SETS } from '../../src/terminal/drawing-modes.ts';
 import { areaAverage, fidelity, scenery } from '../support/frames.ts';
 import { Screen } from '../support/screen.ts';
 

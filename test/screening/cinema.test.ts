@@ -5,9 +5,9 @@ import { type AddressInfo, createServer } from 'node:net';
 import { getPriority } from 'node:os';
 import { test } from 'node:test';
 import pino from 'pino';
-import { Cinema } from '../../src/screening/cinema.ts';
-import { parseShowtime } from '../../src/screening/showtime.ts';
-import { parseTime } from '../../src/screening/time.ts';
+import { LocalRooms } from '../../src/screening/local-rooms.ts';
+import { parseShowtime } from '../../src/time/showtime.ts';
+import { parseTime } from '../../src/time/timecode.ts';
 import { colourClip, countingClip, frameNumber } from '../support/clips.ts';
 import { until } from '../support/wait.ts';
 import { HandClock, near, painted, watchedFfmpeg } from './rig.ts';
@@ -17,7 +17,7 @@ const [a, b, c] = ['a', 'b', 'c'].map((title) => painted(title, 100));
 function openCinema(t) {
   const clock = new HandClock();
   const processes = watchedFfmpeg();
-  const cinema = new Cinema({ logger: pino({ enabled: false }), clock });
+  const cinema = new LocalRooms({ logger: pino({ enabled: false }), clock });
   t.after(() => cinema.close());
   const apply = async (rooms: Record<string, object>, maxPrivate?: number) => {
     const playbacks = Object.entries(rooms).map(([name, room]: [string, { film?: object }]) => [

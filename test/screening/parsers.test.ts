@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { occurrences, parseShowtime } from '../../src/screening/showtime.ts';
-import { parseSpeed } from '../../src/screening/speed.ts';
-import { formatTime, parseTime } from '../../src/screening/time.ts';
+import { occurrences, parseShowtime } from '../../src/time/showtime.ts';
+import { parseSpeed } from '../../src/time/speed.ts';
+import { formatTime, parseTime } from '../../src/time/timecode.ts';
 
 const SEEDED = { seed: 6, numRuns: 1500 };
 const NOW = Date.parse('2030-03-30T12:00Z');

@@ -2,10 +2,10 @@ import { setImmediate } from 'node:timers/promises';
 import pino from 'pino';
 import type { Child } from '../../src/media/child.ts';
 import type { FrameSource } from '../../src/media/film.ts';
-import type { Clock } from '../../src/screening/clock.ts';
-import type { ScreeningOptions } from '../../src/screening/options.ts';
+import type { ScreeningOptions } from '../../src/screening/config.ts';
 import { Screening } from '../../src/screening/screening.ts';
-import { parseTime } from '../../src/screening/time.ts';
+import type { Clock } from '../../src/time/clock.ts';
+import { parseTime } from '../../src/time/timecode.ts';
 import { ffmpeg, frameNumber } from '../support/clips.ts';
 import { until } from '../support/wait.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { parseShowtime } from '../../src/screening/showtime.ts';
+import { parseShowtime } from '../../src/time/showtime.ts';
 import { countingClip } from '../support/clips.ts';
 import { until } from '../support/wait.ts';
 import { near, painted, range, rig } from './rig.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { InputParser } from '../../src/terminal/input.ts';
+import { InputParser } from '../../src/terminal/input-parser.ts';
 
 const RUNS = { seed: 1, numRuns: 1000 };
 const bytes = (text: string) => Buffer.from(text, 'latin1');

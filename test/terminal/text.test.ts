@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { encode, spell } from '../../src/terminal/charset.ts';
-import { safeText, shorten, steadyText, textWidth } from '../../src/terminal/text.ts';
-import { wrap } from '../../src/terminal/wrap.ts';
+import { safeText, shorten, steadyText, textWidth } from '../../src/terminal/safe-text.ts';
+import { wrap } from '../../src/terminal/word-wrap.ts';
 import { Screen } from '../support/screen.ts';
 
 const RUNS = { seed: 1, numRuns: 500 };

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { parseUser } from '../../src/terminal/user-words.ts';
+import { parseUser } from '../../src/terminal/user-name-options.ts';
 
 const ROOMS = ['main', 'late'];
 

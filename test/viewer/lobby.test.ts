@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import { detect } from '../../src/terminal/capabilities.ts';
-import { textWidth } from '../../src/terminal/text.ts';
+import { textWidth } from '../../src/terminal/safe-text.ts';
 import { openBlessedCanvas } from '../../src/viewer/blessed-screen.ts';
 import { listingOf } from '../../src/viewer/lobby/listing.ts';
 import { drawPanel } from '../../src/viewer/lobby/panel.ts';

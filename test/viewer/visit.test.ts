@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { pino } from 'pino';
-import { COLOR_MODES, GLYPH_SETS } from '../../src/terminal/modes.ts';
+import { COLOR_MODES, GLYPH_SETS } from '../../src/terminal/drawing-modes.ts';
 import { Stage } from '../../src/viewer/stage.ts';
 import { until } from '../support/wait.ts';
 import { log, openAuditorium, roomOf } from './house.ts';

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { HttpError } from '../../src/listeners/web/reply.ts';
 import { clientName, readWish, wantsPicture } from '../../src/listeners/web/request.ts';
-import { safeText } from '../../src/terminal/text.ts';
+import { safeText } from '../../src/terminal/safe-text.ts';
 
 test('any URL gives a wish within the limits, or a safe message', () => {
   const piece = fc.constantFrom('/', 'main', 'audio', '?', '&', 'size=', 'colors=', '256', 'x', '99999', '%1b', '%');

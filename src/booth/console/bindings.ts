@@ -1,4 +1,4 @@
-import { nextSpeed } from '../../screening/speed.ts';
+import { nextSpeed } from '../../time/speed.ts';
 import { nextVolume, SHORT_SEEK_SECONDS } from '../../viewer/controls.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
 import { nextTrack } from '../../viewer/signs/subtitles.ts';

@@ -4,7 +4,7 @@ import type { Logger } from 'pino';
 import type { Rooms } from '../../screening/room.ts';
 import { detect } from '../../terminal/capabilities.ts';
 import type { Connection } from '../../terminal/connection.ts';
-import { parseUser } from '../../terminal/user-words.ts';
+import { parseUser } from '../../terminal/user-name-options.ts';
 import { type BlessedScreen, openBlessedScreen } from '../../viewer/blessed-screen.ts';
 import type { Booth } from '../booth.ts';
 import { Controls } from './controls.ts';

@@ -1,4 +1,4 @@
-import { safeText } from '../../terminal/text.ts';
+import { safeText } from '../../terminal/safe-text.ts';
 import type { BoothResult } from '../booth.ts';
 import { tabulate } from '../table.ts';
 import { TRANSPORT_COMMANDS } from '../transport-commands.ts';

@@ -1,5 +1,5 @@
 import type { Size } from '../../terminal/geometry.ts';
-import { clip, safeText, textWidth } from '../../terminal/text.ts';
+import { clip, safeText, textWidth } from '../../terminal/safe-text.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
 import type { Line, Span } from '../../viewer/signs/sign.ts';
 import type { Symbols } from '../../viewer/signs/style.ts';

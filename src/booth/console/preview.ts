@@ -1,6 +1,6 @@
 import type { Feed } from '../../screening/feed.ts';
+import { moveTo, RESET_PEN } from '../../terminal/escape-sequences.ts';
 import type { Rect } from '../../terminal/geometry.ts';
-import { moveTo, RESET_PEN } from '../../terminal/sequences.ts';
 import type { BlessedScreen } from '../../viewer/blessed-screen.ts';
 import { drawThumbnail } from '../../viewer/lobby/thumbnail.ts';
 

@@ -1,4 +1,4 @@
-import { formatTime } from '../../screening/time.ts';
+import { formatTime } from '../../time/timecode.ts';
 import type { Span } from '../../viewer/signs/sign.ts';
 import type { Symbols } from '../../viewer/signs/style.ts';
 import { describePosition, describeSpeed, type RoomReport } from '../reports.ts';

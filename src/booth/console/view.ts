@@ -1,8 +1,8 @@
 import type Blessed from 'blessed';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect } from '../../terminal/geometry.ts';
-import { textWidth } from '../../terminal/text.ts';
-import { wrap } from '../../terminal/wrap.ts';
+import { textWidth } from '../../terminal/safe-text.ts';
+import { wrap } from '../../terminal/word-wrap.ts';
 import type { BlessedScreen } from '../../viewer/blessed-screen.ts';
 import { fitLine, type Line } from '../../viewer/signs/sign.ts';
 import { legible, pen, type Symbols, symbolsFor } from '../../viewer/signs/style.ts';

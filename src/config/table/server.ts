@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { DEFAULT_MAX_PRIVATE } from '../../screening/options.ts';
+import { DEFAULT_MAX_PRIVATE } from '../../screening/config.ts';
 import { commaList, expected, HIGHEST_PORT, kind, oneOf, optional, path, port, several, whole } from '../kinds.ts';
 import type { Rows } from '../setting.ts';
 

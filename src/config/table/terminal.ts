@@ -1,6 +1,6 @@
-import { parseTime } from '../../screening/time.ts';
+import { COLOR_MODES, GLYPH_SETS } from '../../terminal/drawing-modes.ts';
 import { MAX_SIZE, type Size } from '../../terminal/geometry.ts';
-import { COLOR_MODES, GLYPH_SETS } from '../../terminal/modes.ts';
+import { parseTime } from '../../time/timecode.ts';
 import { expected, kind, oneOf, optional, toggle } from '../kinds.ts';
 import type { Rows } from '../setting.ts';
 

@@ -1,5 +1,5 @@
 import type { AuthContext } from 'ssh2';
-import type { Outlet } from '../../terminal/outlet.ts';
+import type { Outlet } from '../../terminal/connection.ts';
 import type { Arrival } from '../door.ts';
 import { clientText } from '../reported-terminal.ts';
 import { limitSendQueue } from '../send-queue.ts';

@@ -1,6 +1,5 @@
 import { EventEmitter } from 'node:events';
-import type { Connection, ConnectionEvents, TerminalInfo } from '../../terminal/connection.ts';
-import type { Outlet } from '../../terminal/outlet.ts';
+import type { Connection, ConnectionEvents, Outlet, TerminalInfo } from '../../terminal/connection.ts';
 import type { Session } from './session.ts';
 
 export interface Caller {

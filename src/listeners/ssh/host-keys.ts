@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { link, mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { errorMessage } from '../../terminal/text.ts';
+import { errorMessage } from '../../terminal/safe-text.ts';
 import { errorCode, ListenerError } from '../error.ts';
 import { fingerprint, generateKey, type KeyType, parseKey } from './keys.ts';
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { EventEmitter } from 'node:events';
 import type { ServerChannel } from 'ssh2';
-import type { Outlet } from '../../terminal/outlet.ts';
+import type { Outlet } from '../../terminal/connection.ts';
 import { cutOff, HANG_UP_MS } from '../hang-up.ts';
 import { ReportedTerminal } from '../reported-terminal.ts';
 import type { SessionInside } from './internals.ts';

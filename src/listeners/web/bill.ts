@@ -1,6 +1,6 @@
 import { isIPv6 } from 'node:net';
-import { formatTime } from '../../screening/time.ts';
-import { safeText } from '../../terminal/text.ts';
+import { safeText } from '../../terminal/safe-text.ts';
+import { formatTime } from '../../time/timecode.ts';
 import type { Directions, WebRoom } from './options.ts';
 
 /** The page's words that change, each by the name of its place. They are text, never markup. */

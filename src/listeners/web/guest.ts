@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws';
-import { type Rate, TokenBucket } from '../../terminal/token-bucket.ts';
+import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { Approach, Bill, Slots } from './bill.ts';
 import { parseSize } from './request.ts';
 import { closeSocket, SocketConnection, type SocketVisitor } from './socket-connection.ts';

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { Outlet } from '../../terminal/outlet.ts';
+import type { Outlet } from '../../terminal/connection.ts';
 import type { Door } from '../door.ts';
 import type { Endpoint } from '../port.ts';
 import type { Usher } from '../usher.ts';

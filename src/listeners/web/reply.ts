@@ -1,5 +1,5 @@
 import { type OutgoingHttpHeaders, type ServerResponse, STATUS_CODES } from 'node:http';
-import { safeText } from '../../terminal/text.ts';
+import { safeText } from '../../terminal/safe-text.ts';
 import type { Refusal } from '../box-office.ts';
 
 /** A request that cannot be met. The message is one safe line, for the person who asked. */

@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { isIPv6 } from 'node:net';
+import { COLOR_MODES, GLYPH_SETS } from '../../terminal/drawing-modes.ts';
 import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../../terminal/geometry.ts';
-import { COLOR_MODES, GLYPH_SETS } from '../../terminal/modes.ts';
-import { quoted, safeText } from '../../terminal/text.ts';
+import { quoted, safeText } from '../../terminal/safe-text.ts';
 import { plainAddress } from '../address.ts';
 import type { Approach } from './bill.ts';
 import { HttpError } from './reply.ts';

@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws';
-import type { Outlet } from '../../terminal/outlet.ts';
+import type { Outlet } from '../../terminal/connection.ts';
 
 let serials = 0;
 

@@ -1,4 +1,4 @@
-import { safeText } from '../../terminal/text.ts';
+import { safeText } from '../../terminal/safe-text.ts';
 
 const ENTITIES = new Map(
   Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: '\u00a0', lrm: '\u200e', rlm: '\u200f' }),

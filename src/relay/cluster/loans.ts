@@ -1,6 +1,6 @@
 import type { BoxOffice, Refusal, Ticket } from '../../listeners/box-office.ts';
+import type { Player } from '../../screening/playback/player.ts';
 import type { Rooms } from '../../screening/room.ts';
-import type { Player } from '../../screening/transport.ts';
 import type { Publisher } from '../publisher.ts';
 import type { Tap } from '../tap.ts';
 import type { Operation } from './protocol.ts';

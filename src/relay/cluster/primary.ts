@@ -1,7 +1,7 @@
 import type { Worker } from 'node:cluster';
 import type { Logger } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
-import { errorMessage } from '../../terminal/text.ts';
+import { errorMessage } from '../../terminal/safe-text.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import { type Bulletin, type Demand, HEARTBEAT_MS, wants } from '../messages.ts';
 import { Publisher } from '../publisher.ts';

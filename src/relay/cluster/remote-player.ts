@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Player, Transport, TransportSettings } from '../../screening/transport.ts';
-import { errorMessage } from '../../terminal/text.ts';
+import type { Player, Transport, TransportSettings } from '../../screening/playback/player.ts';
+import { errorMessage } from '../../terminal/safe-text.ts';
 import type { Calls } from '../calls.ts';
 import type { RemoteRooms } from '../remote-rooms.ts';
 import type { Operation, PrimaryMethods } from './protocol.ts';

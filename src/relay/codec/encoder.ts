@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { ByteReader } from '../../media/decode/byte-reader.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Frame } from '../../media/frame.ts';
-import { type Rate, TokenBucket } from '../../terminal/token-bucket.ts';
+import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { PictureSink } from '../tap.ts';
 import { readTags } from './flv.ts';
 import { KEY_INTERVAL, type Packet } from './packet.ts';

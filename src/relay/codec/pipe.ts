@@ -2,7 +2,7 @@ import { PassThrough } from 'node:stream';
 import type { Child } from '../../media/child.ts';
 import { ByteReader } from '../../media/decode/byte-reader.ts';
 import { everyFrame, type Ffmpeg } from '../../media/ffmpeg.ts';
-import { errorMessage } from '../../terminal/text.ts';
+import { errorMessage } from '../../terminal/safe-text.ts';
 
 // Nothing is read ahead to learn the format, and nothing is held back to be written with more.
 const PROMPT_INPUT = ['-probesize', '32', '-analyzeduration', '0', '-fpsprobesize', '0', '-threads', '1'];

@@ -1,7 +1,7 @@
 import type { NatsConnection } from '@nats-io/transport-node';
 import type { Logger } from 'pino';
 import type { GenericSchema } from 'valibot';
-import { errorMessage } from '../../terminal/text.ts';
+import { errorMessage } from '../../terminal/safe-text.ts';
 import { connectToNats, disconnect } from './connect.ts';
 import type { NatsOptions } from './options.ts';
 import { checked } from './schemas.ts';

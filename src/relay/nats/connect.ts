@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { AuthorizationError, connect, type NatsConnection, TimeoutError } from '@nats-io/transport-node';
 import type { Logger } from 'pino';
 import { errorCode } from '../../listeners/error.ts';
-import { errorMessage } from '../../terminal/text.ts';
+import { errorMessage } from '../../terminal/safe-text.ts';
 import { clientOptions, type NatsOptions } from './options.ts';
 
 // The client's defaults take minutes to give up on a silent server, and seconds to try the next.

@@ -3,7 +3,7 @@
 import * as v from 'valibot';
 import { QUALITIES } from '../../broadcast/quality.ts';
 import { MAX_FRAME } from '../../media/frame.ts';
-import { ROOM_NAME } from '../../terminal/user-words.ts';
+import { ROOM_NAME } from '../../terminal/user-name-options.ts';
 import { MAX_TEXT_CHARS, MAX_TRACKS } from '../messages.ts';
 import type { ToEdge, ToOrigin } from './protocol.ts';
 import { WireError } from './wire.ts';

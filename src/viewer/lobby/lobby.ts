@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
 import type { Room } from '../../screening/room.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
+import type { Look } from '../../terminal/drawing-modes.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import type { Look } from '../../terminal/modes.ts';
 import { type BlessedCanvas, openBlessedCanvas } from '../blessed-screen.ts';
 import { readingTimeMs } from '../signs/marquee.ts';
 import type { Stage } from '../stage.ts';

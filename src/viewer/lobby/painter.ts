@@ -1,7 +1,7 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode } from '../../terminal/charset.ts';
 import type { Connection } from '../../terminal/connection.ts';
-import { moveTo, RESET_PEN } from '../../terminal/sequences.ts';
+import { moveTo, RESET_PEN } from '../../terminal/escape-sequences.ts';
 import { pen } from '../signs/style.ts';
 import { type Plan, planFor } from './plan.ts';
 

@@ -1,5 +1,5 @@
 import { encode } from '../../terminal/charset.ts';
-import { CLEAR_SCREEN } from '../../terminal/sequences.ts';
+import { CLEAR_SCREEN } from '../../terminal/escape-sequences.ts';
 import type { Scene } from '../scene.ts';
 import { legible } from '../signs/style.ts';
 import { NOTHING_ON } from './listing.ts';

@@ -1,9 +1,9 @@
 import type { Room } from '../../screening/room.ts';
 import { STALL_TIMEOUT_MS } from '../../terminal/connection.ts';
-import type { Mouse } from '../../terminal/input.ts';
-import { MOUSE_OFF, MOUSE_ON } from '../../terminal/sequences.ts';
-import { shorten, textWidth } from '../../terminal/text.ts';
-import { type Rate, TokenBucket } from '../../terminal/token-bucket.ts';
+import { MOUSE_OFF, MOUSE_ON } from '../../terminal/escape-sequences.ts';
+import type { Mouse } from '../../terminal/input-parser.ts';
+import { shorten, textWidth } from '../../terminal/safe-text.ts';
+import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { Scene } from '../scene.ts';
 import { legible, pen, symbolsFor } from '../signs/style.ts';
 import { STALL_GOODBYE } from '../stall.ts';

@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Frame } from '../../media/frame.ts';
 import { drawStill } from '../../picture/still.ts';
+import type { Look } from '../../terminal/drawing-modes.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import type { Look } from '../../terminal/modes.ts';
 import { pen } from '../signs/style.ts';
 
 /** Rows that fill `size`: the frame, centred on black. */

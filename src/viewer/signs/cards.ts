@@ -1,7 +1,7 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import { shorten, textWidth } from '../../terminal/text.ts';
-import { wrap } from '../../terminal/wrap.ts';
+import { shorten, textWidth } from '../../terminal/safe-text.ts';
+import { wrap } from '../../terminal/word-wrap.ts';
 import { centred, type Line, type Sign, widthOf } from './sign.ts';
 import { countdown } from './status-line.ts';
 import { legible, symbolsFor, type Tone } from './style.ts';

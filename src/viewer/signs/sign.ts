@@ -2,7 +2,7 @@ import type { Caption } from '../../broadcast/view.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode } from '../../terminal/charset.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import { shorten, textWidth } from '../../terminal/text.ts';
+import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { legible, pen, symbolsFor, type Tone } from './style.ts';
 
 export type Span = readonly [tone: Tone, text: string];

@@ -1,8 +1,8 @@
 import type { Status } from '../../screening/feed.ts';
-import { formatTime } from '../../screening/time.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import { shorten, textWidth } from '../../terminal/text.ts';
+import { shorten, textWidth } from '../../terminal/safe-text.ts';
+import { formatTime } from '../../time/timecode.ts';
 import { type Sign, type Span, widthOf } from './sign.ts';
 import { legible, type Symbols, symbolsFor } from './style.ts';
 

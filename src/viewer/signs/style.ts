@@ -1,7 +1,7 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { spell } from '../../terminal/charset.ts';
-import type { ColorMode } from '../../terminal/modes.ts';
-import { safeText, steadyText } from '../../terminal/text.ts';
+import type { ColorMode } from '../../terminal/drawing-modes.ts';
+import { safeText, steadyText } from '../../terminal/safe-text.ts';
 
 /** The part that a run of text plays. Those that begin with `card` stand on a raised panel, the rest on black. */
 export type Tone = 'bright' | 'plain' | 'dim' | 'faint' | 'accent' | 'banner' | 'card' | 'card-dim' | 'card-accent';

@@ -1,7 +1,7 @@
 import type { Status } from '../../screening/feed.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect, Size } from '../../terminal/geometry.ts';
-import { wrap } from '../../terminal/wrap.ts';
+import { wrap } from '../../terminal/word-wrap.ts';
 import { centred, type Sign } from './sign.ts';
 import { legible } from './style.ts';
 

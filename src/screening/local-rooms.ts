@@ -1,13 +1,13 @@
 import { EventEmitter } from 'node:events';
-import { Chores } from './chores.ts';
-import { DEFAULT_MAX_PRIVATE, type Playback, type Services } from './options.ts';
+import { BackgroundTasks } from './background-tasks.ts';
+import { DEFAULT_MAX_PRIVATE, type ScreeningConfig, type Services } from './config.ts';
+import type { Player } from './playback/player.ts';
 import type { Room, Rooms } from './room.ts';
 import { Screening } from './screening.ts';
-import type { Player } from './transport.ts';
 
-export interface Plan {
+export interface RoomsConfig {
   /** By name, in the lobby's order. */
-  readonly rooms: Readonly<Record<string, Playback>>;
+  readonly rooms: Readonly<Record<string, ScreeningConfig>>;
   /** Private screenings at one time, over all rooms; 0 turns them off. */
   readonly maxPrivate?: number;
 }
@@ -18,11 +18,11 @@ interface Hall {
 }
 
 /** The rooms that are screened in this process, and their private screenings. */
-export class Cinema extends EventEmitter<{ change: [] }> implements Rooms {
+export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
   readonly #services: Services;
   readonly #privates = new Set<Screening>();
   readonly #abort = new AbortController();
-  readonly #closing = new Chores();
+  readonly #closing = new BackgroundTasks();
   #halls = new Map<string, Hall>();
   #maxPrivate = DEFAULT_MAX_PRIVATE;
   #turn: Promise<unknown> = Promise.resolve();
@@ -42,7 +42,7 @@ export class Cinema extends EventEmitter<{ change: [] }> implements Rooms {
   }
 
   /** Opens, changes and closes rooms. Rejects with a `MediaError`, and changes nothing, if one has nothing to play. */
-  apply(plan: Plan): Promise<void> {
+  apply(plan: RoomsConfig): Promise<void> {
     const applied = this.#turn.then(() => this.#apply(plan));
     this.#turn = applied.catch(() => {});
     return applied;
@@ -61,7 +61,7 @@ export class Cinema extends EventEmitter<{ change: [] }> implements Rooms {
     await this.#closing.done();
   }
 
-  async #apply({ rooms, maxPrivate = DEFAULT_MAX_PRIVATE }: Plan): Promise<void> {
+  async #apply({ rooms, maxPrivate = DEFAULT_MAX_PRIVATE }: RoomsConfig): Promise<void> {
     const halls = new Map<string, Hall>();
     const changes: (() => void)[] = [];
     try {
@@ -87,7 +87,7 @@ export class Cinema extends EventEmitter<{ change: [] }> implements Rooms {
     await Promise.all([...halls].map(([name, { screening }]) => kept.has(name) || screening.close()));
   }
 
-  async #open(name: string, playback: Playback): Promise<Hall> {
+  async #open(name: string, playback: ScreeningConfig): Promise<Hall> {
     const logger = this.#services.logger.child({ room: name });
     const screening = await Screening.open({ ...playback, ...this.#services, logger, signal: this.#abort.signal });
     const openPrivate = async (): Promise<Player> => this.#openPrivate(screening);

@@ -1,18 +1,18 @@
-import { SAME_TIME } from '../media/decode/timeline.ts';
-import { MediaError } from '../media/error.ts';
-import type { Film } from '../media/film.ts';
-import type { TimedFrame } from '../media/frame.ts';
-import type { Chores } from './chores.ts';
-import type { Clock } from './clock.ts';
-import { Decoder, type DecoderListener, type Stretch } from './decoder.ts';
-import { FrameBuffer } from './frame-buffer.ts';
-import type { FramePool } from './frame-pool.ts';
-import type { Passage } from './passage.ts';
+import { SAME_TIME } from '../../media/decode/timeline.ts';
+import { MediaError } from '../../media/error.ts';
+import type { Film } from '../../media/film.ts';
+import type { TimedFrame } from '../../media/frame.ts';
+import type { Clock } from '../../time/clock.ts';
+import type { BackgroundTasks } from '../background-tasks.ts';
+import type { Passage } from '../passage.ts';
+import { FrameBuffer } from './buffer.ts';
+import { type DecoderListener, DecoderRun, type Stretch } from './decoder-run.ts';
+import type { FramePool } from './memory-pool.ts';
 
-export interface SpoolServices {
+export interface PrefetcherServices {
   readonly pool: FramePool;
   readonly clock: Clock;
-  readonly chores: Chores;
+  readonly chores: BackgroundTasks;
   readonly yielding: boolean;
   /** Something has happened that `tend` should see. */
   wake(): void;
@@ -39,7 +39,7 @@ const MAX_LAST_FRAME_SECONDS = 6;
 const EMPTY_SECONDS = 30;
 
 /** Keeps one film's buffer filled around the playhead. */
-export class Spool {
+export class Prefetcher {
   readonly film: Film;
   readonly buffer: FrameBuffer;
   /** The time of the key frame that a fast start landed on, until the playhead has been moved there. */
@@ -47,9 +47,9 @@ export class Spool {
   /** No decoder is started before this time of the clock. */
   notBeforeMs = 0;
 
-  readonly #services: SpoolServices;
-  #forward: Decoder | undefined;
-  #backward: Decoder | undefined;
+  readonly #services: PrefetcherServices;
+  #forward: DecoderRun | undefined;
+  #backward: DecoderRun | undefined;
   #end = Infinity;
   #position = 0;
   #fast = false;
@@ -57,7 +57,7 @@ export class Spool {
   #leastLag = Infinity;
   #failures = 0;
 
-  constructor(film: Film, services: SpoolServices) {
+  constructor(film: Film, services: PrefetcherServices) {
     this.film = film;
     this.buffer = new FrameBuffer(services.pool, film.fps);
     this.#services = services;
@@ -219,13 +219,13 @@ export class Spool {
     this.#backward.pull();
   }
 
-  #decode(stretch: Stretch, frame: DecoderListener['frame'], onEnd: () => void): Decoder {
+  #decode(stretch: Stretch, frame: DecoderListener['frame'], onEnd: () => void): DecoderRun {
     const end = (): void => {
       onEnd();
       this.#services.wake();
     };
     const { pool, yielding } = this.#services;
-    return new Decoder(this.film, { ...stretch, yielding }, pool, { frame, end, failure: this.#onFailure });
+    return new DecoderRun(this.film, { ...stretch, yielding }, pool, { frame, end, failure: this.#onFailure });
   }
 
   readonly #onFailure = (error: MediaError): void => {

@@ -1,6 +1,6 @@
-import { SAME_TIME } from '../media/decode/timeline.ts';
-import type { TimedFrame } from '../media/frame.ts';
-import type { FramePool } from './frame-pool.ts';
+import { SAME_TIME } from '../../media/decode/timeline.ts';
+import type { TimedFrame } from '../../media/frame.ts';
+import type { FramePool } from './memory-pool.ts';
 
 /** An unbroken run of one film's frames, in rising time. Each is on screen until the next one's time. */
 export class FrameBuffer {

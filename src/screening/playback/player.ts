@@ -1,13 +1,7 @@
-import type { Source } from '../media/film.ts';
-import type { ListOptions } from '../media/list.ts';
-import type { Feed } from './feed.ts';
-
-/** A place in a film. `relative` counts from the playhead, and then `value` may be negative. */
-export interface TimeSpec {
-  readonly unit: 'seconds' | 'percent' | 'frames';
-  readonly value: number;
-  readonly relative: boolean;
-}
+import type { Source } from '../../media/film.ts';
+import type { ListOptions } from '../../media/list.ts';
+import type { TimeSpec } from '../../time/timecode.ts';
+import type { Feed } from '../feed.ts';
 
 /** What a transport is set to, beyond the feed's status. */
 export interface TransportSettings {

@@ -1,4 +1,4 @@
-import { safeText } from '../terminal/text.ts';
+import { safeText } from '../terminal/safe-text.ts';
 
 const SLOWEST = 1 / 4;
 const FASTEST = 4;

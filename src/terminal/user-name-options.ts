@@ -1,4 +1,4 @@
-import { COLOR_MODES, type ColorMode, GLYPH_SETS, type GlyphSet, type Look } from './modes.ts';
+import { COLOR_MODES, type ColorMode, GLYPH_SETS, type GlyphSet, type Look } from './drawing-modes.ts';
 
 /** What a user name such as `late+truecolor` asks for. */
 export interface UserWords {

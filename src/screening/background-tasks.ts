@@ -1,5 +1,5 @@
 /** Work that goes on in the background, and that closing must wait for. */
-export class Chores {
+export class BackgroundTasks {
   readonly #pending = new Set<Promise<unknown>>();
 
   /** How the work turns out is of no interest. */

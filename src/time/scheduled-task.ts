@@ -1,7 +1,7 @@
 import type { Clock } from './clock.ts';
 
 /** Runs one task whenever it is woken and whenever it said it is next due, never inside itself. */
-export class Pulse {
+export class ScheduledTask {
   readonly #clock: Clock;
   readonly #task: (nowMs: number) => number;
   #cancel: (() => void) | undefined;

@@ -1,10 +1,10 @@
-import type { Film, Source } from '../media/film.ts';
-import type { Clock } from './clock.ts';
-import type { PlayState } from './feed.ts';
-import type { Marks } from './marks.ts';
-import { type Passage, within } from './passage.ts';
-import { Playhead } from './playhead.ts';
-import type { Booking } from './programme.ts';
+import type { Film, Source } from '../../media/film.ts';
+import type { Clock } from '../../time/clock.ts';
+import type { PlayState } from '../feed.ts';
+import { type Passage, within } from '../passage.ts';
+import { Playhead } from '../playhead.ts';
+import type { Marks } from '../programme/in-out-marks.ts';
+import type { Booking } from '../programme/programme.ts';
 
 /** A jump of the playhead. With `fast`, a key frame nearby will do. */
 export interface Cut {

@@ -1,4 +1,4 @@
-import { clip, textWidth, withoutFirst } from './text.ts';
+import { clip, textWidth, withoutFirst } from './safe-text.ts';
 
 // Scripts written without spaces may break between any two characters, but never before a closing mark or after
 // an opening one.

@@ -1,20 +1,21 @@
-import { SAME_TIME } from '../media/decode/timeline.ts';
-import type { Source } from '../media/film.ts';
-import type { Item, ListOptions } from '../media/list.ts';
-import { safeText } from '../terminal/text.ts';
-import type { Changeover } from './changeover.ts';
-import type { Deck } from './deck.ts';
-import type { Marks } from './marks.ts';
-import { MAX_VOLUME, PLAYBACK_DEFAULTS } from './options.ts';
-import type { Projector } from './projector.ts';
-import { checkSpeed } from './speed.ts';
-import { formatTime, resolveTime } from './time.ts';
-import type { TimeSpec, Transport, TransportSettings } from './transport.ts';
+import { SAME_TIME } from '../../media/decode/timeline.ts';
+import type { Source } from '../../media/film.ts';
+import type { Item, ListOptions } from '../../media/list.ts';
+import { safeText } from '../../terminal/safe-text.ts';
+import { checkSpeed } from '../../time/speed.ts';
+import type { TimeSpec } from '../../time/timecode.ts';
+import { formatTime, resolveTime } from '../../time/timecode.ts';
+import type { Changeover } from '../changeover.ts';
+import { MAX_VOLUME, PLAYBACK_DEFAULTS } from '../config.ts';
+import type { FrameScheduler } from '../frames/scheduler.ts';
+import type { Marks } from '../programme/in-out-marks.ts';
+import type { Transport, TransportSettings } from './player.ts';
+import type { Deck } from './state.ts';
 
 export interface ControlsParts {
   readonly deck: Deck;
   readonly changeover: Changeover;
-  readonly projector: Projector;
+  readonly projector: FrameScheduler;
   readonly signal: AbortSignal;
   onChange(): void;
   onAnnouncement(text: string): void;

@@ -1,4 +1,4 @@
-import { safeText } from '../terminal/text.ts';
+import { safeText } from '../terminal/safe-text.ts';
 
 /** When a programme begins, as plain data. A `zone` is an offset such as `+01:00` or an IANA name; null is local. */
 export type Showtime =

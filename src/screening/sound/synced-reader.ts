@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
-import type { Ffmpeg } from '../media/ffmpeg.ts';
-import type { Film } from '../media/film.ts';
-import { SoundDecoder, type SoundFilm } from '../media/sound/decoder.ts';
-import { BYTES_PER_SAMPLE, SAMPLE_RATE } from '../media/sound/pcm.ts';
-import type { Passage } from './passage.ts';
+import type { Ffmpeg } from '../../media/ffmpeg.ts';
+import type { Film } from '../../media/film.ts';
+import { SoundDecoder, type SoundFilm } from '../../media/sound/decoder.ts';
+import { BYTES_PER_SAMPLE, SAMPLE_RATE } from '../../media/sound/pcm.ts';
+import type { Passage } from '../passage.ts';
 
 // All in seconds of the clock.
 /** Sound that is no further out than this is left alone, since every correction is a click. */
@@ -14,7 +14,7 @@ const MAX_STEP = 0.4;
 const PATIENCE = { starting: 10, running: 2, broken: 0.5, ended: Infinity };
 
 /** Reads one film's sound at one speed, and keeps it at the playhead by skipping or waiting. */
-export class SoundHead {
+export class SyncedReader {
   readonly #film: Film;
   readonly #speed: number;
   readonly #decoder: SoundDecoder;

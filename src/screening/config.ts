@@ -1,12 +1,12 @@
 import type { Logger } from 'pino';
 import type { Source } from '../media/film.ts';
 import type { FilmOptions } from '../media/options.ts';
-import type { Clock } from './clock.ts';
-import type { Showtime } from './showtime.ts';
-import type { TimeSpec } from './transport.ts';
+import type { Clock } from '../time/clock.ts';
+import type { Showtime } from '../time/showtime.ts';
+import type { TimeSpec } from '../time/timecode.ts';
 
 /** What a screening shows, and how. A reload may change any of it. */
-export interface Playback {
+export interface ScreeningConfig {
   /** Films, folders and playlists; with none, the built-in reel. */
   readonly sources: readonly Source[];
   readonly film: FilmOptions;
@@ -34,7 +34,7 @@ export interface Services {
   readonly clock?: Clock;
 }
 
-export interface ScreeningOptions extends Playback, Services {
+export interface ScreeningOptions extends ScreeningConfig, Services {
   /** The clock stands still while nobody watches, so that a lone viewer misses nothing. */
   readonly waitsForViewer?: boolean;
   /** Cuts short the opening of its sources. */

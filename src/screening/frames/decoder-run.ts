@@ -1,7 +1,7 @@
-import { asMediaError, type MediaError } from '../media/error.ts';
-import type { DecodeRequest, Film } from '../media/film.ts';
-import type { TimedFrame } from '../media/frame.ts';
-import type { FramePool } from './frame-pool.ts';
+import { asMediaError, type MediaError } from '../../media/error.ts';
+import type { DecodeRequest, Film } from '../../media/film.ts';
+import type { TimedFrame } from '../../media/frame.ts';
+import type { FramePool } from './memory-pool.ts';
 
 export type Stretch = Pick<DecodeRequest, 'from' | 'to' | 'fast' | 'yielding'>;
 
@@ -12,7 +12,7 @@ export interface DecoderListener {
 }
 
 /** One run of a film's decoder, asked for a frame at a time. Once stopped, it says no more. */
-export class Decoder {
+export class DecoderRun {
   readonly #abort = new AbortController();
   readonly #frames: AsyncIterator<TimedFrame>;
   readonly #title: string;

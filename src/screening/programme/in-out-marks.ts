@@ -1,8 +1,8 @@
-import { MediaError } from '../media/error.ts';
-import type { Film } from '../media/film.ts';
-import type { Playback } from './options.ts';
-import { formatTime, resolveTime } from './time.ts';
-import type { TimeSpec } from './transport.ts';
+import { MediaError } from '../../media/error.ts';
+import type { Film } from '../../media/film.ts';
+import type { TimeSpec } from '../../time/timecode.ts';
+import { formatTime, resolveTime } from '../../time/timecode.ts';
+import type { ScreeningConfig } from '../config.ts';
 
 /** The part of a film that plays, in seconds; null at the film's own start or end. */
 export interface Marks {
@@ -17,7 +17,7 @@ function place(time: TimeSpec | undefined, film: Film): number | null {
 }
 
 /** The marks that the settings give a film. Throws a `MediaError` when they leave nothing of it. */
-export function firstMarks(film: Film, { start, end }: Pick<Playback, 'start' | 'end'>): Marks {
+export function firstMarks(film: Film, { start, end }: Pick<ScreeningConfig, 'start' | 'end'>): Marks {
   const marks = { in: film.seekable ? place(start, film) : null, out: place(end, film) };
   const [from, to] = [marks.in ?? 0, Math.min(marks.out ?? Infinity, film.duration ?? Infinity)];
   if (from < to) return marks;

@@ -1,13 +1,13 @@
-import { Mp3Encoder } from '../media/sound/mp3-encoder.ts';
-import { Soundtrack, type SoundtrackParts } from './soundtrack.ts';
+import { Mp3Encoder } from '../../media/sound/mp3-encoder.ts';
+import { Mixer, type MixerParts } from './mixer.ts';
 
 /** A screening's sound as MP3: encoded once for all listeners, and only while there is one. */
-export class Radio {
-  readonly #parts: SoundtrackParts;
+export class Mp3Stream {
+  readonly #parts: MixerParts;
   readonly #listeners = new Set<{ readonly hear: (mp3: Uint8Array) => void }>();
   #stop: (() => void) | undefined;
 
-  constructor(parts: SoundtrackParts) {
+  constructor(parts: MixerParts) {
     this.#parts = parts;
     parts.signal.addEventListener('abort', () => this.#goOffAir());
   }
@@ -30,7 +30,7 @@ export class Radio {
       },
       onFailure: (reason) => logger.warn(`restarting the sound's encoder: ${reason}`),
     });
-    const soundtrack = new Soundtrack(encoder, this.#parts);
+    const soundtrack = new Mixer(encoder, this.#parts);
     return () => {
       soundtrack.stop();
       chores.add(encoder.close());

@@ -1,13 +1,13 @@
 import { basename } from 'node:path';
-import { asMediaError, MediaError } from '../media/error.ts';
-import type { Film, Source } from '../media/film.ts';
-import { titleOf } from '../media/input/url.ts';
-import { type Item, type ListOptions, listSources } from '../media/list.ts';
-import { isUrl, sourceName } from '../media/name.ts';
-import type { Clock } from './clock.ts';
-import { firstMarks, type Marks } from './marks.ts';
-import type { Playback } from './options.ts';
-import type { Shelf } from './shelf.ts';
+import { asMediaError, MediaError } from '../../media/error.ts';
+import type { Film, Source } from '../../media/film.ts';
+import { titleOf } from '../../media/input/url.ts';
+import { type Item, type ListOptions, listSources } from '../../media/list.ts';
+import { isUrl, sourceName } from '../../media/name.ts';
+import type { Clock } from '../../time/clock.ts';
+import type { ScreeningConfig } from '../config.ts';
+import type { FilmCache } from './film-cache.ts';
+import { firstMarks, type Marks } from './in-out-marks.ts';
 
 export type Direction = 1 | -1;
 
@@ -22,8 +22,8 @@ export interface Booking {
   readonly wraps: boolean;
 }
 
-export interface ProgrammeOptions extends Pick<Playback, 'start' | 'end'> {
-  readonly shelf: Shelf;
+export interface ProgrammeOptions extends Pick<ScreeningConfig, 'start' | 'end'> {
+  readonly shelf: FilmCache;
   readonly clock: Clock;
   /** Leaves out pipes and live streams, which belong to the shared screening. */
   readonly seekableOnly?: boolean;

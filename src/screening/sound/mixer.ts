@@ -1,17 +1,24 @@
 import type { Logger } from 'pino';
-import type { Ffmpeg } from '../media/ffmpeg.ts';
-import { hasSound } from '../media/sound/decoder.ts';
-import { amplify, BLOCK_MS, BLOCK_SAMPLES, BYTES_PER_SAMPLE, type PcmOutlet, SAMPLE_RATE } from '../media/sound/pcm.ts';
-import type { Chores } from './chores.ts';
-import type { Clock } from './clock.ts';
-import type { Running } from './machinery.ts';
-import { type Passage, secondsLeft } from './passage.ts';
-import { Pulse } from './pulse.ts';
-import { SoundHead } from './sound-head.ts';
+import type { Ffmpeg } from '../../media/ffmpeg.ts';
+import { hasSound } from '../../media/sound/decoder.ts';
+import {
+  amplify,
+  BLOCK_MS,
+  BLOCK_SAMPLES,
+  BYTES_PER_SAMPLE,
+  type PcmOutlet,
+  SAMPLE_RATE,
+} from '../../media/sound/pcm.ts';
+import type { Clock } from '../../time/clock.ts';
+import { ScheduledTask } from '../../time/scheduled-task.ts';
+import type { BackgroundTasks } from '../background-tasks.ts';
+import { type Passage, secondsLeft } from '../passage.ts';
+import type { Running } from '../playback/engine.ts';
+import { SyncedReader } from './synced-reader.ts';
 
-export interface SoundtrackParts {
+export interface MixerParts {
   readonly clock: Clock;
-  readonly chores: Chores;
+  readonly chores: BackgroundTasks;
   readonly signal: AbortSignal;
   readonly logger: Logger;
   ffmpeg(): Ffmpeg;
@@ -27,22 +34,22 @@ const START_EVERY_MS = 150;
 const MAX_BACKLOG_MS = 500;
 
 /** One unbroken run of samples by the clock: the film's sound where it has any, and silence elsewhere. */
-export class Soundtrack {
+export class Mixer {
   readonly #outlet: PcmOutlet;
-  readonly #parts: SoundtrackParts;
-  readonly #pulse: Pulse;
-  #heads: SoundHead[] = [];
-  #inUse = new Set<SoundHead>();
+  readonly #parts: MixerParts;
+  readonly #pulse: ScheduledTask;
+  #heads: SyncedReader[] = [];
+  #inUse = new Set<SyncedReader>();
   #blockDueMs: number;
   #startedAtMs = -Infinity;
   #gain: number;
 
-  constructor(outlet: PcmOutlet, parts: SoundtrackParts) {
+  constructor(outlet: PcmOutlet, parts: MixerParts) {
     this.#outlet = outlet;
     this.#parts = parts;
     this.#gain = parts.gain();
     this.#blockDueMs = parts.clock.now();
-    this.#pulse = new Pulse(parts.clock, (nowMs) => this.#run(nowMs));
+    this.#pulse = new ScheduledTask(parts.clock, (nowMs) => this.#run(nowMs));
     parts.signal.addEventListener('abort', this.stop);
     if (!parts.signal.aborted) this.#pulse.wake();
   }
@@ -88,7 +95,7 @@ export class Soundtrack {
     let head = this.#heads.find((each) => !this.#inUse.has(each) && each.serves(film, speed, at, nowMs));
     if (!head && nowMs - this.#startedAtMs >= START_EVERY_MS) {
       this.#startedAtMs = nowMs;
-      head = new SoundHead(film, { speed, position: at }, this.#parts);
+      head = new SyncedReader(film, { speed, position: at }, this.#parts);
       this.#heads.push(head);
     }
     if (head) this.#inUse.add(head);

@@ -1,14 +1,14 @@
-import type { Film, Source } from '../media/film.ts';
-import { openFilm } from '../media/open.ts';
-import type { FilmOptions } from '../media/options.ts';
-import type { Clock } from './clock.ts';
+import type { Film, Source } from '../../media/film.ts';
+import { openFilm } from '../../media/open.ts';
+import type { FilmOptions } from '../../media/options.ts';
+import type { Clock } from '../../time/clock.ts';
 
 /** After this a source is opened anew, since files are replaced and addresses expire. */
 const FRESH_MS = 300_000;
 const MAX_FILMS = 64;
 
 /** Films that were opened lately, so that a programme of short ones does not probe them on every pass. */
-export class Shelf {
+export class FilmCache {
   readonly options: FilmOptions;
   readonly #clock: Clock;
   readonly #films = new Map<Source, { readonly film: Film; readonly openedAtMs: number }>();

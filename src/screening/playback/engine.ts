@@ -1,23 +1,23 @@
-import { MediaError } from '../media/error.ts';
-import type { Film } from '../media/film.ts';
-import type { Frame } from '../media/frame.ts';
-import { isUrl } from '../media/name.ts';
-import { FILM_DEFAULTS } from '../media/options.ts';
-import { paintedFilm } from '../media/painted.ts';
-import { builtInReel } from '../media/reel/reel.ts';
-import type { Bill } from './bill.ts';
-import { Changeover } from './changeover.ts';
-import type { Chores } from './chores.ts';
-import type { Clock } from './clock.ts';
-import { Deck } from './deck.ts';
-import { PLAYBACK_DEFAULTS } from './options.ts';
-import type { Passage } from './passage.ts';
-import { Projector } from './projector.ts';
-import { Timetable } from './timetable.ts';
+import { MediaError } from '../../media/error.ts';
+import type { Film } from '../../media/film.ts';
+import type { Frame } from '../../media/frame.ts';
+import { isUrl } from '../../media/name.ts';
+import { FILM_DEFAULTS } from '../../media/options.ts';
+import { paintedFilm } from '../../media/painted.ts';
+import { builtInReel } from '../../media/reel/reel.ts';
+import type { Clock } from '../../time/clock.ts';
+import type { BackgroundTasks } from '../background-tasks.ts';
+import { Changeover } from '../changeover.ts';
+import { PLAYBACK_DEFAULTS } from '../config.ts';
+import { FrameScheduler } from '../frames/scheduler.ts';
+import type { Passage } from '../passage.ts';
+import type { Bill } from '../programme/load.ts';
+import { Timetable } from '../timetable.ts';
+import { Deck } from './state.ts';
 
 export interface MachineryServices {
   readonly clock: Clock;
-  readonly chores: Chores;
+  readonly chores: BackgroundTasks;
   readonly signal: AbortSignal;
   readonly waitsForViewer: boolean;
   readonly yielding: boolean;
@@ -44,7 +44,7 @@ export class Machinery {
   readonly deck: Deck;
   readonly changeover: Changeover;
   readonly timetable: Timetable;
-  readonly projector: Projector;
+  readonly projector: FrameScheduler;
   readonly #services: MachineryServices;
   #wasWatched = false;
   #reel: { readonly film: Film; readonly sinceMs: number } | undefined;
@@ -55,7 +55,7 @@ export class Machinery {
     this.deck = new Deck(bill.first, bill.playback.speed ?? PLAYBACK_DEFAULTS.speed, services.clock);
     this.changeover = new Changeover(bill.programme, this.deck, { ...services, onFinish: () => this.#onFinish() });
     this.timetable = new Timetable(this.deck, this.changeover, services);
-    this.projector = new Projector({
+    this.projector = new FrameScheduler({
       ...services,
       limits: () => this.#limits(),
       onEnd: (film, end) => this.#onEnd(film, end),

@@ -1,11 +1,11 @@
-import { SAME_TIME } from '../media/decode/timeline.ts';
-import type { Film } from '../media/film.ts';
-import type { Frame } from '../media/frame.ts';
-import { FramePool } from './frame-pool.ts';
-import { type Passage, secondsLeft } from './passage.ts';
-import { Spool, type SpoolServices } from './spool.ts';
+import { SAME_TIME } from '../../media/decode/timeline.ts';
+import type { Film } from '../../media/film.ts';
+import type { Frame } from '../../media/frame.ts';
+import { type Passage, secondsLeft } from '../passage.ts';
+import { FramePool } from './memory-pool.ts';
+import { Prefetcher, type PrefetcherServices } from './prefetcher.ts';
 
-export interface ProjectorOptions extends Omit<SpoolServices, 'pool'> {
+export interface FrameSchedulerOptions extends Omit<PrefetcherServices, 'pool'> {
   /** Asked each time, since a reload may change them. */
   limits(): { readonly bufferBytes: number; readonly maxFps: number };
   onFrame(frame: Frame): void;
@@ -19,19 +19,19 @@ const BURST_MS = 80;
 const BLACK: Frame = { width: 64, height: 36, rgb: new Uint8Array(64 * 36 * 3) };
 
 /** Puts the frames of the present passage on screen as they fall due, and has the next passage's ready. */
-export class Projector {
+export class FrameScheduler {
   /** The frame on screen. */
   frame: Frame | undefined;
 
-  readonly #options: ProjectorOptions;
-  readonly #services: SpoolServices;
-  #spool: Spool | undefined;
-  #nextSpool: Spool | undefined;
+  readonly #options: FrameSchedulerOptions;
+  readonly #services: PrefetcherServices;
+  #spool: Prefetcher | undefined;
+  #nextSpool: Prefetcher | undefined;
   #poster: Frame | undefined;
   #jumpedAtMs = -Infinity;
   #restUntilMs = 0;
 
-  constructor(options: ProjectorOptions) {
+  constructor(options: FrameSchedulerOptions) {
     this.#options = options;
     this.#services = { ...options, pool: new FramePool() };
   }
@@ -42,7 +42,7 @@ export class Projector {
   }
 
   /** The spool of the passage now showing, if it is of this film. */
-  spoolOf(film: Film): Spool | undefined {
+  spoolOf(film: Film): Prefetcher | undefined {
     return this.#spool?.film === film ? this.#spool : undefined;
   }
 
@@ -61,7 +61,7 @@ export class Projector {
       return;
     }
     next?.reset();
-    this.#spool = new Spool(film, this.#services);
+    this.#spool = new Prefetcher(film, this.#services);
     this.#spool.reset(fast);
     if (inBurst) this.#spool.notBeforeMs = now + BURST_MS;
   }
@@ -74,7 +74,7 @@ export class Projector {
       return Infinity;
     }
     if (!this.spoolOf(passage.film)) this.cut(passage.film, passage.position);
-    const spool = this.#spool as Spool;
+    const spool = this.#spool as Prefetcher;
     const frameDueMs = this.#showDue(spool, passage, now);
     // First, because starting a decoder holds this process up for tens of milliseconds.
     if (this.#poster) this.#show(this.#poster);
@@ -96,7 +96,7 @@ export class Projector {
     this.#services.pool.drain();
   }
 
-  #tend(spool: Spool, passage: Passage, next: Passage | undefined): void {
+  #tend(spool: Prefetcher, passage: Passage, next: Passage | undefined): void {
     const { bufferBytes } = this.#options.limits();
     const wanted = next && this.#needsSpool(spool, passage, next) ? next : undefined;
     if (this.#nextSpool && !(this.#nextSpool.film === wanted?.film && this.#nextSpool.isAt(wanted.position))) {
@@ -105,12 +105,12 @@ export class Projector {
     }
     spool.tend(passage, wanted ? bufferBytes * (1 - NEXT_SHARE) : bufferBytes);
     if (!wanted) return;
-    this.#nextSpool ??= new Spool(wanted.film, this.#services);
+    this.#nextSpool ??= new Prefetcher(wanted.film, this.#services);
     const unusedBytes = bufferBytes - spool.buffer.length * spool.frameBytes;
     this.#nextSpool.tend(wanted, Math.min(unusedBytes, bufferBytes * NEXT_SHARE));
   }
 
-  #needsSpool(spool: Spool, passage: Passage, next: Passage): boolean {
+  #needsSpool(spool: Prefetcher, passage: Passage, next: Passage): boolean {
     if (passage.motion !== 'playing') return false;
     if (next.film === spool.film && spool.buffer.covers(next.position)) return false;
     // A pipe has only one reader at a time.
@@ -119,7 +119,7 @@ export class Projector {
   }
 
   /** Returns when the frame after it is due. */
-  #showDue({ buffer, film }: Spool, { position, speed, motion }: Passage, now: number): number {
+  #showDue({ buffer, film }: Prefetcher, { position, speed, motion }: Passage, now: number): number {
     const index = buffer.indexAt(position);
     const frame = buffer.frame(index);
     const onTime = buffer.covers(position);

@@ -1,5 +1,11 @@
-import { safeText } from '../terminal/text.ts';
-import type { TimeSpec } from './transport.ts';
+import { safeText } from '../terminal/safe-text.ts';
+
+/** A place in a film. `relative` counts from the playhead, and then `value` may be negative. */
+export interface TimeSpec {
+  readonly unit: 'seconds' | 'percent' | 'frames';
+  readonly value: number;
+  readonly relative: boolean;
+}
 
 const TIME = /^([+-]?)(?:(\d*\.?\d+)%|(\d+)f|(?:(\d+):)??(?:(\d+):)?(\d*\.?\d+)s?)$/i;
 const FORMS = 'use 90, 1:30, 0:01:30.5, 50% or 2250f, with + or - in front to count from the playhead';

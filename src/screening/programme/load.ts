@@ -1,18 +1,17 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { MediaError } from '../media/error.ts';
-import { type Item, listSources } from '../media/list.ts';
-import { sourceName } from '../media/name.ts';
-import { builtInReel } from '../media/reel/reel.ts';
-import type { Clock } from './clock.ts';
-import type { Playback } from './options.ts';
+import { MediaError } from '../../media/error.ts';
+import { type Item, listSources } from '../../media/list.ts';
+import { sourceName } from '../../media/name.ts';
+import { builtInReel } from '../../media/reel/reel.ts';
+import type { Clock } from '../../time/clock.ts';
+import type { ScreeningConfig } from '../config.ts';
+import { FilmCache } from './film-cache.ts';
 import { type Booking, type Direction, Programme } from './programme.ts';
-import { Shelf } from './shelf.ts';
-import { shuffled } from './shuffle.ts';
 
 /** A playback whose sources have been listed, and one of them opened. */
 export interface Bill {
-  readonly playback: Playback;
+  readonly playback: ScreeningConfig;
   readonly programme: Programme;
   readonly first: Booking;
   /** Why items were left out or passed over on the way. */
@@ -34,7 +33,7 @@ export interface Legacy {
 }
 
 /** Rejects with a `MediaError` when nothing can be played. */
-export async function drawUpBill(playback: Playback, services: BillServices, legacy?: Legacy): Promise<Bill> {
+export async function drawUpBill(playback: ScreeningConfig, services: BillServices, legacy?: Legacy): Promise<Bill> {
   const { clock, signal } = services;
   const { sources, film, start, end, shuffle, showtime, speed = 1 } = playback;
   const before = legacy?.bill;
@@ -46,7 +45,7 @@ export async function drawUpBill(playback: Playback, services: BillServices, leg
   const seed = showtime && showtime.kind !== 'after' ? JSON.stringify(showtime) : (before?.seed ?? randomUUID());
   const order = shuffle ? shuffled(items, seed, ({ source }) => sourceName(source)) : items;
   const sameLook = before && isDeepStrictEqual(before.playback.film, film);
-  const shelf = sameLook ? before.programme.options.shelf : new Shelf(film, clock);
+  const shelf = sameLook ? before.programme.options.shelf : new FilmCache(film, clock);
   let report = (error: MediaError): void => void errors.push(error);
   const onFailure = (error: MediaError): void => report(error);
   const programme = new Programme([...order, ...(legacy?.queued ?? [])], { shelf, clock, start, end, onFailure });
@@ -58,8 +57,8 @@ export async function drawUpBill(playback: Playback, services: BillServices, leg
 }
 
 /** For a reload. A room that has nothing to play just now does not hold up changes to anything else. */
-export async function redrawBill(playback: Playback, services: BillServices, legacy: Legacy): Promise<Bill> {
-  const films = ({ sources, film, start, end }: Playback): unknown => [sources, film, start, end];
+export async function redrawBill(playback: ScreeningConfig, services: BillServices, legacy: Legacy): Promise<Bill> {
+  const films = ({ sources, film, start, end }: ScreeningConfig): unknown => [sources, film, start, end];
   try {
     return await drawUpBill(playback, services, legacy);
   } catch (error) {
@@ -75,4 +74,16 @@ export function openingOf(programme: Programme, speed: number): [index: number, 
 
 function reelOf(before: Bill | undefined): Item {
   return (before?.playback.sources.length === 0 && before.programme.items[0]) || { source: builtInReel() };
+}
+
+/** The same seed gives the same order, and what is added to the list does not disturb the order of the rest. */
+export function shuffled<T>(items: readonly T[], seed: string, name: (item: T) => string): T[] {
+  const seen = new Map<string, number>();
+  const drawn = items.map((item) => {
+    const repeat = seen.get(name(item)) ?? 0;
+    seen.set(name(item), repeat + 1);
+    const hash = createHash('sha256').update(`${seed}\n${repeat}\n${name(item)}`);
+    return { item, lot: hash.digest().readUIntBE(0, 6) };
+  });
+  return drawn.sort((a, b) => a.lot - b.lot).map(({ item }) => item);
 }
