@@ -1,5 +1,5 @@
 import type { Booth } from '../booth/booth.ts';
-import { Projectionist } from '../broadcast/projectionist.ts';
+import { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Settings } from '../config/settings.ts';
 import { Door, type DoorRules, type Listener } from '../listeners/door.ts';
 import type { Usher } from '../listeners/usher.ts';
@@ -25,7 +25,7 @@ export class LocalFront implements Front {
   readonly roster: Auditorium;
   readonly #options: FrontOptions;
   readonly #metrics = new FrontMetrics({ viewers: () => this.roster.size, listeners: () => this.#sound.listeners });
-  readonly #projectionist = new Projectionist({ meter: this.#metrics });
+  readonly #broadcaster = new Broadcaster({ meter: this.#metrics });
   readonly #sound = new SoundDesk({
     onSent: (bytes) => this.#metrics.sentSound(bytes),
     onChange: () => this.#shareBandwidth(),
@@ -43,7 +43,7 @@ export class LocalFront implements Front {
     this.roster = new Auditorium({
       rooms,
       log,
-      projectionist: this.#projectionist,
+      broadcaster: this.#broadcaster,
       count: roster && ((room) => roster.count(room)),
       qualityOf: (room) => {
         const settings = this.#config?.settings;
@@ -53,7 +53,7 @@ export class LocalFront implements Front {
   }
 
   get saturated(): boolean {
-    return this.#projectionist.saturated;
+    return this.#broadcaster.saturated;
   }
 
   async open(booth: Booth, config: FrontConfig): Promise<Omit<Ports, 'admin'>> {
@@ -109,14 +109,14 @@ export class LocalFront implements Front {
   async close(goodbye: string): Promise<void> {
     this.#sound.close();
     await Promise.all([this.roster.close(goodbye), this.#consoles?.close()]);
-    this.#projectionist.close();
+    this.#broadcaster.close();
     await Promise.all(Object.values(this.#listeners).map((listener) => listener.close()));
   }
 
   #shareBandwidth(): void {
     const total = this.#maxBytesPerSecond;
     const left = total - SOUND_BYTES_PER_SECOND * this.#sound.listeners;
-    this.#projectionist.setMaxBytesPerSecond(Math.max(left, LEAST_PICTURE_SHARE * total));
+    this.#broadcaster.setMaxBytesPerSecond(Math.max(left, LEAST_PICTURE_SHARE * total));
   }
 
   #webRooms(): WebRoom[] {

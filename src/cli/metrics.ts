@@ -29,7 +29,7 @@ function gauge(registry: Registry, name: string, help: string, value: () => numb
   });
 }
 
-/** What one process's front of house counts. It is also the projectionist's meter. */
+/** What one process's front of house counts. It is also the broadcaster's meter. */
 export class FrontMetrics {
   readonly registry = new Registry();
   readonly #totals = { frames: 0, skipped: 0, pictureBytes: 0, soundBytes: 0 };

@@ -1,4 +1,4 @@
-import { Projectionist } from '../broadcast/projectionist.ts';
+import { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Invocation } from '../config/load.ts';
 import { localConnection } from '../listeners/local.ts';
 import { Speaker } from '../media/sound/speaker.ts';
@@ -29,11 +29,11 @@ export async function play(invocation: Invocation): Promise<number> {
   const screening = await Screening.open({ ...playback, logger: log, waitsForViewer: true });
 
   const release = journal.hold();
-  const projectionist = new Projectionist();
+  const broadcaster = new Broadcaster();
   const look = { colors: settings.colors, glyphs: settings.glyphs };
   const playing = watchPlayer(localConnection(), {
     player: screening,
-    projectionist,
+    broadcaster,
     quality: room.quality,
     log,
     look,
@@ -52,7 +52,7 @@ export async function play(invocation: Invocation): Promise<number> {
     });
   } finally {
     await playing.leave();
-    projectionist.close();
+    broadcaster.close();
     await Promise.all([screening.close(), sound?.close()]);
     release();
   }

@@ -2,7 +2,7 @@ import type { Worker } from 'node:cluster';
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Booth } from '../booth/booth.ts';
-import { Governor } from '../broadcast/governor.ts';
+import { Governor } from '../broadcast/pacing/load-governor.ts';
 import { Crew } from '../relay/cluster/crew.ts';
 import { Primary } from '../relay/cluster/primary.ts';
 import type { WorkerLink } from '../relay/cluster/worker-link.ts';

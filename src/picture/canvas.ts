@@ -1,8 +1,8 @@
 import { COLOR_MODES, GLYPH_SETS, type Look } from '../terminal/drawing-modes.ts';
 import type { Rect } from '../terminal/geometry.ts';
 import type { Shape } from './fit.ts';
-import { kernel, memoryAt, type Pointer } from './kernel.ts';
-import type { Slide } from './slide.ts';
+import type { KernelFrame } from './kernel-frame.ts';
+import { kernel, memoryAt, type Pointer } from './kernel-loader.ts';
 
 /** The price of a byte, in squared error, at which a picture is as good as the eye can tell. */
 export const FINEST_LAMBDA = 1.5;
@@ -50,7 +50,7 @@ export class Canvas {
   }
 
   /** Changes the cells whose error is worth more than `lambda` for each byte that changing them takes. */
-  paint(slide: Slide, lambda: number, stamp: number): void {
+  paint(slide: KernelFrame, lambda: number, stamp: number): void {
     kernel.paint(this.#pointer, slide.rgb, slide.width, slide.height, lambda, stamp);
   }
 

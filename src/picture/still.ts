@@ -3,7 +3,7 @@ import type { Look } from '../terminal/drawing-modes.ts';
 import type { Size } from '../terminal/geometry.ts';
 import { Canvas, FINEST_LAMBDA } from './canvas.ts';
 import { fit } from './fit.ts';
-import { Slide } from './slide.ts';
+import { KernelFrame } from './kernel-frame.ts';
 
 /**
  * One frame at best quality, as large as fits `size`: lines of text that each end with the colours reset.
@@ -11,7 +11,7 @@ import { Slide } from './slide.ts';
  */
 export function drawStill(frame: Frame, size: Size, look: Look): string[] {
   const glyphs = look.glyphs === 'cp437' ? 'half' : look.glyphs;
-  const slide = new Slide(frame);
+  const slide = new KernelFrame(frame);
   const canvas = new Canvas(fit(frame, size, glyphs), { colors: look.colors, glyphs });
   slide.load(frame);
   canvas.paint(slide, FINEST_LAMBDA, 1);

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
-import type { Projectionist } from '../broadcast/projectionist.ts';
-import type { Quality } from '../broadcast/quality.ts';
+import type { Broadcaster } from '../broadcast/broadcaster.ts';
+import type { Quality } from '../broadcast/rendition/quality.ts';
 import type { Room, Rooms } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { Lobby } from './lobby/lobby.ts';
@@ -13,7 +13,7 @@ import { type House, Visit } from './visit.ts';
 
 export interface AuditoriumOptions {
   readonly rooms: Rooms;
-  readonly projectionist: Pick<Projectionist, 'seat'>;
+  readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
   qualityOf(room: string): Quality;
   /** The audience that viewers are told of, where other processes seat some of it. By default, this one's own. */
@@ -35,7 +35,7 @@ export class Auditorium implements Roster {
     const rooms = (): readonly Room[] => options.rooms.list();
     const lobby = new Lobby({ rooms, count: (room) => this.#audience(room), log: options.log });
     this.#house = {
-      projectionist: options.projectionist,
+      broadcaster: options.broadcaster,
       log: options.log,
       rooms,
       qualityOf: (room) => options.qualityOf(room),

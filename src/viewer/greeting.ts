@@ -1,4 +1,4 @@
-import type { Marks } from '../broadcast/view.ts';
+import type { ReceiptKind } from '../broadcast/subscription-types.ts';
 import { mayBeUtf8 } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { CLEAR_SCREEN, TAKE_SCREEN } from '../terminal/escape-sequences.ts';
@@ -47,7 +47,7 @@ export class Greeting {
     return this.#replies;
   }
 
-  get marks(): Marks {
+  get marks(): ReceiptKind {
     if (this.#replies.column !== undefined) return 'cursor';
     return this.#connection.terminal.interactive && this.#connection.mark ? 'link' : 'none';
   }

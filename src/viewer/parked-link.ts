@@ -1,4 +1,4 @@
-import type { Link } from '../broadcast/view.ts';
+import type { Link } from '../broadcast/subscription-types.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { moveTo } from '../terminal/escape-sequences.ts';
 

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
-import type { Projectionist } from '../broadcast/projectionist.ts';
-import type { Quality } from '../broadcast/quality.ts';
+import type { Broadcaster } from '../broadcast/broadcaster.ts';
+import type { Quality } from '../broadcast/rendition/quality.ts';
 import type { Player } from '../screening/playback/player.ts';
 import type { Connection } from '../terminal/connection.ts';
 import type { Look } from '../terminal/drawing-modes.ts';
@@ -12,7 +12,7 @@ import { Stage } from './stage.ts';
 export interface PlayOptions {
   /** It stays the caller's to close. */
   readonly player: Player;
-  readonly projectionist: Pick<Projectionist, 'seat'>;
+  readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly quality: Quality;
   readonly log: Logger;
   /** What is left out is detected. */
@@ -29,12 +29,12 @@ export interface Playing {
 
 /** Shows a player to one viewer, who has all its controls. */
 export function watchPlayer(connection: Connection, options: PlayOptions): Playing {
-  const { player, projectionist, quality, log, look = {} } = options;
+  const { player, broadcaster, quality, log, look = {} } = options;
   const stage = new Stage(connection, look, log);
   const tell = (text: string): void => showing.tell(text);
   const showing = new Showing({
     stage,
-    projectionist,
+    broadcaster,
     feed: player.feed,
     marquee: new Marquee(player.feed, () => ''),
     venue: 'local',

@@ -1,4 +1,4 @@
-import type { Marks } from '../broadcast/view.ts';
+import type { ReceiptKind } from '../broadcast/subscription-types.ts';
 import type { Mouse } from '../terminal/input-parser.ts';
 
 /** What fills a viewer's screen and takes their keys: a screening, or the lobby. */
@@ -10,7 +10,7 @@ export interface Scene {
   key(key: string): void;
   mouse?(mouse: Mouse): void;
   /** The answer to a mark of this kind. */
-  receipt?(marks: Marks): void;
+  receipt?(marks: ReceiptKind): void;
   /** Stops drawing, and undoes any mode that it set. */
   close(): void;
 }

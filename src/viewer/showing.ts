@@ -1,6 +1,6 @@
-import type { Projectionist } from '../broadcast/projectionist.ts';
-import type { Quality } from '../broadcast/quality.ts';
-import type { Marks, Seat, SeatStats, View } from '../broadcast/view.ts';
+import type { Broadcaster } from '../broadcast/broadcaster.ts';
+import type { Quality } from '../broadcast/rendition/quality.ts';
+import type { ReceiptKind, Subscription, SubscriptionStats, Viewport } from '../broadcast/subscription-types.ts';
 import type { Feed } from '../screening/feed.ts';
 import type { Capabilities } from '../terminal/capabilities.ts';
 import { COLOR_MODES, GLYPH_SETS } from '../terminal/drawing-modes.ts';
@@ -23,7 +23,7 @@ export interface Preferences {
 
 export interface ShowingOptions {
   readonly stage: Stage;
-  readonly projectionist: Pick<Projectionist, 'seat'>;
+  readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly feed: Feed;
   readonly marquee: Marquee;
   readonly venue: Venue;
@@ -34,8 +34,8 @@ export interface ShowingOptions {
 }
 
 interface Place {
-  readonly seat: Seat;
-  readonly marks: Marks;
+  readonly seat: Subscription;
+  readonly marks: ReceiptKind;
   readonly quality: Quality;
 }
 
@@ -50,7 +50,7 @@ function after<T>(list: readonly T[], item: T): T {
 export class Showing implements Scene {
   readonly #options: ShowingOptions;
   #place: Place | undefined;
-  #drawn: { readonly view: View; readonly terminal: Capabilities } | undefined;
+  #drawn: { readonly view: Viewport; readonly terminal: Capabilities } | undefined;
   #picture: Rect | undefined;
   #help = false;
   #remark: string | undefined;
@@ -66,7 +66,7 @@ export class Showing implements Scene {
     return this.#place !== undefined && this.#place.quality !== this.#options.quality();
   }
 
-  stats(): SeatStats | undefined {
+  stats(): SubscriptionStats | undefined {
     return this.#place?.seat.stats();
   }
 
@@ -109,7 +109,7 @@ export class Showing implements Scene {
     }
   }
 
-  receipt(marks: Marks): void {
+  receipt(marks: ReceiptKind): void {
     if (marks === this.#place?.marks) this.#place.seat.receipt();
   }
 
@@ -142,8 +142,8 @@ export class Showing implements Scene {
     this.tell(`Subtitles: ${preferences.track ?? 'off'}`);
   }
 
-  #takeSeat(view: View): void {
-    const { stage, projectionist, feed } = this.#options;
+  #takeSeat(view: Viewport): void {
+    const { stage, broadcaster, feed } = this.#options;
     const { connection, marks } = stage;
     const link = connection.terminal.interactive ? connection : parkedLink(connection);
     const quality = this.#options.quality();
@@ -157,7 +157,7 @@ export class Showing implements Scene {
       void stage.leave(STALL_GOODBYE);
     };
     const onFault = (error: unknown): void => stage.fail(error);
-    const seat = projectionist.seat(feed, quality, { link, marks, view, onLayout, onStall, onFault });
+    const seat = broadcaster.subscribe(feed, quality, { link, marks, view, onLayout, onStall, onFault });
     this.#place = { seat, marks, quality };
   }
 

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { Marks } from '../broadcast/view.ts';
+import type { ReceiptKind } from '../broadcast/subscription-types.ts';
 import { type Capabilities, detect } from '../terminal/capabilities.ts';
 import { encode } from '../terminal/charset.ts';
 import type { Connection } from '../terminal/connection.ts';
@@ -29,7 +29,7 @@ export class Stage {
   readonly #greeting: Greeting;
   readonly #redraws = new TokenBucket();
   /** Marks that seats now given up have left unanswered. */
-  readonly #owed: Record<Marks, number> = { cursor: 0, link: 0, none: 0 };
+  readonly #owed: Record<ReceiptKind, number> = { cursor: 0, link: 0, none: 0 };
   #lagMs = 0;
   #chosen: Partial<Look>;
   #scene: Scene | undefined;
@@ -63,7 +63,7 @@ export class Stage {
     return this.#state === 'open';
   }
 
-  get marks(): Marks {
+  get marks(): ReceiptKind {
     return this.#greeting.marks;
   }
 
@@ -106,7 +106,7 @@ export class Stage {
   }
 
   /** Keeps the answers to a seat's last marks from the next seat, and from the viewer's shell. */
-  owe(marks: Marks, count: number, lagMs: number): void {
+  owe(marks: ReceiptKind, count: number, lagMs: number): void {
     this.#lagMs = lagMs;
     this.#owed[marks] += count;
   }
@@ -165,7 +165,7 @@ export class Stage {
     else if (input.type === 'key') this.#onKey(input.key.toLowerCase());
   }
 
-  #onReceipt(marks: Marks): void {
+  #onReceipt(marks: ReceiptKind): void {
     if (this.#owed[marks] > 0) {
       this.#owed[marks]--;
       this.#hangUpIfSettled();

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
-import type { Projectionist } from '../broadcast/projectionist.ts';
-import type { Quality } from '../broadcast/quality.ts';
+import type { Broadcaster } from '../broadcast/broadcaster.ts';
+import type { Quality } from '../broadcast/rendition/quality.ts';
 import type { Player } from '../screening/playback/player.ts';
 import type { Room } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
@@ -17,7 +17,7 @@ import { Stage } from './stage.ts';
 
 /** What all visits share. */
 export interface House {
-  readonly projectionist: Pick<Projectionist, 'seat'>;
+  readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
   rooms(): readonly Room[];
   qualityOf(room: string): Quality;
@@ -111,7 +111,7 @@ export class Visit {
     this.#moveTo(room, player);
     this.#showing = new Showing({
       stage: this.stage,
-      projectionist: house.projectionist,
+      broadcaster: house.broadcaster,
       feed: (player ?? room).feed,
       marquee: player ? new Marquee(player.feed, () => 'private', room.feed) : house.marqueeOf(room),
       venue: player ? 'private' : 'shared',

@@ -85,9 +85,9 @@ test('a bandwidth cap lowers everyone alike, and turns newcomers away last', (t)
   const rates = crowd.map((viewer) => viewer.figures(4).bytesPerSecond);
   assert.ok(Math.max(...rates) <= 0.8 * MBIT && Math.min(...rates) > 0.55 * MBIT, `${rates}`);
   assertLive(crowd[0], 4, { lagMs: 10, fps: 20 });
-  assert.equal(theatre.projectionist.saturated, false);
+  assert.equal(theatre.broadcaster.saturated, false);
   while (theatre.spectators.length < 90) theatre.admit();
-  assert.equal(theatre.projectionist.saturated, true);
+  assert.equal(theatre.broadcaster.saturated, true);
 });
 
 test('past capacity, everyone loses the same frames and some quality', (t) => {

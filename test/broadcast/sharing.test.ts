@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { snapRate } from '../../src/broadcast/ladder.ts';
+import { snapRate } from '../../src/broadcast/rendition/ladder.ts';
 import { fit } from '../../src/picture/fit.ts';
 import { COLOR_MODES } from '../../src/terminal/drawing-modes.ts';
 import { cellsOf } from '../support/cells.ts';
@@ -36,7 +36,7 @@ test('whatever a viewer skips, and whenever they join, their screen ends up as a
       fitful.queuedBytes = skip ? 1e6 : 0;
       theatre.show();
     }
-    theatre.projectionist.close();
+    theatre.broadcaster.close();
     const screen = await fitful.screen();
     assert.deepEqual(cellsOf(screen), cellsOf(await steady.screen()));
     assert.equal(screen.terminal.buffer.active.baseY, 0, 'it scrolled');

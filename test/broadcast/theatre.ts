@@ -1,5 +1,5 @@
-// A projectionist on a clock that only the test moves, and viewers on links that are simulated by it.
-import { Projectionist } from '../../src/broadcast/projectionist.ts';
+// A broadcaster on a clock that only the test moves, and viewers on links that are simulated by it.
+import { Broadcaster } from '../../src/broadcast/broadcaster.ts';
 import { scenery } from '../support/frames.ts';
 import { Screen } from '../support/screen.ts';
 import { PuppetFeed } from '../viewer/puppet-feed.ts';
@@ -33,7 +33,7 @@ export class Spectator {
     [this.#theatre, this.#options] = [theatre, options];
     this.bytesPerSecond = options.bytesPerSecond ?? Infinity;
     this.view = { screen: { cols, rows }, footRows, colors, glyphs };
-    this.seat = theatre.projectionist.seat(theatre.feed, options.quality ?? 'good', {
+    this.seat = theatre.broadcaster.seat(theatre.feed, options.quality ?? 'good', {
       link: this,
       marks,
       view: this.view,
@@ -97,9 +97,9 @@ export class Theatre {
 
   constructor(t, options = {}) {
     const meter = { sent() {}, skipped() {}, lag() {}, encoded: () => this.encodes++ };
-    this.projectionist = new Projectionist({ ...options, meter, now: () => this.now });
+    this.broadcaster = new Broadcaster({ ...options, meter, now: () => this.now });
     this.feed.frame = FILM[0];
-    t.after(() => this.projectionist.close());
+    t.after(() => this.broadcaster.close());
   }
 
   admit(options = {}) {

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { Canvas, FINEST_LAMBDA } from '../../src/picture/canvas.ts';
-import { Slide } from '../../src/picture/slide.ts';
+import { KernelFrame } from '../../src/picture/kernel-frame.ts';
 import { COLOR_MODES, GLYPH_SETS } from '../../src/terminal/drawing-modes.ts';
 import { cellsOf } from '../support/cells.ts';
 import { areaAverage, fidelity, frameOf, random, scenery } from '../support/frames.ts';
@@ -19,7 +19,7 @@ const shapes = fc.tuple(fc.integer({ min: 1, max: 40 }), fc.integer({ min: 1, ma
 
 /** A canvas, with the means to paint frames on it and to draw it on a screen. */
 function easel(t, shape, look, { width, height }) {
-  const [canvas, slide] = [new Canvas(shape, look), new Slide({ width, height })];
+  const [canvas, slide] = [new Canvas(shape, look), new KernelFrame({ width, height })];
   let stamp = 0;
   t.after(() => [canvas.free(), slide.free()]);
   return {

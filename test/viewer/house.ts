@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { TestContext } from 'node:test';
 import { pino } from 'pino';
-import { Projectionist } from '../../src/broadcast/projectionist.ts';
+import { Broadcaster } from '../../src/broadcast/broadcaster.ts';
 import type { Room } from '../../src/screening/room.ts';
 import { Auditorium, type AuditoriumOptions } from '../../src/viewer/auditorium.ts';
 import { Patron, type PatronOptions } from './patron.ts';
@@ -14,16 +14,16 @@ export function roomOf(name: string, feed = new PuppetFeed()) {
   return { name, title: undefined as string | undefined, feed, openPrivate };
 }
 
-/** An auditorium with a real projectionist. No visit in it may fail, unless the test brings its own log. */
+/** An auditorium with a real broadcaster. No visit in it may fail, unless the test brings its own log. */
 export function openAuditorium(t: TestContext, list: Room[], options: Partial<AuditoriumOptions> = {}) {
   const rooms = Object.assign(new EventEmitter<{ change: [] }>(), { list: () => list });
-  const projectionist = new Projectionist({});
+  const broadcaster = new Broadcaster({});
   const faults: string[] = [];
   const strictLog = pino({ level: 'error' }, { write: (line) => faults.push(line) });
-  const auditorium = new Auditorium({ rooms, projectionist, log: strictLog, qualityOf: () => 'good', ...options });
+  const auditorium = new Auditorium({ rooms, broadcaster, log: strictLog, qualityOf: () => 'good', ...options });
   t.after(async () => {
     await auditorium.close('');
-    projectionist.close();
+    broadcaster.close();
     if (faults.length > 0) throw new Error(faults.join(''));
   });
   return {

@@ -1,7 +1,7 @@
 import type { ColorMode } from '../terminal/drawing-modes.ts';
 import { moveTo } from '../terminal/escape-sequences.ts';
 import type { Rect } from '../terminal/geometry.ts';
-import type { Caption, View } from './view.ts';
+import type { Caption, Viewport } from './subscription-types.ts';
 
 const RESET = '\x1b[m';
 const SAVE_CURSOR = '\x1b7';
@@ -37,10 +37,10 @@ export class Surround {
   readonly picture: Rect;
   /** The cells that the picture must leave alone, counted from its first. */
   hidden: readonly Rect[] | undefined;
-  readonly #view: View;
+  readonly #view: Viewport;
   #drawn: readonly Caption[] | undefined;
 
-  constructor(view: View, picture: Rect) {
+  constructor(view: Viewport, picture: Rect) {
     this.#view = view;
     this.picture = picture;
   }

@@ -1,28 +1,28 @@
-import type { Packet } from './packet.ts';
-import type { Link } from './view.ts';
+import type { FramePacket } from './rendition/frame-packet.ts';
+import type { Link } from './subscription-types.ts';
 
-export interface Sender {
+export interface BatchWriter {
   /** Its link threw. */
   fail(error: unknown): void;
 }
 
 interface Parcel {
-  readonly sender: Sender;
+  readonly sender: BatchWriter;
   readonly link: Link;
   /** Chunks to write as one, or a request for the protocol's own mark. */
   readonly contents: readonly Uint8Array[] | 'mark';
   /** The packet that is among the chunks. */
-  readonly packet: Packet | undefined;
+  readonly packet: FramePacket | undefined;
 }
 
 /**
  * Holds a turn's writes until all its seats are decided. System calls leave the caches cold, so work done between
  * them costs several times as much.
  */
-export class Courier {
+export class WriteBatch {
   #parcels: Parcel[] = [];
 
-  post(sender: Sender, link: Link, contents: Parcel['contents'], packet?: Packet): void {
+  post(sender: BatchWriter, link: Link, contents: Parcel['contents'], packet?: FramePacket): void {
     this.#parcels.push({ sender, link, contents, packet });
   }
 

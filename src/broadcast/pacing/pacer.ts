@@ -1,7 +1,7 @@
-import { STALL_TIMEOUT_MS } from '../terminal/connection.ts';
-import { Allowance } from './allowance.ts';
+import { STALL_TIMEOUT_MS } from '../../terminal/connection.ts';
+import type { SubscriptionStats } from '../subscription-types.ts';
+import { BandwidthEstimator } from './bandwidth-estimator.ts';
 import { Receipts } from './receipts.ts';
-import type { SeatStats } from './view.ts';
 
 // Frames stop while a receipt is this much later than the round trip.
 const OVERDUE_MS = 160;
@@ -25,7 +25,7 @@ const TOO_MANY_SKIPS = 0.3;
 export class Pacer {
   readonly #marks: boolean;
   readonly #receipts = new Receipts();
-  readonly #allowance = new Allowance();
+  readonly #allowance = new BandwidthEstimator();
   #readyAt: number;
   #bareMarkAt = -Infinity;
 
@@ -55,7 +55,7 @@ export class Pacer {
     return this.#receipts.outstanding;
   }
 
-  get stats(): SeatStats {
+  get stats(): SubscriptionStats {
     return { fps: this.#fps, lagMs: this.#lagMs, bytesPerSecond: this.#bytesPerSecond };
   }
 

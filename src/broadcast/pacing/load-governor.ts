@@ -1,6 +1,6 @@
-import { type Rate, TokenBucket } from '../time/token-bucket.ts';
-import { snapRate } from './ladder.ts';
-import type { Rendition } from './rendition.ts';
+import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
+import { snapRate } from '../rendition/ladder.ts';
+import type { Rendition } from '../rendition/rendition.ts';
 
 // Broadcasting may take this share of the process's time. The rest is for keys, receipts and newcomers.
 const BUSY_SHARE = 0.75;

@@ -1,11 +1,11 @@
 import type { Feed } from '../screening/feed.ts';
-import { Broadcast } from './broadcast.ts';
-import { Governor } from './governor.ts';
-import { type Meter, NO_METER } from './meter.ts';
-import { LAMBDA, type Quality } from './quality.ts';
-import type { Seat, SeatOptions } from './view.ts';
+import { Broadcast } from './fan-out.ts';
+import { Governor } from './pacing/load-governor.ts';
+import { LAMBDA, type Quality } from './rendition/quality.ts';
+import type { Subscription, SubscriptionOptions } from './subscription-types.ts';
+import { type Meter, NO_METER } from './subscription-types.ts';
 
-export interface ProjectionistOptions {
+export interface BroadcasterOptions {
   /** For all viewers together. */
   readonly maxBytesPerSecond?: number;
   readonly meter?: Meter;
@@ -16,14 +16,14 @@ export interface ProjectionistOptions {
 const SHARE_ENCODING_MS = 250;
 
 /** Runs all of a process's broadcasts: one for each feed and quality that someone is watching. */
-export class Projectionist {
+export class Broadcaster {
   readonly #governor = new Governor();
   readonly #meter: Meter;
   readonly #now: () => number;
   readonly #broadcasts: Record<Quality, Map<Feed, Broadcast>> = { low: new Map(), good: new Map(), best: new Map() };
   readonly #sharing = setInterval(() => this.#shareEncoding(), SHARE_ENCODING_MS).unref();
 
-  constructor({ maxBytesPerSecond, meter = NO_METER, now = () => performance.now() }: ProjectionistOptions = {}) {
+  constructor({ maxBytesPerSecond, meter = NO_METER, now = () => performance.now() }: BroadcasterOptions = {}) {
     this.#meter = meter;
     this.#now = now;
     this.setMaxBytesPerSecond(maxBytesPerSecond);
@@ -43,7 +43,7 @@ export class Projectionist {
   }
 
   /** Nothing is drawn, and none of the options' functions is called, before this returns. */
-  seat(feed: Feed, quality: Quality, options: SeatOptions): Seat {
+  subscribe(feed: Feed, quality: Quality, options: SubscriptionOptions): Subscription {
     const broadcasts = this.#broadcasts[quality];
     const broadcast =
       broadcasts.get(feed) ??

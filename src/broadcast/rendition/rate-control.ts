@@ -12,7 +12,7 @@ const MOST_CREDIT_MS = 30;
 const MOST_DEBT_MS = 120;
 
 /** Holds a rendition to a byte rate, by its lambda and then by its frame rate. */
-export class Thrift {
+export class RateControl {
   readonly #bytesPerMs: number;
   readonly #cells: number;
   #lambda = 0;

@@ -6,7 +6,7 @@ const RESET_COLORS = Buffer.from('\x1b[m');
 export const CURSOR_MARK = Buffer.from('\x1b[6n');
 
 /** Some cells of a picture, ready for any number of viewers. */
-export interface Packet {
+export interface FramePacket {
   readonly plain: Uint8Array;
   /** The same memory, with a cursor mark on the end. */
   readonly marked: Uint8Array;
@@ -19,12 +19,12 @@ const REUSED_PACKETS = 2;
 const ROOM_TO_GROW = 1.5;
 
 /** Makes packets, in the memory of the last turn's. As garbage, they would bring on a full collection every second. */
-export class Packer {
+export class PacketPool {
   readonly #spare: Buffer[] = [];
-  readonly #lent = new Map<Packet, Buffer>();
+  readonly #lent = new Map<FramePacket, Buffer>();
 
   /** Undefined when there are no cells. */
-  pack(cells: Uint8Array): Packet | undefined {
+  pack(cells: Uint8Array): FramePacket | undefined {
     if (cells.length === 0) return undefined;
     const parts = [RESTORE_CURSOR, cells, RESET_COLORS, CURSOR_MARK];
     const memory = this.#take(parts.reduce((sum, part) => sum + part.length, 0));

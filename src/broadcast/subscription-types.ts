@@ -2,7 +2,7 @@ import type { Look } from '../terminal/drawing-modes.ts';
 import type { Rect, Size } from '../terminal/geometry.ts';
 
 /** How one viewer wants the picture. */
-export interface View extends Look {
+export interface Viewport extends Look {
   readonly screen: Size;
   /** Rows at the foot of the screen that the picture leaves free. */
   readonly footRows: number;
@@ -28,12 +28,12 @@ export interface Link {
 }
 
 /** What brings a receipt back: the terminal's answer to a cursor position request, `Link.mark`, or nothing. */
-export type Marks = 'cursor' | 'link' | 'none';
+export type ReceiptKind = 'cursor' | 'link' | 'none';
 
-export interface SeatOptions {
+export interface SubscriptionOptions {
   readonly link: Link;
-  readonly marks: Marks;
-  readonly view: View;
+  readonly marks: ReceiptKind;
+  readonly view: Viewport;
   /** The picture has its first place, or a new one: the moment to place captions around it. */
   readonly onLayout: (picture: Rect) => void;
   /** Nothing has got through for a minute. The seat has been given up. */
@@ -42,21 +42,31 @@ export interface SeatOptions {
   readonly onFault: (error: unknown) => void;
 }
 
-export interface SeatStats {
+export interface SubscriptionStats {
   readonly fps: number;
   readonly lagMs: number | null;
   readonly bytesPerSecond: number;
 }
 
 /** One viewer's place at a broadcast. While it is held, nothing else may draw on that terminal. */
-export interface Seat {
+export interface Subscription {
   /** Clears the screen and draws everything afresh. */
-  setView(view: View): void;
+  setView(view: Viewport): void;
   /** Replaces the captions. One that is the same object as before is not drawn again. */
   setCaptions(captions: readonly Caption[]): void;
   /** Reports the answer to a mark. One that answers no mark is ignored. */
   receipt(): void;
-  stats(): SeatStats;
+  stats(): SubscriptionStats;
   /** Returns how many marks are still unanswered. */
   leave(): number;
 }
+
+/** Hears what the broadcasts do. It is called for every frame of every viewer, so it must be cheap. */
+export interface Meter {
+  sent(bytes: number): void;
+  skipped(): void;
+  lag(ms: number): void;
+  encoded(ms: number): void;
+}
+
+export const NO_METER: Meter = { sent() {}, skipped() {}, lag() {}, encoded() {} };

@@ -1,8 +1,8 @@
-import type { Frame } from '../media/frame.ts';
-import { fit, type Shape, shapeAt } from '../picture/fit.ts';
+import type { Frame } from '../../media/frame.ts';
+import { fit, type Shape, shapeAt } from '../../picture/fit.ts';
+import type { Viewport } from '../subscription-types.ts';
 import { chooseWidth } from './ladder.ts';
 import { Rendition, type RenditionSpec } from './rendition.ts';
-import type { View } from './view.ts';
 
 // To share a rendition, a viewer gives up at most the rest of the width that would fit their screen.
 const LEAST_WIDTH_SHARE = 0.855;
@@ -20,7 +20,7 @@ export class Renditions {
   }
 
   /** The size at which to show a film in a view: all that fits, or a little less when that saves an encode. */
-  shapeFor(film: Pick<Frame, 'width' | 'height'>, { screen, footRows, colors, glyphs }: View): Shape {
+  shapeFor(film: Pick<Frame, 'width' | 'height'>, { screen, footRows, colors, glyphs }: Viewport): Shape {
     // The terminals that use cp437 wrap as soon as the last column is written.
     const cols = glyphs === 'cp437' ? Math.max(1, screen.cols - 1) : screen.cols;
     const exact = fit(film, { cols, rows: Math.max(1, screen.rows - footRows) }, glyphs);

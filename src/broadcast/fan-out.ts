@@ -1,12 +1,11 @@
 import type { Feed } from '../screening/feed.ts';
-import { Courier } from './courier.ts';
-import { Gate } from './gate.ts';
-import type { Governor } from './governor.ts';
-import type { Meter } from './meter.ts';
-import type { Rendition, Turn } from './rendition.ts';
-import { Renditions } from './renditions.ts';
-import { BroadcastSeat, type House } from './seat.ts';
-import type { Seat, SeatOptions } from './view.ts';
+import type { Governor } from './pacing/load-governor.ts';
+import { CurrentFrame } from './rendition/current-frame.ts';
+import { Renditions } from './rendition/pool.ts';
+import type { Rendition, Turn } from './rendition/rendition.ts';
+import { Subscriber, type SubscriberContext } from './subscriber.ts';
+import type { Meter, Subscription, SubscriptionOptions } from './subscription-types.ts';
+import { WriteBatch } from './write-batch.ts';
 
 export interface BroadcastOptions {
   readonly feed: Feed;
@@ -23,17 +22,17 @@ export interface BroadcastOptions {
 const IDLE_TURN_MS = 100;
 
 /** One feed going out to its viewers: each frame is a turn, in which every seat is served or skipped. */
-export class Broadcast implements House {
+export class Broadcast implements SubscriberContext {
   readonly renditions = new Renditions();
-  readonly courier = new Courier();
+  readonly courier = new WriteBatch();
   readonly governor: Governor;
   readonly meter: Meter;
   readonly now: () => number;
 
   readonly #options: BroadcastOptions;
-  readonly #gate = new Gate();
-  readonly #seats = new Set<BroadcastSeat>();
-  readonly #hurried = new Set<BroadcastSeat>();
+  readonly #gate = new CurrentFrame();
+  readonly #seats = new Set<Subscriber>();
+  readonly #hurried = new Set<Subscriber>();
   readonly #unwatch: () => void;
   readonly #idle: NodeJS.Timeout;
   #stamp = 0;
@@ -49,15 +48,15 @@ export class Broadcast implements House {
     options.feed.on('frame', this.#onFrame);
   }
 
-  seat(options: SeatOptions): Seat {
-    const seat = new BroadcastSeat(this, options);
+  seat(options: SubscriptionOptions): Subscription {
+    const seat = new Subscriber(this, options);
     this.#seats.add(seat);
     this.governor.countViewers(1);
     this.hurry(seat);
     return seat;
   }
 
-  hurry(seat: BroadcastSeat): void {
+  hurry(seat: Subscriber): void {
     this.#hurried.add(seat);
     if (this.#hurried.size > 1) return;
     setImmediate(() => {
@@ -76,7 +75,7 @@ export class Broadcast implements House {
     this.meter.encoded(ms);
   }
 
-  remove(seat: BroadcastSeat): void {
+  remove(seat: Subscriber): void {
     this.#seats.delete(seat);
     this.governor.countViewers(-1);
     if (this.#seats.size > 0) return;
@@ -97,7 +96,7 @@ export class Broadcast implements House {
     this.#takeTurn(this.#seats);
   };
 
-  #takeTurn(seats: Iterable<BroadcastSeat>): void {
+  #takeTurn(seats: Iterable<Subscriber>): void {
     const now = this.now();
     if (!this.governor.beginTurn(now)) return;
     const { feed, lambda } = this.#options;

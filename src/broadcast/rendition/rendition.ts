@@ -1,9 +1,9 @@
-import { Canvas, type Selection } from '../picture/canvas.ts';
-import type { Shape } from '../picture/fit.ts';
-import type { Look } from '../terminal/drawing-modes.ts';
-import type { Gate } from './gate.ts';
-import { Packer, type Packet } from './packet.ts';
-import { Thrift } from './thrift.ts';
+import { Canvas, type Selection } from '../../picture/canvas.ts';
+import type { Shape } from '../../picture/fit.ts';
+import type { Look } from '../../terminal/drawing-modes.ts';
+import type { CurrentFrame } from './current-frame.ts';
+import { type FramePacket, PacketPool } from './frame-packet.ts';
+import { RateControl } from './rate-control.ts';
 
 export interface RenditionSpec extends Look {
   readonly shape: Shape;
@@ -13,7 +13,7 @@ export interface RenditionSpec extends Look {
 
 /** One turn of a broadcast. */
 export interface Turn {
-  readonly gate: Gate;
+  readonly gate: CurrentFrame;
   /** Rises with each turn. */
   readonly stamp: number;
   readonly lambda: number;
@@ -32,9 +32,9 @@ export class Rendition {
 
   readonly #canvas: Canvas;
   /** Under a byte rate: what holds it, and the canvas as it was, to go back to after too costly a frame. */
-  readonly #limit: { thrift: Thrift; before: Canvas } | undefined;
-  readonly #packets = new Map<number | string, Packet | undefined>();
-  readonly #packer = new Packer();
+  readonly #limit: { thrift: RateControl; before: Canvas } | undefined;
+  readonly #packets = new Map<number | string, FramePacket | undefined>();
+  readonly #packer = new PacketPool();
   #version = -1;
   #lambda = Infinity;
 
@@ -44,7 +44,7 @@ export class Rendition {
     this.cells = spec.shape.cols * spec.shape.rows;
     this.#canvas = new Canvas(spec.shape, spec);
     if (spec.bytesPerSecond < Infinity) {
-      this.#limit = { thrift: new Thrift(spec.bytesPerSecond, this.cells), before: new Canvas(spec.shape, spec) };
+      this.#limit = { thrift: new RateControl(spec.bytesPerSecond, this.cells), before: new Canvas(spec.shape, spec) };
     }
     if (parent) {
       this.#canvas.copy(parent.#canvas);
@@ -83,7 +83,7 @@ export class Rendition {
   }
 
   /** Viewers who ask for the same cells get the same packet. Undefined when there are none. */
-  packet(selection: Selection): Packet | undefined {
+  packet(selection: Selection): FramePacket | undefined {
     const { from, flush, shown, old, hidden } = selection;
     const key = shown || old || hidden ? JSON.stringify(selection) : 2 * from + Number(flush);
     if (!this.#packets.has(key)) this.#packets.set(key, this.#packer.pack(this.#canvas.emit(selection)));

@@ -1,4 +1,4 @@
-import { RATE_STEP, snapRate } from './ladder.ts';
+import { RATE_STEP, snapRate } from '../rendition/ladder.ts';
 import type { Receipt } from './receipts.ts';
 
 // How far back the estimate of a link's rate looks.
@@ -16,7 +16,7 @@ const FIRST_TRY_MS = 4_000;
 const LAST_TRY_MS = 32_000;
 
 /** The byte rate that one viewer's link can bear. */
-export class Allowance {
+export class BandwidthEstimator {
   /** On the ladder, or Infinity. */
   bytesPerSecond = Infinity;
 

@@ -1,27 +1,33 @@
 import type { Selection } from '../picture/canvas.ts';
 import type { Rect } from '../terminal/geometry.ts';
-import type { Courier } from './courier.ts';
-import type { Governor } from './governor.ts';
-import type { Meter } from './meter.ts';
-import { Pacer } from './pacer.ts';
-import { CURSOR_MARK, type Packet } from './packet.ts';
-import type { Rendition, Turn } from './rendition.ts';
-import type { Renditions } from './renditions.ts';
-import { Surround } from './surround.ts';
-import type { Caption, Seat, SeatOptions, SeatStats, View } from './view.ts';
+import { Surround } from './margins-and-captions.ts';
+import type { Governor } from './pacing/load-governor.ts';
+import { Pacer } from './pacing/pacer.ts';
+import { CURSOR_MARK, type FramePacket } from './rendition/frame-packet.ts';
+import type { Renditions } from './rendition/pool.ts';
+import type { Rendition, Turn } from './rendition/rendition.ts';
+import type {
+  Caption,
+  Meter,
+  Subscription,
+  SubscriptionOptions,
+  SubscriptionStats,
+  Viewport,
+} from './subscription-types.ts';
+import type { WriteBatch } from './write-batch.ts';
 
 /** What a seat needs of its broadcast. */
-export interface House {
+export interface SubscriberContext {
   readonly renditions: Renditions;
   readonly governor: Governor;
   readonly meter: Meter;
-  readonly courier: Courier;
+  readonly courier: WriteBatch;
   now(): number;
   /** Paints the rendition for this turn, if it should be and has not been. */
   paint(rendition: Rendition, turn: Turn): void;
   /** Serves the seat soon, without waiting for the next frame. */
-  hurry(seat: BroadcastSeat): void;
-  remove(seat: BroadcastSeat): void;
+  hurry(seat: Subscriber): void;
+  remove(seat: Subscriber): void;
 }
 
 interface Place {
@@ -39,23 +45,23 @@ const REPAY_OVER_FRAMES = 24;
 const NO_CHUNKS: readonly Uint8Array[] = [];
 
 /** Keeps one viewer's screen in step with a rendition. */
-export class BroadcastSeat implements Seat {
-  readonly #house: House;
-  readonly #options: SeatOptions;
+export class Subscriber implements Subscription {
+  readonly #house: SubscriberContext;
+  readonly #options: SubscriptionOptions;
   readonly #pacer: Pacer;
-  #view: View;
+  #view: Viewport;
   #captions: readonly Caption[] = [];
   #place: Place | undefined;
   #left = false;
 
-  constructor(house: House, options: SeatOptions) {
+  constructor(house: SubscriberContext, options: SubscriptionOptions) {
     this.#house = house;
     this.#options = options;
     this.#view = options.view;
     this.#pacer = new Pacer(options.marks !== 'none', house.now());
   }
 
-  setView(view: View): void {
+  setView(view: Viewport): void {
     this.#view = view;
     this.unplace();
     this.#house.hurry(this);
@@ -70,7 +76,7 @@ export class BroadcastSeat implements Seat {
     if (lagMs !== undefined) this.#house.meter.lag(lagMs);
   }
 
-  stats(): SeatStats {
+  stats(): SubscriptionStats {
     return this.#pacer.stats;
   }
 
@@ -173,7 +179,7 @@ export class BroadcastSeat implements Seat {
     }
   }
 
-  #catchUp(place: Place, uncovered: readonly Rect[] | undefined): Packet | undefined {
+  #catchUp(place: Place, uncovered: readonly Rect[] | undefined): FramePacket | undefined {
     const { rendition, surround, from, owed } = place;
     if (from > rendition.stamp && !uncovered && !owed) return undefined;
     let old: Selection['old'];
@@ -194,7 +200,7 @@ export class BroadcastSeat implements Seat {
     });
   }
 
-  #send(chunks: readonly Uint8Array[], packet: Packet | undefined, now: number): void {
+  #send(chunks: readonly Uint8Array[], packet: FramePacket | undefined, now: number): void {
     if (!packet && chunks.length === 0) return;
     const { link, marks } = this.#options;
     const { courier, governor, meter } = this.#house;

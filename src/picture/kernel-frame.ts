@@ -1,11 +1,11 @@
 import type { Frame } from '../media/frame.ts';
-import { kernel, memoryAt, type Pointer } from './kernel.ts';
+import { kernel, memoryAt, type Pointer } from './kernel-loader.ts';
 
 // The kernel reads this many bytes at a time.
 const SPARE_BYTES = 32;
 
 /** A frame held in the kernel's memory, where any number of canvases can paint from it. */
-export class Slide {
+export class KernelFrame {
   readonly width: number;
   readonly height: number;
   #rgb: Pointer;

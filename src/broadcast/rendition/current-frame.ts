@@ -1,6 +1,6 @@
-import type { Frame } from '../media/frame.ts';
-import { FINEST_LAMBDA } from '../picture/canvas.ts';
-import { Slide } from '../picture/slide.ts';
+import type { Frame } from '../../media/frame.ts';
+import { FINEST_LAMBDA } from '../../picture/canvas.ts';
+import { KernelFrame } from '../../picture/kernel-frame.ts';
 
 // Shown until the first frame comes.
 const BLANK = { width: 16, height: 9 };
@@ -13,8 +13,8 @@ const SHARPEN_STEP_MS = 300;
 const SHARPEN_STEP = 6;
 
 /** The frame that a broadcast is showing, and how long it has stood still. */
-export class Gate {
-  slide = new Slide(BLANK);
+export class CurrentFrame {
+  slide = new KernelFrame(BLANK);
   /** Rises whenever the slide differs at all. */
   version = 0;
   /** The usual time between frames. */
@@ -27,7 +27,7 @@ export class Gate {
     const resized = frame.width !== this.slide.width || frame.height !== this.slide.height;
     if (resized) {
       this.slide.free();
-      this.slide = new Slide(frame);
+      this.slide = new KernelFrame(frame);
     }
     const change = this.slide.load(frame);
     if (change > 0 || resized) this.version++;
