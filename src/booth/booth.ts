@@ -1,3 +1,66 @@
+import { sourceName } from '../media/name.ts';
+import { errorMessage, safeText } from '../terminal/safe-text.ts';
+import { parseCommandLine, UsageError, usageOf } from './commands/parser.ts';
+import { PLAYBACK_COMMANDS } from './commands/playback.ts';
+import { SERVER_COMMANDS } from './commands/server.ts';
+import type { BoothCommand, BoothOptions, ControlledRoom } from './commands/types.ts';
+import { tabulate } from './report-format.ts';
+
+// Room for the longest path or URL that anyone would queue.
+const MAX_LINE_CHARS = 8192;
+
+// A URL's password and query stay out of the log.
+const URL_IN_LINE = /\b\w{2,8}:\/\/\S+/g;
+
+const HELP: BoothCommand = {
+  summary: 'List the commands',
+  readOnly: true,
+  run: () => [
+    ...tabulate([...COMMANDS].map(([name, command]) => [usageOf(name, command), command.summary])),
+    '',
+    'Add --room NAME to choose a room.',
+    'A TIME is 90, 1:30, 0:01:30.5, 50% or 2250f; + or - makes it relative.',
+  ],
+};
+
+const COMMANDS: ReadonlyMap<string, BoothCommand> = new Map(
+  Object.entries({ ...PLAYBACK_COMMANDS, ...SERVER_COMMANDS, help: HELP }),
+);
+
+function selectRooms(house: BoothOptions, name: string | undefined): ControlledRoom[] {
+  const all = house.rooms.list().flatMap((room) => {
+    const transport = house.transport(room.name);
+    return transport ? [{ room, transport }] : [];
+  });
+  if (name === undefined) return all;
+  const named = all.find(({ room }) => room.name.toLowerCase() === name.toLowerCase());
+  if (named) return [named];
+  throw new UsageError(`unknown room "${name}"; the rooms are ${all.map(({ room }) => room.name).join(', ')}`);
+}
+
+async function execute(house: BoothOptions, line: string): Promise<readonly string[]> {
+  if (line.length > MAX_LINE_CHARS) throw new UsageError(`a command is at most ${MAX_LINE_CHARS} characters long`);
+  const { command, argument, flagged, room } = parseCommandLine(line, COMMANDS);
+  const rooms = selectRooms(house, room);
+  const named = room === undefined ? undefined : rooms[0]?.room.name;
+  const lines = await command.run({ house, argument, flagged, named, rooms });
+  if (!command.readOnly) house.log.info({ command: safeText(line.replace(URL_IN_LINE, sourceName)) }, 'booth command');
+  return lines;
+}
+
+/** The operator's commands over a house's rooms and audience. */
+export function createBooth(options: BoothOptions): Booth {
+  return {
+    async run(line: string): Promise<BoothResult> {
+      try {
+        return { status: 0, output: (await execute(options, line)).map(safeText).join('\n') };
+      } catch (error) {
+        return { status: error instanceof UsageError ? 2 : 1, output: safeText(errorMessage(error)) };
+      }
+    },
+  };
+}
+
 /** What a command printed, and its exit status: 0 fine, 1 failed, 2 wrong usage. */
 export interface BoothResult {
   readonly status: 0 | 1 | 2;

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { createBooth } from '../booth/commands.ts';
+import { createBooth } from '../booth/booth.ts';
 import type { Settings } from '../config/settings.ts';
 import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
 import type { Source } from '../media/film.ts';

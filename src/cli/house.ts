@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { AggregatorRegistry, type Registry } from 'prom-client';
 import type { Booth } from '../booth/booth.ts';
-import type { BoothOptions } from '../booth/command.ts';
+import type { BoothOptions } from '../booth/commands/types.ts';
 import { afterReload } from '../config/reload.ts';
 import type { Settings } from '../config/settings.ts';
 import type { Listener } from '../listeners/door.ts';

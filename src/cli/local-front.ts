@@ -4,7 +4,7 @@ import type { Settings } from '../config/settings.ts';
 import { Door, type DoorRules, type Listener } from '../listeners/door.ts';
 import type { Usher } from '../listeners/usher.ts';
 import type { Directions, WebRoom } from '../listeners/web/options.ts';
-import { Auditorium } from '../viewer/auditorium.ts';
+import { Audience } from '../viewer/audience.ts';
 import { Consoles } from './consoles.ts';
 import type { Front, FrontConfig, FrontOptions, MetricsJson } from './front.ts';
 import { FrontMetrics } from './metrics.ts';
@@ -22,7 +22,7 @@ function doorRulesOf({ maxHandshakes, handshakeTimeout, proxyProtocol }: Setting
 
 /** Front of house in this process: the listeners, and everyone who has come in through them. */
 export class LocalFront implements Front {
-  readonly roster: Auditorium;
+  readonly roster: Audience;
   readonly #options: FrontOptions;
   readonly #metrics = new FrontMetrics({ viewers: () => this.roster.size, listeners: () => this.#sound.listeners });
   readonly #broadcaster = new Broadcaster({ meter: this.#metrics });
@@ -40,7 +40,7 @@ export class LocalFront implements Front {
     const { rooms, boxOffice, log, roster } = options;
     this.#options = options;
     this.#door = new Door({ boxOffice, log, onRefusal: (cause) => this.#metrics.refused(cause) });
-    this.roster = new Auditorium({
+    this.roster = new Audience({
       rooms,
       log,
       broadcaster: this.#broadcaster,

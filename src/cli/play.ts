@@ -3,7 +3,7 @@ import type { Invocation } from '../config/load.ts';
 import { localConnection } from '../listeners/local.ts';
 import { Speaker } from '../media/sound/speaker.ts';
 import { Screening } from '../screening/screening.ts';
-import { type Playing, watchPlayer } from '../viewer/play.ts';
+import { type Playing, watchPlayer } from '../viewer/local-playback.ts';
 import { EXIT } from './failure.ts';
 import { openJournal } from './log.ts';
 import { loadRoom, missingSubtitles } from './playback.ts';

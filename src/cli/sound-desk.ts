@@ -1,6 +1,6 @@
 import type { Feed } from '../screening/feed.ts';
 import type { Outlet } from '../terminal/connection.ts';
-import { type SoundEnding, streamSound } from '../viewer/sound.ts';
+import { type SoundEnding, streamSound } from '../viewer/sound-stream.ts';
 
 /** Everyone in this process who takes a room's sound, and the bandwidth that they use. */
 export class SoundDesk {

@@ -7,21 +7,21 @@ import type { Connection } from '../terminal/connection.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
 import { parseUser } from '../terminal/user-name-options.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
-import { control, isControl, isSoundControl } from './controls.ts';
+import { FilmScene, type Preferences } from './film-scene.ts';
+import { control, isControl, isSoundControl } from './keymap.ts';
 import type { LobbyGuest } from './lobby/lobby.ts';
+import { CaptionUpdater } from './overlay/caption-updater.ts';
 import type { ViewerReport } from './roster.ts';
-import type { Scene } from './scene.ts';
-import { type Preferences, Showing } from './showing.ts';
-import { Marquee } from './signs/marquee.ts';
-import { Stage } from './stage.ts';
+import type { Scene } from './terminal-session.ts';
+import { TerminalSession } from './terminal-session.ts';
 
 /** What all visits share. */
-export interface House {
+export interface VisitContext {
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
   rooms(): readonly Room[];
   qualityOf(room: string): Quality;
-  marqueeOf(room: Room): Marquee;
+  marqueeOf(room: Room): CaptionUpdater;
   lobbyFor(guest: LobbyGuest): Scene;
   /** A viewer has gone from one room to another; undefined is the lobby, or outside. */
   moved(from: Room | undefined, to: Room | undefined): void;
@@ -32,20 +32,20 @@ const MOVES: Rate = { perSecond: 1, burst: 6 };
 
 /** Where one viewer is: in the lobby, in a room, or at a private screening in that room. */
 export class Visit {
-  readonly stage: Stage;
-  readonly #house: House;
+  readonly stage: TerminalSession;
+  readonly #house: VisitContext;
   readonly #moves = new TokenBucket();
   readonly #preferences: Preferences = { statusLine: true, track: undefined };
   #room: Room | undefined;
-  #showing: Showing | undefined;
+  #showing: FilmScene | undefined;
   #player: Player | undefined;
   #openingPrivate = false;
   /** The viewer is in the lobby only because no room was open. */
   #waiting = false;
 
-  constructor(connection: Connection, house: House) {
+  constructor(connection: Connection, house: VisitContext) {
     this.#house = house;
-    this.stage = new Stage(connection, this.#words(connection).look, house.log);
+    this.stage = new TerminalSession(connection, this.#words(connection).look, house.log);
     void this.stage.done.then(() => this.#moveTo(undefined));
     this.stage.guard(() => this.#arrive());
   }
@@ -109,11 +109,11 @@ export class Visit {
   #enter(room: Room, player?: Player): void {
     const house = this.#house;
     this.#moveTo(room, player);
-    this.#showing = new Showing({
+    this.#showing = new FilmScene({
       stage: this.stage,
       broadcaster: house.broadcaster,
       feed: (player ?? room).feed,
-      marquee: player ? new Marquee(player.feed, () => 'private', room.feed) : house.marqueeOf(room),
+      marquee: player ? new CaptionUpdater(player.feed, () => 'private', room.feed) : house.marqueeOf(room),
       venue: player ? 'private' : 'shared',
       preferences: this.#preferences,
       quality: () => house.qualityOf(room.name),

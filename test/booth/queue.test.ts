@@ -7,7 +7,7 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { permit } from '../../src/booth/queue-rules.ts';
+import { permit } from '../../src/booth/commands/queue-allowlist.ts';
 import { LOOPBACK } from '../support/clients.ts';
 import { colourClip, makeClip, scratchFolder } from '../support/clips.ts';
 import { openBooth } from './house.ts';

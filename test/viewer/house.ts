@@ -3,7 +3,7 @@ import type { TestContext } from 'node:test';
 import { pino } from 'pino';
 import { Broadcaster } from '../../src/broadcast/broadcaster.ts';
 import type { Room } from '../../src/screening/room.ts';
-import { Auditorium, type AuditoriumOptions } from '../../src/viewer/auditorium.ts';
+import { Audience, type AudienceOptions } from '../../src/viewer/audience.ts';
 import { Patron, type PatronOptions } from './patron.ts';
 import { PuppetFeed } from './puppet-feed.ts';
 
@@ -15,12 +15,12 @@ export function roomOf(name: string, feed = new PuppetFeed()) {
 }
 
 /** An auditorium with a real broadcaster. No visit in it may fail, unless the test brings its own log. */
-export function openAuditorium(t: TestContext, list: Room[], options: Partial<AuditoriumOptions> = {}) {
+export function openAuditorium(t: TestContext, list: Room[], options: Partial<AudienceOptions> = {}) {
   const rooms = Object.assign(new EventEmitter<{ change: [] }>(), { list: () => list });
   const broadcaster = new Broadcaster({});
   const faults: string[] = [];
   const strictLog = pino({ level: 'error' }, { write: (line) => faults.push(line) });
-  const auditorium = new Auditorium({ rooms, broadcaster, log: strictLog, qualityOf: () => 'good', ...options });
+  const auditorium = new Audience({ rooms, broadcaster, log: strictLog, qualityOf: () => 'good', ...options });
   t.after(async () => {
     await auditorium.close('');
     broadcaster.close();

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { describePosition, describeSpeed } from '../../src/booth/reports.ts';
+import { describePosition, describeSpeed } from '../../src/booth/report-format.ts';
 import { Surround } from '../../src/broadcast/margins-and-captions.ts';
 import type { Caption } from '../../src/broadcast/subscription-types.ts';
 import type { Status } from '../../src/screening/feed.ts';
@@ -9,10 +9,10 @@ import { detect } from '../../src/terminal/capabilities.ts';
 import { COLOR_MODES, GLYPH_SETS, type Look } from '../../src/terminal/drawing-modes.ts';
 import { moveTo } from '../../src/terminal/escape-sequences.ts';
 import { MAX_SIZE } from '../../src/terminal/geometry.ts';
-import { Marquee } from '../../src/viewer/signs/marquee.ts';
-import { type Layout, type Moment, overlay } from '../../src/viewer/signs/overlay.ts';
-import { Press, widthOf } from '../../src/viewer/signs/sign.ts';
-import { hasRoomForStatus, statusLine, watching } from '../../src/viewer/signs/status-line.ts';
+import { CaptionUpdater } from '../../src/viewer/overlay/caption-updater.ts';
+import { type Layout, type Moment, overlay } from '../../src/viewer/overlay/compose.ts';
+import { hasRoomForStatus, statusLine, watching } from '../../src/viewer/overlay/status-line.ts';
+import { CaptionCache, widthOf } from '../../src/viewer/overlay/styled-text.ts';
 import { Screen } from '../support/screen.ts';
 import { PLAYING, PuppetFeed } from './puppet-feed.ts';
 
@@ -40,7 +40,7 @@ async function show(layout: Layout, moment: Moment) {
   const screen = new Screen(layout.screen);
   for (const sign of overlay(layout, moment)) {
     screen.write(moveTo(sign.col, sign.row));
-    screen.write(new Press().print(sign, layout.terminal).bytes);
+    screen.write(new CaptionCache().print(sign, layout.terminal).bytes);
   }
   await screen.write('');
   return screen.lines().map((line) => line.trimEnd());
@@ -69,7 +69,7 @@ test('the status line and the booth give a length, a countdown and a speed alike
 test('the status line of a film of any length costs under 110 bytes a second at 160 columns', () => {
   const layout = layoutOf(160, 48);
   for (const duration of [1, 2, 3, 5, 10, 20, 30, 40, 60, 600]) {
-    const press = new Press();
+    const press = new CaptionCache();
     const surround = new Surround({ ...layout.terminal.look, screen: layout.screen, footRows: 1 }, layout.picture);
     const tick = (second: number) => {
       const signs = overlay(layout, momentOf({ duration, position: second % duration }));
@@ -155,7 +155,7 @@ test('at any size and look, text stays text, measures true, and keeps off other 
         assert.ok(!taken.has(`${col},${sign.row}`));
         taken.add(`${col},${sign.row}`);
       }
-      const bytes = Buffer.from(new Press().print(sign, layout.terminal).bytes).toString('latin1');
+      const bytes = Buffer.from(new CaptionCache().print(sign, layout.terminal).bytes).toString('latin1');
       assert.doesNotMatch(bytes.replace(/\x1b\[[\d;]*m/g, ''), /[\0-\x1f\x7f\xff]/);
       if (layout.terminal.look.colors === 'mono') assert.doesNotMatch(bytes, /\x1b\[[\d;]*\d\d/);
     }
@@ -179,7 +179,7 @@ test('the parts of the status line always lie in order within its row', () => {
 
 test('viewers with one layout share their captions, and a second later only the clock is new', () => {
   const feed = new PuppetFeed();
-  const marquee = new Marquee(feed, () => watching(2));
+  const marquee = new CaptionUpdater(feed, () => watching(2));
   const heard: (readonly Caption[])[][] = [[], []];
   const stops = heard.map((list) => marquee.read(layoutOf(80, 24), (captions) => list.push(captions)));
   assert.equal(feed.listenerCount('change'), 1);

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { streamSound } from '../../src/viewer/sound.ts';
+import { streamSound } from '../../src/viewer/sound-stream.ts';
 import { PuppetFeed } from './puppet-feed.ts';
 
 function listen(signal?: AbortSignal) {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { pino } from 'pino';
 import { COLOR_MODES, GLYPH_SETS } from '../../src/terminal/drawing-modes.ts';
-import { Stage } from '../../src/viewer/stage.ts';
+import { TerminalSession } from '../../src/viewer/terminal-session.ts';
 import { until } from '../support/wait.ts';
 import { log, openAuditorium, roomOf } from './house.ts';
 import { Patron } from './patron.ts';
@@ -141,7 +141,7 @@ test('q restores the screen at once, but hangs up only when the reports under wa
 test('a viewer who lags is given longer to send their last reports, but not for ever', (t) => {
   t.mock.timers.enable({ apis: ['setTimeout'] });
   const patron = new Patron({ silent: true });
-  const stage = new Stage(patron, {}, log);
+  const stage = new TerminalSession(patron, {}, log);
   stage.owe('cursor', 1, 5000);
   stage.leave();
   t.mock.timers.tick(1000);

@@ -7,7 +7,7 @@ import { type Admission, MainBoxOffice } from '../../src/listeners/main-box-offi
 import { listenWeb } from '../../src/listeners/web/listener.ts';
 import type { Directions } from '../../src/listeners/web/options.ts';
 import type { Room } from '../../src/screening/room.ts';
-import { streamSound } from '../../src/viewer/sound.ts';
+import { streamSound } from '../../src/viewer/sound-stream.ts';
 import { LOOPBACK } from '../support/clients.ts';
 import { Screen } from '../support/screen.ts';
 import { until } from '../support/wait.ts';

@@ -7,12 +7,12 @@ import type { Connection } from '../../terminal/connection.ts';
 import { parseUser } from '../../terminal/user-name-options.ts';
 import { type BlessedScreen, openBlessedScreen } from '../../viewer/blessed-screen.ts';
 import type { Booth } from '../booth.ts';
-import { Controls } from './controls.ts';
-import { Desk } from './desk.ts';
+import { KeyHandler } from './key-handler.ts';
+import { inside, planFor } from './layout.ts';
+import { ConsoleModel } from './model.ts';
 import { Pace } from './pace.ts';
-import { inside, planFor } from './plan.ts';
 import { Preview } from './preview.ts';
-import { View } from './view.ts';
+import { ConsoleView } from './view.ts';
 
 export interface ConsoleOptions {
   readonly booth: Booth;
@@ -50,8 +50,8 @@ async function operate(
   const { booth, rooms } = options;
   const { screen, look } = display;
   const names = rooms.list().map(({ name }) => name);
-  const desk = new Desk(booth, parseUser(connection.user, names).room);
-  const view = new View(display, detect(connection.terminal, { chosen: look }));
+  const desk = new ConsoleModel(booth, parseUser(connection.user, names).room);
+  const view = new ConsoleView(display, detect(connection.terminal, { chosen: look }));
   const preview = new Preview(display);
   const pace = new Pace(connection);
   let stale = true;
@@ -59,7 +59,7 @@ async function operate(
   const changed = (): void => {
     stale = true;
   };
-  const controls = new Controls(desk, { changed, leave: () => end.abort() });
+  const controls = new KeyHandler(desk, { changed, leave: () => end.abort() });
 
   function draw(): void {
     if (!pace.ready) return;

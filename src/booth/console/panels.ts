@@ -1,11 +1,10 @@
 import type { Size } from '../../terminal/geometry.ts';
 import { clip, safeText, textWidth } from '../../terminal/safe-text.ts';
+import type { Span, StyledLine } from '../../viewer/overlay/styled-text.ts';
+import type { Symbols } from '../../viewer/overlay/theme.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
-import type { Line, Span } from '../../viewer/signs/sign.ts';
-import type { Symbols } from '../../viewer/signs/style.ts';
-import { describeAudience, describeBandwidth, type RoomReport, VIEWER_COLUMNS } from '../reports.ts';
-import { tabulate } from '../table.ts';
-import type { Desk } from './desk.ts';
+import { describeAudience, describeBandwidth, type RoomReport, tabulate, VIEWER_COLUMNS } from '../report-format.ts';
+import type { ConsoleModel } from './model.ts';
 
 // Given up in this order when the table is too wide.
 const SPARE_COLUMNS = ['VIA', 'ROOM', 'ADDRESS'];
@@ -17,14 +16,14 @@ function windowStart(focus: number, count: number, rows: number): number {
   return Math.max(0, Math.min(count - rows, focus - Math.floor(rows / 2)));
 }
 
-export function headerLine({ rooms, room }: Desk): Line {
+export function headerLine({ rooms, room }: ConsoleModel): StyledLine {
   const at = rooms.findIndex(({ name }) => name === room?.name);
   const tabs = rooms.map(({ name }, index): Span => [index === at ? 'banner' : 'dim', ` ${name} `]);
   const hint: Span[] = rooms.length > 1 ? [['faint', '  Tab']] : [];
   return [['accent', ' M A T I N E E'], ['dim', '  booth   '], ...tabs.slice(Math.max(0, at - 2)), ...hint];
 }
 
-export function programmeLines({ programme, current }: RoomReport, rows: number, { forward }: Symbols): Line[] {
+export function programmeLines({ programme, current }: RoomReport, rows: number, { forward }: Symbols): StyledLine[] {
   const start = windowStart(current, programme.length, rows);
   const digits = String(programme.length).length;
   return programme.slice(start, start + rows).map((name, offset) => {
@@ -42,7 +41,7 @@ export function viewersTitle(viewers: readonly ViewerReport[], { dot }: Symbols)
   return `${describeAudience(viewers.length)} ${dot} ${describeBandwidth(total)}`;
 }
 
-export function viewerLines({ viewers, viewer: chosen }: Desk, { cols, rows }: Size): Line[] {
+export function viewerLines({ viewers, viewer: chosen }: ConsoleModel, { cols, rows }: Size): StyledLine[] {
   if (viewers.length === 0) return [[['dim', ' Nobody is watching.']]];
   const start = windowStart(chosen ? viewers.indexOf(chosen) : 0, viewers.length, rows - 1);
   const page = viewers.slice(start, start + rows - 1);
@@ -55,7 +54,7 @@ export function viewerLines({ viewers, viewer: chosen }: Desk, { cols, rows }: S
   const fits = (dropped: readonly string[]): boolean =>
     table(dropped, MAX_CLIENT_COLS).every((line) => textWidth(line) < cols);
   const dropped = SPARE_COLUMNS.map((_, count) => SPARE_COLUMNS.slice(0, count)).find(fits) ?? SPARE_COLUMNS;
-  return table(dropped).map((line, index): Line => {
+  return table(dropped).map((line, index): StyledLine => {
     if (index === 0) return [['dim', ` ${line}`]];
     if (page[index - 1] !== chosen) return [['plain', ` ${line}`]];
     return [['banner', ` ${line}${' '.repeat(Math.max(0, cols - 1 - textWidth(line)))}`]];
@@ -63,7 +62,7 @@ export function viewerLines({ viewers, viewer: chosen }: Desk, { cols, rows }: S
 }
 
 /** The end of what is being typed, and a cursor. */
-export function promptLine(prompt: string, cols: number): Line {
+export function promptLine(prompt: string, cols: number): StyledLine {
   const typed = [...safeText(prompt)].slice(-cols);
   while (typed.length > 0 && textWidth(typed.join('')) > cols - 5) typed.shift();
   return [
@@ -73,7 +72,7 @@ export function promptLine(prompt: string, cols: number): Line {
   ];
 }
 
-export function hintLine(hints: Readonly<Record<string, string>> = HINTS): Line {
+export function hintLine(hints: Readonly<Record<string, string>> = HINTS): StyledLine {
   return Object.entries(hints).flatMap(([key, meaning]): Span[] => [
     ['plain', ` ${key} `],
     ['dim', `${meaning} `],

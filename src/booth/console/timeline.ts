@@ -1,7 +1,7 @@
 import { formatTime } from '../../time/timecode.ts';
-import type { Span } from '../../viewer/signs/sign.ts';
-import type { Symbols } from '../../viewer/signs/style.ts';
-import { describePosition, describeSpeed, type RoomReport } from '../reports.ts';
+import type { Span } from '../../viewer/overlay/styled-text.ts';
+import type { Symbols } from '../../viewer/overlay/theme.ts';
+import { describePosition, describeSpeed, type RoomReport } from '../report-format.ts';
 
 /** The transport's state and settings, the most telling first. */
 export function transportLine(room: RoomReport, { dot }: Symbols): Span[] {

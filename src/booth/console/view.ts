@@ -4,18 +4,18 @@ import type { Rect } from '../../terminal/geometry.ts';
 import { textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
 import type { BlessedScreen } from '../../viewer/blessed-screen.ts';
-import { fitLine, type Line } from '../../viewer/signs/sign.ts';
-import { legible, pen, type Symbols, symbolsFor } from '../../viewer/signs/style.ts';
-import type { Controls } from './controls.ts';
-import type { Desk } from './desk.ts';
+import { fitLine, type StyledLine } from '../../viewer/overlay/styled-text.ts';
+import { legible, pen, type Symbols, symbolsFor } from '../../viewer/overlay/theme.ts';
+import type { KeyHandler } from './key-handler.ts';
+import { type ConsoleLayout, inside } from './layout.ts';
+import type { ConsoleModel } from './model.ts';
 import * as panels from './panels.ts';
-import { inside, type Plan } from './plan.ts';
 import { timelineBar, transportLine } from './timeline.ts';
 
 const MAX_MESSAGE_ROWS = 4;
 
 /** The console's panels, as blessed boxes. Blessed sends only the cells that differ from its last drawing. */
-export class View {
+export class ConsoleView {
   readonly #display: BlessedScreen;
   readonly #terminal: Capabilities;
   readonly #symbols: Symbols;
@@ -26,13 +26,13 @@ export class View {
     this.#symbols = symbolsFor(terminal);
   }
 
-  draw(plan: Plan, desk: Desk, controls: Controls): void {
+  draw(plan: ConsoleLayout, desk: ConsoleModel, controls: KeyHandler): void {
     const { screen } = this.#display;
     for (const child of [...screen.children]) child.destroy();
     this.#box({ ...plan.header, rows: plan.footer.row + plan.footer.rows }, [panels.headerLine(desk)]);
     if (controls.sheet) {
       const { title, lines, top } = controls.sheet;
-      const page = lines.slice(top, top + plan.sheet.rows).map((line): Line => [['plain', ` ${line}`]]);
+      const page = lines.slice(top, top + plan.sheet.rows).map((line): StyledLine => [['plain', ` ${line}`]]);
       this.#panel(plan.sheet, title, page);
     } else {
       this.#drawPanels(plan, desk);
@@ -41,7 +41,7 @@ export class View {
     screen.render();
   }
 
-  #drawPanels({ preview, programme, timeline, viewers }: Plan, desk: Desk): void {
+  #drawPanels({ preview, programme, timeline, viewers }: ConsoleLayout, desk: ConsoleModel): void {
     const symbols = this.#symbols;
     const { room } = desk;
     if (viewers)
@@ -54,9 +54,9 @@ export class View {
   }
 
   /** A message too long for its row, such as one that lists what is valid, grows upwards. */
-  #drawFooter(footer: Rect, { trouble }: Desk, { prompt, sheet, message }: Controls): void {
+  #drawFooter(footer: Rect, { trouble }: ConsoleModel, { prompt, sheet, message }: KeyHandler): void {
     const news = trouble === undefined ? message : { status: 1, output: trouble };
-    let lines: Line[];
+    let lines: StyledLine[];
     if (prompt !== undefined) {
       lines = [panels.promptLine(prompt, footer.cols), panels.hintLine({ Enter: 'runs it', Esc: 'cancels' })];
     } else if (sheet) {
@@ -64,20 +64,20 @@ export class View {
     } else {
       const tone = news?.status === 0 ? 'plain' : 'accent';
       const rows = wrap(legible(news?.output ?? '', this.#terminal), footer.cols - 2).slice(0, MAX_MESSAGE_ROWS);
-      lines = [...rows.map((row): Line => [[tone, ` ${row}`]]), panels.hintLine()];
+      lines = [...rows.map((row): StyledLine => [[tone, ` ${row}`]]), panels.hintLine()];
     }
     this.#box({ ...footer, row: footer.row + footer.rows - lines.length, rows: lines.length }, lines);
   }
 
-  #panel(rect: Rect, title: string, lines: readonly Line[]): void {
-    const label: Line = [['plain', ` ${title} `]];
+  #panel(rect: Rect, title: string, lines: readonly StyledLine[]): void {
+    const label: StyledLine = [['plain', ` ${title} `]];
     const cols = Math.min(rect.cols - 4, textWidth(legible(title, this.#terminal)) + 2);
     this.#box(rect, [], { border: 'line' });
     this.#box({ col: rect.col + 2, row: rect.row, cols, rows: 1 }, [label]);
     this.#box(inside(rect), lines);
   }
 
-  #box({ col, row, cols, rows }: Rect, lines: readonly Line[], more: Blessed.Widgets.BoxOptions = {}): void {
+  #box({ col, row, cols, rows }: Rect, lines: readonly StyledLine[], more: Blessed.Widgets.BoxOptions = {}): void {
     if (cols < 1 || rows < 1 || row < 0) return;
     const { blessed, screen, look } = this.#display;
     const ground = look.colors === '16' ? { bg: 0, fg: 7 } : { bg: 16, fg: 239 };

@@ -4,12 +4,12 @@ import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Look } from '../../terminal/drawing-modes.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { type BlessedCanvas, openBlessedCanvas } from '../blessed-screen.ts';
-import { readingTimeMs } from '../signs/marquee.ts';
-import type { Stage } from '../stage.ts';
-import { type Listing, listingOf } from './listing.ts';
+import { readingTimeMs } from '../overlay/caption-updater.ts';
+import type { TerminalSession } from '../terminal-session.ts';
+import type { LobbyLayout } from './layout.ts';
 import type { Block } from './painter.ts';
 import { drawPanel } from './panel.ts';
-import type { Plan } from './plan.ts';
+import { listingOf, type RoomSummary } from './room-summary.ts';
 import { drawThumbnail } from './thumbnail.ts';
 
 export interface LobbyOptions {
@@ -20,7 +20,7 @@ export interface LobbyOptions {
 
 /** One viewer's business in the lobby. */
 export interface LobbyGuest {
-  readonly stage: Stage;
+  readonly stage: TerminalSession;
   /** The room that they have just left. */
   readonly from: Room | undefined;
   /** Why they are here, if they did not ask to be. */
@@ -50,7 +50,7 @@ export class Lobby {
   readonly #heard = new Map<Room, () => void>();
   readonly #watched = new Map<Room, () => void>();
   #canvas: BlessedCanvas | Promise<void> | undefined;
-  #listings: readonly Listing[] = [];
+  #listings: readonly RoomSummary[] = [];
   #announcement = { text: '', until: 0 };
   #ticker: NodeJS.Timeout | undefined;
   #ticks = 0;
@@ -65,7 +65,7 @@ export class Lobby {
     return performance.now() < this.#announcement.until ? this.#announcement.text : undefined;
   }
 
-  listings(): Listing[] {
+  listings(): RoomSummary[] {
     return this.rooms().map((room) => listingOf(room, this.#options.count(room.name)));
   }
 
@@ -89,7 +89,7 @@ export class Lobby {
   }
 
   /** Undefined until blessed has loaded. */
-  panel(plan: Plan, selected: number, terminal: Capabilities): readonly Block[] | undefined {
+  panel(plan: LobbyLayout, selected: number, terminal: Capabilities): readonly Block[] | undefined {
     if (!this.#canvas || this.#canvas instanceof Promise) return undefined;
     const key = JSON.stringify([plan.panel, selected, terminal]);
     const blocks = this.#panels.get(key) ?? drawPanel(this.#canvas, plan, this.#listings, selected, terminal);

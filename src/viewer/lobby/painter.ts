@@ -2,8 +2,8 @@ import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode } from '../../terminal/charset.ts';
 import type { Connection } from '../../terminal/connection.ts';
 import { moveTo, RESET_PEN } from '../../terminal/escape-sequences.ts';
-import { pen } from '../signs/style.ts';
-import { type Plan, planFor } from './plan.ts';
+import { pen } from '../overlay/theme.ts';
+import { type LobbyLayout, planFor } from './layout.ts';
 
 /** Rows of ANSI text, and where on the panel the first begins. */
 export interface Block {
@@ -14,7 +14,7 @@ export interface Block {
 
 /** Clears one guest's screen and puts blocks on its panel, sending only the rows that it does not already hold. */
 export class Painter {
-  readonly plan: Plan;
+  readonly plan: LobbyLayout;
   readonly terminal: Capabilities;
   /** Where the panel's top left cell is on the screen. */
   readonly col: number;

@@ -1,17 +1,17 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect } from '../../terminal/geometry.ts';
 import type { BlessedCanvas } from '../blessed-screen.ts';
-import { fitLine, type Line } from '../signs/sign.ts';
-import { symbolsFor, type Tone } from '../signs/style.ts';
-import { type Listing, NOTHING_ON } from './listing.ts';
+import { fitLine, type StyledLine } from '../overlay/styled-text.ts';
+import { symbolsFor, type Tone } from '../overlay/theme.ts';
+import { type LobbyLayout, pageStart } from './layout.ts';
 import type { Block } from './painter.ts';
-import { type Plan, pageStart } from './plan.ts';
+import { NOTHING_ON, type RoomSummary } from './room-summary.ts';
 
 /**
  * All of the panel but the thumbnail and the row for messages. Each side of the thumbnail's border is a part of its
  * own, so that a terminal with another idea of a title's width cannot push it out of line.
  */
-function partsOf({ panel, framed, list, thumbnail }: Plan): Rect[] {
+function partsOf({ panel, framed, list, thumbnail }: LobbyLayout): Rect[] {
   const strip = (row: number): Rect => ({ col: 0, row, cols: panel.cols, rows: 1 });
   const parts = framed ? [strip(1), list, strip(panel.rows - 1)] : [list];
   if (!thumbnail) return parts;
@@ -24,8 +24,8 @@ function partsOf({ panel, framed, list, thumbnail }: Plan): Rect[] {
 /** Lays the lobby out with blessed. */
 export function drawPanel(
   canvas: BlessedCanvas,
-  plan: Plan,
-  listings: readonly Listing[],
+  plan: LobbyLayout,
+  listings: readonly RoomSummary[],
   selected: number,
   terminal: Capabilities,
 ): Block[] {
@@ -33,9 +33,9 @@ export function drawPanel(
   if (panel.cols === 0) return [];
   const { colors } = terminal.look;
   const { forward, dot, blocks } = symbolsFor(terminal);
-  const line = (cols: number, spans: Line): string => fitLine(spans, cols, terminal);
+  const line = (cols: number, spans: StyledLine): string => fitLine(spans, cols, terminal);
 
-  function item({ name, heading, film, time, audience }: Listing, chosen: boolean): string[] {
+  function item({ name, heading, film, time, audience }: RoomSummary, chosen: boolean): string[] {
     const marker = ['accent', chosen ? ` ${forward} ` : '   '] as const;
     const [first, second, third]: [Tone, Tone, Tone] = chosen ? ['accent', 'bright', 'plain'] : ['plain', 'dim', 'dim'];
     if (itemRows === 1) return [line(list.cols, [marker, [first, name], [third, ` ${dot} ${film} ${dot} ${time}`]])];
@@ -64,7 +64,7 @@ export function drawPanel(
     // Blessed cuts a line by its length in UTF-16, which is too soon for emoji and accents, so text gets room to spare.
     const text = (row: number, lines: readonly string[]): void =>
       box({ col: 0, row, cols: 4 * panel.cols, rows: lines.length }, lines.join('\n'));
-    const across = (row: number, spans: Line): void => text(row, [line(panel.cols, spans)]);
+    const across = (row: number, spans: StyledLine): void => text(row, [line(panel.cols, spans)]);
     box({ col: 0, row: 0, ...panel }, '');
 
     const start = pageStart(plan, selected);

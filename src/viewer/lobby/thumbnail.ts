@@ -3,7 +3,7 @@ import type { Frame } from '../../media/frame.ts';
 import { drawStill } from '../../picture/still.ts';
 import type { Look } from '../../terminal/drawing-modes.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import { pen } from '../signs/style.ts';
+import { pen } from '../overlay/theme.ts';
 
 /** Rows that fill `size`: the frame, centred on black. */
 export function drawThumbnail(frame: Frame | undefined, size: Size, look: Look): string[] {

@@ -11,7 +11,7 @@ const DEADLINE_MS = 250;
 const SILENCE_MS = 1000;
 
 /** Takes over a terminal's screen and asks what it is. */
-export class Greeting {
+export class TerminalHandshake {
   readonly #connection: Connection;
   readonly #onNews: () => void;
   /** It was taken for netcat at first, so a picture may lie on the screen that the viewer comes back to. */

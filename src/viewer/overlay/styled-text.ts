@@ -3,13 +3,13 @@ import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode } from '../../terminal/charset.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
-import { legible, pen, symbolsFor, type Tone } from './style.ts';
+import { legible, pen, symbolsFor, type Tone } from './theme.ts';
 
 export type Span = readonly [tone: Tone, text: string];
-export type Line = readonly Span[];
+export type StyledLine = readonly Span[];
 
 /** Legible text with its place on one row: a caption before it is made into bytes. */
-export interface Sign {
+export interface TextRun {
   readonly col: number;
   readonly row: number;
   readonly cols: number;
@@ -21,7 +21,7 @@ export function widthOf(spans: readonly Span[]): number {
 }
 
 /** Anyone's text in its pens, made legible and cut to `cols`, the last span first. */
-export function fitLine(line: Line, cols: number, terminal: Capabilities): string {
+export function fitLine(line: StyledLine, cols: number, terminal: Capabilities): string {
   const { ellipsis } = symbolsFor(terminal);
   let spare = cols;
   let content = '';
@@ -33,14 +33,14 @@ export function fitLine(line: Line, cols: number, terminal: Capabilities): strin
   return content;
 }
 
-export function centred(screen: Size, row: number, spans: readonly Span[]): Sign {
+export function centred(screen: Size, row: number, spans: readonly Span[]): TextRun {
   const cols = widthOf(spans);
   return { col: Math.floor((screen.cols - cols) / 2), row, cols, spans };
 }
 
 /** Each layer covers those after it. A sign is left out whole if it is covered, off the screen or on its last cell. */
-export function stack(screen: Size, layers: readonly (readonly Sign[])[]): Sign[] {
-  const shown: Sign[] = [];
+export function stack(screen: Size, layers: readonly (readonly TextRun[])[]): TextRun[] {
+  const shown: TextRun[] = [];
   for (const layer of layers) {
     const visible = layer.filter((sign) => fits(sign, screen) && !shown.some((other) => overlap(sign, other)));
     shown.push(...visible);
@@ -48,21 +48,21 @@ export function stack(screen: Size, layers: readonly (readonly Sign[])[]): Sign[
   return shown;
 }
 
-function fits({ col, row, cols }: Sign, screen: Size): boolean {
+function fits({ col, row, cols }: TextRun, screen: Size): boolean {
   const limit = row === screen.rows - 1 ? screen.cols - 1 : screen.cols;
   return cols > 0 && col >= 0 && col + cols <= limit && row >= 0 && row < screen.rows;
 }
 
-function overlap(a: Sign, b: Sign): boolean {
+function overlap(a: TextRun, b: TextRun): boolean {
   return a.row === b.row && a.col < b.col + b.cols && b.col < a.col + a.cols;
 }
 
 /** Makes signs into captions. A sign that comes again gets the same object, which a seat does not send twice. */
-export class Press {
+export class CaptionCache {
   #fresh = new Map<string, Caption>();
   #stale = new Map<string, Caption>();
 
-  print({ col, row, cols, spans }: Sign, { look, charset }: Capabilities): Caption {
+  print({ col, row, cols, spans }: TextRun, { look, charset }: Capabilities): Caption {
     let text = '';
     for (const [tone, words] of spans) if (words) text += pen(tone, look.colors) + words;
     const key = `${col} ${row} ${charset} ${text}`;

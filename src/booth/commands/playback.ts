@@ -1,16 +1,16 @@
-import { MAX_VOLUME } from '../screening/config.ts';
-import { MAIN_ROOM } from '../terminal/user-name-options.ts';
-import { parseSpeed } from '../time/speed.ts';
-import { formatTime, parseTime } from '../time/timecode.ts';
-import type { Call, Command, ControlledRoom } from './command.ts';
-import { type Syntax, UsageError } from './command-line.ts';
-import { permit } from './queue-rules.ts';
-import { describePosition, describeSpeed } from './reports.ts';
+import { MAX_VOLUME } from '../../screening/config.ts';
+import { MAIN_ROOM } from '../../terminal/user-name-options.ts';
+import { parseSpeed } from '../../time/speed.ts';
+import { formatTime, parseTime } from '../../time/timecode.ts';
+import { describePosition, describeSpeed } from '../report-format.ts';
+import { type Syntax, UsageError } from './parser.ts';
+import { permit } from './queue-allowlist.ts';
+import type { BoothCommand, CommandCall, ControlledRoom } from './types.ts';
 
 /** Does something to a room, and says how things then stand; when it says nothing, the playhead is reported. */
-type Action = (target: ControlledRoom, call: Call) => unknown;
+type Action = (target: ControlledRoom, call: CommandCall) => unknown;
 
-function soleRoom({ rooms }: Call): ControlledRoom {
+function soleRoom({ rooms }: CommandCall): ControlledRoom {
   const target = rooms.length === 1 ? rooms[0] : rooms.find(({ room }) => room.name === MAIN_ROOM);
   if (target) return target;
   throw new UsageError(`choose a room with --room; the rooms are ${rooms.map(({ room }) => room.name).join(', ')}`);
@@ -21,11 +21,11 @@ function playhead({ room }: ControlledRoom): string {
   return `${status.state}, ${describePosition(status)}, ${describeSpeed(status.speed)}, ${status.title}`;
 }
 
-function control(summary: string, action: Action, syntax: Syntax = {}): Command {
+function control(summary: string, action: Action, syntax: Syntax = {}): BoothCommand {
   return {
     ...syntax,
     summary,
-    async run(call: Call): Promise<string[]> {
+    async run(call: CommandCall): Promise<string[]> {
       const target = soleRoom(call);
       const outcome = await action(target, call);
       return [`${target.room.name}: ${typeof outcome === 'string' ? outcome : playhead(target)}`];
@@ -46,7 +46,7 @@ function isOff(text: string): boolean {
   return /^(off|none)$/i.test(text);
 }
 
-function step({ transport }: ControlledRoom, { argument }: Call): void {
+function step({ transport }: ControlledRoom, { argument }: CommandCall): void {
   if (!/^([+-]?\d{1,9})?$/.test(argument)) {
     throw new UsageError(`"${argument}" is not a number of frames; give a whole number, such as 1 or -10`);
   }
@@ -62,7 +62,7 @@ function mark(which: 'markIn' | 'markOut'): Action {
   };
 }
 
-function loop({ transport }: ControlledRoom, { argument }: Call): string {
+function loop({ transport }: ControlledRoom, { argument }: CommandCall): string {
   if (/^forever$/i.test(argument)) {
     transport.setLoop('forever');
     return 'loops forever';
@@ -73,7 +73,7 @@ function loop({ transport }: ControlledRoom, { argument }: Call): string {
   return times === 1 ? 'plays once' : `plays ${times} times`;
 }
 
-async function queue({ transport }: ControlledRoom, { argument, house }: Call): Promise<string> {
+async function queue({ transport }: ControlledRoom, { argument, house }: CommandCall): Promise<string> {
   const rules = house.queueRules();
   const source = await permit(argument, rules);
   const before = transport.settings().programme.length;
@@ -91,7 +91,7 @@ async function queue({ transport }: ControlledRoom, { argument, house }: Call): 
   return refused.length === 0 ? queued : `${queued}; refused ${refused.length}, the first being ${refused[0]}`;
 }
 
-function subtitles({ room, transport }: ControlledRoom, { argument }: Call): string {
+function subtitles({ room, transport }: ControlledRoom, { argument }: CommandCall): string {
   const { tracks } = room.feed.status();
   const track = tracks.find((id) => id.toLowerCase() === argument.toLowerCase()) ?? null;
   if (track === null && !isOff(argument)) {
@@ -101,7 +101,7 @@ function subtitles({ room, transport }: ControlledRoom, { argument }: Call): str
   return `subtitles ${track ?? 'off'}`;
 }
 
-function volume({ transport }: ControlledRoom, { argument }: Call): string {
+function volume({ transport }: ControlledRoom, { argument }: CommandCall): string {
   const percent = /^\d+(\.\d+)?%?$/.test(argument) ? Number.parseFloat(argument) : Number.POSITIVE_INFINITY;
   if (percent > MAX_VOLUME) {
     throw new UsageError(`"${argument}" is not a volume; give a percentage from 0 to ${MAX_VOLUME}`);
@@ -111,7 +111,7 @@ function volume({ transport }: ControlledRoom, { argument }: Call): string {
 }
 
 /** The commands that work one room's transport: the room named, or else the only one, or else `main`. */
-export const TRANSPORT_COMMANDS: Readonly<Record<string, Command>> = {
+export const PLAYBACK_COMMANDS: Readonly<Record<string, BoothCommand>> = {
   play: control('Play, or start ahead of showtime', ({ transport }) => transport.play()),
   pause: control('Pause for everyone', ({ transport }) => transport.pause()),
   stop: control('Go black, and back to the start', ({ transport }) => transport.stop()),

@@ -1,7 +1,7 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { card, cardCols } from './cards.ts';
-import type { Line, Sign } from './sign.ts';
+import type { StyledLine, TextRun } from './styled-text.ts';
 
 /** Whose screening is on: a room's, the viewer's own in that room, or the one of `matinee play`. */
 export type Venue = 'shared' | 'private' | 'local';
@@ -36,7 +36,7 @@ function entries(venue: Venue, { look }: Capabilities): Entry[] {
 }
 
 /** Lines of equal width, with the keys aligned right and what they do aligned left. */
-function column(list: readonly Entry[], maxCols: number): Line[] {
+function column(list: readonly Entry[], maxCols: number): StyledLine[] {
   const keyCols = Math.max(...list.map(([keys]) => keys.length));
   const actionCols = Math.max(0, Math.min(maxCols - keyCols, Math.max(...list.map(([, action]) => action.length + 2))));
   return list.map(([keys, action]) => [
@@ -45,7 +45,7 @@ function column(list: readonly Entry[], maxCols: number): Line[] {
   ]);
 }
 
-export function helpCard(venue: Venue, area: Size, terminal: Capabilities): Sign[] {
+export function helpCard(venue: Venue, area: Size, terminal: Capabilities): TextRun[] {
   const list = entries(venue, terminal);
   const cols = cardCols(area);
   let lines = column(list, cols);
@@ -53,9 +53,10 @@ export function helpCard(venue: Venue, area: Size, terminal: Capabilities): Sign
     const half = Math.ceil(list.length / 2);
     const split = venue === 'shared' ? half : list.length - CONTROLS.length;
     const [left, right] = [column(list.slice(0, split), cols), column(list.slice(split), cols)];
-    const blank: Line = (left[0] ?? []).map(([tone, text]) => [tone, ' '.repeat(text.length)]);
+    const blank: StyledLine = (left[0] ?? []).map(([tone, text]) => [tone, ' '.repeat(text.length)]);
     lines = right.map((line, i) => [...(left[i] ?? blank), ['card', COLUMN_GAP], ...line]);
   }
-  const heading: Line[] = lines.length + 4 <= area.rows && cols >= 13 ? [[['card-dim', 'M A T I N E E']], []] : [];
+  const heading: StyledLine[] =
+    lines.length + 4 <= area.rows && cols >= 13 ? [[['card-dim', 'M A T I N E E']], []] : [];
   return card([...heading, ...lines], area);
 }

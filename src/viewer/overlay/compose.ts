@@ -1,11 +1,11 @@
 import type { Status } from '../../screening/feed.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
+import type { Connection } from '../../terminal/connection.ts';
 import type { Rect, Size } from '../../terminal/geometry.ts';
-import type { Keyboard } from '../keyboard.ts';
 import { banner, noticeCard, showtimeCard } from './cards.ts';
-import { helpCard, type Venue } from './help.ts';
-import { type Sign, stack } from './sign.ts';
+import { helpCard, type Venue } from './help-panel.ts';
 import { type StatusLine, statusLine } from './status-line.ts';
+import { stack, type TextRun } from './styled-text.ts';
 import { subtitles, type TrackChoice, trackShown } from './subtitles.ts';
 
 /** All that one viewer's text depends on, apart from the screening. Plain data: equal layouts share their captions. */
@@ -43,7 +43,7 @@ const HINTS: Record<Keyboard, StatusLine['hints']> = {
 };
 
 /** Every piece of text on one viewer's screen. */
-export function overlay(layout: Layout, moment: Moment): Sign[] {
+export function overlay(layout: Layout, moment: Moment): TextRun[] {
   const { screen, terminal } = layout;
   const { status, company } = moment;
   const area = { cols: screen.cols, rows: screen.rows - (layout.statusLine ? 1 : 0) };
@@ -62,4 +62,12 @@ export function overlay(layout: Layout, moment: Moment): Sign[] {
       : [],
     cue ? subtitles(cue, layout.picture, area, terminal) : [],
   ]);
+}
+
+/** How a viewer's keys arrive: as typed, a line at a time from netcat, or never: from curl, or with no terminal. */
+export type Keyboard = 'keys' | 'lines' | 'none';
+
+export function keyboardOf({ terminal, protocol }: Connection): Keyboard {
+  if (terminal.interactive) return 'keys';
+  return protocol === 'telnet' ? 'lines' : 'none';
 }

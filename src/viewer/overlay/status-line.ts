@@ -3,8 +3,8 @@ import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { formatTime } from '../../time/timecode.ts';
-import { type Sign, type Span, widthOf } from './sign.ts';
-import { legible, type Symbols, symbolsFor } from './style.ts';
+import { type Span, type TextRun, widthOf } from './styled-text.ts';
+import { legible, type Symbols, symbolsFor } from './theme.ts';
 
 export interface StatusLine {
   readonly status: Status;
@@ -52,10 +52,10 @@ function stateLabel({ state, speed }: Status, symbols: Symbols): string {
   return Math.abs(speed) === 1 ? arrow : `${arrow} ${speedLabel(speed)}`;
 }
 
-function bar(col: number, row: number, cols: number, share: number, symbols: Symbols): Sign[] {
+function bar(col: number, row: number, cols: number, share: number, symbols: Symbols): TextRun[] {
   const played = Math.round(share * cols);
   const step = Math.max(MIN_BAR_COLS, Math.ceil(cols / BAR_PIECES));
-  const pieces: Sign[] = [];
+  const pieces: TextRun[] = [];
   for (let from = 0; from < cols; from += step) {
     const length = Math.min(step, cols - from);
     const lit = Math.max(0, Math.min(length, played - from));
@@ -69,7 +69,7 @@ function bar(col: number, row: number, cols: number, share: number, symbols: Sym
 }
 
 /** The foot row: state and title, clock, progress, length, audience, keys. A narrow one keeps what matters most. */
-export function statusLine({ status, company, hints }: StatusLine, screen: Size, terminal: Capabilities): Sign[] {
+export function statusLine({ status, company, hints }: StatusLine, screen: Size, terminal: Capabilities): TextRun[] {
   const symbols = symbolsFor(terminal);
   const state = stateLabel(status, symbols);
   const title = legible(status.title, terminal);
@@ -105,7 +105,7 @@ export function statusLine({ status, company, hints }: StatusLine, screen: Size,
   const otherKeys = keys.slice(1).filter((spans) => firstKey.length > 0 && grant(widthOf(spans) + GAP_COLS));
 
   const row = screen.rows - 1;
-  const signs: Sign[] = [];
+  const signs: TextRun[] = [];
   let col = 1;
   const place = (spans: readonly Span[], gap: number): void => {
     const cols = widthOf(spans);

@@ -1,7 +1,7 @@
 import type { Caption } from '../../broadcast/subscription-types.ts';
 import type { Feed, Status } from '../../screening/feed.ts';
-import { type Layout, type Moment, overlay } from './overlay.ts';
-import { Press } from './sign.ts';
+import { type Layout, type Moment, overlay } from './compose.ts';
+import { CaptionCache } from './styled-text.ts';
 
 type Reader = (captions: readonly Caption[]) => void;
 
@@ -33,12 +33,12 @@ function msToNextTick({ state, position, speed, startsIn }: Status): number {
  * Keeps the text of one screening current for all its viewers, with one timer and one listener however many
  * they are. Captions are made once for each layout, and a viewer hears only when theirs have changed.
  */
-export class Marquee {
+export class CaptionUpdater {
   readonly #feed: Feed;
   readonly #announcers: ReadonlySet<Feed>;
   readonly #company: () => string;
   readonly #groups = new Map<string, Group>();
-  readonly #press = new Press();
+  readonly #press = new CaptionCache();
   #announcement: { readonly text: string; readonly until: number } | undefined;
   #timer: NodeJS.Timeout | undefined;
 

@@ -1,7 +1,7 @@
 import { MAX_VOLUME } from '../screening/config.ts';
 import type { Player } from '../screening/playback/player.ts';
 import { nextSpeed } from '../time/speed.ts';
-import { speedLabel } from './signs/status-line.ts';
+import { speedLabel } from './overlay/status-line.ts';
 
 type Tell = (text: string) => void;
 type Control = (player: Player, tell: Tell) => void;

@@ -3,15 +3,15 @@ import type { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Quality } from '../broadcast/rendition/quality.ts';
 import type { Room, Rooms } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
+import { LobbyScreen } from './lobby/full-screen-scene.ts';
+import { PlainLobby } from './lobby/line-mode-scene.ts';
 import { Lobby } from './lobby/lobby.ts';
-import { PlainLobby } from './lobby/plain.ts';
-import { LobbyScreen } from './lobby/screen.ts';
+import { CaptionUpdater } from './overlay/caption-updater.ts';
+import { watching } from './overlay/status-line.ts';
 import type { Roster, ViewerReport } from './roster.ts';
-import { Marquee } from './signs/marquee.ts';
-import { watching } from './signs/status-line.ts';
-import { type House, Visit } from './visit.ts';
+import { Visit, type VisitContext } from './visit.ts';
 
-export interface AuditoriumOptions {
+export interface AudienceOptions {
   readonly rooms: Rooms;
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
@@ -21,16 +21,16 @@ export interface AuditoriumOptions {
 }
 
 /** Everyone watching in this process. */
-export class Auditorium implements Roster {
-  readonly #options: AuditoriumOptions;
-  readonly #house: House;
+export class Audience implements Roster {
+  readonly #options: AudienceOptions;
+  readonly #house: VisitContext;
   readonly #visits = new Map<string, Visit>();
   readonly #counts = new Map<string, number>();
-  readonly #marquees = new WeakMap<Room, Marquee>();
+  readonly #marquees = new WeakMap<Room, CaptionUpdater>();
   #arrivals = 0;
   #goodbye: string | undefined;
 
-  constructor(options: AuditoriumOptions) {
+  constructor(options: AudienceOptions) {
     this.#options = options;
     const rooms = (): readonly Room[] => options.rooms.list();
     const lobby = new Lobby({ rooms, count: (room) => this.#audience(room), log: options.log });
@@ -96,8 +96,9 @@ export class Auditorium implements Roster {
     return Math.max(this.count(room), this.#options.count?.(room) ?? 0);
   }
 
-  #marqueeOf(room: Room): Marquee {
-    const marquee = this.#marquees.get(room) ?? new Marquee(room.feed, () => watching(this.#audience(room.name)));
+  #marqueeOf(room: Room): CaptionUpdater {
+    const marquee =
+      this.#marquees.get(room) ?? new CaptionUpdater(room.feed, () => watching(this.#audience(room.name)));
     this.#marquees.set(room, marquee);
     return marquee;
   }

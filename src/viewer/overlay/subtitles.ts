@@ -2,8 +2,8 @@ import type { Status } from '../../screening/feed.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect, Size } from '../../terminal/geometry.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
-import { centred, type Sign } from './sign.ts';
-import { legible } from './style.ts';
+import { centred, type TextRun } from './styled-text.ts';
+import { legible } from './theme.ts';
 
 /** A track's id, null for none, or undefined to follow the host's choice. */
 export type TrackChoice = string | null | undefined;
@@ -25,7 +25,7 @@ export function nextTrack(choice: TrackChoice, status: Status): string | null {
 }
 
 /** Just below the picture where there is room; otherwise at the foot of the area, over as little of it as can be. */
-export function subtitles(cue: string, picture: Rect, area: Size, terminal: Capabilities): Sign[] {
+export function subtitles(cue: string, picture: Rect, area: Size, terminal: Capabilities): TextRun[] {
   if (area.cols < MIN_AREA.cols || area.rows < MIN_AREA.rows) return [];
   const padding = area.cols > 20 ? ' ' : '';
   const cols = area.cols - 2 - 2 * padding.length;

@@ -1,8 +1,8 @@
 import { nextSpeed } from '../../time/speed.ts';
-import { nextVolume, SHORT_SEEK_SECONDS } from '../../viewer/controls.ts';
+import { nextVolume, SHORT_SEEK_SECONDS } from '../../viewer/keymap.ts';
+import { nextTrack } from '../../viewer/overlay/subtitles.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
-import { nextTrack } from '../../viewer/signs/subtitles.ts';
-import type { RoomReport } from '../reports.ts';
+import type { RoomReport } from '../report-format.ts';
 
 /** A key either runs a command at once, or begins one at the prompt for the operator to finish or confirm. */
 export type Binding =

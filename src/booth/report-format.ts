@@ -1,8 +1,9 @@
 import type { Status } from '../screening/feed.ts';
 import type { TransportSettings } from '../screening/playback/player.ts';
+import { safeText, textWidth } from '../terminal/safe-text.ts';
 import { formatTime } from '../time/timecode.ts';
+import { countdown, speedLabel } from '../viewer/overlay/status-line.ts';
 import type { ViewerReport } from '../viewer/roster.ts';
-import { countdown, speedLabel } from '../viewer/signs/status-line.ts';
 
 /** One of the `rooms` in `status --json`. `title` is the film's. */
 export interface RoomReport extends Status, TransportSettings {
@@ -43,3 +44,18 @@ export const VIEWER_COLUMNS = {
   BANDWIDTH: (viewer) => describeBandwidth(viewer.bytesPerSecond),
   CLIENT: (viewer) => viewer.client,
 } as const satisfies Record<string, (viewer: ViewerReport) => string>;
+
+/** Lines in which each column is as wide as its widest cell. */
+export function tabulate(rows: readonly (readonly string[])[], gap = 2): string[] {
+  const cells = rows.map((row) => row.map(safeText));
+  const widths: number[] = [];
+  for (const row of cells) {
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, textWidth(cell));
+  }
+  return cells.map((row) =>
+    row
+      .map((cell, column) => cell + ' '.repeat((widths[column] ?? 0) - textWidth(cell)))
+      .join(' '.repeat(gap))
+      .trimEnd(),
+  );
+}

@@ -1,9 +1,9 @@
 import type { ViewerReport } from '../../viewer/roster.ts';
 import type { Booth, BoothResult } from '../booth.ts';
-import type { RoomReport } from '../reports.ts';
+import type { RoomReport } from '../report-format.ts';
 
 /** What the console knows of the house, which is only what the booth's own commands report. */
-export class Desk {
+export class ConsoleModel {
   rooms: readonly RoomReport[] = [];
   viewers: readonly ViewerReport[] = [];
   /** Why the reports are stale, when they are. */

@@ -4,10 +4,10 @@ import type { Quality } from '../broadcast/rendition/quality.ts';
 import type { Player } from '../screening/playback/player.ts';
 import type { Connection } from '../terminal/connection.ts';
 import type { Look } from '../terminal/drawing-modes.ts';
-import { control } from './controls.ts';
-import { Showing } from './showing.ts';
-import { Marquee } from './signs/marquee.ts';
-import { Stage } from './stage.ts';
+import { FilmScene } from './film-scene.ts';
+import { control } from './keymap.ts';
+import { CaptionUpdater } from './overlay/caption-updater.ts';
+import { TerminalSession } from './terminal-session.ts';
 
 export interface PlayOptions {
   /** It stays the caller's to close. */
@@ -30,13 +30,13 @@ export interface Playing {
 /** Shows a player to one viewer, who has all its controls. */
 export function watchPlayer(connection: Connection, options: PlayOptions): Playing {
   const { player, broadcaster, quality, log, look = {} } = options;
-  const stage = new Stage(connection, look, log);
+  const stage = new TerminalSession(connection, look, log);
   const tell = (text: string): void => showing.tell(text);
-  const showing = new Showing({
+  const showing = new FilmScene({
     stage,
     broadcaster,
     feed: player.feed,
-    marquee: new Marquee(player.feed, () => ''),
+    marquee: new CaptionUpdater(player.feed, () => ''),
     venue: 'local',
     preferences: { statusLine: true, track: undefined },
     quality: () => quality,

@@ -1,9 +1,9 @@
 import { safeText } from '../../terminal/safe-text.ts';
 import type { BoothResult } from '../booth.ts';
-import { tabulate } from '../table.ts';
-import { TRANSPORT_COMMANDS } from '../transport-commands.ts';
-import { BINDINGS, KEY_SHEET } from './bindings.ts';
-import type { Desk } from './desk.ts';
+import { PLAYBACK_COMMANDS } from '../commands/playback.ts';
+import { tabulate } from '../report-format.ts';
+import { BINDINGS, KEY_SHEET } from './keymap.ts';
+import type { ConsoleModel } from './model.ts';
 
 /** Lines shown over the panels, from the line `top` on. */
 export interface Sheet {
@@ -22,16 +22,16 @@ const MESSAGE_MS = 8000;
 const STEPS: ReadonlyMap<string, number> = new Map(Object.entries({ up: -1, down: 1, pageup: -10, pagedown: 10 }));
 
 /** Turns the operator's keys into commands, and holds what the keys have put on the screen. */
-export class Controls {
+export class KeyHandler {
   /** The command being typed. */
   prompt: string | undefined;
   sheet: Sheet | undefined;
-  readonly #desk: Desk;
+  readonly #desk: ConsoleModel;
   readonly #events: ControlEvents;
   #last: { readonly result: BoothResult; readonly atMs: number } | undefined;
   #turn: Promise<void> = Promise.resolve();
 
-  constructor(desk: Desk, events: ControlEvents) {
+  constructor(desk: ConsoleModel, events: ControlEvents) {
     this.#desk = desk;
     this.#events = events;
   }
@@ -86,7 +86,7 @@ export class Controls {
 
   async #run(line: string, room: string | undefined): Promise<void> {
     const command = line.trim().split(/\s/, 1)[0]?.toLowerCase() ?? '';
-    const needsRoom = room !== undefined && Object.hasOwn(TRANSPORT_COMMANDS, command) && !/\s--room\b/.test(line);
+    const needsRoom = room !== undefined && Object.hasOwn(PLAYBACK_COMMANDS, command) && !/\s--room\b/.test(line);
     const result = await this.#desk.run(needsRoom ? `--room ${room} ${line}` : line);
     const lines = result.output.split('\n');
     if (lines.length > 1) this.sheet = { title: safeText(line), lines, top: 0 };

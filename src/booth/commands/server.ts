@@ -1,8 +1,14 @@
-import { clip, safeText } from '../terminal/safe-text.ts';
-import type { Call, Command, ControlledRoom } from './command.ts';
-import { UsageError } from './command-line.ts';
-import { describeAudience, describePosition, describeSpeed, type RoomReport, VIEWER_COLUMNS } from './reports.ts';
-import { tabulate } from './table.ts';
+import { clip, safeText } from '../../terminal/safe-text.ts';
+import {
+  describeAudience,
+  describePosition,
+  describeSpeed,
+  type RoomReport,
+  tabulate,
+  VIEWER_COLUMNS,
+} from '../report-format.ts';
+import { UsageError } from './parser.ts';
+import type { BoothCommand, CommandCall, ControlledRoom } from './types.ts';
 
 // What fits in a few rows of an 80-column screen without hiding the film.
 const MAX_ANNOUNCEMENT_COLS = 300;
@@ -12,7 +18,7 @@ function toJson(value: unknown): string[] {
   return [JSON.stringify(value, (_, item: unknown) => (typeof item === 'string' ? safeText(item) : item))];
 }
 
-function status({ house, rooms, flagged }: Call): string[] {
+function status({ house, rooms, flagged }: CommandCall): string[] {
   const report = ({ room, transport }: ControlledRoom): RoomReport => ({
     name: room.name,
     ...room.feed.status(),
@@ -35,7 +41,7 @@ function status({ house, rooms, flagged }: Call): string[] {
   ]);
 }
 
-async function viewers({ house, named, flagged }: Call): Promise<string[]> {
+async function viewers({ house, named, flagged }: CommandCall): Promise<string[]> {
   const audience = (await house.roster.list()).filter((viewer) => named === undefined || viewer.room === named);
   if (flagged) return toJson({ viewers: audience });
   if (audience.length === 0) return ['Nobody is watching.'];
@@ -43,7 +49,7 @@ async function viewers({ house, named, flagged }: Call): Promise<string[]> {
   return tabulate([Object.keys(VIEWER_COLUMNS), ...audience.map((viewer) => columns.map((cell) => cell(viewer)))]);
 }
 
-function say({ rooms, argument }: Call): string[] {
+function say({ rooms, argument }: CommandCall): string[] {
   const text = safeText(argument).trim();
   if (text === '') throw new UsageError('say needs some text that can be shown');
   if (clip(text, MAX_ANNOUNCEMENT_COLS) !== text) {
@@ -53,12 +59,12 @@ function say({ rooms, argument }: Call): string[] {
   return [`Announced in ${rooms.map(({ room }) => room.name).join(', ')}.`];
 }
 
-async function kick({ house, argument }: Call): Promise<string[]> {
+async function kick({ house, argument }: CommandCall): Promise<string[]> {
   if (await house.roster.kick(argument, 'The booth has asked you to leave.')) return [`Removed viewer ${argument}.`];
   throw new Error(`no viewer has the id "${argument}"; the command "viewers" lists them`);
 }
 
-async function ban({ house, argument }: Call): Promise<string[]> {
+async function ban({ house, argument }: CommandCall): Promise<string[]> {
   let covers: (address: string) => boolean;
   try {
     covers = house.ban(argument);
@@ -70,13 +76,13 @@ async function ban({ house, argument }: Call): Promise<string[]> {
   return [`Banned ${argument}, and removed ${describeAudience(kicked.filter(Boolean).length)}.`];
 }
 
-async function reload({ house }: Call): Promise<string[]> {
+async function reload({ house }: CommandCall): Promise<string[]> {
   await house.reload();
   return ['Reloaded the settings.'];
 }
 
 /** The commands that cover every room, unless one is named. */
-export const HOUSE_COMMANDS: Readonly<Record<string, Command>> = {
+export const SERVER_COMMANDS: Readonly<Record<string, BoothCommand>> = {
   status: { flag: '--json', readOnly: true, summary: 'Show what each room is playing', run: status },
   viewers: { flag: '--json', readOnly: true, summary: 'List who is watching', run: viewers },
   say: { argument: 'TEXT', freeText: true, summary: 'Put a line on every screen', run: say },

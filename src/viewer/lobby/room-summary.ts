@@ -1,9 +1,9 @@
 import type { Status } from '../../screening/feed.ts';
 import type { Room } from '../../screening/room.ts';
-import { watching } from '../signs/status-line.ts';
+import { watching } from '../overlay/status-line.ts';
 
 /** What the lobby says of one room. The first three texts are as found. */
-export interface Listing {
+export interface RoomSummary {
   readonly name: string;
   readonly heading: string;
   readonly film: string;
@@ -31,7 +31,7 @@ function timeOf({ state, startsIn, position, duration, speed, notice }: Status):
   return state === 'paused' ? `paused, ${left}` : left;
 }
 
-export function listingOf(room: Room, audience: number): Listing {
+export function listingOf(room: Room, audience: number): RoomSummary {
   const status = room.feed.status();
   const { name, title } = room;
   return { name, heading: title ?? name, film: status.title, time: timeOf(status), audience: watching(audience) };

@@ -1,7 +1,7 @@
 import type { Rect, Size } from '../../terminal/geometry.ts';
 
 /** Where the parts of the lobby lie on its panel. */
-export interface Plan {
+export interface LobbyLayout {
   readonly panel: Size;
   /** The panel has a heading and a foot. */
   readonly framed: boolean;
@@ -25,7 +25,7 @@ const HEAD_ROWS = 3;
 const FOOT_ROWS = 3;
 const LIST_SHARE = 0.46;
 
-export function planFor(screen: Size): Plan {
+export function planFor(screen: Size): LobbyLayout {
   const standard = PANELS.find(({ cols, rows }) => cols < screen.cols && rows <= screen.rows);
   const panel = standard ?? {
     cols: Math.min(MAX_SMALL_PANEL.cols, screen.cols - 1),
@@ -45,7 +45,7 @@ export function planFor(screen: Size): Plan {
 }
 
 /** The index of the first room on the page that holds `selected`. */
-export function pageStart(plan: Plan, selected: number): number {
+export function pageStart(plan: LobbyLayout, selected: number): number {
   return selected - (selected % plan.pageLength);
 }
 
@@ -54,7 +54,7 @@ function holds(rect: Rect, col: number, row: number): boolean {
 }
 
 /** The index of the room that a cell of the panel stands for. */
-export function roomAt(plan: Plan, selected: number, col: number, row: number): number | undefined {
+export function roomAt(plan: LobbyLayout, selected: number, col: number, row: number): number | undefined {
   if (plan.thumbnail && holds(plan.thumbnail, col, row)) return selected;
   const onPage = Math.floor((row - plan.list.row) / plan.itemRows);
   return holds(plan.list, col, row) && onPage < plan.pageLength ? pageStart(plan, selected) + onPage : undefined;

@@ -5,12 +5,11 @@ import { encode } from '../terminal/charset.ts';
 import type { Connection } from '../terminal/connection.ts';
 import type { Look } from '../terminal/drawing-modes.ts';
 import { moveTo, RESET_PEN, RESTORE_SCREEN } from '../terminal/escape-sequences.ts';
-import type { Input } from '../terminal/input-parser.ts';
+import type { Input, Mouse } from '../terminal/input-parser.ts';
 import { safeText } from '../terminal/safe-text.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
-import { Greeting } from './greeting.ts';
 import { InputReader } from './input-reader.ts';
-import type { Scene } from './scene.ts';
+import { TerminalHandshake } from './terminal-handshake.ts';
 
 // A redraw costs one, and one more for each so many cells.
 const REDRAWS: Rate = { perSecond: 4, burst: 8 };
@@ -21,12 +20,12 @@ const LINGER_MS = 700;
 const MAX_LINGER_MS = 1300;
 
 /** One viewer's terminal from greeting to goodbye: it shows one scene at a time, and is left as it was found. */
-export class Stage {
+export class TerminalSession {
   readonly connection: Connection;
   /** Resolves once the connection has closed. */
   readonly done: Promise<void>;
   readonly #log: Logger;
-  readonly #greeting: Greeting;
+  readonly #greeting: TerminalHandshake;
   readonly #redraws = new TokenBucket();
   /** Marks that seats now given up have left unanswered. */
   readonly #owed: Record<ReceiptKind, number> = { cursor: 0, link: 0, none: 0 };
@@ -55,7 +54,7 @@ export class Stage {
         resolve();
       });
     });
-    this.#greeting = new Greeting(connection, () => this.redraw());
+    this.#greeting = new TerminalHandshake(connection, () => this.redraw());
     this.#greeting.begin();
   }
 
@@ -182,3 +181,20 @@ export class Stage {
     else this.#scene?.key(key);
   }
 }
+
+/** What fills a viewer's screen and takes their keys: a screening, or the lobby. */
+export interface Scene {
+  /** It wants `q` as a letter, and lines that are typed to stay on the screen. */
+  readonly readsLines?: boolean;
+  /** Draws everything afresh, for the terminal as it now is. */
+  draw(): void;
+  key(key: string): void;
+  mouse?(mouse: Mouse): void;
+  /** The answer to a mark of this kind. */
+  receipt?(marks: ReceiptKind): void;
+  /** Stops drawing, and undoes any mode that it set. */
+  close(): void;
+}
+
+/** For a viewer who has taken nothing for `STALL_TIMEOUT_MS`. */
+export const STALL_GOODBYE = 'Nothing has reached you for a minute, so your seat was given up.';

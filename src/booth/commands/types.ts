@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
-import type { Transport } from '../screening/playback/player.ts';
-import type { Room, Rooms } from '../screening/room.ts';
-import type { Roster } from '../viewer/roster.ts';
-import type { Syntax } from './command-line.ts';
-import type { QueueRules } from './queue-rules.ts';
+import type { Transport } from '../../screening/playback/player.ts';
+import type { Room, Rooms } from '../../screening/room.ts';
+import type { Roster } from '../../viewer/roster.ts';
+import type { Syntax } from './parser.ts';
+import type { QueueRules } from './queue-allowlist.ts';
 
 export interface BoothOptions {
   readonly rooms: Rooms;
@@ -24,7 +24,7 @@ export interface ControlledRoom {
 }
 
 /** One use of a command. */
-export interface Call {
+export interface CommandCall {
   readonly house: BoothOptions;
   readonly argument: string;
   readonly flagged: boolean;
@@ -34,10 +34,10 @@ export interface Call {
   readonly rooms: readonly ControlledRoom[];
 }
 
-export interface Command extends Syntax {
+export interface BoothCommand extends Syntax {
   readonly summary: string;
   /** It changes nothing, so it is not logged. */
   readonly readOnly?: boolean;
   /** Gives the lines to print. Throws a `UsageError` for exit status 2, and any other error for 1. */
-  run(call: Call): readonly string[] | Promise<readonly string[]>;
+  run(call: CommandCall): readonly string[] | Promise<readonly string[]>;
 }

@@ -2,9 +2,9 @@ import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
-import { centred, type Line, type Sign, widthOf } from './sign.ts';
 import { countdown } from './status-line.ts';
-import { legible, symbolsFor, type Tone } from './style.ts';
+import { centred, type StyledLine, type TextRun, widthOf } from './styled-text.ts';
+import { legible, symbolsFor, type Tone } from './theme.ts';
 
 const MAX_TEXT_COLS = 60;
 const PADDING_COLS = 3;
@@ -31,7 +31,7 @@ export function cardCols(area: Size): number {
 }
 
 /** Lines centred on a panel, whose middle is `depth` of the way down the area. Lines that do not fit are lost. */
-export function card(lines: readonly Line[], area: Size, depth = 0.5): Sign[] {
+export function card(lines: readonly StyledLine[], area: Size, depth = 0.5): TextRun[] {
   const framed = lines.length + 2 <= area.rows ? [[], ...lines, []] : lines.slice(0, area.rows);
   const cols = Math.min(area.cols - 1, Math.max(0, ...lines.map(widthOf)) + 2 * PADDING_COLS);
   const top = Math.max(0, Math.min(area.rows - framed.length, Math.round(area.rows * depth - framed.length / 2)));
@@ -42,30 +42,30 @@ export function card(lines: readonly Line[], area: Size, depth = 0.5): Sign[] {
   });
 }
 
-export function noticeCard(notice: string, area: Size, terminal: Capabilities): Sign[] {
-  const lines = wrap(legible(notice, terminal), cardCols(area)).map((text): Line => [['card', text]]);
+export function noticeCard(notice: string, area: Size, terminal: Capabilities): TextRun[] {
+  const lines = wrap(legible(notice, terminal), cardCols(area)).map((text): StyledLine => [['card', text]]);
   return card(lines, area);
 }
 
 /** Low on the screen, clear of the name on the reel behind it. */
-export function showtimeCard(title: string, startsIn: number, area: Size, terminal: Capabilities): Sign[] {
+export function showtimeCard(title: string, startsIn: number, area: Size, terminal: Capabilities): TextRun[] {
   const { blocks, ellipsis } = symbolsFor(terminal);
   const time = countdown(startsIn);
   const big = [0, 1, 2].map((row) => [...time].map((character) => BIG[character]?.[row] ?? ' ').join(' '));
-  const heading: Line = [['card', shorten(legible(title, terminal), cardCols(area), ellipsis)]];
+  const heading: StyledLine = [['card', shorten(legible(title, terminal), cardCols(area), ellipsis)]];
   const roomy = blocks && area.rows >= MIN_ROWS_FOR_BIG_DIGITS && textWidth(big[0] ?? '') <= cardCols(area);
-  const small: Line = [
+  const small: StyledLine = [
     ['card-dim', cardCols(area) >= `starts in ${time}`.length ? 'starts in ' : ''],
     ['card-accent', time],
   ];
-  const clock: Line[] = roomy
-    ? [[['card-dim', 'starts in']], ...big.map((row): Line => [['card-accent', row]])]
+  const clock: StyledLine[] = roomy
+    ? [[['card-dim', 'starts in']], ...big.map((row): StyledLine => [['card-accent', row]])]
     : [small];
   return card([heading, ...clock], area, 0.8);
 }
 
 /** A few lines across the top of the screen, from row `top`. */
-export function banner(text: string, tone: Tone, top: number, area: Size, terminal: Capabilities): Sign[] {
+export function banner(text: string, tone: Tone, top: number, area: Size, terminal: Capabilities): TextRun[] {
   const lines = wrap(legible(text, terminal), area.cols - 4).slice(0, Math.ceil(area.rows / 2));
   const cols = Math.max(0, ...lines.map(textWidth));
   return lines.map((line, i) => centred(area, top + i, [[tone, ` ${line}${' '.repeat(cols - textWidth(line))} `]]));

@@ -1,19 +1,19 @@
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Quality } from '../broadcast/rendition/quality.ts';
-import type { ReceiptKind, Subscription, SubscriptionStats, Viewport } from '../broadcast/subscription-types.ts';
+import type { Link, ReceiptKind, Subscription, SubscriptionStats, Viewport } from '../broadcast/subscription-types.ts';
 import type { Feed } from '../screening/feed.ts';
 import type { Capabilities } from '../terminal/capabilities.ts';
+import type { Connection } from '../terminal/connection.ts';
 import { COLOR_MODES, GLYPH_SETS } from '../terminal/drawing-modes.ts';
+import { moveTo } from '../terminal/escape-sequences.ts';
 import type { Rect } from '../terminal/geometry.ts';
-import { keyboardOf } from './keyboard.ts';
-import { parkedLink } from './parked-link.ts';
-import type { Scene } from './scene.ts';
-import type { Venue } from './signs/help.ts';
-import type { Marquee } from './signs/marquee.ts';
-import { hasRoomForStatus } from './signs/status-line.ts';
-import { nextTrack, type TrackChoice } from './signs/subtitles.ts';
-import type { Stage } from './stage.ts';
-import { STALL_GOODBYE } from './stall.ts';
+import type { CaptionUpdater } from './overlay/caption-updater.ts';
+import { keyboardOf } from './overlay/compose.ts';
+import type { Venue } from './overlay/help-panel.ts';
+import { hasRoomForStatus } from './overlay/status-line.ts';
+import { nextTrack, type TrackChoice } from './overlay/subtitles.ts';
+import type { Scene, TerminalSession } from './terminal-session.ts';
+import { STALL_GOODBYE } from './terminal-session.ts';
 
 /** What a viewer has set by key. It goes with them from room to room. */
 export interface Preferences {
@@ -21,11 +21,11 @@ export interface Preferences {
   track: TrackChoice;
 }
 
-export interface ShowingOptions {
-  readonly stage: Stage;
+export interface FilmSceneOptions {
+  readonly stage: TerminalSession;
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly feed: Feed;
-  readonly marquee: Marquee;
+  readonly marquee: CaptionUpdater;
   readonly venue: Venue;
   readonly preferences: Preferences;
   quality(): Quality;
@@ -47,8 +47,8 @@ function after<T>(list: readonly T[], item: T): T {
 }
 
 /** A screening on one viewer's screen: their seat at the broadcast, and the text around the picture. */
-export class Showing implements Scene {
-  readonly #options: ShowingOptions;
+export class FilmScene implements Scene {
+  readonly #options: FilmSceneOptions;
   #place: Place | undefined;
   #drawn: { readonly view: Viewport; readonly terminal: Capabilities } | undefined;
   #picture: Rect | undefined;
@@ -57,7 +57,7 @@ export class Showing implements Scene {
   #remarkTimer: NodeJS.Timeout | undefined;
   #stopReading: (() => void) | undefined;
 
-  constructor(options: ShowingOptions) {
+  constructor(options: FilmSceneOptions) {
     this.#options = options;
   }
 
@@ -190,4 +190,18 @@ export class Showing implements Scene {
     }
     stopReading?.();
   }
+}
+
+/**
+ * For netcat and curl, which can be killed at any moment: each write ends with the cursor at the foot of the
+ * screen, so that it does not dance over the picture and the shell's prompt comes below it.
+ */
+export function parkedLink(connection: Connection): Link {
+  const park = Buffer.from(moveTo(0, connection.terminal.size.rows - 1));
+  return {
+    get queuedBytes(): number {
+      return connection.queuedBytes;
+    },
+    write: (...chunks) => connection.write(...chunks, park),
+  };
 }

@@ -4,12 +4,12 @@ import { MOUSE_OFF, MOUSE_ON } from '../../terminal/escape-sequences.ts';
 import type { Mouse } from '../../terminal/input-parser.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
-import type { Scene } from '../scene.ts';
-import { legible, pen, symbolsFor } from '../signs/style.ts';
-import { STALL_GOODBYE } from '../stall.ts';
+import { legible, pen, symbolsFor } from '../overlay/theme.ts';
+import type { Scene } from '../terminal-session.ts';
+import { STALL_GOODBYE } from '../terminal-session.ts';
+import { roomAt } from './layout.ts';
 import type { Lobby, LobbyGuest } from './lobby.ts';
 import { Painter } from './painter.ts';
-import { roomAt } from './plan.ts';
 
 // A guest who has touched nothing for this long keeps the thumbnail that they have, and no decoder runs for them.
 const IDLE_MS = 60_000;

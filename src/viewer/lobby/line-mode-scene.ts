@@ -1,9 +1,9 @@
 import { encode } from '../../terminal/charset.ts';
 import { CLEAR_SCREEN } from '../../terminal/escape-sequences.ts';
-import type { Scene } from '../scene.ts';
-import { legible } from '../signs/style.ts';
-import { NOTHING_ON } from './listing.ts';
+import { legible } from '../overlay/theme.ts';
+import type { Scene } from '../terminal-session.ts';
 import type { Lobby, LobbyGuest } from './lobby.ts';
+import { NOTHING_ON } from './room-summary.ts';
 
 const MAX_LINE_LENGTH = 64;
 
