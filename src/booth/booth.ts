@@ -1,4 +1,4 @@
-import { sourceName } from '../media/name.ts';
+import { sourceName } from '../media/source-name.ts';
 import { errorMessage, safeText } from '../terminal/safe-text.ts';
 import { parseCommandLine, UsageError, usageOf } from './commands/parser.ts';
 import { PLAYBACK_COMMANDS } from './commands/playback.ts';

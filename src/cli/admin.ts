@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
-import type { Listener } from '../listeners/door.ts';
-import { bindPort } from '../listeners/port.ts';
+import type { Listener } from '../listeners/admission/gateway.ts';
+import { bindPort } from '../listeners/socket/bind-port.ts';
 
 const MAX_CONNECTIONS = 64;
 const IDLE_TIMEOUT_MS = 10_000;

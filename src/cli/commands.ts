@@ -4,7 +4,7 @@ import { EDGE_ROWS, SERVE_ROWS } from '../config/settings.ts';
 import { PICTURE, PLAYBACK, QUALITY, SUBTITLES } from '../config/table/room.ts';
 import { CONFIG, PROGRAMS } from '../config/table/server.ts';
 import { LOOK, SPEAKER, STILL } from '../config/table/terminal.ts';
-import { FILM_RANGES } from '../media/options.ts';
+import { FILM_RANGES } from '../media/film-options.ts';
 
 /** Flags that choose what a command does, and so are not settings. */
 export const SWITCHES = {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { nameOf, type Rows, type Setting } from '../config/setting.ts';
 import { SECTIONS } from '../config/settings.ts';
-import { isUrl } from '../media/name.ts';
+import { isUrl } from '../media/source-name.ts';
 
 // A longer list of choices goes into the description, or it would push every description to the right.
 const MAX_PLACEHOLDER_CHARS = 16;

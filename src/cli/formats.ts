@@ -1,6 +1,6 @@
 import { type Invocation, loadSettings } from '../config/load.ts';
 import { findFfmpeg } from '../media/ffmpeg.ts';
-import { listFormats } from '../media/formats.ts';
+import { listFormats } from '../media/supported-formats.ts';
 import type { Switches } from './commands.ts';
 import { EXIT } from './failure.ts';
 import { labelled, print, printJson } from './output.ts';

@@ -2,9 +2,9 @@ import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import type { Booth } from '../booth/booth.ts';
 import type { Settings } from '../config/settings.ts';
-import type { BoxOffice } from '../listeners/box-office.ts';
+import type { Admission } from '../listeners/admission/seats.ts';
+import type { Operators } from '../listeners/ssh/authorized-keys.ts';
 import type { HostKey } from '../listeners/ssh/host-keys.ts';
-import type { Operators } from '../listeners/ssh/operators.ts';
 import type { Rooms } from '../screening/room.ts';
 import type { Roster } from '../viewer/roster.ts';
 import type { Ports } from './ports.ts';
@@ -21,7 +21,7 @@ export type MetricsJson = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
 /** What front of house needs of backstage. */
 export interface FrontOptions {
   readonly rooms: Rooms;
-  readonly boxOffice: BoxOffice;
+  readonly boxOffice: Admission;
   readonly log: Logger;
   /** The whole server's, where other processes seat some of the audience. */
   readonly roster?: Pick<Roster, 'count'>;

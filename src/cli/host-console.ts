@@ -1,4 +1,4 @@
-import { localConnection } from '../listeners/local.ts';
+import { localConnection } from '../listeners/local-terminal.ts';
 import { Consoles } from './consoles.ts';
 import type { House } from './house.ts';
 import type { Journal } from './log.ts';

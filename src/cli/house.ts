@@ -4,8 +4,8 @@ import type { Booth } from '../booth/booth.ts';
 import type { BoothOptions } from '../booth/commands/types.ts';
 import { afterReload } from '../config/reload.ts';
 import type { Settings } from '../config/settings.ts';
-import type { Listener } from '../listeners/door.ts';
-import { type Admission, MainBoxOffice } from '../listeners/main-box-office.ts';
+import type { Listener } from '../listeners/admission/gateway.ts';
+import { type AdmissionLimits, Seats } from '../listeners/admission/seats.ts';
 import { type HostKey, loadHostKeys } from '../listeners/ssh/host-keys.ts';
 import type { Rooms } from '../screening/room.ts';
 import type { Roster } from '../viewer/roster.ts';
@@ -35,7 +35,7 @@ export interface HouseOptions {
   readonly ailment?: () => string | undefined;
 }
 
-function admissionOf({ maxViewers, maxPerAddress, connectionsPerSecond, allow, deny }: Settings): Admission {
+function admissionOf({ maxViewers, maxPerAddress, connectionsPerSecond, allow, deny }: Settings): AdmissionLimits {
   return { maxViewers, maxPerAddress, connectionsPerSecond, allow, deny };
 }
 
@@ -44,7 +44,7 @@ export class House {
   readonly booth: Booth;
   readonly rooms: Rooms;
   readonly #options: HouseOptions;
-  readonly #boxOffice: MainBoxOffice;
+  readonly #boxOffice: Seats;
   readonly #front: Front;
   #settings: Settings;
   #hostKeys: readonly HostKey[] = [];
@@ -70,7 +70,7 @@ export class House {
     this.#options = options;
     this.#settings = settings;
     this.rooms = rooms;
-    this.#boxOffice = new MainBoxOffice(admissionOf(settings), { saturated: () => this.#front.saturated });
+    this.#boxOffice = new Seats(admissionOf(settings), { saturated: () => this.#front.saturated });
     this.#front = options.makeFront({ rooms, boxOffice: this.#boxOffice, log });
     this.booth = options.makeBooth({
       roster: this.roster,

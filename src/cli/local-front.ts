@@ -1,9 +1,9 @@
 import type { Booth } from '../booth/booth.ts';
 import { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Settings } from '../config/settings.ts';
-import { Door, type DoorRules, type Listener } from '../listeners/door.ts';
-import type { Usher } from '../listeners/usher.ts';
-import type { Directions, WebRoom } from '../listeners/web/options.ts';
+import { Gateway, type GatewayRules, type Listener } from '../listeners/admission/gateway.ts';
+import type { Router } from '../listeners/router-interface.ts';
+import type { Directions, WebRoom } from '../listeners/web/listener-options.ts';
 import { Audience } from '../viewer/audience.ts';
 import { Consoles } from './consoles.ts';
 import type { Front, FrontConfig, FrontOptions, MetricsJson } from './front.ts';
@@ -16,7 +16,7 @@ import { createUsher } from './usher.ts';
 const SOUND_BYTES_PER_SECOND = 16_000;
 const LEAST_PICTURE_SHARE = 0.1;
 
-function doorRulesOf({ maxHandshakes, handshakeTimeout, proxyProtocol }: Settings): DoorRules {
+function doorRulesOf({ maxHandshakes, handshakeTimeout, proxyProtocol }: Settings): GatewayRules {
   return { maxHandshakes, handshakeTimeoutMs: 1000 * handshakeTimeout, trustedProxies: proxyProtocol };
 }
 
@@ -30,7 +30,7 @@ export class LocalFront implements Front {
     onSent: (bytes) => this.#metrics.sentSound(bytes),
     onChange: () => this.#shareBandwidth(),
   });
-  readonly #door: Door;
+  readonly #door: Gateway;
   readonly #listeners: { ssh?: Listener; telnet?: Listener; http?: Listener } = {};
   #consoles: Consoles | undefined;
   #config: FrontConfig | undefined;
@@ -39,7 +39,7 @@ export class LocalFront implements Front {
   constructor(options: FrontOptions) {
     const { rooms, boxOffice, log, roster } = options;
     this.#options = options;
-    this.#door = new Door({ boxOffice, log, onRefusal: (cause) => this.#metrics.refused(cause) });
+    this.#door = new Gateway({ boxOffice, log, onRefusal: (cause) => this.#metrics.refused(cause) });
     this.roster = new Audience({
       rooms,
       log,
@@ -61,7 +61,7 @@ export class LocalFront implements Front {
     const { host, sshPort, telnetPort, httpPort } = config.settings;
     const listeners = this.#listeners;
     const consoles = new Consoles({ booth, rooms, log });
-    const usher: Usher = createUsher({
+    const usher: Router = createUsher({
       rooms,
       booth,
       sound: this.#sound,

@@ -1,6 +1,6 @@
 import type { Booth } from '../booth/booth.ts';
 import type { Ffmpeg } from '../media/ffmpeg.ts';
-import { checkEncoder } from '../relay/codec/encoder.ts';
+import { checkEncoder } from '../relay/h264/encoder.ts';
 import type { Bus } from '../relay/nats/bus.ts';
 import { Origin } from '../relay/nats/origin.ts';
 import type { Policy, ToEdge, ToOrigin } from '../relay/nats/protocol.ts';

@@ -1,6 +1,6 @@
 import { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Invocation } from '../config/load.ts';
-import { localConnection } from '../listeners/local.ts';
+import { localConnection } from '../listeners/local-terminal.ts';
 import { Speaker } from '../media/sound/speaker.ts';
 import { Screening } from '../screening/screening.ts';
 import { type Playing, watchPlayer } from '../viewer/local-playback.ts';

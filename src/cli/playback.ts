@@ -1,7 +1,7 @@
 import { type Invocation, loadSettings } from '../config/load.ts';
 import type { RoomSettings, Settings } from '../config/settings.ts';
 import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
-import type { FilmOptions } from '../media/options.ts';
+import type { FilmOptions } from '../media/film-options.ts';
 import type { ScreeningConfig } from '../screening/config.ts';
 import type { Status } from '../screening/feed.ts';
 import { MAIN_ROOM } from '../terminal/user-name-options.ts';

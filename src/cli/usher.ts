@@ -1,5 +1,5 @@
 import type { Booth } from '../booth/booth.ts';
-import type { RemoteCommand, Usher } from '../listeners/usher.ts';
+import type { RemoteCommand, Router } from '../listeners/router-interface.ts';
 import type { Room, Rooms } from '../screening/room.ts';
 import type { Connection, Outlet } from '../terminal/connection.ts';
 import { quoted } from '../terminal/safe-text.ts';
@@ -55,7 +55,7 @@ async function runCommand(options: UsherOptions, command: RemoteCommand): Promis
 }
 
 /** Shows viewers to the auditorium, operators to the booth, and listeners to a room's sound. */
-export function createUsher(options: UsherOptions): Usher {
+export function createUsher(options: UsherOptions): Router {
   return {
     viewer: options.welcome,
     operator: options.openConsole,

@@ -1,6 +1,6 @@
 import { createServer, type Server } from 'node:net';
 import type { Settings } from '../config/settings.ts';
-import { bindPort } from '../listeners/port.ts';
+import { bindPort } from '../listeners/socket/bind-port.ts';
 import type { Ports } from './ports.ts';
 
 /**

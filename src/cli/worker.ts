@@ -1,6 +1,6 @@
 // The process that `--workers` starts several of: one front of house, with everything else reached by message.
 import cluster from 'node:cluster';
-import { Upstream } from '../relay/cluster/upstream.ts';
+import { PrimaryLink } from '../relay/workers/link-to-primary.ts';
 import { GOODBYE } from './house.ts';
 import { LocalFront } from './local-front.ts';
 import type { WorkerMethods } from './workers.ts';
@@ -28,7 +28,7 @@ const methods: WorkerMethods = {
   },
 };
 
-const upstream: Upstream = new Upstream({ roster: () => front.roster, methods });
+const upstream: PrimaryLink = new PrimaryLink({ roster: () => front.roster, methods });
 const { rooms, boxOffice, log } = upstream;
 const front = new LocalFront({ rooms, boxOffice, log, roster: rooms });
 let closing = false;

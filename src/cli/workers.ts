@@ -3,10 +3,10 @@ import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Booth } from '../booth/booth.ts';
 import { Governor } from '../broadcast/pacing/load-governor.ts';
-import { Crew } from '../relay/cluster/crew.ts';
-import { Primary } from '../relay/cluster/primary.ts';
-import type { WorkerLink } from '../relay/cluster/worker-link.ts';
 import { JointRoster } from '../relay/rosters.ts';
+import type { WorkerLink } from '../relay/workers/link-to-worker.ts';
+import { Primary } from '../relay/workers/primary.ts';
+import { Supervisor } from '../relay/workers/supervisor.ts';
 import type { Front, FrontConfig, FrontOptions, MetricsJson } from './front.ts';
 import type { Ports } from './ports.ts';
 import { WorkerMetrics } from './worker-metrics.ts';
@@ -40,7 +40,7 @@ export class WorkersFront implements Front {
   readonly #shares = new WeakMap<Link, number>();
   readonly #metrics = new WorkerMetrics<Link>();
   #ports: Partial<FrontConfig['settings']> = {};
-  #running: { readonly primary: Primary<WorkerMethods>; readonly crew: Crew; config: FrontConfig } | undefined;
+  #running: { readonly primary: Primary<WorkerMethods>; readonly crew: Supervisor; config: FrontConfig } | undefined;
 
   constructor(options: FrontOptions) {
     this.#options = options;
@@ -62,7 +62,7 @@ export class WorkersFront implements Front {
     const primary = new Primary<WorkerMethods>({ rooms, boxOffice, booth, log, roster, audience, onTickets });
     const employ = (worker: Worker): Promise<void> =>
       primary.adopt(worker).calls.call('open', [this.#running?.config ?? config]);
-    const crew = new Crew({ script: SCRIPT, frameStore: primary.store.fd, log, employ });
+    const crew = new Supervisor({ script: SCRIPT, frameStore: primary.store.fd, log, employ });
     this.#running = { primary, crew, config };
     this.apply(config);
     await crew.start(config.settings.workers);

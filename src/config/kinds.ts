@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
-import { isUrl } from '../media/name.ts';
+import { isUrl } from '../media/source-name.ts';
 
 /** One sort of value. Flags, variables and the file all come down to texts, so they cannot differ in what they accept. */
 export interface Kind<T> {

@@ -9,7 +9,7 @@ import {
   collect,
   type Output,
   startChild,
-} from './child.ts';
+} from './child-process.ts';
 
 /** An ffmpeg that is known to run. Whatever it starts ends with this process. */
 export interface Ffmpeg {

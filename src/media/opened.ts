@@ -2,9 +2,9 @@ import { Footage } from './decode/footage.ts';
 import { decodeLive } from './decode/live.ts';
 import { decodeFrom, stillFrames } from './decode/seek.ts';
 import type { Film, SoundInput } from './film.ts';
+import type { ResolvedOptions } from './film-options.ts';
 import { hurry, type Input } from './input/input.ts';
 import { type Facts, inspect } from './inspect/inspect.ts';
-import type { ResolvedOptions } from './options.ts';
 import { findSubtitles, type TrackInfo } from './subtitles/tracks.ts';
 
 /** A film, and what was learnt in opening it. */

@@ -4,12 +4,12 @@ import type { Footage } from './decode/footage.ts';
 import { decodeOnward } from './decode/live.ts';
 import { asMediaError, MediaError } from './error.ts';
 import type { DecodeRequest, Film } from './film.ts';
+import type { ResolvedOptions } from './film-options.ts';
 import type { TimedFrame } from './frame.ts';
 import type { Input } from './input/input.ts';
 import { keptInput } from './input/kept.ts';
 import { Spool } from './input/spool.ts';
 import { type Opened, openInput } from './opened.ts';
-import type { ResolvedOptions } from './options.ts';
 
 // Long enough for a file that is piped in to arrive whole, and so to be seekable from the start.
 const WHOLE_WITHIN_MS = 500;

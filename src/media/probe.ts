@@ -1,10 +1,10 @@
 import { stat } from 'node:fs/promises';
 import { safeText } from '../terminal/safe-text.ts';
 import type { Cue } from './film.ts';
+import type { FilmOptions } from './film-options.ts';
 import { HEAD_BYTES, sniffText } from './input/sniff.ts';
-import { withoutFileScheme } from './name.ts';
-import { openSource } from './open.ts';
-import type { FilmOptions } from './options.ts';
+import { openSource } from './open-film.ts';
+import { withoutFileScheme } from './source-name.ts';
 import { readSubtitles } from './subtitles/file.ts';
 import { type SubtitleFormat, subtitleFormat } from './subtitles/parse.ts';
 import { readHead } from './text-file.ts';

@@ -1,12 +1,12 @@
 import { MediaError } from './error.ts';
+import type { ResolvedOptions } from './film-options.ts';
 import { isHttp, type Page, request, visit } from './input/http.ts';
 import { isHls, sniffPicture } from './input/sniff.ts';
 import { isNetworkUrl, SCHEMES, urlInput } from './input/url.ts';
 import { pageInput } from './input/yt-dlp.ts';
-import { sourceName } from './name.ts';
 import { type Opened, openInput } from './opened.ts';
-import type { ResolvedOptions } from './options.ts';
 import { Pipe } from './piped.ts';
+import { sourceName } from './source-name.ts';
 
 function isWebPage({ text }: Page): boolean {
   return text !== undefined && /<(?:!doctype html|html|head|body)\b/i.test(text);

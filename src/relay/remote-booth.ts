@@ -1,13 +1,13 @@
 import type { Booth, BoothResult } from '../booth/booth.ts';
 import { errorMessage, safeText } from '../terminal/safe-text.ts';
-import type { Calls } from './calls.ts';
 import type { BackstageMethods } from './messages.ts';
+import type { Rpc } from './rpc.ts';
 
 // `queue` opens its source before it answers, and that may be a slow URL.
 const COMMAND_TIMEOUT_MS = 60_000;
 
 /** The booth of the process that has the rooms. */
-export function remoteBooth(calls: Pick<Calls<BackstageMethods>, 'call'>): Booth {
+export function remoteBooth(calls: Pick<Rpc<BackstageMethods>, 'call'>): Booth {
   return {
     async run(line: string): Promise<BoothResult> {
       try {

@@ -1,16 +1,16 @@
 import type { Roster, ViewerReport } from '../viewer/roster.ts';
-import type { Calls } from './calls.ts';
 import type { OutpostMethods, Report } from './messages.ts';
+import type { Rpc } from './rpc.ts';
 
 // The booth does not wait longer than this for an outpost that is stuck.
 const ANSWER_TIMEOUT_MS = 3000;
 
 /** One outpost's viewers, as the process above it knows them. */
 export class RemoteRoster implements Roster {
-  readonly #calls: Pick<Calls<OutpostMethods>, 'call'>;
+  readonly #calls: Pick<Rpc<OutpostMethods>, 'call'>;
   #counts = new Map<string, number>();
 
-  constructor(calls: Pick<Calls<OutpostMethods>, 'call'>) {
+  constructor(calls: Pick<Rpc<OutpostMethods>, 'call'>) {
     this.#calls = calls;
   }
 

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Source } from '../media/film.ts';
-import type { FilmOptions } from '../media/options.ts';
+import type { FilmOptions } from '../media/film-options.ts';
 import type { Clock } from '../time/clock.ts';
 import type { Showtime } from '../time/showtime.ts';
 import type { TimeSpec } from '../time/timecode.ts';

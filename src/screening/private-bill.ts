@@ -1,5 +1,5 @@
-import { withDefaults } from '../media/options.ts';
-import { paintedFilm } from '../media/painted.ts';
+import { withDefaults } from '../media/film-options.ts';
+import { paintedFilm } from '../media/generated-film.ts';
 import { builtInReel } from '../media/reel/reel.ts';
 import type { Machinery } from './playback/engine.ts';
 import type { Bill } from './programme/load.ts';

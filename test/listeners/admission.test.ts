@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { createServer } from 'node:net';
 import { test } from 'node:test';
 import { pino } from 'pino';
-import { IncidentLog } from '../../src/listeners/incident-log.ts';
-import { MainBoxOffice } from '../../src/listeners/main-box-office.ts';
-import { bindPort } from '../../src/listeners/port.ts';
+import { IncidentLog } from '../../src/listeners/admission/refusal-log.ts';
+import { Seats } from '../../src/listeners/admission/seats.ts';
+import { bindPort } from '../../src/listeners/socket/bind-port.ts';
 import { LOOPBACK } from '../support/clients.ts';
 import { needs, runProgram, sshArguments } from '../support/programs.ts';
 import { until } from '../support/wait.ts';
@@ -13,7 +13,7 @@ import { dial, logIn, openFoyer, openShell } from './foyer.ts';
 const cause = async (answer) => (await answer)?.cause;
 
 test('seats are capped in total and by address, IPv6 by /64, and a ticket frees only one', async () => {
-  const office = new MainBoxOffice({ maxViewers: 3, maxPerAddress: 1 });
+  const office = new Seats({ maxViewers: 3, maxPerAddress: 1 });
   const ticket = await office.admit('2001:db8:0:1::1');
   assert.equal(await cause(office.admit('2001:db8:0:1:ffff::2')), 'address-full');
   assert.equal(await cause(office.admit('2001:db8:0:2::1')), undefined);
@@ -27,7 +27,7 @@ test('seats are capped in total and by address, IPv6 by /64, and a ticket frees 
 
 test('an address may connect in a burst and then at the steady rate, and others are not held up', async () => {
   let nowMs = 0;
-  const office = new MainBoxOffice({ connectionsPerSecond: 10 }, { nowMs: () => nowMs });
+  const office = new Seats({ connectionsPerSecond: 10 }, { nowMs: () => nowMs });
   const passes = async (address) =>
     (await Promise.all(Array.from({ length: 100 }, () => office.knock(address)))).filter((no) => !no).length;
   assert.equal(await passes('192.0.2.1'), 60);
@@ -36,7 +36,7 @@ test('an address may connect in a burst and then at the steady rate, and others 
 });
 
 test('deny beats allow, bans outlast a reload, and a bad list changes nothing', async () => {
-  const office = new MainBoxOffice({ allow: ['192.0.2.0/24', '2001:db8::/32'], deny: ['192.0.2.7'] });
+  const office = new Seats({ allow: ['192.0.2.0/24', '2001:db8::/32'], deny: ['192.0.2.7'] });
   assert.equal(await cause(office.knock('192.0.2.1')), undefined);
   assert.equal(await cause(office.knock('192.0.2.7')), 'denied');
   assert.equal(await cause(office.knock('198.51.100.1')), 'denied');
@@ -50,7 +50,7 @@ test('deny beats allow, bans outlast a reload, and a bad list changes nothing', 
 });
 
 test('newcomers are refused while no bandwidth is left', async () => {
-  assert.equal(await cause(new MainBoxOffice({}, { saturated: () => true }).admit('192.0.2.1')), 'bandwidth');
+  assert.equal(await cause(new Seats({}, { saturated: () => true }).admit('192.0.2.1')), 'bandwidth');
 });
 
 test('SSH and telnet share the seats, and whoever is refused reads why', needs('ssh'), async (t) => {

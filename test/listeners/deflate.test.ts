@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { constants, inflateSync } from 'node:zlib';
 import fc from 'fast-check';
-import { Deflater, slices, ZLIB_HEADER } from '../../src/listeners/deflate.ts';
+import { Deflater, slices, ZLIB_HEADER } from '../../src/listeners/shared-deflate.ts';
 import { footage } from './foyer.ts';
 
 const inflate = (blocks) =>

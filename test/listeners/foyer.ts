@@ -9,13 +9,13 @@ import { promisify } from 'node:util';
 import ipaddr from 'ipaddr.js';
 import { pino } from 'pino';
 import ssh2 from 'ssh2';
-import { Door, type DoorRules } from '../../src/listeners/door.ts';
-import { type Admission, MainBoxOffice } from '../../src/listeners/main-box-office.ts';
+import { Gateway, type GatewayRules } from '../../src/listeners/admission/gateway.ts';
+import { type AdmissionLimits, Seats } from '../../src/listeners/admission/seats.ts';
+import type { Router } from '../../src/listeners/router-interface.ts';
+import type { Operators } from '../../src/listeners/ssh/authorized-keys.ts';
 import { type HostKey, loadHostKeys } from '../../src/listeners/ssh/host-keys.ts';
 import { listenSsh } from '../../src/listeners/ssh/listener.ts';
-import type { Operators } from '../../src/listeners/ssh/operators.ts';
 import { listenTelnet } from '../../src/listeners/telnet/listener.ts';
-import type { Usher } from '../../src/listeners/usher.ts';
 import type { Connection } from '../../src/terminal/connection.ts';
 import { LOOPBACK } from '../support/clients.ts';
 import { until } from '../support/wait.ts';
@@ -55,9 +55,9 @@ export class Guest {
   }
 }
 
-export interface FoyerOptions extends Partial<Admission>, Partial<DoorRules> {
+export interface FoyerOptions extends Partial<AdmissionLimits>, Partial<GatewayRules> {
   operators?: () => Operators | undefined;
-  command?: Usher['command'];
+  command?: Router['command'];
 }
 
 let hostKeys: Promise<HostKey[]> | undefined;
@@ -68,9 +68,9 @@ export async function openFoyer(t: TestContext, options: FoyerOptions = {}) {
   const refusals: string[] = [];
   const logged: Record<string, unknown>[] = [];
   const log = pino({ level: 'debug' }, { write: (line) => logged.push(JSON.parse(line)) });
-  const boxOffice = new MainBoxOffice({ connectionsPerSecond: 10_000, ...options });
-  const door = new Door({ boxOffice, log, onRefusal: (cause) => refusals.push(cause), ...options });
-  const usher: Usher = {
+  const boxOffice = new Seats({ connectionsPerSecond: 10_000, ...options });
+  const door = new Gateway({ boxOffice, log, onRefusal: (cause) => refusals.push(cause), ...options });
+  const usher: Router = {
     viewer: (connection) => guests.push(new Guest(connection, false)),
     operator: (connection) => guests.push(new Guest(connection, true)),
     command: options.command ?? (async () => 0),

@@ -1,5 +1,5 @@
 // Prints what the local connection knows and hears, and leaves at the first key.
-import { localConnection } from '../../src/listeners/local.ts';
+import { localConnection } from '../../src/listeners/local-terminal.ts';
 
 const connection = localConnection();
 const say = (text: string) => connection.write(Buffer.from(text), Buffer.from('\r\n'));

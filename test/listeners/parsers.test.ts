@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { addressKey, isWithin, parseNetwork, parseNetworks } from '../../src/listeners/address.ts';
+import { addressKey, isWithin, parseNetwork, parseNetworks } from '../../src/listeners/admission/ip-address.ts';
+import { parseProxyHeader } from '../../src/listeners/admission/proxy-protocol.ts';
 import { ListenerError } from '../../src/listeners/error.ts';
-import { parseProxyHeader } from '../../src/listeners/proxy-header.ts';
-import { parseOperators } from '../../src/listeners/ssh/operators.ts';
+import { parseOperators } from '../../src/listeners/ssh/authorized-keys.ts';
 import { parseVariables } from '../../src/listeners/telnet/environ.ts';
 import { Negotiation } from '../../src/listeners/telnet/negotiation.ts';
 import { DO, DONT, IAC, IP, OPTION, SB, SE, WILL, WONT } from '../../src/listeners/telnet/options.ts';

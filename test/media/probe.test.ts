@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { listFormats } from '../../src/media/formats.ts';
 import { probe } from '../../src/media/probe.ts';
+import { listFormats } from '../../src/media/supported-formats.ts';
 import { countingClip, ffmpeg, makeClip } from '../support/clips.ts';
 import { fileOf } from './viewing.ts';
 

@@ -5,7 +5,7 @@ import { createServer as createHttpServer, type RequestListener } from 'node:htt
 import { type AddressInfo, connect, createServer, type Server, type Socket } from 'node:net';
 import { join } from 'node:path';
 import type { TestContext } from 'node:test';
-import type { Child } from '../../src/media/child.ts';
+import type { Child } from '../../src/media/child-process.ts';
 import { ffmpeg } from '../support/clips.ts';
 import { until } from '../support/wait.ts';
 

@@ -3,9 +3,9 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { MediaError, type MediaErrorKind } from '../../src/media/error.ts';
 import type { DecodeRequest, Film, Source } from '../../src/media/film.ts';
+import type { FilmOptions } from '../../src/media/film-options.ts';
 import type { TimedFrame } from '../../src/media/frame.ts';
-import { openFilm } from '../../src/media/open.ts';
-import type { FilmOptions } from '../../src/media/options.ts';
+import { openFilm } from '../../src/media/open-film.ts';
 import { ffmpeg, scratchFolder } from '../support/clips.ts';
 
 export const LOSSLESS = ['-c:v', 'libx264', '-preset', 'ultrafast', '-qp', '0'];

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
 import type { Frame } from '../../src/media/frame.ts';
-import { Decoder } from '../../src/relay/codec/decoder.ts';
-import { checkEncoder, Encoder } from '../../src/relay/codec/encoder.ts';
-import type { Packet } from '../../src/relay/codec/packet.ts';
+import { Decoder } from '../../src/relay/h264/decoder.ts';
+import { checkEncoder, Encoder } from '../../src/relay/h264/encoder.ts';
+import type { Packet } from '../../src/relay/h264/packet.ts';
 import { ffmpeg, frameNumber, generated } from '../support/clips.ts';
 import { until } from '../support/wait.ts';
 import { journal, numberedFrame } from './rig.ts';

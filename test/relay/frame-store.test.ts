@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { fstatSync } from 'node:fs';
 import { test } from 'node:test';
-import { FrameStore, readSlot } from '../../src/relay/cluster/frame-store.ts';
+import { FrameStore, readSlot } from '../../src/relay/workers/frame-store.ts';
 
 const flat = (level: number) => ({ width: 640, height: 360, rgb: new Uint8Array(3 * 640 * 360).fill(level) });
 

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import pino from 'pino';
-import type { Child } from '../../src/media/child.ts';
+import type { Child } from '../../src/media/child-process.ts';
 import type { FrameSource } from '../../src/media/film.ts';
 import type { ScreeningOptions } from '../../src/screening/config.ts';
 import { Screening } from '../../src/screening/screening.ts';

@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { TestContext } from 'node:test';
 import { WebSocket } from 'ws';
-import { Door, type DoorRules } from '../../src/listeners/door.ts';
-import { type Admission, MainBoxOffice } from '../../src/listeners/main-box-office.ts';
+import { Gateway, type GatewayRules } from '../../src/listeners/admission/gateway.ts';
+import { type AdmissionLimits, Seats } from '../../src/listeners/admission/seats.ts';
 import { listenWeb } from '../../src/listeners/web/listener.ts';
-import type { Directions } from '../../src/listeners/web/options.ts';
+import type { Directions } from '../../src/listeners/web/listener-options.ts';
 import type { Room } from '../../src/screening/room.ts';
 import { streamSound } from '../../src/viewer/sound-stream.ts';
 import { LOOPBACK } from '../support/clients.ts';
@@ -25,22 +25,22 @@ export function sees(screen: Screen, rgb: number[], x = 40, y = 20) {
 }
 
 interface SiteOptions {
-  admission?: Partial<Admission>;
-  door?: Partial<DoorRules>;
+  admission?: Partial<AdmissionLimits>;
+  door?: Partial<GatewayRules>;
   directions?: Partial<Directions>;
 }
 
 /** The web listener on a free port, with a real door, box office and auditorium. */
 export async function openSite(t: TestContext, list: Room[], options: SiteOptions = {}) {
   const { auditorium, reload } = openAuditorium(t, list);
-  const boxOffice = new MainBoxOffice({ connectionsPerSecond: 1000, ...options.admission });
+  const boxOffice = new Seats({ connectionsPerSecond: 1000, ...options.admission });
   const fingerprints = [{ type: 'ed25519', fingerprint: FINGERPRINT }];
   const listen = (port: number) =>
     listenWeb({
       host: LOOPBACK,
       port,
       log,
-      door: new Door({ boxOffice, log, ...options.door }),
+      door: new Gateway({ boxOffice, log, ...options.door }),
       usher: { viewer: (connection) => auditorium.welcome(connection) },
       directions: () => ({ sshPort: 2222, telnetPort: 2323, fingerprints, ...options.directions }),
       rooms: () =>

@@ -2,7 +2,7 @@ import { realpath, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { MediaError } from '../../media/error.ts';
 import { HEAD_BYTES, isHls, sniffText } from '../../media/input/sniff.ts';
-import { isUrl, withoutFileScheme } from '../../media/name.ts';
+import { isUrl, withoutFileScheme } from '../../media/source-name.ts';
 import { readHead } from '../../media/text-file.ts';
 
 /** What `queue` may take. With neither folders nor URLs it takes nothing. */

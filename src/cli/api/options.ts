@@ -8,7 +8,7 @@ import { roomName } from '../../config/room-name.ts';
 import type { Rows, ValuesOf } from '../../config/setting.ts';
 import { ROOM_ROWS, SERVE_ROWS, type Settings } from '../../config/settings.ts';
 import type { Source } from '../../media/film.ts';
-import { isFrameSource } from '../../media/name.ts';
+import { isFrameSource } from '../../media/source-name.ts';
 import { MAIN_ROOM } from '../../terminal/user-name-options.ts';
 
 /** A setting's value as the configuration file would hold it. */

@@ -1,6 +1,6 @@
-import { parseNetwork } from '../../listeners/address.ts';
-import { DEFAULT_DOOR_RULES } from '../../listeners/door.ts';
-import { DEFAULT_ADMISSION } from '../../listeners/main-box-office.ts';
+import { DEFAULT_GATEWAY_RULES } from '../../listeners/admission/gateway.ts';
+import { parseNetwork } from '../../listeners/admission/ip-address.ts';
+import { DEFAULT_ADMISSION } from '../../listeners/admission/seats.ts';
 import { commaList, decimal, expected, type Kind, kind, optional, whole, YES } from '../kinds.ts';
 import { bandwidth, duration } from '../quantities.ts';
 import type { Rows } from '../setting.ts';
@@ -42,12 +42,12 @@ export const ADMISSION = {
   },
   maxHandshakes: {
     kind: whole(1),
-    default: String(DEFAULT_DOOR_RULES.maxHandshakes),
+    default: String(DEFAULT_GATEWAY_RULES.maxHandshakes),
     help: 'Connections in each process that are not yet watching',
   },
   handshakeTimeout: {
     kind: duration({ min: 0.1, max: 3600 }),
-    default: String(DEFAULT_DOOR_RULES.handshakeTimeoutMs / 1000),
+    default: String(DEFAULT_GATEWAY_RULES.handshakeTimeoutMs / 1000),
     help: 'How long a connection may take to start watching',
   },
   maxBandwidth: {

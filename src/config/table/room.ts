@@ -1,7 +1,15 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { QUALITIES } from '../../broadcast/rendition/quality.ts';
-import { FILM_DEFAULTS, FILM_RANGES, FITS, parseAspect, parseColour, parseCrop, SCALERS } from '../../media/options.ts';
+import {
+  FILM_DEFAULTS,
+  FILM_RANGES,
+  FITS,
+  parseAspect,
+  parseColour,
+  parseCrop,
+  SCALERS,
+} from '../../media/film-options.ts';
 import { parseEncoding } from '../../media/text-file.ts';
 import { MAX_VOLUME, PLAYBACK_DEFAULTS } from '../../screening/config.ts';
 import { parseShowtime } from '../../time/showtime.ts';

@@ -1,6 +1,6 @@
 import type { AuthContext, PublicKeyAuthContext } from 'ssh2';
+import type { Operators } from './authorized-keys.ts';
 import { isSignedBy } from './keys.ts';
-import type { Operators } from './operators.ts';
 
 export interface Identity {
   readonly user: string;

@@ -1,16 +1,16 @@
 import type { AuthContext } from 'ssh2';
 import type { Outlet } from '../../terminal/connection.ts';
-import type { Arrival } from '../door.ts';
+import type { Arrival } from '../admission/gateway.ts';
 import { clientText } from '../reported-terminal.ts';
-import { limitSendQueue } from '../send-queue.ts';
-import type { Charge } from '../throttle.ts';
-import type { Usher } from '../usher.ts';
+import type { Router } from '../router-interface.ts';
+import type { Charge } from '../socket/input-throttle.ts';
+import { limitSendQueue } from '../socket/kernel-send-queue.ts';
 import { authenticate, type Identity } from './authentication.ts';
+import type { Operators } from './authorized-keys.ts';
 import { SshConnection } from './connection.ts';
 import type { ClientInside, SessionInside } from './internals.ts';
-import type { Operators } from './operators.ts';
 import { Session } from './session.ts';
-import { Transport } from './transport.ts';
+import { SshTransport } from './transport.ts';
 
 const MAX_SESSIONS = 4;
 // A session starts with a whole picture. This allows a client two a second.
@@ -30,7 +30,7 @@ const NO_TERMINAL = 'Matinee needs a terminal: use ssh -t (or ssh -tt, when inpu
 const KEY_REVOKED = 'Your key no longer opens the booth.';
 
 export interface Reception {
-  readonly usher: Usher;
+  readonly usher: Router;
   /** The operators' keys as they are now. Undefined means no remote booth. */
   readonly operators: () => Operators | undefined;
   readonly offer: object;
@@ -46,7 +46,7 @@ export class Client {
   readonly #arrival: MeteredArrival;
   readonly #reception: Reception;
   readonly #software: string;
-  readonly #transport: Transport;
+  readonly #transport: SshTransport;
   readonly #sessions = new Set<Session>();
   #identity: Identity = { user: '' };
   #attempts = 0;
@@ -57,7 +57,7 @@ export class Client {
     this.#arrival = arrival;
     this.#reception = reception;
     this.#software = clientText(software);
-    this.#transport = new Transport(client, reception.offer, arrival.charge);
+    this.#transport = new SshTransport(client, reception.offer, arrival.charge);
     this.#transport.onRoom = () => {
       for (const session of this.#sessions) session.sender.flush();
     };

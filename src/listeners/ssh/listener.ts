@@ -1,20 +1,20 @@
 import type { Socket } from 'node:net';
 import ssh2 from 'ssh2';
-import type { Refusal } from '../box-office.ts';
-import type { Arrival, Door, Listener } from '../door.ts';
-import { HANG_UP_MS } from '../hang-up.ts';
-import type { Endpoint } from '../port.ts';
-import { throttle } from '../throttle.ts';
-import type { Usher } from '../usher.ts';
+import type { Arrival, Gateway, Listener } from '../admission/gateway.ts';
+import type { Refusal } from '../admission/seats.ts';
+import type { Router } from '../router-interface.ts';
+import type { Endpoint } from '../socket/bind-port.ts';
+import { HANG_UP_MS } from '../socket/graceful-close.ts';
+import { throttle } from '../socket/input-throttle.ts';
 import { makeOffer } from './algorithms.ts';
+import type { Operators } from './authorized-keys.ts';
 import { Client, type MeteredArrival } from './client.ts';
 import type { HostKey } from './host-keys.ts';
 import type { ClientInside } from './internals.ts';
-import type { Operators } from './operators.ts';
 
 export interface SshOptions extends Endpoint {
-  readonly door: Door;
-  readonly usher: Usher;
+  readonly door: Gateway;
+  readonly usher: Router;
   readonly hostKeys: readonly HostKey[];
   /** The operators' keys as they are now, so that a reload needs no call. Undefined means no remote booth. */
   readonly operators?: () => Operators | undefined;

@@ -1,6 +1,6 @@
 // What goes into an SSH packet on its way out, and comes out of one on its way in.
-import { deflater, stored, ZLIB_HEADER } from '../deflate.ts';
-import type { Charge } from '../throttle.ts';
+import { deflater, stored, ZLIB_HEADER } from '../shared-deflate.ts';
+import type { Charge } from '../socket/input-throttle.ts';
 import { copyParts, totalBytes } from './framer.ts';
 import type { PacketReader, PacketWriter, Protocol } from './internals.ts';
 

@@ -1,7 +1,7 @@
-import { slices } from '../deflate.ts';
+import { slices } from '../shared-deflate.ts';
 import { totalBytes } from './framer.ts';
 import type { Outgoing } from './internals.ts';
-import type { Transport } from './transport.ts';
+import type { SshTransport } from './transport.ts';
 
 const [CHANNEL_DATA, CHANNEL_EXTENDED_DATA] = [94, 95];
 const STDERR = 1;
@@ -21,13 +21,13 @@ type Waiting = { readonly stream: Stream; readonly bytes: Uint8Array } | (() => 
  * Chunks that fit go out in one packet. What the client has no window for waits here, still shared.
  */
 export class Sender {
-  readonly #transport: Transport;
+  readonly #transport: SshTransport;
   readonly #outgoing: Outgoing;
   readonly #packetBytes: number;
   readonly #waiting: Waiting[] = [];
   #waitingBytes = 0;
 
-  constructor(transport: Transport, outgoing: Outgoing) {
+  constructor(transport: SshTransport, outgoing: Outgoing) {
     this.#transport = transport;
     this.#outgoing = outgoing;
     this.#packetBytes = Math.min(outgoing.packetSize, MAX_DATA_BYTES);

@@ -2,11 +2,11 @@ import { isUtf8 } from 'node:buffer';
 import { EventEmitter } from 'node:events';
 import type { ServerChannel } from 'ssh2';
 import type { Outlet } from '../../terminal/connection.ts';
-import { cutOff, HANG_UP_MS } from '../hang-up.ts';
 import { ReportedTerminal } from '../reported-terminal.ts';
+import { cutOff, HANG_UP_MS } from '../socket/graceful-close.ts';
 import type { SessionInside } from './internals.ts';
 import { Sender, type Stream } from './sender.ts';
-import type { Transport } from './transport.ts';
+import type { SshTransport } from './transport.ts';
 
 interface SessionEvents {
   /** The client asks for a shell, or to run a line. Once at most. */
@@ -23,12 +23,12 @@ export class Session extends EventEmitter<SessionEvents> {
   /** It is interactive when the client has asked for a pty. */
   readonly terminal = new ReportedTerminal();
   readonly sender: Sender;
-  readonly #transport: Transport;
+  readonly #transport: SshTransport;
   #channel: ServerChannel | undefined;
   #open = true;
   #exit: Promise<void> | undefined;
 
-  constructor(transport: Transport, session: SessionInside) {
+  constructor(transport: SshTransport, session: SessionInside) {
     super();
     const { terminal } = this;
     this.#transport = transport;

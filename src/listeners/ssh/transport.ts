@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { Charge } from '../throttle.ts';
+import type { Charge } from '../socket/input-throttle.ts';
 import { Framer } from './framer.ts';
 import type { ClientInside, Protocol, SessionInside } from './internals.ts';
 import { payloadOf, takeOverPackets } from './packets.ts';
@@ -8,7 +8,7 @@ import { payloadOf, takeOverPackets } from './packets.ts';
 const BYTES_PER_KEY_EXCHANGE = 32_768;
 
 /** One client's encrypted link, with ssh2's gaps filled. Make it before the first key exchange. */
-export class Transport {
+export class SshTransport {
   readonly socket: Socket;
   /** Called when data that had to wait may be able to go. */
   onRoom = (): void => {};

@@ -1,10 +1,10 @@
 import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import type { Connection, ConnectionEvents, TerminalInfo } from '../../terminal/connection.ts';
-import type { Arrival } from '../door.ts';
-import { hangUp } from '../hang-up.ts';
-import { limitSendQueue } from '../send-queue.ts';
-import { type Charge, throttle } from '../throttle.ts';
+import type { Arrival } from '../admission/gateway.ts';
+import { hangUp } from '../socket/graceful-close.ts';
+import { type Charge, throttle } from '../socket/input-throttle.ts';
+import { limitSendQueue } from '../socket/kernel-send-queue.ts';
 import { Negotiation } from './negotiation.ts';
 import { IP } from './options.ts';
 import { Output } from './output.ts';

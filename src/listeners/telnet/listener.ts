@@ -1,14 +1,14 @@
-import type { Refusal } from '../box-office.ts';
-import type { Arrival, Door, Listener } from '../door.ts';
-import { hangUp } from '../hang-up.ts';
-import type { Endpoint } from '../port.ts';
-import { throttle } from '../throttle.ts';
-import type { Usher } from '../usher.ts';
+import type { Arrival, Gateway, Listener } from '../admission/gateway.ts';
+import type { Refusal } from '../admission/seats.ts';
+import type { Router } from '../router-interface.ts';
+import type { Endpoint } from '../socket/bind-port.ts';
+import { hangUp } from '../socket/graceful-close.ts';
+import { throttle } from '../socket/input-throttle.ts';
 import { TelnetConnection } from './connection.ts';
 
 export interface TelnetOptions extends Endpoint {
-  readonly door: Door;
-  readonly usher: Pick<Usher, 'viewer'>;
+  readonly door: Gateway;
+  readonly usher: Pick<Router, 'viewer'>;
 }
 
 function refuse({ reason }: Refusal): string {

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
-import { deflater, ZLIB_HEADER } from '../deflate.ts';
-import { descriptorOf } from '../descriptors.ts';
+import { deflater, ZLIB_HEADER } from '../shared-deflate.ts';
+import { descriptorOf } from '../socket/file-descriptors.ts';
 import { IAC, OPTION, SB, SE } from './options.ts';
 import { writeThrough } from './write-through.ts';
 

@@ -1,7 +1,7 @@
 import { isIPv6 } from 'node:net';
 import { safeText } from '../../terminal/safe-text.ts';
 import { formatTime } from '../../time/timecode.ts';
-import type { Directions, WebRoom } from './options.ts';
+import type { Directions, WebRoom } from './listener-options.ts';
 
 /** The page's words that change, each by the name of its place. They are text, never markup. */
 export type Slots = Readonly<Record<string, string>>;

@@ -1,10 +1,10 @@
 import { createServer, type IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import type { Arrival, Listener } from '../door.ts';
-import { hangUp } from '../hang-up.ts';
+import type { Arrival, Listener } from '../admission/gateway.ts';
+import { hangUp } from '../socket/graceful-close.ts';
 import { loadAssets } from './assets.ts';
 import { Bill } from './bill.ts';
-import type { WebOptions } from './options.ts';
+import type { WebOptions } from './listener-options.ts';
 import { HttpError, rawError, refusalError, replyWithError } from './reply.ts';
 import { route } from './routes.ts';
 import { Sockets } from './sockets.ts';

@@ -1,6 +1,6 @@
 import { ASSET_PATH } from './assets.ts';
 import type { Bill, Slots } from './bill.ts';
-import type { WebRoom } from './options.ts';
+import type { WebRoom } from './listener-options.ts';
 
 /** Text that is already markup. */
 interface Html {

@@ -1,6 +1,6 @@
 import { type OutgoingHttpHeaders, type ServerResponse, STATUS_CODES } from 'node:http';
 import { safeText } from '../../terminal/safe-text.ts';
-import type { Refusal } from '../box-office.ts';
+import type { Refusal } from '../admission/seats.ts';
 
 /** A request that cannot be met. The message is one safe line, for the person who asked. */
 export class HttpError extends Error {

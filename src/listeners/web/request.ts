@@ -3,7 +3,7 @@ import { isIPv6 } from 'node:net';
 import { COLOR_MODES, GLYPH_SETS } from '../../terminal/drawing-modes.ts';
 import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../../terminal/geometry.ts';
 import { quoted, safeText } from '../../terminal/safe-text.ts';
-import { plainAddress } from '../address.ts';
+import { plainAddress } from '../admission/ip-address.ts';
 import type { Approach } from './bill.ts';
 import { HttpError } from './reply.ts';
 

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Arrival } from '../door.ts';
-import type { Usher } from '../usher.ts';
+import type { Arrival } from '../admission/gateway.ts';
+import type { Router } from '../router-interface.ts';
 import { ASSET_PATH, type Assets, sendAsset } from './assets.ts';
 import type { Bill } from './bill.ts';
 import { CONTENT_SECURITY_POLICY, renderPage } from './markup.ts';
@@ -10,7 +10,7 @@ import { HttpConnection, sendSound } from './streams.ts';
 
 export interface Site {
   readonly assets: Assets;
-  readonly usher: Pick<Usher, 'viewer'>;
+  readonly usher: Pick<Router, 'viewer'>;
   bill(): Bill;
 }
 

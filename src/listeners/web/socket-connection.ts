@@ -5,7 +5,7 @@ import { EventEmitter } from 'node:events';
 import type { WebSocket } from 'ws';
 import type { Connection, ConnectionEvents, TerminalInfo } from '../../terminal/connection.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import { HANG_UP_MS } from '../hang-up.ts';
+import { HANG_UP_MS } from '../socket/graceful-close.ts';
 import type { Wish } from './request.ts';
 
 const NORMAL_CLOSURE = 1000;

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { type WebSocket, WebSocketServer } from 'ws';
-import type { Arrival } from '../door.ts';
-import { hangUp } from '../hang-up.ts';
-import { throttle } from '../throttle.ts';
-import type { Usher } from '../usher.ts';
+import type { Arrival } from '../admission/gateway.ts';
+import type { Router } from '../router-interface.ts';
+import { hangUp } from '../socket/graceful-close.ts';
+import { throttle } from '../socket/input-throttle.ts';
 import type { Bill } from './bill.ts';
 import { Guest } from './guest.ts';
 import { HttpError, rawError, refusalError } from './reply.ts';
@@ -21,11 +21,11 @@ const OWN_CLOSE_CODES = 4000;
 export class Sockets {
   readonly #server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MAX_MESSAGE_BYTES });
   readonly #guests = new Set<Guest>();
-  readonly #usher: Pick<Usher, 'viewer'>;
+  readonly #usher: Pick<Router, 'viewer'>;
   readonly #bill: () => Bill;
   #ticker: NodeJS.Timeout | undefined;
 
-  constructor(usher: Pick<Usher, 'viewer'>, bill: () => Bill) {
+  constructor(usher: Pick<Router, 'viewer'>, bill: () => Bill) {
     this.#usher = usher;
     this.#bill = bill;
   }

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { Child, Exit } from '../child.ts';
+import type { Child, Exit } from '../child-process.ts';
 import { asMediaError, MediaError } from '../error.ts';
 import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
 import { hurry, type Input } from '../input/input.ts';

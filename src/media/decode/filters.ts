@@ -1,5 +1,5 @@
+import type { FilmSettings, Rgb } from '../film-options.ts';
 import type { Video } from '../inspect/video.ts';
-import type { FilmSettings, Rgb } from '../options.ts';
 import type { Shape } from './shape.ts';
 import { curve, toneFilters } from './tone.ts';
 

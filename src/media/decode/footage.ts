@@ -1,8 +1,8 @@
 import type { DecodeRequest } from '../film.ts';
+import type { ResolvedOptions } from '../film-options.ts';
 import type { TimedFrame } from '../frame.ts';
 import type { Input } from '../input/input.ts';
 import type { Facts } from '../inspect/inspect.ts';
-import type { ResolvedOptions } from '../options.ts';
 import { Decoder } from './decoder.ts';
 import { filterGraph, type Look } from './filters.ts';
 import { type Size, shapeOf } from './shape.ts';

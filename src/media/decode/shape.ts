@@ -1,5 +1,5 @@
+import type { Crop, FilmSettings } from '../film-options.ts';
 import { MAX_FRAME } from '../frame.ts';
-import type { Crop, FilmSettings } from '../options.ts';
 
 export interface Size {
   readonly width: number;

@@ -1,7 +1,7 @@
 import { get as getHttp, type IncomingMessage } from 'node:http';
 import { get as getHttps } from 'node:https';
 import { MediaError } from '../error.ts';
-import { sourceName } from '../name.ts';
+import { sourceName } from '../source-name.ts';
 import { HEAD_BYTES, sniffText } from './sniff.ts';
 
 /** What a first request tells about a URL. */

@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Ffmpeg } from '../ffmpeg.ts';
-import { listFormats } from '../formats.ts';
+import { listFormats } from '../supported-formats.ts';
 import { fileInput } from './file.ts';
 import type { Input } from './input.ts';
 

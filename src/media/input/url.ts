@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
-import { sourceName } from '../name.ts';
+import { sourceName } from '../source-name.ts';
 import { isHttp } from './http.ts';
 import { type Input, NETWORK_PROTOCOLS } from './input.ts';
 

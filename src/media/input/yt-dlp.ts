@@ -1,8 +1,8 @@
-import { collect } from '../child.ts';
+import { collect } from '../child-process.ts';
 import { MediaError } from '../error.ts';
 import { findOnPath } from '../ffmpeg.ts';
 import { MAX_FRAME } from '../frame.ts';
-import { sourceName } from '../name.ts';
+import { sourceName } from '../source-name.ts';
 import type { Input } from './input.ts';
 import { isNetworkUrl, titleOf, urlArguments } from './url.ts';
 

@@ -1,4 +1,4 @@
-import type { Exit } from '../child.ts';
+import type { Exit } from '../child-process.ts';
 import { MediaError, type MediaErrorKind } from '../error.ts';
 import type { Input } from '../input/input.ts';
 

@@ -1,7 +1,7 @@
 import { MediaError } from '../error.ts';
 import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
-import { listFormats } from '../formats.ts';
 import { BRIEF_STUDY, hurry, type Input } from '../input/input.ts';
+import { listFormats } from '../supported-formats.ts';
 import { diagnose, MAX_PIXELS, TOO_MANY_PIXELS } from './diagnose.ts';
 import { type Header, parseHeader, type Stream } from './header.ts';
 import { measure } from './measure.ts';

@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
 import { MediaError } from '../error.ts';
 import { isNetworkUrl } from '../input/url.ts';
-import { fold, isUrl, sourceName, withoutFileScheme } from '../name.ts';
+import { fold, isUrl, sourceName, withoutFileScheme } from '../source-name.ts';
 
 /** A path that exists and differs from this one at most in letter case and in how its accents are composed. */
 async function findLoosely(path: string): Promise<string | undefined> {

@@ -1,4 +1,4 @@
-import type { Rgb } from '../options.ts';
+import type { Rgb } from '../film-options.ts';
 import { type Blob, SPOKES } from './blob.ts';
 import { clamp, ease, STAGE } from './stage.ts';
 

@@ -1,5 +1,5 @@
 import type { FrameSource } from '../film.ts';
-import { parseColour } from '../options.ts';
+import { parseColour } from '../film-options.ts';
 import { ACT_SECONDS, Act } from './act.ts';
 import { paintBlob, paintSkin } from './jelly.ts';
 import { Lettering } from './lettering.ts';

@@ -1,4 +1,4 @@
-import type { Child } from '../child.ts';
+import type { Child } from '../child-process.ts';
 import { asMediaError, MediaError } from '../error.ts';
 import type { Ffmpeg } from '../ffmpeg.ts';
 import type { Film, SoundInput } from '../film.ts';

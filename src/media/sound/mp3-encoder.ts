@@ -1,5 +1,5 @@
 import { PassThrough } from 'node:stream';
-import type { Child } from '../child.ts';
+import type { Child } from '../child-process.ts';
 import type { Ffmpeg } from '../ffmpeg.ts';
 import { BLOCK_MS, BLOCK_SAMPLES, PCM_ARGUMENTS, type PcmOutlet, SAMPLE_RATE } from './pcm.ts';
 

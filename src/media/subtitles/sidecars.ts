@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { naturalOrder } from '../lists/order.ts';
-import { fold } from '../name.ts';
+import { fold } from '../source-name.ts';
 import { languageOf } from './language.ts';
 
 export interface Sidecar {

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
 import type { Cue, SubtitleTrack } from '../film.ts';
+import type { ResolvedOptions } from '../film-options.ts';
 import type { Input } from '../input/input.ts';
 import type { Facts } from '../inspect/inspect.ts';
-import type { ResolvedOptions } from '../options.ts';
 import { isBitmap, isText, readEmbedded } from './embedded.ts';
 import { readSubtitles } from './file.ts';
 import { languageOf } from './language.ts';

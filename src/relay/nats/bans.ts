@@ -1,17 +1,17 @@
-import type { BoxOffice, Refusal, Ticket } from '../../listeners/box-office.ts';
-import { MainBoxOffice } from '../../listeners/main-box-office.ts';
+import type { Admission, Refusal, Seat } from '../../listeners/admission/seats.ts';
+import { Seats } from '../../listeners/admission/seats.ts';
 
 /** An edge's own box office, behind the bans of its origin. They last as long as they do there. */
-export class BannedFirst implements BoxOffice {
-  readonly #own: BoxOffice;
-  #bans = new MainBoxOffice();
+export class BannedFirst implements Admission {
+  readonly #own: Admission;
+  #bans = new Seats();
 
-  constructor(own: BoxOffice) {
+  constructor(own: Admission) {
     this.#own = own;
   }
 
   setBans(targets: readonly string[]): void {
-    this.#bans = new MainBoxOffice();
+    this.#bans = new Seats();
     for (const target of targets) this.#bans.ban(target);
   }
 
@@ -19,11 +19,11 @@ export class BannedFirst implements BoxOffice {
     return this.#officeFor(address).knock(address);
   }
 
-  admit(address: string): Promise<Ticket | Refusal> {
+  admit(address: string): Promise<Seat | Refusal> {
     return this.#officeFor(address).admit(address);
   }
 
-  #officeFor(address: string): BoxOffice {
+  #officeFor(address: string): Admission {
     return this.#bans.isBanned(address) ? this.#bans : this.#own;
   }
 }

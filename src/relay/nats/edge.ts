@@ -3,10 +3,10 @@ import type { Logger } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Roster } from '../../viewer/roster.ts';
-import { Calls } from '../calls.ts';
 import { HEARTBEAT_MS, type OutpostMethods } from '../messages.ts';
 import { remoteBooth } from '../remote-booth.ts';
 import { RemoteRooms } from '../remote-rooms.ts';
+import { Rpc } from '../rpc.ts';
 import type { Bus } from './bus.ts';
 import { type OriginMethods, type Policy, SUBJECTS, type ToEdge, type ToOrigin } from './protocol.ts';
 import { checked, checkResult, TEXT } from './schemas.ts';
@@ -33,7 +33,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
   roster: Roster | undefined;
   readonly #bus: Bus<ToOrigin, ToEdge>;
   readonly #log: Logger;
-  readonly #calls: Calls<OriginMethods>;
+  readonly #calls: Rpc<OriginMethods>;
   readonly #subscriptions: Subscriptions;
   readonly #heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
   readonly #unsubscribes: (() => void)[];
@@ -50,7 +50,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
     };
     this.#bus = bus;
     this.#log = log;
-    this.#calls = new Calls((message) => this.#send(message), methods, checkResult);
+    this.#calls = new Rpc((message) => this.#send(message), methods, checkResult);
     this.booth = remoteBooth(this.#calls);
     this.rooms = new RemoteRooms({
       onDemand: () => this.#report(),

@@ -4,10 +4,10 @@ import * as v from 'valibot';
 import type { Booth } from '../../booth/booth.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Rooms } from '../../screening/room.ts';
-import { Calls } from '../calls.ts';
 import { type Demand, HEARTBEAT_MS, type OutpostMethods, type Report } from '../messages.ts';
 import { Publisher } from '../publisher.ts';
 import { type JointRoster, RemoteRoster } from '../rosters.ts';
+import { Rpc } from '../rpc.ts';
 import type { Bus } from './bus.ts';
 import { PictureSender } from './picture-sender.ts';
 import { type OriginMethods, type Policy, SUBJECTS, type ToEdge, type ToOrigin } from './protocol.ts';
@@ -31,7 +31,7 @@ export interface OriginOptions {
 interface KnownEdge {
   /** Begins the ids of its viewers. */
   readonly name: string;
-  readonly calls: Calls<OutpostMethods>;
+  readonly calls: Rpc<OutpostMethods>;
   readonly roster: RemoteRoster;
   demands: readonly Demand[];
   silentBeats: number;
@@ -107,7 +107,7 @@ export class Origin {
       booth: (line) => booth.run(checked(v.string(), line)),
       replay: (room) => this.#pictures.get(checked(ROOM, room))?.replay().forEach(send),
     };
-    const calls = new Calls<OutpostMethods>(send, methods, checkResult);
+    const calls = new Rpc<OutpostMethods>(send, methods, checkResult);
     const edge = { name: `e${++this.#edgesMet}`, calls, roster: new RemoteRoster(calls), demands: [], silentBeats: 0 };
     this.#edges.set(id, edge);
     roster.add(`${edge.name}-`, edge.roster);

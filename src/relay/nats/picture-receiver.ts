@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Frame } from '../../media/frame.ts';
-import { Decoder } from '../codec/decoder.ts';
-import type { Format } from '../codec/packet.ts';
+import { Decoder } from '../h264/decoder.ts';
+import type { Format } from '../h264/packet.ts';
 import { Lateness } from './lateness.ts';
 import type { Picture, Still } from './protocol.ts';
 

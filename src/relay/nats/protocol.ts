@@ -1,6 +1,6 @@
 // What an origin and its edges say to each other beyond `../messages.ts`, and on which subjects.
 import type { Quality } from '../../broadcast/rendition/quality.ts';
-import type { Packet } from '../codec/packet.ts';
+import type { Packet } from '../h264/packet.ts';
 import type { BackstageMethods, Bulletin, Call, Reply, Report } from '../messages.ts';
 
 /** Each follows the prefix that `--nats-subject` sets. An id is a sender's, as in `wire.ts`. */

@@ -1,6 +1,6 @@
 import { SAME_TIME } from '../../media/decode/timeline.ts';
 import type { Source } from '../../media/film.ts';
-import type { Item, ListOptions } from '../../media/list.ts';
+import type { Item, ListOptions } from '../../media/lists/list-sources.ts';
 import { safeText } from '../../terminal/safe-text.ts';
 import { checkSpeed } from '../../time/speed.ts';
 import type { TimeSpec } from '../../time/timecode.ts';

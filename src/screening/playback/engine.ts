@@ -1,10 +1,10 @@
 import { MediaError } from '../../media/error.ts';
 import type { Film } from '../../media/film.ts';
+import { FILM_DEFAULTS } from '../../media/film-options.ts';
 import type { Frame } from '../../media/frame.ts';
-import { isUrl } from '../../media/name.ts';
-import { FILM_DEFAULTS } from '../../media/options.ts';
-import { paintedFilm } from '../../media/painted.ts';
+import { paintedFilm } from '../../media/generated-film.ts';
 import { builtInReel } from '../../media/reel/reel.ts';
+import { isUrl } from '../../media/source-name.ts';
 import type { Clock } from '../../time/clock.ts';
 import type { BackgroundTasks } from '../background-tasks.ts';
 import { Changeover } from '../changeover.ts';

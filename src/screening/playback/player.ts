@@ -1,5 +1,5 @@
 import type { Source } from '../../media/film.ts';
-import type { ListOptions } from '../../media/list.ts';
+import type { ListOptions } from '../../media/lists/list-sources.ts';
 import type { TimeSpec } from '../../time/timecode.ts';
 import type { Feed } from '../feed.ts';
 

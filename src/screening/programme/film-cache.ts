@@ -1,6 +1,6 @@
 import type { Film, Source } from '../../media/film.ts';
-import { openFilm } from '../../media/open.ts';
-import type { FilmOptions } from '../../media/options.ts';
+import type { FilmOptions } from '../../media/film-options.ts';
+import { openFilm } from '../../media/open-film.ts';
 import type { Clock } from '../../time/clock.ts';
 
 /** After this a source is opened anew, since files are replaced and addresses expire. */

@@ -1,9 +1,9 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { MediaError } from '../../media/error.ts';
-import { type Item, listSources } from '../../media/list.ts';
-import { sourceName } from '../../media/name.ts';
+import { type Item, listSources } from '../../media/lists/list-sources.ts';
 import { builtInReel } from '../../media/reel/reel.ts';
+import { sourceName } from '../../media/source-name.ts';
 import type { Clock } from '../../time/clock.ts';
 import type { ScreeningConfig } from '../config.ts';
 import { FilmCache } from './film-cache.ts';

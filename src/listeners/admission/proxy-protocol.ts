@@ -1,7 +1,9 @@
 // The PROXY protocol, versions 1 and 2, by which a load balancer names the client it speaks for.
+
+import type { Socket } from 'node:net';
 import { isIPv4, isIPv6 } from 'node:net';
 import ipaddr from 'ipaddr.js';
-import { plainAddress } from './address.ts';
+import { plainAddress } from './ip-address.ts';
 
 export interface ProxyHeader {
   readonly length: number;
@@ -57,4 +59,28 @@ function parseV2(bytes: Buffer): Outcome {
   if (length < V2_FIXED_BYTES + 2 * addressBytes + V2_PORTS_BYTES) return 'invalid';
   const source = ipaddr.fromByteArray([...bytes.subarray(V2_FIXED_BYTES, V2_FIXED_BYTES + addressBytes)]);
   return { length, address: plainAddress(source.toString()) };
+}
+
+/**
+ * Takes the PROXY header off a paused socket, and leaves the rest unread. Resolves to the client's address, to
+ * `peer` when the proxy speaks for itself, or to undefined when the socket closes first.
+ */
+export function readProxyHeader(socket: Socket, peer: string): Promise<string | undefined> {
+  return new Promise((resolve, reject) => {
+    let received = Buffer.alloc(0);
+    const onClose = (): void => resolve(undefined);
+    const onData = (chunk: Buffer): void => {
+      received = Buffer.concat([received, chunk]);
+      const header = parseProxyHeader(received);
+      if (header === 'incomplete') return;
+      socket.pause().off('data', onData).off('close', onClose);
+      if (header === 'invalid') {
+        reject(new Error('a trusted proxy sent no valid PROXY header'));
+        return;
+      }
+      if (received.length > header.length) socket.unshift(received.subarray(header.length));
+      resolve(header.address ?? peer);
+    };
+    socket.on('data', onData).on('close', onClose).resume();
+  });
 }

@@ -14,7 +14,7 @@ interface Waiting {
 }
 
 /** Calls in both directions over a carrier of messages. `Remote` is what the other end answers. */
-export class Calls<Remote> {
+export class Rpc<Remote> {
   readonly #send: (message: Call | Reply) => void;
   readonly #methods: ReadonlyMap<string, (...args: unknown[]) => unknown>;
   readonly #waiting = new Map<number, Waiting>();

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { type Rate, TokenBucket } from '../time/token-bucket.ts';
+import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 
 const WIRE_BYTES: Rate = { perSecond: 32_768, burst: 65_536 };
 // A read costs about the same however little it brings.

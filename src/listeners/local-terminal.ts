@@ -2,8 +2,8 @@ import { EventEmitter } from 'node:events';
 import { openSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
 import type { Connection, ConnectionEvents } from '../terminal/connection.ts';
-import { HANG_UP_MS } from './hang-up.ts';
 import { ReportedTerminal } from './reported-terminal.ts';
+import { HANG_UP_MS } from './socket/graceful-close.ts';
 
 const TERMINAL_VARIABLES = ['COLORTERM', 'TERM_PROGRAM', 'LC_TERMINAL', 'LC_ALL', 'LC_CTYPE', 'LANG'];
 

@@ -1,14 +1,14 @@
 import { realpath, stat } from 'node:fs/promises';
-import { asMediaError, MediaError } from './error.ts';
-import type { Ffmpeg } from './ffmpeg.ts';
-import type { Source } from './film.ts';
-import { isHttp, visit } from './input/http.ts';
-import { HEAD_BYTES, sniffText } from './input/sniff.ts';
-import { filesIn, isFilm, withoutArtwork } from './lists/folder.ts';
-import { locateLocal, locateRemote } from './lists/locate.ts';
-import { isM3u, parseM3u } from './lists/m3u.ts';
-import { isUrl, sourceName, withoutFileScheme } from './name.ts';
-import { decodeText, readHead, readTextFile, tooLarge } from './text-file.ts';
+import { asMediaError, MediaError } from '../error.ts';
+import type { Ffmpeg } from '../ffmpeg.ts';
+import type { Source } from '../film.ts';
+import { isHttp, visit } from '../input/http.ts';
+import { HEAD_BYTES, sniffText } from '../input/sniff.ts';
+import { isUrl, sourceName, withoutFileScheme } from '../source-name.ts';
+import { decodeText, readHead, readTextFile, tooLarge } from '../text-file.ts';
+import { filesIn, isFilm, withoutArtwork } from './folder.ts';
+import { locateLocal, locateRemote } from './locate.ts';
+import { isM3u, parseM3u } from './m3u.ts';
 
 /** One film of a programme. */
 export interface Item {

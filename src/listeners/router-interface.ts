@@ -11,7 +11,7 @@ export interface RemoteCommand {
 }
 
 /** Takes over whoever the listeners let in. */
-export interface Usher {
+export interface Router {
   viewer(connection: Connection): void;
   /** A client that proved it holds an operator's key, and asked for a terminal. */
   operator(connection: Connection): void;

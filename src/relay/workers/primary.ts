@@ -8,9 +8,9 @@ import { Publisher } from '../publisher.ts';
 import type { JointRoster } from '../rosters.ts';
 import type { PictureSink } from '../tap.ts';
 import { FrameStore } from './frame-store.ts';
-import type { Lender } from './loans.ts';
+import type { Lender } from './leases.ts';
+import { WorkerLink } from './link-to-worker.ts';
 import type { FrameNotice } from './protocol.ts';
-import { WorkerLink } from './worker-link.ts';
 
 // A worker that has said nothing for this long is hung. Its viewers are better off coming in again.
 const HUNG_MS = 30_000;

@@ -1,4 +1,4 @@
-import type { BoxOffice, Refusal, Ticket } from '../../listeners/box-office.ts';
+import type { Admission, Refusal, Seat } from '../../listeners/admission/seats.ts';
 import type { Player } from '../../screening/playback/player.ts';
 import type { Rooms } from '../../screening/room.ts';
 import type { Publisher } from '../publisher.ts';
@@ -7,16 +7,16 @@ import type { Operation } from './protocol.ts';
 
 export interface Lender {
   readonly rooms: Rooms;
-  readonly boxOffice: BoxOffice;
+  readonly boxOffice: Admission;
   readonly publisher: Publisher;
   /** A worker has taken or given back tickets. */
   onTickets(change: number): void;
 }
 
 /** The tickets and private screenings that one worker holds. They go back to the house when it dies. */
-export class Loans {
+export class Leases {
   readonly #lender: Lender;
-  readonly #tickets = new Map<number, Ticket>();
+  readonly #tickets = new Map<number, Seat>();
   readonly #screenings = new Map<string, { readonly player: Player; readonly tap: Tap }>();
   #recalled = false;
 

@@ -1,5 +1,5 @@
 import { PassThrough } from 'node:stream';
-import type { Child } from '../../media/child.ts';
+import type { Child } from '../../media/child-process.ts';
 import { ByteReader } from '../../media/decode/byte-reader.ts';
 import { everyFrame, type Ffmpeg } from '../../media/ffmpeg.ts';
 import { errorMessage } from '../../terminal/safe-text.ts';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Server } from 'node:net';
-import { errorMessage } from '../terminal/safe-text.ts';
-import { errorCode, ListenerError } from './error.ts';
+import { errorMessage } from '../../terminal/safe-text.ts';
+import { errorCode, ListenerError } from '../error.ts';
 
 export interface Endpoint {
   readonly host: string;

@@ -8,7 +8,7 @@ const LAST_RETRY_MS = 5000;
 // Longer than a goodbye may take, and shorter than the whole stop may.
 const EXIT_DEADLINE_MS = 2400;
 
-export interface CrewOptions {
+export interface SupervisorOptions {
   /** The module that a worker runs. */
   readonly script: string;
   readonly frameStore: number;
@@ -22,13 +22,13 @@ function exited(worker: Worker): Promise<unknown> {
 }
 
 /** Keeps a number of worker processes running. */
-export class Crew {
-  readonly #options: CrewOptions;
+export class Supervisor {
+  readonly #options: SupervisorOptions;
   readonly #workers = new Map<Worker, { atWork: boolean }>();
   readonly #retries = new Set<NodeJS.Timeout>();
   #closing = false;
 
-  constructor(options: CrewOptions) {
+  constructor(options: SupervisorOptions) {
     this.#options = options;
   }
 

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { isBackedUp } from './send-queue.ts';
+import { isBackedUp } from './kernel-send-queue.ts';
 
 /** How long a client gets to take its last bytes. */
 export const HANG_UP_MS = 1500;

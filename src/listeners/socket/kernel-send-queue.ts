@@ -4,7 +4,7 @@
 import { fstatSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import type { Socket } from 'node:net';
-import { descriptorOf } from './descriptors.ts';
+import { descriptorOf } from './file-descriptors.ts';
 
 // It includes what is in flight, so it also limits such a client to this much for each round trip.
 const MAX_QUEUE_BYTES = 262_144;

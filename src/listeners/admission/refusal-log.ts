@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { safeText } from '../terminal/safe-text.ts';
+import { safeText } from '../../terminal/safe-text.ts';
 
 const SUMMARY_INTERVAL_MS = 60_000;
 const MAX_DETAIL_LENGTH = 200;

@@ -1,19 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import type { Player, Transport, TransportSettings } from '../../screening/playback/player.ts';
 import { errorMessage } from '../../terminal/safe-text.ts';
-import type { Calls } from '../calls.ts';
 import type { RemoteRooms } from '../remote-rooms.ts';
+import type { Rpc } from '../rpc.ts';
 import type { Operation, PrimaryMethods } from './protocol.ts';
 
 /**
  * A private screening that runs in the primary. An operation returns before the primary has tried it,
  * so one that cannot be done is announced on the screening instead of being thrown.
  */
-export async function openRemotePlayer(
-  room: string,
-  rooms: RemoteRooms,
-  calls: Calls<PrimaryMethods>,
-): Promise<Player> {
+export async function openRemotePlayer(room: string, rooms: RemoteRooms, calls: Rpc<PrimaryMethods>): Promise<Player> {
   const id = randomUUID();
   const feed = rooms.addFeed(id);
   try {

@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
 import type { Outlet } from '../../terminal/connection.ts';
-import type { Door } from '../door.ts';
-import type { Endpoint } from '../port.ts';
-import type { Usher } from '../usher.ts';
+import type { Gateway } from '../admission/gateway.ts';
+import type { Router } from '../router-interface.ts';
+import type { Endpoint } from '../socket/bind-port.ts';
 
 /** A room at this moment. Its texts are as found. */
 export interface WebRoom {
@@ -31,8 +31,8 @@ export interface Directions {
 }
 
 export interface WebOptions extends Endpoint {
-  readonly door: Door;
-  readonly usher: Pick<Usher, 'viewer'>;
+  readonly door: Gateway;
+  readonly usher: Pick<Router, 'viewer'>;
   readonly log: Logger;
   rooms(): readonly WebRoom[];
   directions(): Directions;

@@ -1,5 +1,5 @@
 // What a primary and its workers say to each other over node:cluster's channel. Both run the same code.
-import type { Refusal } from '../../listeners/box-office.ts';
+import type { Refusal } from '../../listeners/admission/seats.ts';
 import type { Transport } from '../../screening/playback/player.ts';
 import type { BackstageMethods, Bulletin, Call, Reply, Report } from '../messages.ts';
 import type { Slot } from './frame-store.ts';

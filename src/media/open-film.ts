@@ -5,15 +5,15 @@ import { parse } from 'node:path';
 import type { Readable } from 'node:stream';
 import { asMediaError, MediaError } from './error.ts';
 import type { Film, FrameSource, Source } from './film.ts';
+import { type FilmOptions, type ResolvedOptions, withDefaults } from './film-options.ts';
+import { paintedFilm } from './generated-film.ts';
 import { fileInput } from './input/file.ts';
 import type { Input } from './input/input.ts';
 import { keptInput } from './input/kept.ts';
-import { isFrameSource, isUrl, sourceName, withoutFileScheme } from './name.ts';
 import { type Opened, openInput } from './opened.ts';
-import { type FilmOptions, type ResolvedOptions, withDefaults } from './options.ts';
-import { paintedFilm } from './painted.ts';
 import { Pipe } from './piped.ts';
 import { openRemote } from './remote.ts';
+import { isFrameSource, isUrl, sourceName, withoutFileScheme } from './source-name.ts';
 
 // A programme opens its sources anew on every loop, and these give their bytes only once.
 const pipes = new WeakMap<Readable, Pipe>();

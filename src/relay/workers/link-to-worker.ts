@@ -1,10 +1,10 @@
 import type { Worker } from 'node:cluster';
 import type { Level, Logger } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
-import { Calls } from '../calls.ts';
 import type { Demand, OutpostMethods } from '../messages.ts';
 import { RemoteRoster } from '../rosters.ts';
-import { type Lender, Loans } from './loans.ts';
+import { Rpc } from '../rpc.ts';
+import { Leases, type Lender } from './leases.ts';
 import type { PrimaryMethods, ToPrimary, ToWorker } from './protocol.ts';
 
 export interface WorkerLinkOptions extends Lender {
@@ -17,15 +17,15 @@ export interface WorkerLinkOptions extends Lender {
 /** The primary's end of the channel to one worker, which answers `Methods` beside an outpost's own. */
 export class WorkerLink<Methods> {
   readonly worker: Worker;
-  readonly calls: Calls<Methods & OutpostMethods>;
+  readonly calls: Rpc<Methods & OutpostMethods>;
   readonly roster: RemoteRoster;
-  readonly loans: Loans;
+  readonly loans: Leases;
   demands: readonly Demand[] = [];
   /** The primary's heartbeats since the worker last spoke. */
   silence = 0;
 
   constructor(worker: Worker, options: WorkerLinkOptions) {
-    const loans = new Loans(options);
+    const loans = new Leases(options);
     const methods: PrimaryMethods = {
       booth: (line) => options.booth.run(line),
       knock: (address) => options.boxOffice.knock(address),
@@ -41,8 +41,8 @@ export class WorkerLink<Methods> {
     };
     this.worker = worker;
     this.loans = loans;
-    this.calls = new Calls((message) => this.send(message), methods);
-    this.roster = new RemoteRoster(this.calls as Calls<OutpostMethods>);
+    this.calls = new Rpc((message) => this.send(message), methods);
+    this.roster = new RemoteRoster(this.calls as Rpc<OutpostMethods>);
     worker.on('message', (message: ToPrimary) => {
       this.silence = 0;
       if (message.type !== 'report') return this.calls.receive(message);

@@ -1,8 +1,7 @@
-import { type Rate, TokenBucket } from '../time/token-bucket.ts';
-import { addressKey, isWithin, type Network, parseNetwork, parseNetworks } from './address.ts';
-import type { BoxOffice, Refusal, Ticket } from './box-office.ts';
+import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
+import { addressKey, isWithin, type Network, parseNetwork, parseNetworks } from './ip-address.ts';
 
-export interface Admission {
+export interface AdmissionLimits {
   readonly maxViewers: number;
   readonly maxPerAddress: number;
   /** New connections from one address. */
@@ -13,7 +12,7 @@ export interface Admission {
   readonly deny: readonly string[];
 }
 
-export const DEFAULT_ADMISSION: Admission = {
+export const DEFAULT_ADMISSION: AdmissionLimits = {
   maxViewers: 5000,
   maxPerAddress: 16,
   connectionsPerSecond: 10,
@@ -21,7 +20,7 @@ export const DEFAULT_ADMISSION: Admission = {
   deny: [],
 };
 
-export interface BoxOfficeOptions {
+export interface SeatsOptions {
   /** True while there is no bandwidth left for a newcomer. */
   readonly saturated?: () => boolean;
   readonly nowMs?: () => number;
@@ -46,7 +45,7 @@ function refusal(cause: keyof typeof REASONS): Refusal {
 }
 
 /** The box office that keeps the books for the whole server. */
-export class MainBoxOffice implements BoxOffice {
+export class Seats implements Admission {
   readonly #saturated: () => boolean;
   readonly #nowMs: () => number;
   readonly #seats = new Map<string, number>();
@@ -60,7 +59,7 @@ export class MainBoxOffice implements BoxOffice {
   #deny: Network[] = [];
   #viewers = 0;
 
-  constructor(admission: Partial<Admission> = {}, options: BoxOfficeOptions = {}) {
+  constructor(admission: Partial<AdmissionLimits> = {}, options: SeatsOptions = {}) {
     this.#saturated = options.saturated ?? (() => false);
     this.#nowMs = options.nowMs ?? (() => performance.now());
     this.configure(admission);
@@ -72,7 +71,7 @@ export class MainBoxOffice implements BoxOffice {
   }
 
   /** Applies to whoever comes next. Nobody is put out, and bans stay. */
-  configure(changes: Partial<Admission>): void {
+  configure(changes: Partial<AdmissionLimits>): void {
     const admission = { ...this.#admission, ...changes };
     [this.#allow, this.#deny] = [parseNetworks(admission.allow), parseNetworks(admission.deny)];
     this.#admission = admission;
@@ -102,7 +101,7 @@ export class MainBoxOffice implements BoxOffice {
     return this.#takeKnock(addressKey(address) ?? address, rate) ? undefined : refusal('rate');
   }
 
-  async admit(address: string): Promise<Ticket | Refusal> {
+  async admit(address: string): Promise<Seat | Refusal> {
     const key = addressKey(address) ?? address;
     const barred = this.#barred(address);
     if (barred) return barred;
@@ -142,4 +141,23 @@ export class MainBoxOffice implements BoxOffice {
     else this.#seats.delete(key);
     this.#viewers += change;
   }
+}
+
+/** A place in the house, held until it is released. Releasing twice is harmless. */
+export interface Seat {
+  release(): void;
+}
+
+/** The reason is fit to show to the person refused; the cause is a label for metrics. */
+export interface Refusal {
+  readonly cause: 'full' | 'address-full' | 'rate' | 'handshakes' | 'denied' | 'banned' | 'bandwidth' | 'descriptors';
+  readonly reason: string;
+}
+
+/** Decides who comes in. One serves the whole server, so a worker process reaches it by message. */
+export interface Admission {
+  /** Asked for each new connection, before any handshake: the lists, the bans and the rate of connections. */
+  knock(address: string): Promise<Refusal | undefined>;
+  /** Asked when a client wants picture or sound: the caps on viewers and on bandwidth. */
+  admit(address: string): Promise<Seat | Refusal>;
 }

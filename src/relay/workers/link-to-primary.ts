@@ -1,18 +1,18 @@
 import { type Logger, pino } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
-import type { BoxOffice } from '../../listeners/box-office.ts';
+import type { Admission } from '../../listeners/admission/seats.ts';
 import type { Roster } from '../../viewer/roster.ts';
-import { Calls } from '../calls.ts';
 import { FramePair } from '../frame-pair.ts';
 import { HEARTBEAT_MS, type OutpostMethods } from '../messages.ts';
 import { remoteBooth } from '../remote-booth.ts';
 import type { RemoteFeed } from '../remote-feed.ts';
 import { RemoteRooms } from '../remote-rooms.ts';
+import { Rpc } from '../rpc.ts';
 import { readSlot } from './frame-store.ts';
 import { FRAME_STORE_FD, type FrameNotice, type PrimaryMethods, type ToPrimary, type ToWorker } from './protocol.ts';
 import { openRemotePlayer } from './remote-player.ts';
 
-export interface UpstreamOptions {
+export interface PrimaryLinkOptions {
   /** This worker's own viewers. */
   readonly roster: () => Roster;
   /** What it answers beside an outpost's own methods. */
@@ -25,21 +25,21 @@ function send(message: ToPrimary): void {
 }
 
 /** The primary, as a worker process sees it. */
-export class Upstream {
+export class PrimaryLink {
   readonly rooms: RemoteRooms;
   readonly booth: Booth;
-  readonly boxOffice: BoxOffice;
+  readonly boxOffice: Admission;
   /** Writes to the primary's log, so that one budget and one format cover the whole server. */
   readonly log: Logger;
   readonly #roster: () => Roster;
-  readonly #calls: Calls<PrimaryMethods>;
+  readonly #calls: Rpc<PrimaryMethods>;
   readonly #dueFrames = new Map<string, FrameNotice>();
   readonly #memory = new WeakMap<RemoteFeed, FramePair>();
   #tickets = 0;
 
-  constructor({ roster, methods }: UpstreamOptions) {
+  constructor({ roster, methods }: PrimaryLinkOptions) {
     const own: OutpostMethods = { viewers: () => roster().list(), kick: (id, reason) => roster().kick(id, reason) };
-    const calls = new Calls<PrimaryMethods>(send, { ...methods, ...own });
+    const calls = new Rpc<PrimaryMethods>(send, { ...methods, ...own });
     this.#roster = roster;
     this.#calls = calls;
     this.rooms = new RemoteRooms({

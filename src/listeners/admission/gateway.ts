@@ -1,18 +1,18 @@
 import { createServer, type Socket } from 'node:net';
 import type { Logger } from 'pino';
-import { errorMessage } from '../terminal/safe-text.ts';
-import { isWithin, type Network, parseNetworks, plainAddress } from './address.ts';
-import type { BoxOffice, Refusal, Ticket } from './box-office.ts';
-import { socketLimits } from './descriptors.ts';
-import { errorCode } from './error.ts';
-import { Handshakes } from './handshakes.ts';
-import { hangUp } from './hang-up.ts';
-import { IncidentLog } from './incident-log.ts';
-import { bindPort, type Endpoint } from './port.ts';
-import { readProxyHeader } from './proxy-reader.ts';
-import { throttle } from './throttle.ts';
+import { errorMessage } from '../../terminal/safe-text.ts';
+import { errorCode } from '../error.ts';
+import { bindPort, type Endpoint } from '../socket/bind-port.ts';
+import { socketLimits } from '../socket/file-descriptors.ts';
+import { hangUp } from '../socket/graceful-close.ts';
+import { throttle } from '../socket/input-throttle.ts';
+import { isWithin, type Network, parseNetworks, plainAddress } from './ip-address.ts';
+import { Handshakes } from './pending-handshakes.ts';
+import { readProxyHeader } from './proxy-protocol.ts';
+import { IncidentLog } from './refusal-log.ts';
+import type { Admission, Refusal, Seat } from './seats.ts';
 
-export interface DoorRules {
+export interface GatewayRules {
   /** Connections in this process that hold no ticket. */
   readonly maxHandshakes: number;
   readonly handshakeTimeoutMs: number;
@@ -20,10 +20,14 @@ export interface DoorRules {
   readonly trustedProxies: readonly string[];
 }
 
-export const DEFAULT_DOOR_RULES: DoorRules = { maxHandshakes: 1000, handshakeTimeoutMs: 20_000, trustedProxies: [] };
+export const DEFAULT_GATEWAY_RULES: GatewayRules = {
+  maxHandshakes: 1000,
+  handshakeTimeoutMs: 20_000,
+  trustedProxies: [],
+};
 
-export interface DoorOptions extends Partial<DoorRules> {
-  readonly boxOffice: BoxOffice;
+export interface GatewayOptions extends Partial<GatewayRules> {
+  readonly boxOffice: Admission;
   readonly log: Logger;
   readonly onRefusal?: (cause: Refusal['cause']) => void;
 }
@@ -35,9 +39,9 @@ export interface Arrival {
   /** The client's own, also behind a proxy. */
   readonly address: string;
   /** Never rejects. The ticket is released by itself when the socket closes. */
-  admit(): Promise<Ticket | Refusal>;
+  admit(): Promise<Seat | Refusal>;
   /** A ticket that takes no seat, for an operator. */
-  pass(): Ticket;
+  pass(): Seat;
   /** Cuts off a client that broke the protocol, and counts it in the log's summary. */
   expel(error: unknown): void;
 }
@@ -67,24 +71,24 @@ const TCP_KEEPALIVE_MS = 60_000;
 const MAX_LINGERING = 256;
 
 /** The way in for every protocol's sockets: PROXY header, box office, and the cap and deadline on handshakes. */
-export class Door {
-  readonly #options: DoorOptions;
+export class Gateway {
+  readonly #options: GatewayOptions;
   readonly #incidents: IncidentLog;
   readonly #handshakes = new Handshakes();
   readonly #limits = socketLimits();
-  #rules = DEFAULT_DOOR_RULES;
+  #rules = DEFAULT_GATEWAY_RULES;
   #proxies: Network[] = [];
   #open = 0;
   #lingering = 0;
 
-  constructor(options: DoorOptions) {
+  constructor(options: GatewayOptions) {
     this.#options = options;
     this.#incidents = new IncidentLog(options.log);
     this.configure(options);
   }
 
   /** Applies to whoever comes next. */
-  configure(changes: Partial<DoorRules>): void {
+  configure(changes: Partial<GatewayRules>): void {
     const rules = { ...this.#rules, ...changes };
     this.#proxies = parseNetworks(rules.trustedProxies);
     this.#rules = rules;
@@ -139,8 +143,8 @@ export class Door {
   }
 
   #arrival(socket: Socket, address: string): Arrival {
-    const held = new Set<Ticket>();
-    const hold = (seat?: Ticket): Ticket => {
+    const held = new Set<Seat>();
+    const hold = (seat?: Seat): Seat => {
       const ticket = {
         release: (): void => {
           if (!held.delete(ticket)) return;
