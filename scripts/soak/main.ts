@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError } from 'commander';
-import { type House, openHouse } from '../../test/support/house.ts';
 import type { Viewer } from '../../test/support/screen.ts';
+import { type RunningServer, startServer } from '../../test/support/server.ts';
 import { makeCard } from '../bench/card.ts';
 import { disperse, gather } from '../bench/crowd.ts';
 import { measure } from '../bench/measure.ts';
@@ -53,7 +53,7 @@ async function churn(plan: Churn): Promise<void> {
 }
 
 /** The server's megabytes after a collection of garbage. */
-async function weigh(house: House) {
+async function weigh(house: RunningServer) {
   const earlier = house.log.filter(({ msg }) => msg === 'weighed').length;
   house.child.kill('SIGUSR2');
   const { heapUsed, external, wasm, rss } = await house.logged(/^weighed$/, earlier);
@@ -61,7 +61,7 @@ async function weigh(house: House) {
 }
 
 /** The viewer's frame rate while some connections pass, and what the server holds once they have gone. */
-async function round(house: House, viewer: Viewer, passing: number) {
+async function round(house: RunningServer, viewer: Viewer, passing: number) {
   const seconds = Math.max(REST_SECONDS, passing / rate);
   const pid = house.child.pid as number;
   const [before, startMs] = [usage(pid), performance.now()];
@@ -78,7 +78,7 @@ async function round(house: House, viewer: Viewer, passing: number) {
 const card = join(scratch, 'card.mp4');
 await makeCard(program.args[0], 0, card);
 const cleanups: (() => unknown)[] = [];
-const house = await openHouse({ after: (action) => void cleanups.push(action as () => unknown) }, [card], {
+const house = await startServer({ after: (action) => void cleanups.push(action as () => unknown) }, [card], {
   command: SERVER,
 });
 const viewer = house.join('ssh');

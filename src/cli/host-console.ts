@@ -1,7 +1,7 @@
 import { localConnection } from '../listeners/local-terminal.ts';
-import { Consoles } from './consoles.ts';
-import type { House } from './house.ts';
-import type { Journal } from './log.ts';
+import { Consoles } from '../server/consoles.ts';
+import type { Journal } from '../server/log.ts';
+import type { House } from '../server/server.ts';
 import { print } from './output.ts';
 
 /** The booth on the host's own terminal. Leaving it leaves the screening running, with the log in view again. */

@@ -1,14 +1,14 @@
 import { hostname } from 'node:os';
 import { SettingsError } from '../config/error.ts';
 import { type Invocation, loadSettings } from '../config/load.ts';
-import { banner } from './banner.ts';
-import type { Switches } from './commands.ts';
+import { frontFor } from '../server/frontend/choose.ts';
+import { openJournal } from '../server/log.ts';
+import type { House, HouseOptions } from '../server/server.ts';
+import type { Switches } from './command-table.ts';
 import { EXIT } from './failure.ts';
-import { frontFor } from './fronts.ts';
-import type { House, HouseOptions } from './house.ts';
-import { openJournal } from './log.ts';
 import { print } from './output.ts';
 import { runUntilStopped } from './signals.ts';
+import { banner } from './start-up-text.ts';
 
 export type HostOptions = Pick<HouseOptions, 'settings' | 'reread' | 'log' | 'makeFront'>;
 

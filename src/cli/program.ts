@@ -4,7 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { SettingsError } from '../config/error.ts';
 import { type Environment, flagLayer, layerOf, strayVariables, variableLayer } from '../config/layer.ts';
 import { ALL_ROWS } from '../config/settings.ts';
-import { COMMANDS, type CommandSpec, SWITCHES } from './commands.ts';
+import { COMMANDS, type CommandSpec, SWITCHES } from './command-table.ts';
 import { complain, EXIT } from './failure.ts';
 import { addFlags, withLoneFlags } from './flags.ts';
 import { errorReport, printJson } from './output.ts';

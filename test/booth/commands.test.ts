@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { safeText } from '../../src/terminal/safe-text.ts';
 import { colourClip, countingClip, scratchFolder } from '../support/clips.ts';
-import { countOn } from '../support/house.ts';
+import { countOn } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { openBooth } from './house.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { LogBudget } from '../../src/cli/log-budget.ts';
+import { LogBudget } from '../../src/server/log.ts';
 
 test('a flood of one message is cut short and counted, and hides no other', () => {
   const budget = new LogBudget();

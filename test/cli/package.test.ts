@@ -4,8 +4,8 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFil
 import { dirname, join, resolve } from 'node:path';
 import { before, test } from 'node:test';
 import { countingClip, scratchFolder } from '../support/clips.ts';
-import { openHouse, seesMotion } from '../support/house.ts';
 import { runProgram } from '../support/programs.ts';
+import { seesMotion, startServer } from '../support/server.ts';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const project = scratchFolder();
@@ -30,7 +30,7 @@ before(async () => {
 test('the packed command serves a film, without loading what only a lobby or an edge needs', async (t) => {
   const spy = join(project, 'spy.cjs');
   writeFileSync(spy, "process.on('exit', () => console.log(Object.keys(require.cache).join('\\n')));");
-  const house = await openHouse(t, [await countingClip()], { command, env: { NODE_OPTIONS: `--require ${spy}` } });
+  const house = await startServer(t, [await countingClip()], { command, env: { NODE_OPTIONS: `--require ${spy}` } });
   await Promise.all([seesMotion(house.join('ssh')), seesMotion(house.join('telnet'))]);
   assert.match(await (await fetch(house.url('http'), { headers: { accept: 'text/html' } })).text(), /counting/);
   assert.equal(await house.stop(), 0);

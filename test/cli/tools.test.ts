@@ -3,8 +3,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { countingClip, scratchFolder } from '../support/clips.ts';
-import { countOn, matinee } from '../support/house.ts';
 import { Screen } from '../support/screen.ts';
+import { countOn, matinee } from '../support/server.ts';
 
 const clip = await countingClip({ sound: true });
 const folder = scratchFolder();

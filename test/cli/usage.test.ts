@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { LOOPBACK } from '../support/clients.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
-import { type LaunchOptions, matinee } from '../support/house.ts';
+import { type LaunchOptions, matinee } from '../support/server.ts';
 
 const NO_SSH = ['--ssh-port', 'off'];
 

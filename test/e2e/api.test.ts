@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { MediaError, parseTime, type ServeOptions, SettingsError, serve } from '../../src/index.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
-import { HOSTKEYS, Run, seesMotion } from '../support/house.ts';
 import { watch } from '../support/screen.ts';
+import { HOSTKEYS, Run, seesMotion } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { assertRestored, showsCount } from './checks.ts';
 

@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { LOOPBACK } from '../support/clients.ts';
 import { colourClip, countingClip, ffmpeg, scratchFolder } from '../support/clips.ts';
-import { HOSTKEYS, type House, MATINEE, openHouse, seesMotion } from '../support/house.ts';
 import { needs, runProgram, sshArguments } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
+import { HOSTKEYS, MATINEE, type RunningServer, seesMotion, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { assertRestored, showsCount } from './checks.ts';
 
@@ -19,13 +19,19 @@ if (!OPENSSH.skip) {
   for (const key of [operator, stranger]) await runProgram('ssh-keygen', ['-qt', 'ed25519', '-N', '', '-f', key]);
 }
 
-const asOperator = (house: House, key = operator) => ['-i', key, ...sshArguments(house.ports.ssh), `booth@${LOOPBACK}`];
-const booth = (house: House, line: string, key = operator) => runProgram('ssh', [...asOperator(house, key), line]);
+const asOperator = (house: RunningServer, key = operator) => [
+  '-i',
+  key,
+  ...sshArguments(house.ports.ssh),
+  `booth@${LOOPBACK}`,
+];
+const booth = (house: RunningServer, line: string, key = operator) =>
+  runProgram('ssh', [...asOperator(house, key), line]);
 
 test("the booth's commands work on everyone's screening", OPENSSH, async (t) => {
   const films = scratchFolder();
   copyFileSync(await colourClip('blue', 30), join(films, 'blue.mp4'));
-  const house = await openHouse(t, [clip, '--operators', `${operator}.pub`, '--media-folders', films]);
+  const house = await startServer(t, [clip, '--operators', `${operator}.pub`, '--media-folders', films]);
   const [first, second] = [house.join('ssh'), house.join('telnet')];
   const run = async (line: string) => {
     const { status, stdout, stderr } = await booth(house, line);
@@ -75,7 +81,7 @@ test("the booth's commands work on everyone's screening", OPENSSH, async (t) => 
 test('only a listed key opens the booth, and a reload changes the list', OPENSSH, async (t) => {
   const operators = join(folder, 'operators');
   copyFileSync(`${operator}.pub`, operators);
-  const house = await openHouse(t, [clip, '--operators', operators]);
+  const house = await startServer(t, [clip, '--operators', operators]);
   assert.equal((await booth(house, 'pause', stranger)).status, 255);
   assert.equal((await runProgram('ssh', [...sshArguments(house.ports.ssh), LOOPBACK, 'pause'])).status, 2);
   assert.match((await booth(house, 'status')).stdout, /playing/);
@@ -111,7 +117,7 @@ test("serve --booth opens the console on the host's terminal", needs('script'), 
 });
 
 test("ssh host audio streams the film's sound", needs('ssh'), async (t) => {
-  const house = await openHouse(t, [clip]);
+  const house = await startServer(t, [clip]);
   const ssh = spawn('ssh', [...sshArguments(house.ports.ssh), LOOPBACK, 'audio'], {
     stdio: ['ignore', 'pipe', 'ignore'],
   });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { countOn } from '../support/house.ts';
 import type { Screen } from '../support/screen.ts';
+import { countOn } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 
 export const ON_LINUX = process.platform === 'linux';

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
 import { test } from 'node:test';
 import { countingClip, scratchFolder } from '../support/clips.ts';
-import { countOn, MATINEE, matinee, openHouse, seesMotion } from '../support/house.ts';
 import { skipFor } from '../support/programs.ts';
+import { countOn, MATINEE, matinee, seesMotion, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { assertRestored, isRunning, ON_LINUX, showsCount } from './checks.ts';
 
@@ -18,7 +18,7 @@ for (const [fault, signal] of [
   ['hung', 'SIGSTOP'],
 ]) {
   test(`a ${fault} ffmpeg is replaced, and the film goes on from where it was`, LINUX, async (t) => {
-    const house = await openHouse(t, ARGS);
+    const house = await startServer(t, ARGS);
     const viewer = house.join('ssh');
     await seesMotion(viewer);
     const [decoder] = await until(
@@ -42,7 +42,7 @@ for (const [fault, signal] of [
 
 test('the film keeps its pace when the wall clock jumps', async (t) => {
   const preload = `--import=${import.meta.resolve('./jumping-clock.mjs')}`;
-  const house = await openHouse(t, ARGS, { env: { NODE_OPTIONS: preload } });
+  const house = await startServer(t, ARGS, { env: { NODE_OPTIONS: preload } });
   const viewer = house.join('ssh');
   await seesMotion(viewer);
   for (const jump of ['back', 'forward']) {
@@ -58,7 +58,7 @@ test('a full disk stops a start that needs host keys, but no screening', LINUX, 
   // With this limit, every write to a file fails.
   const command = ['sh', '-c', 'ulimit -f 0 && exec "$@"', 'sh', ...MATINEE];
   const options = { command, env: { MATINEE_HOSTKEYS: folder, TSX_DISABLE_CACHE: '1' } };
-  const house = await openHouse(t, [...ARGS, '--ssh-port', 'off'], options);
+  const house = await startServer(t, [...ARGS, '--ssh-port', 'off'], options);
   const viewer = house.join('telnet');
   await seesMotion(viewer);
 
@@ -70,7 +70,7 @@ test('a full disk stops a start that needs host keys, but no screening', LINUX, 
 });
 
 test('no ffmpeg outlives a server that is killed outright', LINUX, async (t) => {
-  const house = await openHouse(t, ARGS);
+  const house = await startServer(t, ARGS);
   await seesMotion(house.join('telnet'));
   const decoders = house.children('ffmpeg');
   assert.ok(decoders.length > 0);
@@ -79,7 +79,7 @@ test('no ffmpeg outlives a server that is killed outright', LINUX, async (t) => 
 });
 
 test('a viewer who has stopped reading holds up neither the others nor the stop', async (t) => {
-  const house = await openHouse(t, ARGS);
+  const house = await startServer(t, ARGS);
   const [good, stuck] = [house.join('ssh'), house.join('telnet')];
   await Promise.all([seesMotion(good), seesMotion(stuck)]);
   stuck.client.socket?.pause();
@@ -90,7 +90,7 @@ test('a viewer who has stopped reading holds up neither the others nor the stop'
 });
 
 test('the admin port counts what happens, and the log stays JSON', async (t) => {
-  const house = await openHouse(t, [...ARGS, '--max-viewers', '1']);
+  const house = await startServer(t, [...ARGS, '--max-viewers', '1']);
   await seesMotion(house.join('telnet'), 25);
   await house.join('raw').shows('the house is full');
 

@@ -3,9 +3,9 @@ import { existsSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { countingClip, ffmpeg, scratchFolder } from '../support/clips.ts';
-import { countOn, MATINEE, seesMotion } from '../support/house.ts';
 import { findProgram, needs } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
+import { countOn, MATINEE, seesMotion } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { assertRestored, showsCount } from './checks.ts';
 

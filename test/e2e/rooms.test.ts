@@ -3,8 +3,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { colourClip, countingClip, scratchFolder } from '../support/clips.ts';
-import { countOn, openHouse, seesMotion } from '../support/house.ts';
 import type { Screen } from '../support/screen.ts';
+import { countOn, seesMotion, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { showsCount } from './checks.ts';
 
@@ -30,7 +30,7 @@ function showsColour(screen: Screen, wanted: 'red' | 'blue') {
 
 test('a named room is entered at once, and the lobby offers the rest', async (t) => {
   writeFileSync(config, room('early', red) + room('late', blue));
-  const house = await openHouse(t, ['--config', config]);
+  const house = await startServer(t, ['--config', config]);
   assert.match(house.stdout, /late: The late show/);
   await showsColour(house.join('ssh', { user: 'late' }), 'blue');
 
@@ -46,7 +46,7 @@ test('a named room is entered at once, and the lobby offers the rest', async (t)
 
 test('SIGHUP applies a good file and keeps the old settings over a bad one, dropping nobody', async (t) => {
   writeFileSync(config, room('early', counting) + room('late', blue));
-  const house = await openHouse(t, ['--config', config]);
+  const house = await startServer(t, ['--config', config]);
   const [early, late] = ['early', 'late'].map((user) => house.join('ssh', { user }));
   await Promise.all([showsCount(early, 25, 3000), showsColour(late, 'blue')]);
   const reload = (text: string, logged: RegExp, skip = 0) => {
@@ -71,7 +71,7 @@ test('SIGHUP applies a good file and keeps the old settings over a bad one, drop
 });
 
 test('a room counts down to its showtime', async (t) => {
-  const house = await openHouse(t, [counting, '--showtime', '+10m', '--title', 'Premiere', '--ssh-port', 'off']);
+  const house = await startServer(t, [counting, '--showtime', '+10m', '--title', 'Premiere', '--ssh-port', 'off']);
   const viewer = house.join('telnet');
   await viewer.shows('Premiere');
   await viewer.shows(/[89]:\d\d/);
@@ -82,7 +82,7 @@ test('a server that starts after its showtime takes up the film where it would b
   const due = () => ((Date.now() - showtime) / 1000) * 25;
   for (const ending of ['SIGKILL', 'SIGTERM'] as const) {
     const earliest = due();
-    const house = await openHouse(t, [counting, '--showtime', new Date(showtime).toISOString(), '--ssh-port', 'off']);
+    const house = await startServer(t, [counting, '--showtime', new Date(showtime).toISOString(), '--ssh-port', 'off']);
     const viewer = house.join('telnet');
     await seesMotion(viewer);
     assert.ok(countOn(viewer) >= earliest && countOn(viewer) <= due() + 1, `${countOn(viewer)} is not near ${due()}`);

@@ -4,16 +4,16 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { LOOPBACK } from '../support/clients.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
-import { countOn, openHouse, seesMotion } from '../support/house.ts';
 import { needs, runProgram, skipFor, sshArguments } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
+import { countOn, seesMotion, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { assertRestored, isRunning, ON_LINUX, showsCount } from './checks.ts';
 
 const clip = await countingClip({ seconds: 20 });
 
 test('ssh and telnet show the same moment, and SIGTERM restores both', needs('ssh', 'telnet', 'script'), async (t) => {
-  const house = await openHouse(t, [clip]);
+  const house = await startServer(t, [clip]);
   const { ssh: sshPort, telnet: telnetPort } = house.ports;
   assert.ok(house.stdout.includes(`ssh -p ${sshPort} localhost\n`), house.stdout);
   assert.ok(house.stdout.includes(`telnet localhost ${telnetPort}\n`), house.stdout);
@@ -39,7 +39,7 @@ test(
   'one decoder serves every kind of client, and none outlives the server',
   skipFor(!ON_LINUX && 'needs /proc'),
   async (t) => {
-    const house = await openHouse(t, [clip]);
+    const house = await startServer(t, [clip]);
     const viewers = [house.join('ssh'), house.join('telnet'), house.join('raw')];
     await Promise.all(viewers.map((viewer) => seesMotion(viewer)));
     await until(() => house.children('ffmpeg').length <= 1, 'a single decoder');
@@ -58,7 +58,7 @@ test(
 test('with no source there is the reel, and the host keys are private and kept', needs('ssh-keygen'), async (t) => {
   const hostkeys = join(scratchFolder(), 'keys');
   const fingerprintsOf = (text: string) => text.match(/SHA256:\S+/g) ?? [];
-  const house = await openHouse(t, ['--hostkeys', hostkeys]);
+  const house = await startServer(t, ['--hostkeys', hostkeys]);
   const viewer = house.join('telnet');
   const pictures = new Set<string>();
   await until(() => pictures.add(viewer.pixels({ height: 40 }).join()).size > 5, 'the reel to move');
@@ -71,7 +71,7 @@ test('with no source there is the reel, and the host keys are private and kept',
     const [fingerprint] = fingerprintsOf((await runProgram('ssh-keygen', ['-lf', key])).stdout);
     assert.ok(house.stdout.includes(fingerprint), key);
   }
-  const again = await openHouse(t, ['--hostkeys', hostkeys]);
+  const again = await startServer(t, ['--hostkeys', hostkeys]);
   assert.deepEqual(fingerprintsOf(again.stdout), fingerprintsOf(house.stdout));
 });
 
@@ -82,16 +82,16 @@ test('a sidecar is shown by its language, and a language that no track has is po
     film.replace('.mp4', '.es.srt'),
     Buffer.from('1\r\n00:00:00,000 --> 00:00:20,000\r\n¿Qué pasó, señor?\r\n', 'latin1'),
   );
-  const spanish = await openHouse(t, [film, '--subtitles', 'es']);
+  const spanish = await startServer(t, [film, '--subtitles', 'es']);
   await spanish.join('ssh').shows('¿Qué pasó, señor?');
   assert.doesNotMatch(spanish.stderr, /No subtitles/);
-  const german = await openHouse(t, [film, '--subtitles', 'de']);
+  const german = await startServer(t, [film, '--subtitles', 'de']);
   await german.logged(/No subtitles match "de"; this film has es/);
 });
 
 test('a film on standard input loops between its marks, for curl too', needs('curl', 'script'), async (t) => {
   const input = readFileSync(await countingClip({ name: 'piped.mkv' }));
-  const house = await openHouse(t, ['-', '--start', '1', '--end', '2'], { input });
+  const house = await startServer(t, ['-', '--start', '1', '--end', '2'], { input });
   const curl = watch(t, { via: 'command', run: ['curl', '-sN', house.url('http', '/?size=80x24')], mute: true });
   await showsCount(curl, 40, 49);
   await showsCount(curl, 25, 35);

@@ -4,9 +4,9 @@ import { existsSync, readdirSync } from 'node:fs';
 import { after, before, test } from 'node:test';
 import { LOOPBACK } from '../support/clients.ts';
 import { countingClip } from '../support/clips.ts';
-import { MATINEE, openHouse, seesMotion } from '../support/house.ts';
 import { needs, skipFor, sshArguments } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
+import { MATINEE, seesMotion, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { addressOf, connect, FLOODS, GOOD, HANDSHAKE_WRITES, ODD_SIZES, RESETS, WRONG_PROTOCOLS } from './rough.ts';
 
@@ -14,7 +14,7 @@ const LINUX = skipFor(!existsSync('/proc/self/fd') && 'needs /proc, and more loo
 
 /** A server, and a check that its good viewers still see the film and that everyone else has been cleared away. */
 async function attend(t, args, options) {
-  const house = await openHouse(t, [await countingClip(), ...args], options);
+  const house = await startServer(t, [await countingClip(), ...args], options);
   const audience = [house.join('ssh'), house.join('telnet')];
   const playing = () => Promise.all(audience.map((viewer) => seesMotion(viewer)));
   await playing();

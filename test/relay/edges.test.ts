@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { countingClip } from '../support/clips.ts';
-import { countOn, matinee, openHouse, seesMotion } from '../support/house.ts';
 import { needs } from '../support/programs.ts';
 import type { Viewer } from '../support/screen.ts';
+import { countOn, matinee, seesMotion, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { startNats, startNatsCluster } from './nats-server.ts';
 import { newOperator } from './operator.ts';
@@ -21,13 +21,13 @@ test('an origin and two edges are one screening', needs('nats-server', 'ssh', 's
   const [nats, booth] = await Promise.all([startNats(t), newOperator()]);
   const flags = ['--nats', nats.url, ...booth.flags];
   const [plain, clustered] = await Promise.all([
-    openHouse(t, flags, EDGE),
-    openHouse(t, [...flags, '--workers', '2'], EDGE),
+    startServer(t, flags, EDGE),
+    startServer(t, [...flags, '--workers', '2'], EDGE),
   ]);
   const health = async () => (await fetch(plain.url('admin', '/healthz'))).status;
   const early = plain.join('ssh');
   assert.equal(await health(), 503);
-  const origin = await openHouse(t, [clip, ...flags]);
+  const origin = await startServer(t, [clip, ...flags]);
   const [near, far] = [origin.join('telnet'), clustered.join('telnet')];
   const viewers = [early, near, far];
 
@@ -83,7 +83,7 @@ test('an origin and two edges are one screening', needs('nats-server', 'ssh', 's
   await t.test('viewers stay, under a notice, while the origin is dead', async (t) => {
     await origin.stop('SIGKILL');
     for (const viewer of [early, far]) await viewer.shows(NOTICE);
-    await openHouse(t, [clip, '--nats', nats.url]);
+    await startServer(t, [clip, '--nats', nats.url]);
     for (const viewer of [early, far]) await playsAgain(viewer);
     await seesMotion(plain.join('telnet', { from: '127.0.0.9' }));
     assert.match((await booth.attempt(plain, 'pause')).stderr, /the origin has no remote booth/);
@@ -99,7 +99,7 @@ test('the film goes on when one node of a three-node cluster is killed', needs('
   const nodes = await startNatsCluster(t);
   // Each knows only one node, and learns of the others from it.
   const flags = ['--nats', nodes[0].url];
-  const [origin, edge] = await Promise.all([openHouse(t, [clip, ...flags]), openHouse(t, flags, EDGE)]);
+  const [origin, edge] = await Promise.all([startServer(t, [clip, ...flags]), startServer(t, flags, EDGE)]);
   const viewer = edge.join('telnet');
   await seesMotion(viewer);
   await nodes[0].kill();

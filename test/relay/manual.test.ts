@@ -8,9 +8,9 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { LOOPBACK } from '../support/clients.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
-import { openHouse, seesMotion } from '../support/house.ts';
 import { findProgram, needs } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
+import { seesMotion, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { startNats } from './nats-server.ts';
 import { newOperator } from './operator.ts';
@@ -31,8 +31,8 @@ test("the manual's NATS permissions and HAProxy set-up work", needs('nats-server
   const { url } = await startNats(t, block('nats').replace(/\$\w+/g, 'sesame'));
   const as = (user: string) => ['--nats', url, '--nats-user', user, '--nats-password', 'sesame'];
   const [origin, edge] = await Promise.all([
-    openHouse(t, [clip, ...as('origin'), ...booth.flags]),
-    openHouse(t, [...as('edge'), '--proxy-protocol', LOOPBACK], { verb: 'edge' }),
+    startServer(t, [clip, ...as('origin'), ...booth.flags]),
+    startServer(t, [...as('edge'), '--proxy-protocol', LOOPBACK], { verb: 'edge' }),
   ]);
 
   const [ssh, telnet, http] = await freePorts(3);

@@ -1,20 +1,20 @@
 import { join } from 'node:path';
 import { LOOPBACK } from '../support/clients.ts';
 import { scratchFolder } from '../support/clips.ts';
-import type { House } from '../support/house.ts';
 import { runProgram, sshArguments } from '../support/programs.ts';
+import type { RunningServer } from '../support/server.ts';
 
 /** A new key: the flags that let it into a booth, and a way to run commands with it through OpenSSH. */
 export async function newOperator() {
   const key = join(scratchFolder(), 'operator');
   await runProgram('ssh-keygen', ['-qt', 'ed25519', '-N', '', '-f', key]);
-  const attempt = (house: House, line: string) =>
+  const attempt = (house: RunningServer, line: string) =>
     runProgram('ssh', ['-i', key, ...sshArguments(house.ports.ssh), `booth@${LOOPBACK}`, line]);
-  async function run(house: House, line: string): Promise<string> {
+  async function run(house: RunningServer, line: string): Promise<string> {
     const { status, stdout, stderr } = await attempt(house, line);
     if (status !== 0) throw new Error(`${line} ended with ${status}: ${stderr}`);
     return stdout;
   }
-  const viewers = async (house: House) => JSON.parse(await run(house, 'viewers --json')).viewers;
+  const viewers = async (house: RunningServer) => JSON.parse(await run(house, 'viewers --json')).viewers;
   return { flags: ['--operators', `${key}.pub`], attempt, run, viewers };
 }

@@ -7,9 +7,9 @@ import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LOOPBACK } from '../support/clients.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
-import { countOn, type House, matinee, openHouse, seesMotion } from '../support/house.ts';
 import { needs } from '../support/programs.ts';
 import type { Viewer } from '../support/screen.ts';
+import { countOn, matinee, type RunningServer, seesMotion, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 import { newOperator } from './operator.ts';
 
@@ -18,7 +18,7 @@ const READY = /a worker is ready/;
 const restored = ({ terminal }: Viewer) => terminal.buffer.active.type === 'normal';
 
 /** One after another, so that the workers take turns. Each has an address of its own. */
-async function seat(house: House, count: number, first = 10): Promise<Viewer[]> {
+async function seat(house: RunningServer, count: number, first = 10): Promise<Viewer[]> {
   const viewers = [];
   for (let i = 0; i < count; i++) {
     viewers.push(house.join(i % 2 ? 'ssh' : 'telnet', { from: `127.0.0.${first + i}` }));
@@ -32,7 +32,7 @@ test('two workers are one server', needs('ssh', 'ssh-keygen'), async (t) => {
   const config = join(scratchFolder(), 'matinee.toml');
   const configure = (more = '') => writeFileSync(config, `max-per-address = 1\nmax-private = 1\n${more}`);
   configure('max-viewers = 3');
-  const house = await openHouse(t, [clip, '--workers', '2', '--config', config, ...booth.flags]);
+  const house = await startServer(t, [clip, '--workers', '2', '--config', config, ...booth.flags]);
   const viewers = await seat(house, 3);
   const listed = await booth.viewers(house);
   const idOf = (index: number): string => listed.find(({ address }) => address === `127.0.0.${10 + index}`).id;
@@ -119,7 +119,7 @@ test('two workers are one server', needs('ssh', 'ssh-keygen'), async (t) => {
 });
 
 test('workers share one bandwidth and one decoder, and do not outlive a killed primary', async (t) => {
-  const house = await openHouse(t, [clip, '--workers', '2', '--max-bandwidth', '40kB/s']);
+  const house = await startServer(t, [clip, '--workers', '2', '--max-bandwidth', '40kB/s']);
   const viewers = await seat(house, 3);
   await house.join('telnet').shows('no bandwidth is left');
   if (process.platform === 'linux') await until(() => house.children('ffmpeg').length === 1, 'a single decoder');

@@ -5,13 +5,13 @@ import { after, type TestContext, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LOOPBACK } from '../support/clients.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
-import { countOn, openHouse, seesMotion } from '../support/house.ts';
 import { needs, runProgram, sshArguments } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
+import { countOn, seesMotion, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 
 const FPS = 25;
-const house = await openHouse({ after }, [await countingClip({ seconds: 120 }), '--max-private', '1']);
+const house = await startServer({ after }, [await countingClip({ seconds: 120 }), '--max-private', '1']);
 const SSH = `ssh ${sshArguments(house.ports.ssh).join(' ')} ${LOOPBACK}`;
 const TELNET = `telnet ${LOOPBACK} ${house.ports.telnet}`;
 

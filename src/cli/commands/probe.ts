@@ -1,0 +1,41 @@
+import type { Invocation } from '../../config/load.ts';
+import { probe } from '../../media/probe.ts';
+import { loadRoom } from '../../server/room-config.ts';
+import { formatTime } from '../../time/timecode.ts';
+import type { Switches } from '../command-table.ts';
+import { EXIT } from '../failure.ts';
+import { labelled, print, printJson } from '../output.ts';
+
+type Report = Awaited<ReturnType<typeof probe>>;
+
+function length(seconds: number): string {
+  return `${formatTime(seconds)} (${Number(seconds.toFixed(3))} s)`;
+}
+
+function linesOf(report: Report): string[] {
+  if ('cues' in report) {
+    const end = report.cues.reduce((last, cue) => Math.max(last, cue.end), 0);
+    return labelled({
+      Format: report.format,
+      Encoding: report.encoding,
+      Cues: String(report.cues.length),
+      Duration: length(end),
+    });
+  }
+  return labelled({
+    Title: report.title,
+    Format: `${report.format} (${report.codec})`,
+    Picture: `${report.width}x${report.height}${report.fps === null ? '' : ` at ${report.fps} fps`}`,
+    Duration: report.duration === null ? 'unknown' : length(report.duration),
+    Sound: report.hasAudio ? 'yes' : 'no',
+    Subtitles: report.subtitles.map(({ id, kind }) => (kind === 'bitmap' ? `${id} (bitmap)` : id)).join(', ') || 'none',
+  });
+}
+
+export async function describe(invocation: Invocation, { json }: Switches): Promise<number> {
+  const { room, playback } = await loadRoom(invocation);
+  const report = await probe(room.sources[0] as string, playback.film);
+  if (json) printJson(report);
+  else print(linesOf(report));
+  return EXIT.fine;
+}
