@@ -1,9 +1,8 @@
 import type { Feed } from '../screening/feed.ts';
 import { Broadcast } from './fan-out.ts';
-import { Governor } from './pacing/load-governor.ts';
-import { LAMBDA, type Quality } from './rendition/quality.ts';
-import type { Subscription, SubscriptionOptions } from './subscription-types.ts';
-import { type Meter, NO_METER } from './subscription-types.ts';
+import { LoadGovernor } from './pacing/load-governor.ts';
+import type { Subscription, SubscriptionOptions } from './subscription.ts';
+import { LAMBDA, type Meter, NO_METER, type Quality } from './subscription.ts';
 
 export interface BroadcasterOptions {
   /** For all viewers together. */
@@ -17,7 +16,7 @@ const SHARE_ENCODING_MS = 250;
 
 /** Runs all of a process's broadcasts: one for each feed and quality that someone is watching. */
 export class Broadcaster {
-  readonly #governor = new Governor();
+  readonly #governor = new LoadGovernor();
   readonly #meter: Meter;
   readonly #now: () => number;
   readonly #broadcasts: Record<Quality, Map<Feed, Broadcast>> = { low: new Map(), good: new Map(), best: new Map() };

@@ -1,16 +1,16 @@
 import type { Feed } from '../screening/feed.ts';
-import type { Governor } from './pacing/load-governor.ts';
+import type { LoadGovernor } from './pacing/load-governor.ts';
 import { CurrentFrame } from './rendition/current-frame.ts';
 import { Renditions } from './rendition/pool.ts';
 import type { Rendition, Turn } from './rendition/rendition.ts';
 import { Subscriber, type SubscriberContext } from './subscriber.ts';
-import type { Meter, Subscription, SubscriptionOptions } from './subscription-types.ts';
+import type { Meter, Subscription, SubscriptionOptions } from './subscription.ts';
 import { WriteBatch } from './write-batch.ts';
 
 export interface BroadcastOptions {
   readonly feed: Feed;
   readonly lambda: number;
-  readonly governor: Governor;
+  readonly governor: LoadGovernor;
   readonly meter: Meter;
   /** Monotonic milliseconds. */
   readonly now: () => number;
@@ -25,7 +25,7 @@ const IDLE_TURN_MS = 100;
 export class Broadcast implements SubscriberContext {
   readonly renditions = new Renditions();
   readonly courier = new WriteBatch();
-  readonly governor: Governor;
+  readonly governor: LoadGovernor;
   readonly meter: Meter;
   readonly now: () => number;
 

@@ -1,7 +1,7 @@
 import type { ColorMode } from '../terminal/drawing-modes.ts';
 import { moveTo } from '../terminal/escape-sequences.ts';
 import type { Rect } from '../terminal/geometry.ts';
-import type { Caption, Viewport } from './subscription-types.ts';
+import type { Caption, Viewport } from './subscription.ts';
 
 const RESET = '\x1b[m';
 const SAVE_CURSOR = '\x1b7';
@@ -32,7 +32,7 @@ function covers(a: Caption, b: Caption): boolean {
 }
 
 /** What one screen shows besides the picture: black margins, and captions. */
-export class Surround {
+export class MarginsAndCaptions {
   /** Where the picture lies. */
   readonly picture: Rect;
   /** The cells that the picture must leave alone, counted from its first. */

@@ -1,25 +1,18 @@
 import type { Selection } from '../picture/canvas.ts';
 import type { Rect } from '../terminal/geometry.ts';
-import { Surround } from './margins-and-captions.ts';
-import type { Governor } from './pacing/load-governor.ts';
+import { MarginsAndCaptions } from './margins-and-captions.ts';
+import type { LoadGovernor } from './pacing/load-governor.ts';
 import { Pacer } from './pacing/pacer.ts';
 import { CURSOR_MARK, type FramePacket } from './rendition/frame-packet.ts';
 import type { Renditions } from './rendition/pool.ts';
 import type { Rendition, Turn } from './rendition/rendition.ts';
-import type {
-  Caption,
-  Meter,
-  Subscription,
-  SubscriptionOptions,
-  SubscriptionStats,
-  Viewport,
-} from './subscription-types.ts';
+import type { Caption, Meter, Subscription, SubscriptionOptions, SubscriptionStats, Viewport } from './subscription.ts';
 import type { WriteBatch } from './write-batch.ts';
 
 /** What a seat needs of its broadcast. */
 export interface SubscriberContext {
   readonly renditions: Renditions;
-  readonly governor: Governor;
+  readonly governor: LoadGovernor;
   readonly meter: Meter;
   readonly courier: WriteBatch;
   now(): number;
@@ -31,7 +24,7 @@ export interface SubscriberContext {
 }
 
 interface Place {
-  readonly surround: Surround;
+  readonly surround: MarginsAndCaptions;
   rendition: Rendition;
   /** The screen lacks the cells with this stamp or a later one. */
   from: number;
@@ -156,7 +149,7 @@ export class Subscriber implements Subscription {
     };
     const bytesPerSecond = this.#bytesPerSecond(shape.cols * shape.rows);
     const rendition = renditions.join({ shape, colors, glyphs, bytesPerSecond });
-    this.#place = { surround: new Surround(this.#view, picture), rendition, from: 0, owed: undefined };
+    this.#place = { surround: new MarginsAndCaptions(this.#view, picture), rendition, from: 0, owed: undefined };
     this.#options.onLayout(picture);
   }
 

@@ -1,5 +1,5 @@
 import type { FramePacket } from './rendition/frame-packet.ts';
-import type { Link } from './subscription-types.ts';
+import type { FrameSink } from './subscription.ts';
 
 export interface BatchWriter {
   /** Its link threw. */
@@ -8,7 +8,7 @@ export interface BatchWriter {
 
 interface Parcel {
   readonly sender: BatchWriter;
-  readonly link: Link;
+  readonly link: FrameSink;
   /** Chunks to write as one, or a request for the protocol's own mark. */
   readonly contents: readonly Uint8Array[] | 'mark';
   /** The packet that is among the chunks. */
@@ -22,7 +22,7 @@ interface Parcel {
 export class WriteBatch {
   #parcels: Parcel[] = [];
 
-  post(sender: BatchWriter, link: Link, contents: Parcel['contents'], packet?: FramePacket): void {
+  post(sender: BatchWriter, link: FrameSink, contents: Parcel['contents'], packet?: FramePacket): void {
     this.#parcels.push({ sender, link, contents, packet });
   }
 

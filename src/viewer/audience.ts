@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
-import type { Quality } from '../broadcast/rendition/quality.ts';
+import type { Quality } from '../broadcast/subscription.ts';
 import type { Room, Rooms } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { LobbyScreen } from './lobby/full-screen-scene.ts';

@@ -1,6 +1,12 @@
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
-import type { Quality } from '../broadcast/rendition/quality.ts';
-import type { Link, ReceiptKind, Subscription, SubscriptionStats, Viewport } from '../broadcast/subscription-types.ts';
+import type {
+  FrameSink,
+  Quality,
+  ReceiptKind,
+  Subscription,
+  SubscriptionStats,
+  Viewport,
+} from '../broadcast/subscription.ts';
 import type { Feed } from '../screening/feed.ts';
 import type { Capabilities } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
@@ -196,7 +202,7 @@ export class FilmScene implements Scene {
  * For netcat and curl, which can be killed at any moment: each write ends with the cursor at the foot of the
  * screen, so that it does not dance over the picture and the shell's prompt comes below it.
  */
-export function parkedLink(connection: Connection): Link {
+export function parkedLink(connection: Connection): FrameSink {
   const park = Buffer.from(moveTo(0, connection.terminal.size.rows - 1));
   return {
     get queuedBytes(): number {

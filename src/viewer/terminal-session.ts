@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { ReceiptKind } from '../broadcast/subscription-types.ts';
+import type { ReceiptKind } from '../broadcast/subscription.ts';
 import { type Capabilities, detect } from '../terminal/capabilities.ts';
 import { encode } from '../terminal/charset.ts';
 import type { Connection } from '../terminal/connection.ts';

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
-import type { Quality } from '../broadcast/rendition/quality.ts';
+import type { Quality } from '../broadcast/subscription.ts';
 import type { Player } from '../screening/playback/player.ts';
 import type { Room } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';

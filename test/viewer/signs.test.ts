@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { describePosition, describeSpeed } from '../../src/booth/report-format.ts';
-import { Surround } from '../../src/broadcast/margins-and-captions.ts';
-import type { Caption } from '../../src/broadcast/subscription-types.ts';
+import { MarginsAndCaptions } from '../../src/broadcast/margins-and-captions.ts';
+import type { Caption } from '../../src/broadcast/subscription.ts';
 import type { Status } from '../../src/screening/feed.ts';
 import { detect } from '../../src/terminal/capabilities.ts';
 import { COLOR_MODES, GLYPH_SETS, type Look } from '../../src/terminal/drawing-modes.ts';
@@ -70,7 +70,10 @@ test('the status line of a film of any length costs under 110 bytes a second at 
   const layout = layoutOf(160, 48);
   for (const duration of [1, 2, 3, 5, 10, 20, 30, 40, 60, 600]) {
     const press = new CaptionCache();
-    const surround = new Surround({ ...layout.terminal.look, screen: layout.screen, footRows: 1 }, layout.picture);
+    const surround = new MarginsAndCaptions(
+      { ...layout.terminal.look, screen: layout.screen, footRows: 1 },
+      layout.picture,
+    );
     const tick = (second: number) => {
       const signs = overlay(layout, momentOf({ duration, position: second % duration }));
       return Buffer.concat(surround.update(signs.map((sign) => press.print(sign, layout.terminal))).chunks).length;

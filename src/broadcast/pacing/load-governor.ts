@@ -37,7 +37,7 @@ interface Account {
 }
 
 /** Shares the process's time and bandwidth evenly among its viewers. Times are monotonic milliseconds. */
-export class Governor {
+export class LoadGovernor {
   /** Multiplies lambda: above 1 while the process cannot keep up. */
   strain = 1;
   /** The byte rate that no viewer may exceed: a step of the ladder, or Infinity. */

@@ -1,5 +1,5 @@
 import { STALL_TIMEOUT_MS } from '../../terminal/connection.ts';
-import type { SubscriptionStats } from '../subscription-types.ts';
+import type { SubscriptionStats } from '../subscription.ts';
 import { BandwidthEstimator } from './bandwidth-estimator.ts';
 import { Receipts } from './receipts.ts';
 

@@ -1,6 +1,6 @@
 import type { Frame } from '../../media/frame.ts';
 import { fit, type Shape, shapeAt } from '../../picture/fit.ts';
-import type { Viewport } from '../subscription-types.ts';
+import type { Viewport } from '../subscription.ts';
 import { chooseWidth } from './ladder.ts';
 import { Rendition, type RenditionSpec } from './rendition.ts';
 

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { QUALITIES } from '../../broadcast/rendition/quality.ts';
+import { QUALITIES } from '../../broadcast/subscription.ts';
 import {
   FILM_DEFAULTS,
   FILM_RANGES,

@@ -1,5 +1,5 @@
 // What an origin and its edges say to each other beyond `../messages.ts`, and on which subjects.
-import type { Quality } from '../../broadcast/rendition/quality.ts';
+import type { Quality } from '../../broadcast/subscription.ts';
 import type { Packet } from '../h264/packet.ts';
 import type { BackstageMethods, Bulletin, Call, Reply, Report } from '../messages.ts';
 

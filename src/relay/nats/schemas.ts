@@ -1,7 +1,7 @@
 // Whatever comes from NATS may come from anyone, so it is checked before it is believed.
 
 import * as v from 'valibot';
-import { QUALITIES } from '../../broadcast/rendition/quality.ts';
+import { QUALITIES } from '../../broadcast/subscription.ts';
 import { MAX_FRAME } from '../../media/frame.ts';
 import { ROOM_NAME } from '../../terminal/user-name-options.ts';
 import { MAX_TEXT_CHARS, MAX_TRACKS } from '../messages.ts';

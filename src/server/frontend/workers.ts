@@ -3,7 +3,7 @@ import { createServer, type Server } from 'node:net';
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Booth } from '../../booth/booth.ts';
-import { Governor } from '../../broadcast/pacing/load-governor.ts';
+import { LoadGovernor } from '../../broadcast/pacing/load-governor.ts';
 import type { Settings } from '../../config/settings.ts';
 import { bindPort } from '../../listeners/socket/bind-port.ts';
 import { JointRoster } from '../../relay/rosters.ts';
@@ -37,7 +37,7 @@ export class WorkersFront implements Front {
   readonly roster = new JointRoster();
   readonly #options: FrontOptions;
   /** Counts every worker's tickets against the whole bandwidth. */
-  readonly #governor = new Governor();
+  readonly #governor = new LoadGovernor();
   readonly #shares = new WeakMap<Link, number>();
   readonly #metrics = new WorkerMetrics<Link>();
   #ports: Partial<FrontConfig['settings']> = {};

@@ -1,4 +1,4 @@
-import type { Caption } from '../../broadcast/subscription-types.ts';
+import type { Caption } from '../../broadcast/subscription.ts';
 import type { Feed, Status } from '../../screening/feed.ts';
 import { type Layout, type Moment, overlay } from './compose.ts';
 import { CaptionCache } from './styled-text.ts';

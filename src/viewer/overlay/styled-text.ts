@@ -1,4 +1,4 @@
-import type { Caption } from '../../broadcast/subscription-types.ts';
+import type { Caption } from '../../broadcast/subscription.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode } from '../../terminal/charset.ts';
 import type { Size } from '../../terminal/geometry.ts';

@@ -19,7 +19,7 @@ export interface Caption {
 }
 
 /** The way to one viewer's terminal. */
-export interface Link {
+export interface FrameSink {
   readonly queuedBytes: number;
   /** Unless it leaves `queuedBytes` above 0, the chunks' memory is used again for the next frame. */
   write(...chunks: Uint8Array[]): void;
@@ -31,7 +31,7 @@ export interface Link {
 export type ReceiptKind = 'cursor' | 'link' | 'none';
 
 export interface SubscriptionOptions {
-  readonly link: Link;
+  readonly link: FrameSink;
   readonly marks: ReceiptKind;
   readonly view: Viewport;
   /** The picture has its first place, or a new one: the moment to place captions around it. */
@@ -70,3 +70,9 @@ export interface Meter {
 }
 
 export const NO_METER: Meter = { sent() {}, skipped() {}, lag() {}, encoded() {} };
+
+export const QUALITIES = ['low', 'good', 'best'] as const;
+export type Quality = (typeof QUALITIES)[number];
+
+/** The squared error that a byte must remove to be worth sending. */
+export const LAMBDA: Readonly<Record<Quality, number>> = { low: 220, good: 42, best: 7 };
