@@ -103,6 +103,6 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
       await screening.close();
       this.#privates.delete(screening);
     };
-    return { feed: screening.feed, transport: screening.transport, close };
+    return { feed: screening.feed, transport: screening.transport, send: (command) => screening.send(command), close };
   }
 }

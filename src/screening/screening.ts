@@ -1,23 +1,24 @@
-import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
-import { asMediaError, type MediaError } from '../media/error.ts';
+import type { MediaError } from '../media/error.ts';
 import type { PcmOutlet } from '../media/sound/pcm.ts';
 import { type Clock, systemClock } from '../time/clock.ts';
 import { ScheduledTask } from '../time/scheduled-task.ts';
-import { checkSpeed } from '../time/speed.ts';
+import { checkSpeed, nextSpeed } from '../time/speed.ts';
 import { BackgroundTasks } from './background-tasks.ts';
-import { PLAYBACK_DEFAULTS, type ScreeningConfig, type ScreeningOptions } from './config.ts';
+import { MAX_VOLUME, PLAYBACK_DEFAULTS, type ScreeningConfig, type ScreeningOptions } from './config.ts';
 import type { Feed } from './feed.ts';
+import { GuardedEmitter } from './guarded-emitter.ts';
 import { Herald, type ScreeningEvents } from './herald.ts';
 import { LocalFeed } from './local-feed.ts';
 import { Controls } from './playback/commands.ts';
 import { Machinery } from './playback/engine.ts';
-import type { Player, Transport } from './playback/player.ts';
+import type { PlaybackCommand, PlaybackLevels, Player, Transport } from './playback/player.ts';
 import { privateBill } from './private-bill.ts';
 import { type Bill, drawUpBill, redrawBill } from './programme/load.ts';
 import { changeProgramme } from './reload.ts';
 import { Mixer, type MixerParts } from './sound/mixer.ts';
 import { Mp3Stream } from './sound/mp3-stream.ts';
+import { statusOf } from './status.ts';
 
 interface Surroundings extends Omit<ScreeningOptions, keyof ScreeningConfig> {
   /** Its decoders give way to other work, so that one viewer's seeks cannot slow a room. */
@@ -25,7 +26,7 @@ interface Surroundings extends Omit<ScreeningOptions, keyof ScreeningConfig> {
 }
 
 /** One programme on one clock: a room's, a private one, or that of `matinee play`. */
-export class Screening extends EventEmitter<ScreeningEvents> implements Player {
+export class Screening extends GuardedEmitter<ScreeningEvents> implements Player {
   readonly #surroundings: Surroundings;
   readonly #clock: Clock;
   readonly #abort = new AbortController();
@@ -37,6 +38,7 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
   readonly #feed: LocalFeed;
   readonly #soundParts: MixerParts;
   #jolted = false;
+  #told: { readonly facts: readonly unknown[]; readonly showtimeMs: number } | undefined;
 
   /** Rejects with a `MediaError` when nothing in the programme can be played. */
   static async open(options: ScreeningOptions): Promise<Screening> {
@@ -54,7 +56,7 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
   }
 
   private constructor(bill: Bill, surroundings: Surroundings) {
-    super();
+    super(surroundings.logger);
     const { logger, onDecoderRestart, clock = systemClock, waitsForViewer = false, yielding = false } = surroundings;
     this.#surroundings = surroundings;
     this.#clock = clock;
@@ -91,11 +93,13 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
       gain: () => controls.gain,
     };
     this.#feed = new LocalFeed({
-      ...common,
-      machinery,
-      controls,
-      radio: new Mp3Stream(this.#soundParts),
-      onSubtitlesFailure: (track, error) => logger.warn(asMediaError(error, `subtitles ${track}`).message),
+      logger,
+      wake: common.wake,
+      sound: new Mp3Stream(this.#soundParts),
+      frame: () => projector.frame,
+      status: () => statusOf(machinery, controls.defaultTrack),
+      playhead: () =>
+        deck.state === 'stopped' || deck.state === 'waiting' || changeover.trouble ? undefined : deck.passage(),
     });
     this.#adopt(bill, undefined);
   }
@@ -106,6 +110,30 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
 
   get transport(): Transport {
     return this.#controls;
+  }
+
+  async send(command: PlaybackCommand): Promise<PlaybackLevels> {
+    const controls = this.#controls;
+    const { deck } = this.#machinery;
+    const { volume, muted } = controls.settings();
+    if (command.type === 'toggle-pause') controls[deck.state === 'playing' ? 'pause' : 'play']();
+    else if (command.type === 'reverse') controls.setSpeed(-deck.speed);
+    else if (command.type === 'toggle-mute') controls.setMuted(!muted);
+    else if (command.type === 'seek') controls.seek(command.to, command);
+    else if (command.type === 'step') controls.step(command.frames);
+    else if (command.type === 'speed') controls.setSpeed(command.speed);
+    else if (command.type === 'adjust-speed') controls.setSpeed(nextSpeed(deck.speed, command.direction));
+    else if (command.type === 'adjust-volume') {
+      controls.setVolume(Math.max(0, Math.min(MAX_VOLUME, volume + 10 * command.direction)));
+      controls.setMuted(false);
+    } else if (command.type === 'mark') controls[command.which === 'in' ? 'markIn' : 'markOut'](command.at);
+    else if (command.type === 'loop') controls.setLoop(command.times);
+    else if (command.type === 'subtitles') controls.setSubtitles(command.track);
+    else if (command.type === 'volume') controls.setVolume(command.percent);
+    else if (command.type === 'mute') controls.setMuted(command.muted);
+    else controls[command.type]();
+    const after = controls.settings();
+    return { speed: deck.speed, volume: after.volume, muted: after.muted };
   }
 
   /** Whether the film now showing has any. */
@@ -177,11 +205,18 @@ export class Screening extends EventEmitter<ScreeningEvents> implements Player {
   #run(nowMs: number): number {
     const jolted = this.#jolted;
     this.#jolted = false;
-    const { watched } = this.#feed;
-    return Math.min(
-      this.#machinery.run(nowMs, watched),
-      this.#feed.review(nowMs, jolted),
-      this.#herald.run(this.#machinery.deck, nowMs, jolted),
-    );
+    const dueMs = this.#machinery.run(nowMs, this.#feed.watched);
+    const { deck, changeover, timetable } = this.#machinery;
+    const { speed, motion } = deck.passage(nowMs);
+    const facts = [deck.booking, deck.state, deck.duration, speed, motion, changeover.index, changeover.trouble];
+    const showtimeMs = nowMs + 1000 * (timetable.startsIn ?? Number.NaN);
+    const told = this.#told;
+    const changed =
+      jolted ||
+      !told ||
+      facts.some((fact, index) => fact !== told.facts[index]) ||
+      Math.abs(showtimeMs - told.showtimeMs) > 500;
+    if (changed) this.#told = { facts, showtimeMs };
+    return Math.min(dueMs, this.#feed.review(nowMs, changed), this.#herald.run(this.#machinery.deck, nowMs, jolted));
   }
 }

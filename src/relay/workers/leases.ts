@@ -1,5 +1,5 @@
 import type { Admission, Refusal, Seat } from '../../listeners/admission/seats.ts';
-import type { Player } from '../../screening/playback/player.ts';
+import type { PlaybackCommand, PlaybackLevels, Player } from '../../screening/playback/player.ts';
 import type { Rooms } from '../../screening/room.ts';
 import type { Publisher } from '../publisher.ts';
 import type { Tap } from '../tap.ts';
@@ -56,6 +56,12 @@ export class Leases {
     const { transport } = screening.player;
     await Reflect.apply(transport[operation], transport, args);
     screening.tap.sendState();
+  }
+
+  async command(id: string, command: PlaybackCommand): Promise<PlaybackLevels> {
+    const screening = this.#screenings.get(id);
+    if (!screening) throw new Error('This screening has closed.');
+    return screening.player.send(command);
   }
 
   async closePrivate(id: string): Promise<void> {

@@ -33,6 +33,7 @@ export class WorkerLink<Methods> {
       release: (ticket) => loans.release(ticket),
       openPrivate: (id, room) => loans.openPrivate(id, room),
       operate: (id, operation, args) => loans.operate(id, operation, args),
+      command: (id, command) => loans.command(id, command),
       closePrivate: (id) => loans.closePrivate(id),
       log(line) {
         const { level, msg, ...fields }: { level: Level; msg: string } = JSON.parse(line);

@@ -1,6 +1,6 @@
 // What a primary and its workers say to each other over node:cluster's channel. Both run the same code.
 import type { Refusal } from '../../listeners/admission/seats.ts';
-import type { Transport } from '../../screening/playback/player.ts';
+import type { PlaybackCommand, PlaybackLevels, Transport } from '../../screening/playback/player.ts';
 import type { BackstageMethods, Bulletin, Call, Reply, Report } from '../messages.ts';
 import type { Slot } from './frame-store.ts';
 
@@ -24,6 +24,7 @@ export interface PrimaryMethods extends BackstageMethods {
   release(ticket: number): void;
   openPrivate(id: string, room: string): Promise<void>;
   operate(id: string, operation: Operation, args: readonly unknown[]): Promise<void>;
+  command(id: string, command: PlaybackCommand): Promise<PlaybackLevels>;
   closePrivate(id: string): Promise<void>;
   /** A line as pino writes it. */
   log(line: string): void;

@@ -48,6 +48,7 @@ export async function openRemotePlayer(room: string, rooms: RemoteRooms, calls: 
   return {
     feed,
     transport,
+    send: (command) => calls.call('command', [id, command]),
     close() {
       rooms.dropFeed(id);
       return calls.call('closePrivate', [id]);

@@ -1,7 +1,7 @@
 import type { Source } from '../../media/film.ts';
 import type { ListOptions } from '../../media/lists/list-sources.ts';
 import type { TimeSpec } from '../../time/timecode.ts';
-import type { Feed } from '../feed.ts';
+import type { Feed, Status } from '../feed.ts';
 
 /** What a transport is set to, beyond the feed's status. */
 export interface TransportSettings {
@@ -48,10 +48,32 @@ export interface Transport {
   announce(text: string): void;
 }
 
+/**
+ * Something asked of a screening, as plain data, so that it can cross to another process. A relative command, such as
+ * `adjust-speed`, is worked out when its turn comes, so the sender needs no copy of the state.
+ */
+export type PlaybackCommand =
+  | { readonly type: 'play' | 'pause' | 'toggle-pause' | 'stop' | 'restart' | 'next' | 'previous' }
+  | { readonly type: 'reverse' | 'toggle-mute' }
+  | { readonly type: 'seek'; readonly to: TimeSpec; readonly fast?: boolean }
+  | { readonly type: 'step'; readonly frames: number }
+  | { readonly type: 'speed'; readonly speed: number }
+  | { readonly type: 'adjust-speed' | 'adjust-volume'; readonly direction: 1 | -1 }
+  | { readonly type: 'mark'; readonly which: 'in' | 'out'; readonly at: TimeSpec | null }
+  | { readonly type: 'loop'; readonly times: number | 'forever' }
+  | { readonly type: 'subtitles'; readonly track: string | null }
+  | { readonly type: 'volume'; readonly percent: number }
+  | { readonly type: 'mute'; readonly muted: boolean };
+
+/** How things stand just after a command, for telling the viewer who sent it. */
+export type PlaybackLevels = Pick<Status, 'speed'> & Pick<TransportSettings, 'volume' | 'muted'>;
+
 /** A screening with its controls. */
 export interface Player {
   readonly feed: Feed;
   readonly transport: Transport;
+  /** Commands take effect in the order sent. Rejects with the reason, fit to show, when one cannot be done. */
+  send(command: PlaybackCommand): Promise<PlaybackLevels>;
   /** Stops and reaps its decoders. */
   close(): Promise<void>;
 }
