@@ -1,5 +1,5 @@
 import type { Booth } from '../booth/booth.ts';
-import type { RemoteCommand, Router } from '../listeners/router-interface.ts';
+import type { RemoteCommand, Router } from '../listeners/interface.ts';
 import type { Room, Rooms } from '../screening/room.ts';
 import type { Connection, Outlet } from '../terminal/connection.ts';
 import { quoted } from '../terminal/safe-text.ts';

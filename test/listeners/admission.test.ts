@@ -29,7 +29,7 @@ test('an address may connect in a burst and then at the steady rate, and others 
   let nowMs = 0;
   const office = new Seats({ connectionsPerSecond: 10 }, { nowMs: () => nowMs });
   const passes = async (address) =>
-    (await Promise.all(Array.from({ length: 100 }, () => office.knock(address)))).filter((no) => !no).length;
+    (await Promise.all(Array.from({ length: 100 }, () => office.checkConnection(address)))).filter((no) => !no).length;
   assert.equal(await passes('192.0.2.1'), 60);
   assert.equal(await passes('192.0.2.2'), 60);
   for (nowMs = 1000; nowMs < 20_000; nowMs += 1000) assert.equal(await passes('192.0.2.1'), 10);
@@ -37,16 +37,16 @@ test('an address may connect in a burst and then at the steady rate, and others 
 
 test('deny beats allow, bans outlast a reload, and a bad list changes nothing', async () => {
   const office = new Seats({ allow: ['192.0.2.0/24', '2001:db8::/32'], deny: ['192.0.2.7'] });
-  assert.equal(await cause(office.knock('192.0.2.1')), undefined);
-  assert.equal(await cause(office.knock('192.0.2.7')), 'denied');
-  assert.equal(await cause(office.knock('198.51.100.1')), 'denied');
+  assert.equal(await cause(office.checkConnection('192.0.2.1')), undefined);
+  assert.equal(await cause(office.checkConnection('192.0.2.7')), 'denied');
+  assert.equal(await cause(office.checkConnection('198.51.100.1')), 'denied');
   assert.equal(office.ban('2001:db8::1'), '2001:db8::/64');
   assert.equal(office.ban('everyone'), undefined);
   office.configure({ allow: [] });
   assert.throws(() => office.configure({ deny: ['nonsense'] }), RangeError);
   assert.equal(await cause(office.admit('2001:db8::2')), 'banned');
-  assert.equal(await cause(office.knock('192.0.2.7')), 'denied');
-  assert.equal(await cause(office.knock('198.51.100.1')), undefined);
+  assert.equal(await cause(office.checkConnection('192.0.2.7')), 'denied');
+  assert.equal(await cause(office.checkConnection('198.51.100.1')), undefined);
 });
 
 test('newcomers are refused while no bandwidth is left', async () => {

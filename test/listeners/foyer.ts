@@ -11,7 +11,7 @@ import { pino } from 'pino';
 import ssh2 from 'ssh2';
 import { Gateway, type GatewayRules } from '../../src/listeners/admission/gateway.ts';
 import { type AdmissionLimits, Seats } from '../../src/listeners/admission/seats.ts';
-import type { Router } from '../../src/listeners/router-interface.ts';
+import type { Router } from '../../src/listeners/interface.ts';
 import type { Operators } from '../../src/listeners/ssh/authorized-keys.ts';
 import { type HostKey, loadHostKeys } from '../../src/listeners/ssh/host-keys.ts';
 import { listenSsh } from '../../src/listeners/ssh/listener.ts';
@@ -68,22 +68,26 @@ export async function openFoyer(t: TestContext, options: FoyerOptions = {}) {
   const refusals: string[] = [];
   const logged: Record<string, unknown>[] = [];
   const log = pino({ level: 'debug' }, { write: (line) => logged.push(JSON.parse(line)) });
-  const boxOffice = new Seats({ connectionsPerSecond: 10_000, ...options });
-  const door = new Gateway({ boxOffice, log, onRefusal: (cause) => refusals.push(cause), ...options });
-  const usher: Router = {
+  const admission = new Seats({ connectionsPerSecond: 10_000, ...options });
+  const gateway = new Gateway({ admission, log, onRefusal: (cause) => refusals.push(cause), ...options });
+  const router: Router = {
     viewer: (connection) => guests.push(new Guest(connection, false)),
     operator: (connection) => guests.push(new Guest(connection, true)),
     command: options.command ?? (async () => 0),
   };
-  const place = { door, usher, host: LOOPBACK, port: 0 };
-  const ssh = await listenSsh({ ...place, hostKeys: await hostKeys, operators: options.operators });
+  const place = { gateway, router, host: LOOPBACK, port: 0 };
+  const ssh = await listenSsh({
+    ...place,
+    hostKeys: await hostKeys,
+    operators: options.operators ?? (() => undefined),
+  });
   const telnet = await listenTelnet(place);
   t.after(() => Promise.all([ssh.close(), telnet.close()]));
   let taken = 0;
   return {
     ports: { ssh: ssh.port, telnet: telnet.port, raw: telnet.port },
     hostKeys: await hostKeys,
-    boxOffice,
+    admission,
     guests,
     refusals,
     logged,

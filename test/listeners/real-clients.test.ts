@@ -80,7 +80,7 @@ for (const [name, client] of Object.entries(CLIENTS)) {
     assert.match(viewer.text(), /goodbye/);
     if (client.protocol === 'ssh') assert.equal(status, 0);
     assert.equal(guest.closes, 1);
-    await until(() => foyer.boxOffice.viewers === 0);
+    await until(() => foyer.admission.viewers === 0);
   });
 }
 

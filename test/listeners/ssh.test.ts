@@ -66,7 +66,7 @@ test("a command's output, errors and status reach the client, however long", nee
   const { status, stdout, stderr } = await ssh(foyer, `late@${LOOPBACK}`, 'audio', 'now');
   assert.deepEqual([status, stderr], [7, 'late audio now false\n']);
   assert.ok(stdout === long.toString());
-  await until(() => foyer.boxOffice.viewers === 0);
+  await until(() => foyer.admission.viewers === 0);
 });
 
 test("a command's output is answered by receipts, which pace the sound", needs('ssh'), async (t) => {
@@ -92,7 +92,7 @@ test('a command learns that its client has gone', async (t) => {
   await promisify(client.exec).call(client, 'audio');
   await until(() => signal);
   client.destroy();
-  await until(() => signal.aborted && foyer.boxOffice.viewers === 0);
+  await until(() => signal.aborted && foyer.admission.viewers === 0);
 });
 
 test('there is no forwarding of any kind and no SFTP, and asking costs a viewer nothing', async (t) => {
@@ -110,11 +110,11 @@ test('a connection has four channels at most, and each takes a seat', async (t) 
   const { foyer, client, stream } = await join(t);
   for (let i = 0; i < 3; i++) await openShell(client);
   await assert.rejects(openShell(client), /Channel open failure/);
-  await until(() => foyer.boxOffice.viewers === 4);
+  await until(() => foyer.admission.viewers === 4);
   stream.close();
-  await until(() => foyer.boxOffice.viewers === 3);
+  await until(() => foyer.admission.viewers === 3);
   await openShell(client);
-  await until(() => foyer.boxOffice.viewers === 4);
+  await until(() => foyer.admission.viewers === 4);
 });
 
 test('what the client has no window for waits, is counted, and then comes in order before the receipt', async (t) => {
@@ -158,7 +158,7 @@ test('a client that reads nothing is cut off on close', async (t) => {
   guest.connection.write(footage(3_000_000));
   await guest.connection.close();
   assert.equal(guest.closes, 1);
-  assert.equal(foyer.boxOffice.viewers, 0);
+  assert.equal(foyer.admission.viewers, 0);
 });
 
 test('a client that never finishes a new key exchange is sent nothing, and shows as queued bytes', async (t) => {

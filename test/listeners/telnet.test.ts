@@ -111,7 +111,7 @@ test('a client that stops reading shows as queued bytes, and is cut off on close
   await until(() => guest.connection.queuedBytes > 0 || guest.connection.write(frame));
   await guest.connection.close();
   assert.equal(guest.closes, 1);
-  assert.equal(foyer.boxOffice.viewers, 0);
+  assert.equal(foyer.admission.viewers, 0);
 });
 
 test('a storm of options costs its sender the connection', async (t) => {

@@ -27,7 +27,7 @@ export const DEFAULT_GATEWAY_RULES: GatewayRules = {
 };
 
 export interface GatewayOptions extends Partial<GatewayRules> {
-  readonly boxOffice: Admission;
+  readonly admission: Admission;
   readonly log: Logger;
   readonly onRefusal?: (cause: Refusal['cause']) => void;
 }
@@ -128,7 +128,7 @@ export class Gateway {
     this.#startDeadline(socket, peer);
     const address = isWithin(peer, this.#proxies) ? await readProxyHeader(socket, peer) : peer;
     if (address === undefined) return;
-    const refusal = await this.#options.boxOffice.knock(address).catch(() => UNATTENDED);
+    const refusal = await this.#options.admission.checkConnection(address).catch(() => UNATTENDED);
     if (!socket.writable) return;
     if (refusal) this.#turnAway(socket, address, entrance, refusal);
     else entrance.welcome(this.#arrival(socket, address));
@@ -164,7 +164,7 @@ export class Gateway {
       socket,
       address,
       admit: async () => {
-        const answer = await this.#options.boxOffice.admit(address).catch(() => UNATTENDED);
+        const answer = await this.#options.admission.admit(address).catch(() => UNATTENDED);
         if ('release' in answer) return hold(answer);
         this.#count(answer, address);
         return answer;

@@ -93,7 +93,7 @@ export class Seats implements Admission {
     return isWithin(address, [...this.#bans.values()]);
   }
 
-  async knock(address: string): Promise<Refusal | undefined> {
+  async checkConnection(address: string): Promise<Refusal | undefined> {
     const barred = this.#barred(address);
     if (barred) return barred;
     const { connectionsPerSecond: perSecond, maxPerAddress } = this.#admission;
@@ -157,7 +157,7 @@ export interface Refusal {
 /** Decides who comes in. One serves the whole server, so a worker process reaches it by message. */
 export interface Admission {
   /** Asked for each new connection, before any handshake: the lists, the bans and the rate of connections. */
-  knock(address: string): Promise<Refusal | undefined>;
+  checkConnection(address: string): Promise<Refusal | undefined>;
   /** Asked when a client wants picture or sound: the caps on viewers and on bandwidth. */
   admit(address: string): Promise<Seat | Refusal>;
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 
-// For Node itself, the decoders' pipes and files. A film must go on however many come to the door.
+// For Node itself, the decoders' pipes and files. A film must go on however many come to the gateway.
 const RESERVE = 128;
 
 /** Node has no call for this. Where the system does not tell, it refuses connections by itself. */

@@ -1,8 +1,8 @@
 import type { AuthContext } from 'ssh2';
 import type { Outlet } from '../../terminal/connection.ts';
 import type { Arrival } from '../admission/gateway.ts';
+import type { Router } from '../interface.ts';
 import { clientText } from '../reported-terminal.ts';
-import type { Router } from '../router-interface.ts';
 import type { Charge } from '../socket/input-throttle.ts';
 import { limitSendQueue } from '../socket/kernel-send-queue.ts';
 import { authenticate, type Identity } from './authentication.ts';
@@ -30,7 +30,7 @@ const NO_TERMINAL = 'Matinee needs a terminal: use ssh -t (or ssh -tt, when inpu
 const KEY_REVOKED = 'Your key no longer opens the booth.';
 
 export interface Reception {
-  readonly usher: Router;
+  readonly router: Router;
   /** The operators' keys as they are now. Undefined means no remote booth. */
   readonly operators: () => Operators | undefined;
   readonly offer: object;
@@ -124,15 +124,15 @@ export class Client {
   }
 
   #seat(session: Session): void {
-    const { usher } = this.#reception;
+    const { router } = this.#reception;
     const connection = new SshConnection(session, {
       address: this.#arrival.address,
       client: this.#software,
       user: clientText(this.#identity.user),
       mark: this.#markFor(session),
     });
-    if (this.#identity.key) usher.operator(connection);
-    else usher.viewer(connection);
+    if (this.#identity.key) router.operator(connection);
+    else router.viewer(connection);
   }
 
   #run(session: Session, line: string): Promise<number> {
@@ -140,7 +140,7 @@ export class Client {
     session.on('close', () => gone.abort());
     // With a pty, Ctrl-C reaches us as a byte and not the client as a signal.
     session.on('input', (bytes) => session.terminal.interactive && bytes.includes(3) && gone.abort());
-    return this.#reception.usher.command({
+    return this.#reception.router.command({
       user: clientText(this.#identity.user),
       line,
       operator: this.#identity.key !== undefined,

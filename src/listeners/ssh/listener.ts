@@ -1,24 +1,13 @@
 import type { Socket } from 'node:net';
 import ssh2 from 'ssh2';
-import type { Arrival, Gateway, Listener } from '../admission/gateway.ts';
+import type { Arrival, Listener } from '../admission/gateway.ts';
 import type { Refusal } from '../admission/seats.ts';
-import type { Router } from '../router-interface.ts';
-import type { Endpoint } from '../socket/bind-port.ts';
+import type { ListenOptions } from '../interface.ts';
 import { HANG_UP_MS } from '../socket/graceful-close.ts';
 import { throttle } from '../socket/input-throttle.ts';
 import { makeOffer } from './algorithms.ts';
-import type { Operators } from './authorized-keys.ts';
 import { Client, type MeteredArrival } from './client.ts';
-import type { HostKey } from './host-keys.ts';
 import type { ClientInside } from './internals.ts';
-
-export interface SshOptions extends Endpoint {
-  readonly door: Gateway;
-  readonly usher: Router;
-  readonly hostKeys: readonly HostKey[];
-  /** The operators' keys as they are now, so that a reload needs no call. Undefined means no remote booth. */
-  readonly operators?: () => Operators | undefined;
-}
 
 const SOFTWARE = 'Matinee';
 const DISCONNECT = 1;
@@ -43,9 +32,9 @@ function refuse({ reason }: Refusal): Buffer {
 }
 
 /** Lets in SSH viewers, commands and operators. Rejects with a `ListenerError` when the port cannot be had. */
-export function listenSsh(options: SshOptions): Promise<Listener> {
-  const { door, usher, hostKeys, host, port, operators = (): undefined => undefined } = options;
-  const reception = { usher, operators, offer: makeOffer(hostKeys) };
+export function listenSsh(options: ListenOptions): Promise<Listener> {
+  const { gateway, router, hostKeys, host, port, operators } = options;
+  const reception = { router, operators, offer: makeOffer(hostKeys) };
   const arrivals = new WeakMap<Socket, MeteredArrival>();
   const config = { ident: SOFTWARE, hostKeys: hostKeys.map(({ privateKey }) => privateKey) };
   const server = new ssh2.Server(config, (client, { header }) => {
@@ -60,5 +49,5 @@ export function listenSsh(options: SshOptions): Promise<Listener> {
     socket.once('finish', () => setTimeout(() => socket.destroy(), HANG_UP_MS).unref());
     server.injectSocket(socket);
   }
-  return door.listen({ name: 'ssh', host, port, refuse, welcome });
+  return gateway.listen({ name: 'ssh', host, port, refuse, welcome });
 }

@@ -1,7 +1,7 @@
 import { isIPv6 } from 'node:net';
 import { safeText } from '../../terminal/safe-text.ts';
 import { formatTime } from '../../time/timecode.ts';
-import type { Directions, WebRoom } from './listener-options.ts';
+import type { PublicEndpoints, WebRoom } from '../interface.ts';
 
 /** The page's words that change, each by the name of its place. They are text, never markup. */
 export type Slots = Readonly<Record<string, string>>;
@@ -40,13 +40,13 @@ function describe({ name, title, viewers, status }: WebRoom): Slots {
 /** What is on at one moment, worded once for every page that is open. */
 export class Bill {
   readonly rooms: readonly WebRoom[];
-  readonly directions: Directions;
+  readonly publicEndpoints: PublicEndpoints;
   /** Each room's words, as `NAME.film`. */
   readonly #listings: Slots;
 
-  constructor(rooms: readonly WebRoom[], directions: Directions) {
+  constructor(rooms: readonly WebRoom[], publicEndpoints: PublicEndpoints) {
     this.rooms = rooms;
-    this.directions = directions;
+    this.publicEndpoints = publicEndpoints;
     const listing = (room: WebRoom): string[][] =>
       Object.entries(describe(room)).map(([slot, text]) => [`${room.name}.${slot}`, text]);
     this.#listings = Object.fromEntries(rooms.flatMap(listing));
@@ -74,7 +74,7 @@ export class Bill {
   }
 
   #commands(room: string, { name, authority, secure }: Approach): Slots {
-    const { host = name, sshPort, telnetPort } = this.directions;
+    const { host = name, sshPort, telnetPort } = this.publicEndpoints;
     const several = this.rooms.length > 1;
     const ssh = `ssh ${sshPort === 22 ? '' : `-p ${sshPort} `}${several ? `${room}@` : ''}${host}`;
     const url = `${secure ? 'https://' : ''}${authority}${several ? `/${room}` : ''}`;

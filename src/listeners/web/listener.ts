@@ -1,10 +1,10 @@
 import { createServer, type IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { Arrival, Listener } from '../admission/gateway.ts';
+import type { ListenOptions } from '../interface.ts';
 import { hangUp } from '../socket/graceful-close.ts';
 import { loadAssets } from './assets.ts';
 import { Bill } from './bill.ts';
-import type { WebOptions } from './listener-options.ts';
 import { HttpError, rawError, refusalError, replyWithError } from './reply.ts';
 import { route } from './routes.ts';
 import { Sockets } from './sockets.ts';
@@ -17,12 +17,12 @@ const KEEP_ALIVE_MS = 2000;
 const BILL_LIFE_MS = 200;
 
 /** The bill, made again when it is asked for and has grown old. */
-function freshBill(options: WebOptions): () => Bill {
+function freshBill(options: ListenOptions): () => Bill {
   let bill: Bill | undefined;
   let madeAtMs = 0;
   return () => {
     if (!bill || performance.now() - madeAtMs > BILL_LIFE_MS) {
-      bill = new Bill(options.rooms(), options.directions());
+      bill = new Bill(options.rooms(), options.publicEndpoints());
       madeAtMs = performance.now();
     }
     return bill;
@@ -37,10 +37,10 @@ function lastResponse(request: IncomingMessage): ServerResponse {
 }
 
 /** Serves the page and its WebSocket, the picture for curl, and the rooms' sound. */
-export async function listenWeb(options: WebOptions): Promise<Listener> {
-  const { door, usher, log, host, port } = options;
-  const site = { assets: await loadAssets(), usher, bill: freshBill(options) };
-  const sockets = new Sockets(usher, site.bill);
+export async function listenWeb(options: ListenOptions): Promise<Listener> {
+  const { gateway, router, log, host, port } = options;
+  const site = { assets: await loadAssets(), router, bill: freshBill(options) };
+  const sockets = new Sockets(router, site.bill);
   const arrivals = new WeakMap<Duplex, Arrival>();
   const upgraded = new WeakSet<Duplex>();
   const answering = new WeakSet<Duplex>();
@@ -92,5 +92,5 @@ export async function listenWeb(options: WebOptions): Promise<Listener> {
     socket.resume();
   }
 
-  return door.listen({ name: 'http', host, port, welcome, refuse: (refusal) => rawError(refusalError(refusal)) });
+  return gateway.listen({ name: 'http', host, port, welcome, refuse: (refusal) => rawError(refusalError(refusal)) });
 }

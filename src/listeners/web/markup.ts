@@ -1,6 +1,6 @@
+import type { WebRoom } from '../interface.ts';
 import { ASSET_PATH } from './assets.ts';
 import type { Bill, Slots } from './bill.ts';
-import type { WebRoom } from './listener-options.ts';
 
 /** Text that is already markup. */
 interface Html {
@@ -66,7 +66,7 @@ function theatre(room: string, several: boolean): Html {
   </section>`;
 }
 
-function ticket(slots: Slots, { directions: { fingerprints } }: Bill): Html {
+function ticket(slots: Slots, { publicEndpoints: { fingerprints } }: Bill): Html {
   const command = (name: string): Part =>
     Boolean(slots[name]) &&
     html`<div class="command">${slot(slots, name, 'code')}<button class="copy" type="button">Copy</button></div>`;

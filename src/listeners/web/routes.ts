@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Arrival } from '../admission/gateway.ts';
-import type { Router } from '../router-interface.ts';
+import type { Router } from '../interface.ts';
 import { ASSET_PATH, type Assets, sendAsset } from './assets.ts';
 import type { Bill } from './bill.ts';
 import { CONTENT_SECURITY_POLICY, renderPage } from './markup.ts';
@@ -10,7 +10,7 @@ import { HttpConnection, sendSound } from './streams.ts';
 
 export interface Site {
   readonly assets: Assets;
-  readonly usher: Pick<Router, 'viewer'>;
+  readonly router: Pick<Router, 'viewer'>;
   bill(): Bill;
 }
 
@@ -58,6 +58,6 @@ export async function route(site: Site, exchange: Exchange): Promise<void> {
   } else if (!wantsPicture(headers, wish)) {
     sendPage(bill, wish, exchange);
   } else if (await openStream(exchange, PLAIN_TEXT)) {
-    site.usher.viewer(new HttpConnection(arrival, clientName(headers), wish));
+    site.router.viewer(new HttpConnection(arrival, clientName(headers), wish));
   }
 }

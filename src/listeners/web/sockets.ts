@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Arrival } from '../admission/gateway.ts';
-import type { Router } from '../router-interface.ts';
+import type { Router } from '../interface.ts';
 import { hangUp } from '../socket/graceful-close.ts';
 import { throttle } from '../socket/input-throttle.ts';
 import type { Bill } from './bill.ts';
@@ -21,12 +21,12 @@ const OWN_CLOSE_CODES = 4000;
 export class Sockets {
   readonly #server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MAX_MESSAGE_BYTES });
   readonly #guests = new Set<Guest>();
-  readonly #usher: Pick<Router, 'viewer'>;
+  readonly #router: Pick<Router, 'viewer'>;
   readonly #bill: () => Bill;
   #ticker: NodeJS.Timeout | undefined;
 
-  constructor(usher: Pick<Router, 'viewer'>, bill: () => Bill) {
-    this.#usher = usher;
+  constructor(router: Pick<Router, 'viewer'>, bill: () => Bill) {
+    this.#router = router;
     this.#bill = bill;
   }
 
@@ -63,7 +63,7 @@ export class Sockets {
     this.#guests.add(guest);
     this.#ticker ??= setInterval(() => this.#tick(), NEWS_INTERVAL_MS).unref();
     socket.once('close', () => this.#guests.delete(guest));
-    if (guest.connection) this.#usher.viewer(guest.connection);
+    if (guest.connection) this.#router.viewer(guest.connection);
     else guest.update(this.#bill());
   }
 

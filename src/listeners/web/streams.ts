@@ -2,9 +2,9 @@ import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import type { Connection, ConnectionEvents, TerminalInfo } from '../../terminal/connection.ts';
 import type { Arrival } from '../admission/gateway.ts';
+import type { WebRoom } from '../interface.ts';
 import { hangUp } from '../socket/graceful-close.ts';
 import { limitSendQueue } from '../socket/kernel-send-queue.ts';
-import type { WebRoom } from './listener-options.ts';
 import type { Wish } from './request.ts';
 
 // Curl holds its output back until a line ends. This ends one without scrolling, from the row above the last, and so

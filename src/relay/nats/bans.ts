@@ -15,8 +15,8 @@ export class BannedFirst implements Admission {
     for (const target of targets) this.#bans.ban(target);
   }
 
-  knock(address: string): Promise<Refusal | undefined> {
-    return this.#officeFor(address).knock(address);
+  checkConnection(address: string): Promise<Refusal | undefined> {
+    return this.#officeFor(address).checkConnection(address);
   }
 
   admit(address: string): Promise<Seat | Refusal> {

@@ -48,7 +48,7 @@ export class PrimaryLink {
     });
     this.booth = remoteBooth(calls);
     this.boxOffice = {
-      knock: (address) => calls.call('knock', [address]),
+      checkConnection: (address) => calls.call('checkConnection', [address]),
       admit: async (address) => {
         const id = ++this.#tickets;
         return (await calls.call('admit', [id, address])) ?? { release: () => void calls.call('release', [id]) };

@@ -28,7 +28,7 @@ export class WorkerLink<Methods> {
     const loans = new Leases(options);
     const methods: PrimaryMethods = {
       booth: (line) => options.booth.run(line),
-      knock: (address) => options.boxOffice.knock(address),
+      checkConnection: (address) => options.boxOffice.checkConnection(address),
       admit: (ticket, address) => loans.admit(ticket, address),
       release: (ticket) => loans.release(ticket),
       openPrivate: (id, room) => loans.openPrivate(id, room),

@@ -19,7 +19,7 @@ export type Operation = Exclude<keyof Transport, 'settings'>;
 
 /** What a worker may ask of the primary. It names its own tickets and private screenings. */
 export interface PrimaryMethods extends BackstageMethods {
-  knock(address: string): Promise<Refusal | undefined>;
+  checkConnection(address: string): Promise<Refusal | undefined>;
   admit(ticket: number, address: string): Promise<Refusal | undefined>;
   release(ticket: number): void;
   openPrivate(id: string, room: string): Promise<void>;

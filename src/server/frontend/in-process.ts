@@ -2,8 +2,7 @@ import type { Booth } from '../../booth/booth.ts';
 import { Broadcaster } from '../../broadcast/broadcaster.ts';
 import type { Settings } from '../../config/settings.ts';
 import { Gateway, type GatewayRules, type Listener } from '../../listeners/admission/gateway.ts';
-import type { Router } from '../../listeners/router-interface.ts';
-import type { Directions, WebRoom } from '../../listeners/web/listener-options.ts';
+import type { PublicEndpoints, Router, WebRoom } from '../../listeners/interface.ts';
 import { Audience } from '../../viewer/audience.ts';
 import { Consoles } from '../consoles.ts';
 import { FrontMetrics } from '../metrics.ts';
@@ -38,7 +37,7 @@ export class LocalFront implements Front {
   constructor(options: FrontOptions) {
     const { rooms, boxOffice, log, roster } = options;
     this.#options = options;
-    this.#door = new Gateway({ boxOffice, log, onRefusal: (cause) => this.#metrics.refused(cause) });
+    this.#door = new Gateway({ admission: boxOffice, log, onRefusal: (cause) => this.#metrics.refused(cause) });
     this.roster = new Audience({
       rooms,
       log,
@@ -67,14 +66,22 @@ export class LocalFront implements Front {
       welcome: (connection) => this.roster.welcome(connection),
       openConsole: (connection) => void consoles.open(connection),
     });
-    const entrance = { door: this.#door, usher, host };
+    const entrance = {
+      gateway: this.#door,
+      router: usher,
+      host,
+      log,
+      hostKeys: config.hostKeys,
+      operators: () => this.#config?.operators,
+      rooms: () => this.#webRooms(),
+      publicEndpoints: () => this.#directions(this.#config ?? config),
+    };
     this.#consoles = consoles;
     this.apply(config);
 
     if (sshPort !== undefined) {
       const { listenSsh } = await import('../../listeners/ssh/listener.ts');
-      const operators = (): FrontConfig['operators'] => this.#config?.operators;
-      listeners.ssh = await listenSsh({ ...entrance, port: sshPort, hostKeys: config.hostKeys, operators });
+      listeners.ssh = await listenSsh({ ...entrance, port: sshPort });
     }
     if (telnetPort !== undefined) {
       const { listenTelnet } = await import('../../listeners/telnet/listener.ts');
@@ -82,8 +89,7 @@ export class LocalFront implements Front {
     }
     if (httpPort !== undefined) {
       const { listenWeb } = await import('../../listeners/web/listener.ts');
-      const bill = { rooms: () => this.#webRooms(), directions: () => this.#directions(this.#config ?? config) };
-      listeners.http = await listenWeb({ ...entrance, port: httpPort, log, ...bill });
+      listeners.http = await listenWeb({ ...entrance, port: httpPort });
     }
     return { ssh: listeners.ssh?.port, telnet: listeners.telnet?.port, http: listeners.http?.port };
   }
@@ -129,7 +135,7 @@ export class LocalFront implements Front {
     }));
   }
 
-  #directions({ settings, hostKeys }: FrontConfig): Directions {
+  #directions({ settings, hostKeys }: FrontConfig): PublicEndpoints {
     const { ssh, telnet } = this.#listeners;
     return {
       host: settings.publicHost,

@@ -34,12 +34,12 @@ test('the page says what is on and how to join, without its scripts', async (t) 
   for (const text of ['Sintel', '1:15 of 5:00', ...lines, FINGERPRINT]) assert.ok(html.includes(text), text);
   assert.match(`${page.headers['content-security-policy']}`, /^default-src 'none'; /);
   assert.doesNotMatch(`${page.headers['content-security-policy']}`, /'unsafe-|\*|https?:/);
-  assert.equal(site.boxOffice.viewers, 0);
+  assert.equal(site.admission.viewers, 0);
 });
 
 test('the join lines leave out standard ports and closed listeners, and name the room among several', async (t) => {
-  const directions = { host: 'cinema.example', sshPort: 22, telnetPort: undefined };
-  const site = await openSite(t, [roomOf('main'), roomOf('late')], { directions });
+  const publicEndpoints = { host: 'cinema.example', sshPort: 22, telnetPort: undefined };
+  const site = await openSite(t, [roomOf('main'), roomOf('late')], { publicEndpoints });
   const html = await (await site.request('/Late/', BROWSER)).whole;
   assert.match(html, />ssh late@cinema\.example</);
   assert.match(html, />ssh late@cinema\.example audio \| mpv -</);
@@ -102,7 +102,7 @@ test('curl plays the film at the size and in the colours asked for', needs('curl
   assert.equal(screen.terminal.buffer.active.baseY, 0, 'it never scrolls');
   assert.doesNotMatch(output, /[34]8;2;|\x1b\[(\?|6n|>?c)/, 'no RGB, no queries, and no modes left to undo');
   curl.kill();
-  await until(() => site.boxOffice.viewers === 0 && late.feed.watchers === 0);
+  await until(() => site.admission.viewers === 0 && late.feed.watchers === 0);
 });
 
 test('curl that names no room among several is shown the first', async (t) => {
@@ -127,13 +127,13 @@ test("/ROOM/audio streams that room's sound for as long as someone listens", asy
   await until(() => sound.body().equals(MP3));
   assert.equal(main.feed.ears.size, 0);
   sound.leave();
-  await until(() => late.feed.ears.size === 0 && site.boxOffice.viewers === 0);
+  await until(() => late.feed.ears.size === 0 && site.admission.viewers === 0);
 });
 
 test('picture, sound and WebSocket share the seats, and a full house still shows its page', async (t) => {
   const site = await openSite(t, [roomOf('main')], { admission: { maxViewers: 3 } });
   const [picture] = await Promise.all([site.request('/', CURL), site.request('/main/audio'), site.connect('/')]);
-  await until(() => site.boxOffice.viewers === 3);
+  await until(() => site.admission.viewers === 3);
   for (const path of ['/', '/main/audio']) {
     const refused = await site.request(path, CURL);
     assert.equal(refused.status, 503);
@@ -143,7 +143,7 @@ test('picture, sound and WebSocket share the seats, and a full house still shows
   assert.equal((await site.request('/', BROWSER)).status, 200);
   assert.equal((await site.request('/', CURL, 'HEAD')).status, 200);
   picture.leave();
-  await until(() => site.boxOffice.viewers === 2);
+  await until(() => site.admission.viewers === 2);
   assert.equal((await site.request('/', CURL)).status, 200);
 });
 
@@ -151,14 +151,14 @@ test('the cap on one address, the rate of connections and bans are answered in H
   const site = await openSite(t, [roomOf('main')], { admission: { maxPerAddress: 1 } });
   await site.request('/audio');
   assert.equal((await site.request('/audio')).status, 429);
-  site.boxOffice.configure({ connectionsPerSecond: 0.01 });
+  site.admission.configure({ connectionsPerSecond: 0.01 });
   await until(async () => (await site.request('/', BROWSER)).status === 429);
-  site.boxOffice.ban(LOOPBACK);
+  site.admission.ban(LOOPBACK);
   assert.equal((await site.request('/', BROWSER)).status, 403);
 });
 
 test("behind a trusted proxy, the client's own address counts", async (t) => {
-  const options = { door: { trustedProxies: [LOOPBACK] }, admission: { deny: ['192.0.2.7'] } };
+  const options = { gateway: { trustedProxies: [LOOPBACK] }, admission: { deny: ['192.0.2.7'] } };
   const { port } = await openSite(t, [roomOf('main')], options);
   const from = (address: string) =>
     exchange(port, `PROXY TCP4 ${address} ${LOOPBACK} 5000 80\r\nGET / HTTP/1.0\r\n\r\n`);
@@ -171,9 +171,9 @@ test('garbage, silence, endless headers and pipelined streams end only their own
   assert.match(await exchange(site.port, '\x16\x03\x01\x02\x00'), /400 .*plain HTTP/s);
   assert.match(await exchange(site.port, `GET / HTTP/1.1\r\nx: ${'y'.repeat(20_000)}`), /^HTTP\/1.1 400/);
   await exchange(site.port, 'GET /audio HTTP/1.1\r\nhost: a\r\n\r\n'.repeat(50));
-  await until(() => site.boxOffice.viewers === 0);
+  await until(() => site.admission.viewers === 0);
   assert.equal((await site.request('/', BROWSER)).status, 200);
 
-  const impatient = await openSite(t, [roomOf('main')], { door: { handshakeTimeoutMs: 50 } });
+  const impatient = await openSite(t, [roomOf('main')], { gateway: { handshakeTimeoutMs: 50 } });
   await once(connect(impatient.port, LOOPBACK).resume(), 'close');
 });

@@ -34,7 +34,7 @@ test('keys reach the server, q draws the curtain, and a button opens it again', 
   await shows(':focus', 'Sound');
   await page.keyboard.press('q');
   await page.locator('#watch').waitFor();
-  await until(() => site.boxOffice.viewers === 0);
+  await until(() => site.admission.viewers === 0);
   await press('Watch here');
   await sees(RED);
   await site.auditorium.kick((await site.auditorium.list())[0].id, 'The booth has asked you to leave.');
@@ -66,9 +66,9 @@ test('someone watching in a terminal can have the sound without the picture', CH
   await sees(RED);
   await press('Sound');
   await press('Picture');
-  await until(() => main.feed.watchers === 0 && main.feed.ears.size === 1 && site.boxOffice.viewers === 1);
+  await until(() => main.feed.watchers === 0 && main.feed.ears.size === 1 && site.admission.viewers === 1);
   await press('Sound');
-  await until(() => main.feed.ears.size === 0 && site.boxOffice.viewers === 0);
+  await until(() => main.feed.ears.size === 0 && site.admission.viewers === 0);
 });
 
 test('a phone needs no sideways scrolling, whatever the title, and has buttons for keys', CHROMIUM, async (t) => {

@@ -4,8 +4,8 @@ import type { TestContext } from 'node:test';
 import { WebSocket } from 'ws';
 import { Gateway, type GatewayRules } from '../../../src/listeners/admission/gateway.ts';
 import { type AdmissionLimits, Seats } from '../../../src/listeners/admission/seats.ts';
+import type { PublicEndpoints } from '../../../src/listeners/interface.ts';
 import { listenWeb } from '../../../src/listeners/web/listener.ts';
-import type { Directions } from '../../../src/listeners/web/listener-options.ts';
 import type { Room } from '../../../src/screening/room.ts';
 import { streamSound } from '../../../src/viewer/sound-stream.ts';
 import { LOOPBACK } from '../../support/clients.ts';
@@ -26,23 +26,23 @@ export function sees(screen: Screen, rgb: number[], x = 40, y = 20) {
 
 interface SiteOptions {
   admission?: Partial<AdmissionLimits>;
-  door?: Partial<GatewayRules>;
-  directions?: Partial<Directions>;
+  gateway?: Partial<GatewayRules>;
+  publicEndpoints?: Partial<PublicEndpoints>;
 }
 
-/** The web listener on a free port, with a real door, box office and auditorium. */
+/** The web listener on a free port, with a real gateway, box office and auditorium. */
 export async function openSite(t: TestContext, list: Room[], options: SiteOptions = {}) {
   const { auditorium, reload } = openAuditorium(t, list);
-  const boxOffice = new Seats({ connectionsPerSecond: 1000, ...options.admission });
+  const admission = new Seats({ connectionsPerSecond: 1000, ...options.admission });
   const fingerprints = [{ type: 'ed25519', fingerprint: FINGERPRINT }];
   const listen = (port: number) =>
     listenWeb({
       host: LOOPBACK,
       port,
       log,
-      door: new Gateway({ boxOffice, log, ...options.door }),
-      usher: { viewer: (connection) => auditorium.welcome(connection) },
-      directions: () => ({ sshPort: 2222, telnetPort: 2323, fingerprints, ...options.directions }),
+      gateway: new Gateway({ admission, log, ...options.gateway }),
+      router: { viewer: (connection) => auditorium.welcome(connection) },
+      publicEndpoints: () => ({ sshPort: 2222, telnetPort: 2323, fingerprints, ...options.publicEndpoints }),
       rooms: () =>
         list.map(({ name, title, feed }) => ({
           name,
@@ -98,7 +98,7 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
     port,
     url: `http://${LOOPBACK}:${port}`,
     auditorium,
-    boxOffice,
+    admission,
     request,
     connect,
     async restart() {

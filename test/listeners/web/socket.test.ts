@@ -16,7 +16,7 @@ test('a WebSocket is one more viewer: picture, resizes, keys and leaving', async
   await until(async () => (await viewer()).cols === 640);
   guest.type('q');
   assert.equal(await guest.closed, '1000');
-  await until(() => site.boxOffice.viewers === 0);
+  await until(() => site.admission.viewers === 0);
 });
 
 test("the page's words follow the room", async (t) => {
@@ -88,6 +88,6 @@ test('another site, an unknown room and bad messages are refused with the reason
     guest.socket.send(message);
     assert.match(await guest.closed, message.length < 5000 ? /^1008 a text message is/ : /^100[69]/);
   }
-  await until(() => site.boxOffice.viewers === 1);
+  await until(() => site.admission.viewers === 1);
   await sees(good.screen, RED);
 });

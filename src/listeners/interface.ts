@@ -1,0 +1,67 @@
+// What the server gives to every listener, whatever its protocol.
+import type { Logger } from 'pino';
+import type { Connection, Outlet } from '../terminal/connection.ts';
+import type { Gateway, Listener } from './admission/gateway.ts';
+import type { Endpoint } from './socket/bind-port.ts';
+import type { Operators } from './ssh/authorized-keys.ts';
+import type { HostKey } from './ssh/host-keys.ts';
+
+/** Starts one protocol's listener. It rejects with a `ListenerError` when the port cannot be had. */
+export type Listen = (options: ListenOptions) => Promise<Listener>;
+
+/** A listener takes what it needs. The functions give the present state, so a reload needs no call to it. */
+export interface ListenOptions extends Endpoint {
+  readonly gateway: Gateway;
+  readonly router: Router;
+  readonly log: Logger;
+  readonly hostKeys: readonly HostKey[];
+  /** Undefined means that there is no remote booth. */
+  operators(): Operators | undefined;
+  rooms(): readonly WebRoom[];
+  publicEndpoints(): PublicEndpoints;
+}
+
+/** Takes over whoever the listeners let in. */
+export interface Router {
+  viewer(connection: Connection): void;
+  /** A client that proved it holds an operator's key, and asked for a terminal. */
+  operator(connection: Connection): void;
+  /** Resolves to the exit status. */
+  command(command: RemoteCommand): Promise<number>;
+}
+
+/** A request such as `ssh user@host LINE`. */
+export interface RemoteCommand {
+  readonly user: string;
+  readonly line: string;
+  /** The client proved that it holds an operator's key. */
+  readonly operator: boolean;
+  readonly stdout: Outlet;
+  readonly stderr: Outlet;
+}
+
+/** A room at this moment. Its texts have not been made safe to show. */
+export interface WebRoom {
+  readonly name: string;
+  readonly title: string | undefined;
+  readonly viewers: number;
+  /** Times are in seconds. */
+  readonly status: {
+    readonly state: 'playing' | 'paused' | 'stopped' | 'waiting';
+    readonly title: string;
+    readonly position: number;
+    readonly duration: number | null;
+    readonly startsIn: number | null;
+  };
+  /** Sends the room's sound as whole MP3 frames. Resolves when the outlet has gone or stalled, or the server stops. */
+  streamSound(outlet: Outlet): Promise<unknown>;
+}
+
+/** How the public reaches the other listeners. A port is undefined when its listener is off. */
+export interface PublicEndpoints {
+  /** By default, the name by which the browser came. */
+  readonly host?: string | undefined;
+  readonly sshPort: number | undefined;
+  readonly telnetPort: number | undefined;
+  readonly fingerprints: readonly { readonly type: string; readonly fingerprint: string }[];
+}
