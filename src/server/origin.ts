@@ -37,9 +37,9 @@ export async function openBackstage(options: BackstageOptions): Promise<Backstag
   const applyToRooms = ({ rooms, maxPrivate }: Settings): Promise<void> => {
     const playbacks = rooms.map((room) => {
       const sources = programmes?.get(room.name) ?? room.sources;
-      return [room.name, { ...playbackOf(room, ffmpeg), sources }];
+      return { name: room.name, ...playbackOf(room, ffmpeg), sources };
     });
-    return cinema.apply({ rooms: Object.fromEntries(playbacks), maxPrivate });
+    return cinema.apply({ rooms: playbacks, maxPrivate });
   };
 
   await applyToRooms(settings);

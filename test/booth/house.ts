@@ -11,8 +11,8 @@ import { log, openAuditorium } from '../viewer/house.ts';
 /** A booth over real screenings and a real auditorium. `programmes` are the rooms' sources, by name. */
 export async function openBooth(t: TestContext, programmes: Record<string, string[]>, rules: Partial<QueueRules> = {}) {
   const cinema = new LocalRooms({ logger: log });
-  const rooms = Object.entries(programmes).map(([name, sources]) => [name, { sources, film: { ffmpeg } }]);
-  await cinema.apply({ rooms: Object.fromEntries(rooms) });
+  const rooms = Object.entries(programmes).map(([name, sources]) => ({ name, sources, film: { ffmpeg } }));
+  await cinema.apply({ rooms });
   const { auditorium, join } = openAuditorium(t, [...cinema.list()]);
   t.after(() => cinema.close());
 

@@ -20,11 +20,12 @@ function openCinema(t) {
   const cinema = new LocalRooms({ logger: pino({ enabled: false }), clock });
   t.after(() => cinema.close());
   const apply = async (rooms: Record<string, object>, maxPrivate?: number) => {
-    const playbacks = Object.entries(rooms).map(([name, room]: [string, { film?: object }]) => [
+    const playbacks = Object.entries(rooms).map(([name, room]: [string, { film?: object }]) => ({
       name,
-      { ...room, film: { ...room.film, ffmpeg: processes.ffmpeg } },
-    ]);
-    await cinema.apply({ rooms: Object.fromEntries(playbacks), maxPrivate });
+      ...room,
+      film: { ...room.film, ffmpeg: processes.ffmpeg },
+    }));
+    await cinema.apply({ rooms: playbacks, maxPrivate });
     await clock.advance(0);
   };
   return { cinema, clock, apply, ...processes, status: () => cinema.list()[0].feed.status() };
