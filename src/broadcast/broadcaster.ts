@@ -1,8 +1,9 @@
 import type { Feed } from '../screening/feed.ts';
-import { Broadcast } from './fan-out.ts';
 import { LoadGovernor } from './pacing/load-governor.ts';
-import type { Subscription, SubscriptionOptions } from './subscription.ts';
-import { LAMBDA, type Meter, NO_METER, type Quality } from './subscription.ts';
+import { CurrentFrame } from './rendition/current-frame.ts';
+import { RenditionPool } from './rendition/pool.ts';
+import { type SharedServices, Subscriber, type SubscriberContext } from './subscriber.ts';
+import type { Meter, Quality, Subscription, SubscriptionOptions } from './subscription.ts';
 
 export interface BroadcasterOptions {
   /** For all viewers together. */
@@ -12,62 +13,131 @@ export interface BroadcasterOptions {
   readonly now?: () => number;
 }
 
+/** The squared error that a byte must remove to be worth sending. */
+const LAMBDA: Readonly<Record<Quality, number>> = { low: 220, good: 42, best: 7 };
+const NO_METER: Meter = { sent() {}, skipped() {}, lag() {}, encoded() {} };
+// Without frames, turns still come this often: to sharpen, to draw captions, and for slow viewers to catch up.
+const IDLE_TURN_MS = 100;
 const SHARE_ENCODING_MS = 250;
 
 /** Runs all of a process's broadcasts: one for each feed and quality that someone is watching. */
 export class Broadcaster {
-  readonly #governor = new LoadGovernor();
-  readonly #meter: Meter;
-  readonly #now: () => number;
-  readonly #broadcasts: Record<Quality, Map<Feed, Broadcast>> = { low: new Map(), good: new Map(), best: new Map() };
+  readonly #services: SharedServices;
+  readonly #broadcasts = new Set<Broadcast>();
   readonly #sharing = setInterval(() => this.#shareEncoding(), SHARE_ENCODING_MS).unref();
 
   constructor({ maxBytesPerSecond, meter = NO_METER, now = () => performance.now() }: BroadcasterOptions = {}) {
-    this.#meter = meter;
-    this.#now = now;
+    this.#services = { governor: new LoadGovernor(), meter, now };
     this.setMaxBytesPerSecond(maxBytesPerSecond);
   }
 
   get bytesPerSecond(): number {
-    return this.#governor.bytesPerSecond(this.#now());
+    return this.#services.governor.bytesPerSecond(this.#services.now());
   }
 
   /** Whether one more viewer would leave too little bandwidth for each. */
   get saturated(): boolean {
-    return this.#governor.saturated;
+    return this.#services.governor.saturated;
   }
 
   setMaxBytesPerSecond(max: number = Infinity): void {
-    this.#governor.setMaxBytesPerSecond(max);
+    this.#services.governor.setMaxBytesPerSecond(max);
   }
 
   /** Nothing is drawn, and none of the options' functions is called, before this returns. */
   subscribe(feed: Feed, quality: Quality, options: SubscriptionOptions): Subscription {
-    const broadcasts = this.#broadcasts[quality];
-    const broadcast =
-      broadcasts.get(feed) ??
-      new Broadcast({
-        feed,
-        lambda: LAMBDA[quality],
-        governor: this.#governor,
-        meter: this.#meter,
-        now: this.#now,
-        onEmpty: () => broadcasts.delete(feed),
-      });
-    broadcasts.set(feed, broadcast);
-    return broadcast.seat(options);
+    const broadcast: Broadcast =
+      [...this.#broadcasts].find((running) => running.feed === feed && running.quality === quality) ??
+      new Broadcast(feed, quality, this.#services, () => this.#broadcasts.delete(broadcast));
+    this.#broadcasts.add(broadcast);
+    return broadcast.add(options);
   }
 
   close(): void {
     clearInterval(this.#sharing);
-    for (const broadcast of this.#all()) broadcast.close();
-  }
-
-  #all(): Broadcast[] {
-    return Object.values(this.#broadcasts).flatMap((broadcasts) => [...broadcasts.values()]);
+    for (const { subscribers } of this.#broadcasts) for (const subscriber of subscribers) subscriber.leave();
   }
 
   #shareEncoding(): void {
-    this.#governor.shareEncoding(this.#all().flatMap(({ renditions }) => [...renditions.all()]));
+    this.#services.governor.shareEncoding([...this.#broadcasts].flatMap(({ renditions }) => [...renditions.all()]));
+  }
+}
+
+/** One feed going out to its viewers. Each frame starts a turn, in which every subscriber is sent it or skipped. */
+class Broadcast implements SubscriberContext {
+  readonly feed: Feed;
+  readonly quality: Quality;
+  readonly services: SharedServices;
+  readonly renditions = new RenditionPool();
+  readonly subscribers = new Set<Subscriber>();
+
+  readonly #current = new CurrentFrame();
+  readonly #hurried = new Set<Subscriber>();
+  readonly #idle = setInterval(() => this.#takeTurn(this.subscribers), IDLE_TURN_MS);
+  readonly #unwatch: () => void;
+  readonly #onEmpty: () => void;
+  #stamp = 0;
+  #frameWaiting = true;
+
+  constructor(feed: Feed, quality: Quality, services: SharedServices, onEmpty: () => void) {
+    this.feed = feed;
+    this.quality = quality;
+    this.services = services;
+    this.#onEmpty = onEmpty;
+    this.#unwatch = feed.watch();
+    feed.on('frame', this.#onFrame);
+  }
+
+  add(options: SubscriptionOptions): Subscriber {
+    const subscriber = new Subscriber(this, options);
+    this.subscribers.add(subscriber);
+    this.services.governor.countViewers(1);
+    this.hurry(subscriber);
+    return subscriber;
+  }
+
+  hurry(subscriber: Subscriber): void {
+    this.#hurried.add(subscriber);
+    if (this.#hurried.size > 1) return;
+    setImmediate(() => {
+      const hurried = new Set(this.#hurried);
+      this.#hurried.clear();
+      if (this.subscribers.size > 0) this.#takeTurn(hurried);
+    });
+  }
+
+  remove(subscriber: Subscriber): void {
+    this.subscribers.delete(subscriber);
+    this.services.governor.countViewers(-1);
+    if (this.subscribers.size > 0) return;
+    clearInterval(this.#idle);
+    this.feed.off('frame', this.#onFrame);
+    this.#unwatch();
+    this.#current.free();
+    this.#onEmpty();
+  }
+
+  readonly #onFrame = (): void => {
+    this.#frameWaiting = true;
+    this.#idle.refresh();
+    this.#takeTurn(this.subscribers);
+  };
+
+  #takeTurn(subscribers: ReadonlySet<Subscriber>): void {
+    const { governor } = this.services;
+    const now = this.services.now();
+    if (!governor.beginTurn(now)) return;
+    const current = this.#current;
+    if (this.#frameWaiting && this.feed.frame) {
+      this.#frameWaiting = false;
+      if (current.load(this.feed.frame, now)) for (const subscriber of this.subscribers) subscriber.dropLayout();
+    }
+    const lambda = current.sharpen(LAMBDA[this.quality] * governor.strain, now);
+    const turn = { gate: current, stamp: ++this.#stamp, lambda, now };
+    // System calls leave the caches cold, so work between them costs several times as much. All writes come last.
+    for (const subscriber of subscribers) subscriber.prepare(turn);
+    for (const subscriber of subscribers) subscriber.flush();
+    for (const rendition of this.renditions.all()) rendition.endTurn();
+    governor.endTurn(now, this.services.now() - now);
   }
 }

@@ -45,12 +45,9 @@ export class MarginsAndCaptions {
     this.picture = picture;
   }
 
-  shows(captions: readonly Caption[]): boolean {
-    return this.#drawn === captions;
-  }
-
-  /** The bytes that change the screen to show these captions, and the picture's cells that they uncover. */
-  update(captions: readonly Caption[]): { chunks: Uint8Array[]; uncovered: readonly Rect[] | undefined } {
+  /** The bytes that make the screen show these captions, and the picture's cells that they uncover, if it does not. */
+  update(captions: readonly Caption[]): { chunks: Uint8Array[]; uncovered: readonly Rect[] | undefined } | undefined {
+    if (captions === this.#drawn) return undefined;
     const chunks: Uint8Array[] = this.#drawn ? [] : [this.#clear()];
     const drawn = this.#drawn ?? [];
     this.#drawn = captions;

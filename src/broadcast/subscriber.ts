@@ -4,27 +4,30 @@ import { MarginsAndCaptions } from './margins-and-captions.ts';
 import type { LoadGovernor } from './pacing/load-governor.ts';
 import { Pacer } from './pacing/pacer.ts';
 import { CURSOR_MARK, type FramePacket } from './rendition/frame-packet.ts';
-import type { Renditions } from './rendition/pool.ts';
+import type { RenditionPool } from './rendition/pool.ts';
 import type { Rendition, Turn } from './rendition/rendition.ts';
 import type { Caption, Meter, Subscription, SubscriptionOptions, SubscriptionStats, Viewport } from './subscription.ts';
-import type { WriteBatch } from './write-batch.ts';
 
-/** What a seat needs of its broadcast. */
-export interface SubscriberContext {
-  readonly renditions: Renditions;
+/** What all the broadcasts of a process share. */
+export interface SharedServices {
   readonly governor: LoadGovernor;
   readonly meter: Meter;
-  readonly courier: WriteBatch;
-  now(): number;
-  /** Paints the rendition for this turn, if it should be and has not been. */
-  paint(rendition: Rendition, turn: Turn): void;
-  /** Serves the seat soon, without waiting for the next frame. */
-  hurry(seat: Subscriber): void;
-  remove(seat: Subscriber): void;
+  /** Monotonic milliseconds. */
+  readonly now: () => number;
 }
 
-interface Place {
-  readonly surround: MarginsAndCaptions;
+/** What a subscriber needs of its broadcast. */
+export interface SubscriberContext {
+  readonly services: SharedServices;
+  readonly renditions: RenditionPool;
+  /** Gives the subscriber a turn soon, without waiting for the next frame. */
+  hurry(subscriber: Subscriber): void;
+  remove(subscriber: Subscriber): void;
+}
+
+/** What a viewer's screen shows, and how far it lags behind its rendition. */
+interface ScreenState {
+  readonly margins: MarginsAndCaptions;
   rendition: Rendition;
   /** The screen lacks the cells with this stamp or a later one. */
   from: number;
@@ -32,32 +35,40 @@ interface Place {
   owed: { row: number; before: number } | undefined;
 }
 
-// More than any film takes at any quality, so a higher allowance is as good as none.
+// No film takes more than this at any quality, so a higher allowance is as good as none.
 const PLENTY_BYTES_PER_CELL_SECOND = 300;
 const REPAY_OVER_FRAMES = 24;
 const NO_CHUNKS: readonly Uint8Array[] = [];
 
-/** Keeps one viewer's screen in step with a rendition. */
+/** Keeps one viewer's screen in step with a rendition. If anything throws, only that viewer is dropped. */
 export class Subscriber implements Subscription {
-  readonly #house: SubscriberContext;
+  readonly #broadcast: SubscriberContext;
+  readonly #services: SharedServices;
   readonly #options: SubscriptionOptions;
   readonly #pacer: Pacer;
   #view: Viewport;
   #captions: readonly Caption[] = [];
-  #place: Place | undefined;
+  #screen: ScreenState | undefined;
   #left = false;
 
-  constructor(house: SubscriberContext, options: SubscriptionOptions) {
-    this.#house = house;
+  // These four are what `prepare` leaves for `flush` to write, in this order.
+  #markBefore = false;
+  #chunks = NO_CHUNKS;
+  #packet: FramePacket | undefined;
+  #markAfter = false;
+
+  constructor(broadcast: SubscriberContext, options: SubscriptionOptions) {
+    this.#broadcast = broadcast;
+    this.#services = broadcast.services;
     this.#options = options;
     this.#view = options.view;
-    this.#pacer = new Pacer(options.marks !== 'none', house.now());
+    this.#pacer = new Pacer(options.marks !== 'none', this.#services.now());
   }
 
   setView(view: Viewport): void {
     this.#view = view;
-    this.unplace();
-    this.#house.hurry(this);
+    this.dropLayout();
+    this.#broadcast.hurry(this);
   }
 
   setCaptions(captions: readonly Caption[]): void {
@@ -65,91 +76,118 @@ export class Subscriber implements Subscription {
   }
 
   receipt(): void {
-    const lagMs = this.#pacer.receive(this.#house.now(), this.#house.governor.ownDelayMs);
-    if (lagMs !== undefined) this.#house.meter.lag(lagMs);
+    const { governor, meter, now } = this.#services;
+    const lagMs = this.#pacer.receive(now(), governor.ownDelayMs);
+    if (lagMs !== undefined) meter.lag(lagMs);
   }
 
   stats(): SubscriptionStats {
-    return this.#pacer.stats;
+    return { ...this.#pacer.stats };
   }
 
   leave(): number {
     if (!this.#left) {
       this.#left = true;
-      this.unplace();
-      this.#house.remove(this);
+      this.dropLayout();
+      this.#broadcast.remove(this);
     }
     return this.#pacer.outstandingMarks;
   }
 
   /** Forgets where the picture is, so that the next turn lays the screen out afresh. */
-  unplace(): void {
-    if (this.#place) this.#house.renditions.leave(this.#place.rendition);
-    this.#place = undefined;
+  dropLayout(): void {
+    if (this.#screen) this.#broadcast.renditions.leave(this.#screen.rendition);
+    this.#screen = undefined;
   }
 
-  /** Decides what to send on this turn, and leaves it with the courier. */
-  serve(turn: Turn): void {
+  /** Decides what to send on this turn. */
+  prepare(turn: Turn): void {
     if (this.#left) return;
     try {
-      this.#serve(turn);
+      const plenty = PLENTY_BYTES_PER_CELL_SECOND * (this.#screen?.rendition.cells ?? Infinity);
+      const { ownDelayMs } = this.#services.governor;
+      if (this.#pacer.takeTurn(this.#options.link.queuedBytes, plenty, ownDelayMs, turn.now)) this.#draw(turn);
+      else this.#skip(turn.now);
     } catch (error) {
-      this.fail(error);
+      this.#fail(error);
     }
   }
 
-  fail(error: unknown): void {
+  /** Writes what `prepare` decided on. */
+  flush(): void {
+    if (this.#left) return;
+    const { link, marks } = this.#options;
+    const packet = this.#packet;
+    const markInPacket = this.#markAfter && marks === 'cursor' && packet !== undefined;
+    try {
+      if (this.#markBefore) this.#mark();
+      if (packet) link.write(...this.#chunks, markInPacket ? packet.marked : packet.plain);
+      else if (this.#chunks.length > 0) link.write(...this.#chunks);
+      if (packet && link.queuedBytes > 0) packet.held = true;
+      if (this.#markAfter && !markInPacket) this.#mark();
+    } catch (error) {
+      this.#fail(error);
+    }
+    this.#markBefore = this.#markAfter = false;
+    this.#chunks = NO_CHUNKS;
+    this.#packet = undefined;
+  }
+
+  #mark(): void {
+    const { link, marks } = this.#options;
+    if (marks === 'cursor') link.write(CURSOR_MARK);
+    else link.mark?.();
+  }
+
+  #fail(error: unknown): void {
     if (this.#left) return;
     this.leave();
     this.#options.onFault(error);
   }
 
-  #serve(turn: Turn): void {
-    const cells = this.#place?.rendition.cells ?? Infinity;
-    const plenty = PLENTY_BYTES_PER_CELL_SECOND * cells;
-    if (!this.#pacer.takeTurn(this.#options.link.queuedBytes, plenty, this.#house.governor.ownDelayMs, turn.now)) {
-      this.#skip(turn.now);
-      return;
-    }
-    if (!this.#place) this.#layOut(turn);
-    const place = this.#place;
-    if (!place) return;
-    const bytesPerSecond = this.#bytesPerSecond(place.rendition.cells);
-    if (bytesPerSecond !== place.rendition.spec.bytesPerSecond) this.#changeRate(place, bytesPerSecond, turn);
-    this.#house.paint(place.rendition, turn);
-
-    const update = place.surround.shows(this.#captions) ? undefined : place.surround.update(this.#captions);
-    this.#send(update?.chunks ?? NO_CHUNKS, this.#catchUp(place, update?.uncovered), turn.now);
-  }
-
   #skip(now: number): void {
-    this.#house.meter.skipped();
+    this.#services.meter.skipped();
     if (this.#pacer.isStalled(now)) {
       this.leave();
       this.#options.onStall();
-    } else if (this.#pacer.takeProbe(now)) {
-      this.#mark();
+    } else {
+      this.#markBefore = this.#pacer.takeProbe(now);
     }
   }
 
+  #draw(turn: Turn): void {
+    if (!this.#screen) this.#layOut(turn);
+    const screen = this.#screen;
+    // The viewer may have left, or changed their view, on hearing of the layout.
+    if (!screen) return;
+    const bytesPerSecond = this.#bytesPerSecond(screen.rendition.cells);
+    if (bytesPerSecond !== screen.rendition.spec.bytesPerSecond) this.#changeRate(screen, bytesPerSecond, turn);
+    this.#paint(screen.rendition, turn);
+
+    const update = screen.margins.update(this.#captions);
+    this.#chunks = update?.chunks ?? NO_CHUNKS;
+    this.#packet = this.#catchUp(screen, update?.uncovered);
+    if (this.#packet || this.#chunks.length > 0) this.#account(turn.now);
+  }
+
   #bytesPerSecond(cells: number): number {
-    const allowed = Math.min(this.#pacer.allowance, this.#house.governor.ceiling);
+    const allowed = Math.min(this.#pacer.allowance, this.#services.governor.ceiling);
     return allowed < PLENTY_BYTES_PER_CELL_SECOND * cells ? allowed : Infinity;
   }
 
   #layOut({ gate }: Turn): void {
-    const { renditions } = this.#house;
+    const { renditions } = this.#broadcast;
     const { screen, footRows, colors, glyphs } = this.#view;
     const shape = renditions.shapeFor(gate.slide, this.#view);
+    const { cols, rows } = shape;
     const picture = {
-      col: (screen.cols - shape.cols) >> 1,
-      row: Math.max(0, screen.rows - footRows - shape.rows) >> 1,
-      cols: shape.cols,
-      rows: shape.rows,
+      col: (screen.cols - cols) >> 1,
+      row: Math.max(0, screen.rows - footRows - rows) >> 1,
+      cols,
+      rows,
     };
-    const bytesPerSecond = this.#bytesPerSecond(shape.cols * shape.rows);
-    const rendition = renditions.join({ shape, colors, glyphs, bytesPerSecond });
-    this.#place = { surround: new MarginsAndCaptions(this.#view, picture), rendition, from: 0, owed: undefined };
+    const rendition = renditions.join({ shape, colors, glyphs, bytesPerSecond: this.#bytesPerSecond(cols * rows) });
+    this.#screen = { margins: new MarginsAndCaptions(this.#view, picture), rendition, from: 0, owed: undefined };
     this.#options.onLayout(picture);
   }
 
@@ -157,63 +195,58 @@ export class Subscriber implements Subscription {
    * A whole repaint would choke a link that is slow already. But the two renditions show much the same, so the new
    * one's changes go straight over the old picture, and the cells that they miss follow a few rows at a time.
    */
-  #changeRate(place: Place, bytesPerSecond: number, { stamp }: Turn): void {
-    const { renditions } = this.#house;
-    const old = place.rendition;
-    const inStep = place.from > old.stamp;
-    place.rendition = renditions.join({ ...old.spec, bytesPerSecond }, inStep ? old : undefined);
+  #changeRate(screen: ScreenState, bytesPerSecond: number, { stamp }: Turn): void {
+    const { renditions } = this.#broadcast;
+    const old = screen.rendition;
+    const inStep = screen.from > old.stamp;
+    screen.rendition = renditions.join({ ...old.spec, bytesPerSecond }, inStep ? old : undefined);
     renditions.leave(old);
-    if (place.rendition.viewers > 1) {
-      place.from = Math.min(place.from, stamp);
-      place.owed = { row: 0, before: place.from };
+    if (screen.rendition.viewers > 1) {
+      screen.from = Math.min(screen.from, stamp);
+      screen.owed = { row: 0, before: screen.from };
     } else if (!inStep) {
-      place.from = 0;
-      place.owed = undefined;
+      screen.from = 0;
+      screen.owed = undefined;
     }
   }
 
-  #catchUp(place: Place, uncovered: readonly Rect[] | undefined): FramePacket | undefined {
-    const { rendition, surround, from, owed } = place;
+  /** The first subscriber of a turn to need a rendition paints it for all the others. */
+  #paint(rendition: Rendition, turn: Turn): void {
+    const { governor, meter, now } = this.#services;
+    if (!rendition.isBehind(turn) || !governor.mayPaint(rendition, turn.now)) return;
+    const start = now();
+    if (!rendition.paint(turn)) return;
+    const ms = now() - start;
+    governor.painted(rendition, ms, turn.now);
+    meter.encoded(ms);
+  }
+
+  /** The cells that bring the screen up to date with its rendition. */
+  #catchUp(screen: ScreenState, uncovered: readonly Rect[] | undefined): FramePacket | undefined {
+    const { rendition, margins, from, owed } = screen;
     if (from > rendition.stamp && !uncovered && !owed) return undefined;
     let old: Selection['old'];
     if (owed) {
-      const { cols, rows } = surround.picture;
+      const { cols, rows } = margins.picture;
       const band = Math.ceil(rows / REPAY_OVER_FRAMES);
       old = { rect: { col: 0, row: owed.row, cols, rows: band }, before: owed.before };
       owed.row += band;
-      if (owed.row >= rows) place.owed = undefined;
+      if (owed.row >= rows) screen.owed = undefined;
     }
-    place.from = Math.max(from, rendition.stamp + 1);
-    return rendition.packet({
-      from,
-      flush: surround.picture.col === 0,
-      shown: uncovered,
-      old,
-      hidden: surround.hidden,
-    });
+    screen.from = Math.max(from, rendition.stamp + 1);
+    return rendition.packet({ from, flush: margins.picture.col === 0, shown: uncovered, old, hidden: margins.hidden });
   }
 
-  #send(chunks: readonly Uint8Array[], packet: FramePacket | undefined, now: number): void {
-    if (!packet && chunks.length === 0) return;
-    const { link, marks } = this.#options;
-    const { courier, governor, meter } = this.#house;
-    let bytes = packet?.plain.length ?? 0;
-    for (const chunk of chunks) bytes += chunk.length;
+  /** Counts what is about to be written, and decides which marks go with it. */
+  #account(now: number): void {
+    const { governor, meter } = this.#services;
+    let bytes = this.#packet?.plain.length ?? 0;
+    for (const chunk of this.#chunks) bytes += chunk.length;
     governor.sent(bytes, now);
-    if (packet) meter.sent(bytes);
-
+    if (this.#packet) meter.sent(bytes);
     const spare = governor.hasSpareMarks(now);
-    if (this.#pacer.takeBareMark(spare, now)) this.#mark();
-    const marked = this.#pacer.send(bytes, packet !== undefined, governor.markIntervalMs, spare, now);
-    if (marked) governor.marked(now);
-    const markInPacket = marked && marks === 'cursor' && packet !== undefined;
-    const picture = markInPacket ? packet.marked : packet?.plain;
-    courier.post(this, link, !picture ? chunks : chunks.length === 0 ? [picture] : [...chunks, picture], packet);
-    if (marked && !markInPacket) this.#mark();
-  }
-
-  #mark(): void {
-    const { link, marks } = this.#options;
-    this.#house.courier.post(this, link, marks === 'cursor' ? [CURSOR_MARK] : 'mark');
+    this.#markBefore = this.#pacer.takeBareMark(spare, now);
+    this.#markAfter = this.#pacer.send(bytes, this.#packet !== undefined, governor.markIntervalMs, spare, now);
+    if (this.#markAfter) governor.marked(now);
   }
 }

@@ -1,6 +1,9 @@
 import type { Look } from '../terminal/drawing-modes.ts';
 import type { Rect, Size } from '../terminal/geometry.ts';
 
+export const QUALITIES = ['low', 'good', 'best'] as const;
+export type Quality = (typeof QUALITIES)[number];
+
 /** How one viewer wants the picture. */
 export interface Viewport extends Look {
   readonly screen: Size;
@@ -27,7 +30,10 @@ export interface FrameSink {
   mark?(): void;
 }
 
-/** What brings a receipt back: the terminal's answer to a cursor position request, `Link.mark`, or nothing. */
+/**
+ * A mark asks a client to answer once it has read all that came before, and the answer is a receipt. The mark is a
+ * cursor position request, or the protocol's own `FrameSink.mark`, or there is none.
+ */
 export type ReceiptKind = 'cursor' | 'link' | 'none';
 
 export interface SubscriptionOptions {
@@ -36,9 +42,9 @@ export interface SubscriptionOptions {
   readonly view: Viewport;
   /** The picture has its first place, or a new one: the moment to place captions around it. */
   readonly onLayout: (picture: Rect) => void;
-  /** Nothing has got through for a minute. The seat has been given up. */
+  /** Nothing has got through for a minute. The subscription has ended. */
   readonly onStall: () => void;
-  /** Serving the seat threw. It has been given up, and the other seats go on. */
+  /** Sending to this viewer threw. The subscription has ended, and the others go on. */
   readonly onFault: (error: unknown) => void;
 }
 
@@ -48,7 +54,7 @@ export interface SubscriptionStats {
   readonly bytesPerSecond: number;
 }
 
-/** One viewer's place at a broadcast. While it is held, nothing else may draw on that terminal. */
+/** One viewer's share in a broadcast. While it is held, nothing else may draw on that terminal. */
 export interface Subscription {
   /** Clears the screen and draws everything afresh. */
   setView(view: Viewport): void;
@@ -68,11 +74,3 @@ export interface Meter {
   lag(ms: number): void;
   encoded(ms: number): void;
 }
-
-export const NO_METER: Meter = { sent() {}, skipped() {}, lag() {}, encoded() {} };
-
-export const QUALITIES = ['low', 'good', 'best'] as const;
-export type Quality = (typeof QUALITIES)[number];
-
-/** The squared error that a byte must remove to be worth sending. */
-export const LAMBDA: Readonly<Record<Quality, number>> = { low: 220, good: 42, best: 7 };

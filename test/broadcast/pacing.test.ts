@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { cellsOf } from '../support/cells.ts';
-import { Theatre } from './theatre.ts';
+import { Simulation } from './simulation.ts';
 
 const MBIT = 125_000;
 
@@ -16,100 +16,100 @@ for (const [name, link, wanted] of [
   ['a long round trip', { roundTripMs: 600 }, { lagMs: 310, fps: 25 }],
 ]) {
   test(`a viewer behind ${name} stays live, and a fast one beside it misses nothing`, (t) => {
-    const theatre = new Theatre(t);
-    const [slow, fast] = [theatre.admit(link), theatre.admit()];
-    theatre.play(15);
+    const simulation = new Simulation(t);
+    const [slow, fast] = [simulation.admit(link), simulation.admit()];
+    simulation.play(15);
     assertLive(slow, 10, wanted);
     assertLive(fast, 14, { lagMs: 10, fps: 25, bytesPerSecond: 1.5 * MBIT });
   });
 }
 
 test('when a link drops the lag is soon back down, and when it recovers so does the picture', async (t) => {
-  const theatre = new Theatre(t);
-  const [viewer, fast] = [theatre.admit({ roundTripMs: 80 }), theatre.admit()];
-  theatre.play(4);
+  const simulation = new Simulation(t);
+  const [viewer, fast] = [simulation.admit({ roundTripMs: 80 }), simulation.admit()];
+  simulation.play(4);
   viewer.bytesPerSecond = MBIT / 2;
-  theatre.play(3 + 6);
+  simulation.play(3 + 6);
   assertLive(viewer, 6, { lagMs: 500, fps: 10 });
   viewer.bytesPerSecond = Infinity;
-  theatre.play(10);
+  simulation.play(10);
   assert.deepEqual(cellsOf(await viewer.screen()), cellsOf(await fast.screen()));
 });
 
 test('slow viewers share renditions', (t) => {
-  const theatre = new Theatre(t);
-  for (let i = 0; i < 60; i++) theatre.admit({ bytesPerSecond: MBIT * (0.3 + i / 60), roundTripMs: 20 + i });
-  theatre.play(5);
-  const before = theatre.encodes;
-  theatre.play(1);
-  assert.ok(theatre.encodes - before <= 12 * 25, `${theatre.encodes - before} encodes in a second`);
+  const simulation = new Simulation(t);
+  for (let i = 0; i < 60; i++) simulation.admit({ bytesPerSecond: MBIT * (0.3 + i / 60), roundTripMs: 20 + i });
+  simulation.play(5);
+  const before = simulation.encodes;
+  simulation.play(1);
+  assert.ok(simulation.encodes - before <= 12 * 25, `${simulation.encodes - before} encodes in a second`);
 });
 
 test('a viewer who returns no mark is paced by the socket, and never waits for one', (t) => {
-  const theatre = new Theatre(t);
-  const fast = theatre.admit({ mute: true });
-  const slow = theatre.admit({ marks: 'none', bytesPerSecond: MBIT, bufferBytes: 32_000 });
-  theatre.play(12);
+  const simulation = new Simulation(t);
+  const fast = simulation.admit({ mute: true });
+  const slow = simulation.admit({ marks: 'none', bytesPerSecond: MBIT, bufferBytes: 32_000 });
+  simulation.play(12);
   assertLive(fast, 11, { lagMs: 10, fps: 25 });
   assertLive(slow, 6, { lagMs: 600, fps: 10 });
 });
 
 test('a viewer who stops reading is sent little, and is given up after a minute', (t) => {
-  const theatre = new Theatre(t);
-  const viewer = theatre.admit();
-  theatre.play(2);
+  const simulation = new Simulation(t);
+  const viewer = simulation.admit();
+  simulation.play(2);
   viewer.bytesPerSecond = 0;
   const before = viewer.bytes;
-  theatre.play(58);
+  simulation.play(58);
   assert.equal(viewer.stalled, false);
-  theatre.play(4);
+  simulation.play(4);
   assert.equal(viewer.stalled, true);
   assert.ok(viewer.bytes - before < 200_000, `${viewer.bytes - before} bytes`);
 });
 
 test('forged receipts change nothing for others', (t) => {
-  const theatre = new Theatre(t);
-  const [forger, honest] = [theatre.admit({ bytesPerSecond: MBIT / 10, bufferBytes: 64_000 }), theatre.admit()];
+  const simulation = new Simulation(t);
+  const [forger, honest] = [simulation.admit({ bytesPerSecond: MBIT / 10, bufferBytes: 64_000 }), simulation.admit()];
   for (let frame = 0; frame < 100; frame++) {
-    theatre.show();
-    for (let i = 0; i < 50; i++) forger.seat.receipt();
+    simulation.show();
+    for (let i = 0; i < 50; i++) forger.subscription.receipt();
   }
   assertLive(honest, 3, { lagMs: 10, fps: 25 });
   assert.ok(forger.queuedBytes < 50_000, `${forger.queuedBytes} bytes queued`);
 });
 
 test('a bandwidth cap lowers everyone alike, and turns newcomers away last', (t) => {
-  const theatre = new Theatre(t, { maxBytesPerSecond: 8 * MBIT });
-  const crowd = Array.from({ length: 10 }, () => theatre.admit());
-  theatre.play(6);
+  const simulation = new Simulation(t, { maxBytesPerSecond: 8 * MBIT });
+  const crowd = Array.from({ length: 10 }, () => simulation.admit());
+  simulation.play(6);
   const rates = crowd.map((viewer) => viewer.figures(4).bytesPerSecond);
   assert.ok(Math.max(...rates) <= 0.8 * MBIT && Math.min(...rates) > 0.55 * MBIT, `${rates}`);
   assertLive(crowd[0], 4, { lagMs: 10, fps: 20 });
-  assert.equal(theatre.broadcaster.saturated, false);
-  while (theatre.spectators.length < 90) theatre.admit();
-  assert.equal(theatre.broadcaster.saturated, true);
+  assert.equal(simulation.broadcaster.saturated, false);
+  while (simulation.viewers.length < 90) simulation.admit();
+  assert.equal(simulation.broadcaster.saturated, true);
 });
 
 test('past capacity, everyone loses the same frames and some quality', (t) => {
-  const theatre = new Theatre(t);
-  const alone = theatre.admit();
-  theatre.play(2);
+  const simulation = new Simulation(t);
+  const alone = simulation.admit();
+  simulation.play(2);
   const bytesPerFrame = (viewer, seconds) => viewer.figures(seconds).bytesPerSecond / viewer.figures(seconds).fps;
   const atEase = bytesPerFrame(alone, 1);
-  const crowd = Array.from({ length: 12 }, () => theatre.admit({ writeMs: 5 }));
-  theatre.play(12);
+  const crowd = Array.from({ length: 12 }, () => simulation.admit({ writeMs: 5 }));
+  simulation.play(12);
   const rates = crowd.map((viewer) => viewer.figures(4).fps);
   assert.ok(Math.max(...rates) < 16 && Math.min(...rates) >= Math.max(...rates) - 0.5, `${rates}`);
   assert.ok(bytesPerFrame(crowd[0], 4) < atEase, `${bytesPerFrame(crowd[0], 4)} against ${atEase}`);
 });
 
 test('a crowd of slow viewers cannot swamp the process with receipts', (t) => {
-  const theatre = new Theatre(t);
-  const crowd = Array.from({ length: 700 }, () => theatre.admit({ cols: 16, rows: 5, bytesPerSecond: MBIT / 10 }));
+  const simulation = new Simulation(t);
+  const crowd = Array.from({ length: 700 }, () => simulation.admit({ cols: 16, rows: 5, bytesPerSecond: MBIT / 10 }));
   const marks = () => crowd.reduce((sum, viewer) => sum + viewer.marks, 0);
-  theatre.play(2);
+  simulation.play(2);
   const before = marks();
-  theatre.play(1);
+  simulation.play(1);
   assert.ok(marks() - before < 7_000, `${marks() - before} marks in a second`);
   assertLive(crowd.at(-1), 1, { lagMs: 1_500, fps: 3 });
 });

@@ -1,15 +1,15 @@
-import { RATE_STEP, snapRate } from '../rendition/ladder.ts';
+import { RATE_STEP, snapRate } from '../rendition/rate-control.ts';
 import type { Receipt } from './receipts.ts';
 
-// How far back the estimate of a link's rate looks.
+// The estimate of a link's rate looks about this far back.
 const MEMORY_MS = 600;
-// The share of that rate to use. The rest drains the queue that a cut leaves.
+// Only this share of that rate is used. The rest drains the queue that a scene cut leaves.
 const HEADROOM = 0.92;
 // A queue must stand this deep for this long before it is taken for a slow link rather than a hiccup.
 const QUEUE_MS = 70;
 const STANDING_MS = 300;
 const PLAINLY_QUEUED_MS = 400;
-// The time that a change needs to show its effect.
+// A change of rate needs this long to show its effect.
 const SETTLE_MS = 1_000;
 // Jitter makes a link look no faster than it is being used, so more is tried now and then: less often when it fails.
 const FIRST_TRY_MS = 4_000;
@@ -17,7 +17,7 @@ const LAST_TRY_MS = 32_000;
 
 /** The byte rate that one viewer's link can bear. */
 export class BandwidthEstimator {
-  /** On the ladder, or Infinity. */
+  /** A step of the ladder of rates, or Infinity. */
   bytesPerSecond = Infinity;
 
   #bytes = 0;

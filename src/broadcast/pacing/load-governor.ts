@@ -1,10 +1,10 @@
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
-import { snapRate } from '../rendition/ladder.ts';
+import { snapRate } from '../rendition/rate-control.ts';
 import type { Rendition } from '../rendition/rendition.ts';
 
 // Broadcasting may take this share of the process's time. The rest is for keys, receipts and newcomers.
 const BUSY_SHARE = 0.75;
-// One slow turn, from a collection or a busy machine, costs nobody a frame.
+// One slow turn, from a garbage collection or a busy machine, costs nobody a frame.
 const BUSY_GRACE_MS = 150;
 const REVIEW_MS = 1_000;
 const MOST_STRAIN = 6;
@@ -12,14 +12,14 @@ const MOST_STRAIN = 6;
 // Encoding may take this share. When renditions want more, those with the most work per viewer lose frames.
 const ENCODING_SHARE = 0.5;
 const ENCODING_MS_PER_TURN = 20;
-// A first guess, until a rendition has been timed.
+// This guess stands until a rendition has been timed.
 const MS_PER_CELL = 0.000_1;
 const NOMINAL_FRAME_MS = 1000 / 30;
 
 // First frames and captions come on top of the renditions' byte rates.
 const BANDWIDTH_SHARE = 0.93;
 const BANDWIDTH_GRACE_MS = 50;
-// The least that is still worth watching.
+// A picture with fewer bytes a second than this is not worth watching.
 const LEAST_BYTES_PER_VIEWER = 12_000;
 
 // Each receipt costs about as much as a frame, so a crowd is asked for fewer.
@@ -31,14 +31,14 @@ const QUICK_TURN_MS = 15;
 // Slow and new viewers are marked on every frame, while all marks together stay under this.
 const MARKS: Rate = { perSecond: 5_000, burst: 500 };
 
-interface Account {
+interface EncodingCost {
   costMs: number;
   paintedAt: number;
 }
 
 /** Shares the process's time and bandwidth evenly among its viewers. Times are monotonic milliseconds. */
 export class LoadGovernor {
-  /** Multiplies lambda: above 1 while the process cannot keep up. */
+  /** Lambda is multiplied by this. It is above 1, for coarser frames, while the process cannot keep up. */
   strain = 1;
   /** The byte rate that no viewer may exceed: a step of the ladder, or Infinity. */
   ceiling = Infinity;
@@ -57,7 +57,7 @@ export class LoadGovernor {
   #bytes = 0;
   #bytesPerSecond = 0;
 
-  readonly #accounts = new WeakMap<Rendition, Account>();
+  readonly #accounts = new WeakMap<Rendition, EncodingCost>();
   #turnEncodingMs = 0;
   /** The share of time that encoding may take for each of a rendition's viewers. */
   #sharePerViewer = Infinity;
@@ -91,10 +91,6 @@ export class LoadGovernor {
       this.#refused++;
       return false;
     }
-    return this.hasBandwidth(now);
-  }
-
-  hasBandwidth(now: number): boolean {
     return now >= this.#uplinkBusyUntil - BANDWIDTH_GRACE_MS;
   }
 
@@ -140,13 +136,13 @@ export class LoadGovernor {
 
   painted(rendition: Rendition, ms: number, now: number): void {
     const account = this.#account(rendition);
-    // Rises slowly, because a paint that another process interrupted says nothing of the next.
+    // The cost rises slowly, because a paint that another process interrupted says nothing of the next.
     account.costMs += (Math.min(ms, 3 * account.costMs) - account.costMs) / 8;
     account.paintedAt = now;
     this.#turnEncodingMs += ms;
   }
 
-  #account(rendition: Rendition): Account {
+  #account(rendition: Rendition): EncodingCost {
     let account = this.#accounts.get(rendition);
     if (!account) {
       account = { costMs: MS_PER_CELL * rendition.cells, paintedAt: -Infinity };

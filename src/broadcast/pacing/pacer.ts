@@ -1,5 +1,4 @@
 import { STALL_TIMEOUT_MS } from '../../terminal/connection.ts';
-import type { SubscriptionStats } from '../subscription.ts';
 import { BandwidthEstimator } from './bandwidth-estimator.ts';
 import { Receipts } from './receipts.ts';
 
@@ -13,7 +12,7 @@ const UNANSWERED_MARKS = 12;
 const PROBE_AFTER_MS = 2_000;
 // A mark behind a frame also times the frame, so a slow link is sent one ahead of a frame this often.
 const BARE_MARK_MS = 1_000;
-// A socket that holds this little is only catching its breath.
+// A socket that holds no more than this is not falling behind.
 const IDLE_SOCKET_BYTES = 1_024;
 const REVIEW_MS = 1_000;
 const TOO_MANY_SKIPS = 0.3;
@@ -23,9 +22,10 @@ const TOO_MANY_SKIPS = 0.3;
  * how much of a receipt's delay may be this process's doing.
  */
 export class Pacer {
+  readonly stats = { fps: 0, lagMs: null as number | null, bytesPerSecond: 0 };
   readonly #marks: boolean;
   readonly #receipts = new Receipts();
-  readonly #allowance = new BandwidthEstimator();
+  readonly #estimator = new BandwidthEstimator();
   #readyAt: number;
   #bareMarkAt = -Infinity;
 
@@ -35,9 +35,6 @@ export class Pacer {
   #frames = 0;
   #bytes = 0;
   #strugglingReviews = 0;
-  #fps = 0;
-  #bytesPerSecond = 0;
-  #lagMs: number | null = null;
 
   /** Without `marks`, only the socket paces the viewer. */
   constructor(marks: boolean, now: number) {
@@ -48,15 +45,11 @@ export class Pacer {
 
   /** A step of the ladder, or Infinity. */
   get allowance(): number {
-    return this.#allowance.bytesPerSecond;
+    return this.#estimator.bytesPerSecond;
   }
 
   get outstandingMarks(): number {
     return this.#receipts.outstanding;
-  }
-
-  get stats(): SubscriptionStats {
-    return { fps: this.#fps, lagMs: this.#lagMs, bytesPerSecond: this.#bytesPerSecond };
   }
 
   /** Whether to send this turn. `plenty` is a byte rate beyond which this viewer's picture gets no better. */
@@ -113,9 +106,9 @@ export class Pacer {
   receive(now: number, ownMs: number): number | undefined {
     const receipt = this.#receipts.received(now);
     if (!receipt) return undefined;
-    this.#allowance.measure(receipt, ownMs, now);
-    this.#lagMs = Math.round(receipt.roundTripMs - this.#receipts.baseMs / 2);
-    return this.#lagMs;
+    this.#estimator.measure(receipt, ownMs, now);
+    this.stats.lagMs = Math.round(receipt.roundTripMs - this.#receipts.baseMs / 2);
+    return this.stats.lagMs;
   }
 
   #mayMark(): boolean {
@@ -133,16 +126,16 @@ export class Pacer {
 
   #review(plenty: number, now: number): void {
     const seconds = (now - this.#reviewedAt) / 1000;
-    const lastBytesPerSecond = this.#bytesPerSecond;
-    this.#fps = Math.round(this.#frames / seconds);
-    this.#bytesPerSecond = Math.round(this.#bytes / seconds);
+    const lastBytesPerSecond = this.stats.bytesPerSecond;
+    this.stats.fps = Math.round(this.#frames / seconds);
+    this.stats.bytesPerSecond = Math.round(this.#bytes / seconds);
     this.#strugglingReviews = this.#skips > TOO_MANY_SKIPS * this.#turns ? this.#strugglingReviews + 1 : 0;
 
     // Receipts measure a link far better, so the skips decide only where there are none.
     if (this.#strugglingReviews >= 2 && this.#receipts.lastReceiptAt === undefined) {
-      this.#allowance.lower((lastBytesPerSecond + this.#bytesPerSecond) / 2, now);
+      this.#estimator.lower((lastBytesPerSecond + this.stats.bytesPerSecond) / 2, now);
     } else if (this.#skips === 0) {
-      this.#allowance.raise(plenty, now);
+      this.#estimator.raise(plenty, now);
     }
     this.#reviewedAt = now;
     this.#turns = this.#skips = this.#frames = this.#bytes = 0;

@@ -10,7 +10,7 @@ export interface Receipt {
   readonly busyMs: number;
 }
 
-interface Mark {
+interface SentMark {
   readonly sentAt: number;
   readonly bytes: number;
   readonly firstByteAt: number;
@@ -29,7 +29,7 @@ export class Receipts {
   lastReceiptAt: number | undefined;
   lastMarkAt = -Infinity;
 
-  #marks: Mark[] = [];
+  #marks: SentMark[] = [];
   #unmarkedBytes = 0;
   #firstByteAt = 0;
   #probed = false;
@@ -70,7 +70,7 @@ export class Receipts {
     this.lastMarkAt = now;
   }
 
-  /** Undefined for a receipt that tells nothing. */
+  /** Returns undefined for a receipt that tells nothing. */
   received(now: number): Receipt | undefined {
     const mark = this.#marks.shift();
     if (!mark) return undefined;

@@ -1,10 +1,16 @@
 import type { Frame } from '../../media/frame.ts';
 import { fit, type Shape, shapeAt } from '../../picture/fit.ts';
 import type { Viewport } from '../subscription.ts';
-import { chooseWidth } from './ladder.ts';
+import { stepBelow } from './rate-control.ts';
 import { Rendition, type RenditionSpec } from './rendition.ts';
 
-// To share a rendition, a viewer gives up at most the rest of the width that would fit their screen.
+// Each viewer gets exactly the width that fits, until those add up to about two milliseconds of encoding a frame.
+const EXACT_CELLS = 20_000;
+const EXACT_WIDTHS = 3;
+// After that, widths come in steps so that viewers can share them. 80 and 120 columns are steps.
+const WIDTH_STEP = 1.5 ** (1 / 3);
+const WIDTH_ANCHOR = 80;
+// A shared picture is at least this share of the width that would fit the viewer's screen.
 const LEAST_WIDTH_SHARE = 0.855;
 
 function keyOf({ shape, colors, glyphs, bytesPerSecond }: RenditionSpec): string {
@@ -12,7 +18,7 @@ function keyOf({ shape, colors, glyphs, bytesPerSecond }: RenditionSpec): string
 }
 
 /** The renditions of one broadcast. Each lasts as long as it has viewers. */
-export class Renditions {
+export class RenditionPool {
   readonly #byKey = new Map<string, Rendition>();
 
   all(): Iterable<Rendition> {
@@ -24,13 +30,17 @@ export class Renditions {
     // The terminals that use cp437 wrap as soon as the last column is written.
     const cols = glyphs === 'cp437' ? Math.max(1, screen.cols - 1) : screen.cols;
     const exact = fit(film, { cols, rows: Math.max(1, screen.rows - footRows) }, glyphs);
-    const offers = [...this.all()].map(({ spec, cells }) => ({
-      cols: spec.shape.cols,
-      cells,
-      suits: spec.colors === colors && spec.glyphs === glyphs,
-    }));
+    const running = [...this.all()];
+    const cells = running.reduce((sum, rendition) => sum + rendition.cells, exact.cols * exact.rows);
+    if (running.length < EXACT_WIDTHS || cells <= EXACT_CELLS) return exact;
+
     const leastCols = Math.ceil(LEAST_WIDTH_SHARE * fit(film, screen, glyphs).cols);
-    const width = chooseWidth({ cols: exact.cols, cells: exact.cols * exact.rows }, leastCols, offers);
+    const near = running
+      .filter(({ spec }) => spec.colors === colors && spec.glyphs === glyphs)
+      .map(({ spec }) => spec.shape.cols)
+      .filter((width) => width >= leastCols && width <= exact.cols);
+    const step = Math.round(stepBelow(exact.cols + 0.5, WIDTH_ANCHOR, WIDTH_STEP));
+    const width = near.length > 0 ? Math.max(...near) : Math.min(exact.cols, Math.max(step, leastCols, 1));
     return width === exact.cols ? exact : shapeAt(film, width, glyphs);
   }
 

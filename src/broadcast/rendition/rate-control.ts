@@ -1,15 +1,30 @@
+/** Only viewers with the same byte rate can share a rendition, so rates form a ladder with this ratio between steps. */
+export const RATE_STEP = 2 ** (1 / 4);
+const LOWEST_BYTES_PER_SECOND = 2_000;
+
 // Bytes fall roughly as this power of lambda.
 const BYTES_EXPONENT = 0.6;
 const MOST_LAMBDA = 100_000;
 // Below this many bytes for each cell of each frame, fewer and better frames look better.
 const THIN_BYTES_PER_CELL = 1.2;
 const LEAST_FPS = 12;
-// A cut may take this many frames' worth. What follows it pays that back.
+// A scene cut may take the bytes of this many frames. Each frame after it repays a share of the debt.
 const BURST_FRAMES = 2;
 const REPAID_SHARE = 0.4;
 // Credit is capped, because a link cannot save up its idle time.
 const MOST_CREDIT_MS = 30;
 const MOST_DEBT_MS = 120;
+
+/** The highest step of `anchor * step ** n` that is at most `value`. */
+export function stepBelow(value: number, anchor: number, step: number): number {
+  return anchor * step ** Math.floor(Math.log(value / anchor) / Math.log(step) + 1e-9);
+}
+
+/** The highest byte rate on the ladder that is at most this one, or else the lowest. */
+export function snapRate(bytesPerSecond: number): number {
+  const lowest = LOWEST_BYTES_PER_SECOND;
+  return Math.floor(stepBelow(Math.max(bytesPerSecond + 1, lowest), lowest, RATE_STEP));
+}
 
 /** Holds a rendition to a byte rate, by its lambda and then by its frame rate. */
 export class RateControl {
@@ -52,7 +67,7 @@ export class RateControl {
     this.#debtBytes = debt + bytes;
     this.#spentAt = now;
     const owed = REPAID_SHARE * (this.#debtBytes - this.#targetBytes);
-    // Half a step, because a fine frame leaves the next one less to do, and a full step would swing.
+    // Only part of the correction is made, because a fine frame leaves the next one less to do, and all of it would swing.
     this.#aim(Math.max(bytes, this.#targetBytes / 3), Math.max(this.#targetBytes - owed, this.#targetBytes / 2), 0.3);
   }
 

@@ -10,7 +10,7 @@ const MARK = Buffer.from('\x1b[6n');
 const FILM = Array.from({ length: 50 }, (_, i) => scenery(160, 90, Math.abs(i - 25) / 10, 60));
 
 /** Carries `bytesPerSecond`, through a buffer that takes all that it is given unless `bufferBytes` is set. */
-export class Spectator {
+export class SimulatedViewer {
   bytesPerSecond;
   queuedBytes = 0;
   bytes = 0;
@@ -22,18 +22,18 @@ export class Spectator {
   picture;
   stalled = false;
   fault;
-  #theatre;
+  #simulation;
   #options;
   #inFlight = [];
   #receiptsAt = [];
   #arrived = [];
 
-  constructor(theatre, options) {
+  constructor(simulation, options) {
     const { cols = 80, rows = 24, colors = 'truecolor', glyphs = 'half', footRows = 0, marks = 'cursor' } = options;
-    [this.#theatre, this.#options] = [theatre, options];
+    [this.#simulation, this.#options] = [simulation, options];
     this.bytesPerSecond = options.bytesPerSecond ?? Infinity;
     this.view = { screen: { cols, rows }, footRows, colors, glyphs };
-    this.seat = theatre.broadcaster.seat(theatre.feed, options.quality ?? 'good', {
+    this.subscription = simulation.broadcaster.subscribe(simulation.feed, options.quality ?? 'good', {
       link: this,
       marks,
       view: this.view,
@@ -48,12 +48,12 @@ export class Spectator {
     this.lastChunks = chunks;
     this.bytes += bytes.length;
     if (bytes.includes(MARK)) this.marks++;
-    this.#inFlight.push({ bytes, left: bytes.length, sentAt: this.#theatre.now });
-    this.#theatre.now += this.#options.writeMs ?? 0;
+    this.#inFlight.push({ bytes, left: bytes.length, sentAt: this.#simulation.now });
+    this.#simulation.now += this.#options.writeMs ?? 0;
   }
 
   carry(ms) {
-    const { now } = this.#theatre;
+    const { now } = this.#simulation;
     const { roundTripMs = 0, bufferBytes = Infinity, mute = false } = this.#options;
     let room = (this.bytesPerSecond * ms) / 1000;
     while (room > 0 && this.#inFlight.length > 0) {
@@ -67,12 +67,12 @@ export class Spectator {
       if (!mute && write.bytes.includes(MARK)) this.#receiptsAt.push(now + roundTripMs);
     }
     this.queuedBytes = Math.max(0, this.#inFlight.reduce((sum, { left }) => sum + left, 0) - bufferBytes);
-    for (; this.#receiptsAt[0] <= now; this.#receiptsAt.shift()) this.seat.receipt();
+    for (; this.#receiptsAt[0] <= now; this.#receiptsAt.shift()) this.subscription.receipt();
   }
 
   /** Over the last few seconds. */
   figures(seconds) {
-    const recent = this.arrivals.filter(({ at, bytes }) => at > this.#theatre.now - 1000 * seconds && bytes > 8);
+    const recent = this.arrivals.filter(({ at, bytes }) => at > this.#simulation.now - 1000 * seconds && bytes > 8);
     return {
       fps: recent.length / seconds,
       lagMs: Math.max(...recent.map(({ lagMs }) => lagMs)),
@@ -88,11 +88,11 @@ export class Spectator {
   }
 }
 
-export class Theatre {
+export class Simulation {
   now = 1_000;
   encodes = 0;
   feed = new PuppetFeed();
-  spectators = [];
+  viewers = [];
   #frames = 0;
 
   constructor(t, options = {}) {
@@ -103,8 +103,8 @@ export class Theatre {
   }
 
   admit(options = {}) {
-    this.spectators.push(new Spectator(this, options));
-    return this.spectators.at(-1);
+    this.viewers.push(new SimulatedViewer(this, options));
+    return this.viewers.at(-1);
   }
 
   /** One frame's time: the film's next frame, unless another is given. */
@@ -114,7 +114,7 @@ export class Theatre {
     this.feed.emit('frame', frame);
     do {
       this.now += TICK_MS;
-      for (const spectator of this.spectators) spectator.carry(TICK_MS);
+      for (const viewer of this.viewers) viewer.carry(TICK_MS);
     } while (this.now < end);
   }
 
