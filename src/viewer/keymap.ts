@@ -1,10 +1,10 @@
 import { MAX_VOLUME } from '../screening/config.ts';
-import type { Player } from '../screening/playback/player.ts';
-import { nextSpeed } from '../time/speed.ts';
+import type { PlaybackCommand, PlaybackLevels, Player } from '../screening/playback/player.ts';
+import { errorMessage } from '../terminal/safe-text.ts';
 import { speedLabel } from './overlay/status-line.ts';
 
 type Tell = (text: string) => void;
-type Control = (player: Player, tell: Tell) => void;
+type Control = readonly [command: PlaybackCommand, describe?: (levels: PlaybackLevels) => string];
 
 export const SHORT_SEEK_SECONDS = 5;
 const LONG_SEEK_SECONDS = 60;
@@ -16,49 +16,28 @@ export function nextVolume(percent: number, direction: 1 | -1): number {
 }
 
 function seek(seconds: number): Control {
-  return ({ transport }) => transport.seek({ unit: 'seconds', value: seconds, relative: true });
+  return [{ type: 'seek', to: { unit: 'seconds', value: seconds, relative: true } }];
 }
 
-function changeSpeed(direction: 1 | -1): Control {
-  return ({ feed, transport }, tell) => {
-    const speed = nextSpeed(feed.status().speed, direction);
-    transport.setSpeed(speed);
-    tell(`Speed ${speedLabel(speed)}`);
-  };
-}
-
-function changeVolume(direction: 1 | -1): Control {
-  return ({ transport }, tell) => {
-    const next = nextVolume(transport.settings().volume, direction);
-    transport.setVolume(next);
-    transport.setMuted(false);
-    tell(`Volume ${next}%`);
-  };
-}
+const saySpeed = ({ speed }: PlaybackLevels): string => `Speed ${speedLabel(speed)}`;
+const sayVolume = ({ volume }: PlaybackLevels): string => `Volume ${volume}%`;
 
 const CONTROLS = new Map<string, Control>([
-  [' ', ({ feed, transport }) => (feed.status().state === 'playing' ? transport.pause() : transport.play())],
+  [' ', [{ type: 'toggle-pause' }]],
   ['left', seek(-SHORT_SEEK_SECONDS)],
   ['right', seek(SHORT_SEEK_SECONDS)],
   ['down', seek(-LONG_SEEK_SECONDS)],
   ['up', seek(LONG_SEEK_SECONDS)],
-  [',', ({ transport }) => transport.step(-1)],
-  ['.', ({ transport }) => transport.step(1)],
-  ['[', changeSpeed(-1)],
-  [']', changeSpeed(1)],
-  ['r', ({ feed, transport }) => transport.setSpeed(-feed.status().speed)],
-  ['<', ({ transport }) => transport.previous()],
-  ['>', ({ transport }) => transport.next()],
-  ['9', changeVolume(-1)],
-  ['0', changeVolume(1)],
-  [
-    'm',
-    ({ transport }, tell) => {
-      const muted = !transport.settings().muted;
-      transport.setMuted(muted);
-      tell(muted ? 'Sound off' : 'Sound on');
-    },
-  ],
+  [',', [{ type: 'step', frames: -1 }]],
+  ['.', [{ type: 'step', frames: 1 }]],
+  ['[', [{ type: 'adjust-speed', direction: -1 }, saySpeed]],
+  [']', [{ type: 'adjust-speed', direction: 1 }, saySpeed]],
+  ['r', [{ type: 'reverse' }]],
+  ['<', [{ type: 'previous' }]],
+  ['>', [{ type: 'next' }]],
+  ['9', [{ type: 'adjust-volume', direction: -1 }, sayVolume]],
+  ['0', [{ type: 'adjust-volume', direction: 1 }, sayVolume]],
+  ['m', [{ type: 'toggle-mute' }, ({ muted }) => (muted ? 'Sound off' : 'Sound on')]],
 ]);
 
 export function isControl(key: string): boolean {
@@ -71,10 +50,10 @@ export function isSoundControl(key: string): boolean {
 
 /** Works the player by one key. What it cannot do, such as a seek in a live stream, it tells the viewer. */
 export function control(player: Player, key: string, tell: Tell): void {
-  try {
-    CONTROLS.get(key)?.(player, tell);
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    tell(error.message);
-  }
+  const [command, describe] = CONTROLS.get(key) ?? [];
+  if (!command) return;
+  player.send(command).then(
+    (levels) => describe && tell(describe(levels)),
+    (error: unknown) => tell(errorMessage(error)),
+  );
 }

@@ -117,3 +117,15 @@ test('a window beyond the largest size is drawn on as the largest, without scrol
   await until(() => viewer.pixels({ x: 0, y: 100, width: 640, height: 200 }).some((value) => value > 200), 'a picture');
   assert.equal(viewer.lines().slice(200).join('').trim(), '');
 });
+
+test('with workers, each of several quick keys builds on the one before', async (t) => {
+  const server = await startServer(t, [await countingClip({ seconds: 120 }), '--workers', '2']);
+  const viewer = server.join('telnet');
+  await viewer.shows('watching');
+  viewer.send('p');
+  await viewer.shows('Your own screening');
+  viewer.send(']]]');
+  await viewer.shows('► 2x');
+  viewer.send('999');
+  await viewer.shows('Volume 70%');
+});
