@@ -13,7 +13,7 @@ const ALLOWED = {
   media: ['time/', 'terminal/'],
   picture: ['terminal/', 'media/frame.ts'],
   screening: ['media/', 'time/', 'terminal/'],
-  broadcast: ['screening/', 'picture/', 'time/', 'terminal/', 'media/frame.ts'],
+  broadcast: ['screening/', 'picture/encoder.ts', 'time/', 'terminal/', 'media/frame.ts'],
   viewer: VIEWER_AND_BELOW,
   listeners: ['time/', 'terminal/'],
   booth: VIEWER_AND_BELOW,

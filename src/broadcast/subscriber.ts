@@ -1,4 +1,4 @@
-import type { Selection } from '../picture/canvas.ts';
+import type { Selection } from '../picture/encoder.ts';
 import type { Rect } from '../terminal/geometry.ts';
 import { MarginsAndCaptions } from './margins-and-captions.ts';
 import type { LoadGovernor } from './pacing/load-governor.ts';

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import type { Frame } from '../media/frame.ts';
 
 /** An address in the kernel's memory. */
 export type Pointer = number;
@@ -9,9 +10,8 @@ interface Kernel {
   allocate(bytes: number): Pointer;
   release(start: Pointer): void;
   difference(a: Pointer, b: Pointer, bytes: number): number;
-  createCanvas(cols: number, height: number, colors: number, glyphs: number): Pointer;
-  copyCanvas(to: Pointer, from: Pointer): void;
-  freeCanvas(canvas: Pointer): void;
+  createCanvas(cols: number, height: number, colors: number, ...glyphSet: (number | boolean)[]): Pointer;
+  copyCanvas(to: Pointer, from: Pointer): Pointer;
   paint(canvas: Pointer, rgb: Pointer, width: number, height: number, lambda: number, stamp: number): void;
   clearRules(canvas: Pointer, before: number): Pointer;
   emit(canvas: Pointer, firstRow: number, endRow: number, from: number, flush: boolean, ruled: boolean): number;
@@ -24,7 +24,7 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Kernel };
 };
 
-// The same path from src/picture and from dist/picture.
+// This is the same path from src/picture and from dist/picture.
 const binary = readFileSync(new URL('../../dist/kernel.wasm', import.meta.url));
 
 export const kernel: Kernel = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
@@ -32,4 +32,32 @@ export const kernel: Kernel = new WebAssembly.Instance(new WebAssembly.Module(bi
 /** A window on the kernel's memory. It goes dead when the memory grows, so use it before the next call. */
 export function memoryAt(start: Pointer, bytes: number): Uint8Array {
   return new Uint8Array(kernel.memory.buffer, start, bytes);
+}
+
+/** A frame held in the kernel's memory, where any number of encoders can paint from it. It starts black. */
+export class InputFrame {
+  readonly width: number;
+  readonly height: number;
+  rgb: Pointer;
+  #previous: Pointer;
+
+  constructor({ width, height }: Pick<Frame, 'width' | 'height'>) {
+    this.width = width;
+    this.height = height;
+    this.rgb = kernel.allocate(3 * width * height);
+    this.#previous = kernel.allocate(3 * width * height);
+  }
+
+  /** Takes a frame of the same size, and returns how far it differs from the last, as a mean in levels. */
+  load(frame: Frame): number {
+    const bytes = 3 * this.width * this.height;
+    [this.rgb, this.#previous] = [this.#previous, this.rgb];
+    memoryAt(this.rgb, bytes).set(frame.rgb.subarray(0, bytes));
+    return kernel.difference(this.rgb, this.#previous, bytes);
+  }
+
+  free(): void {
+    kernel.release(this.rgb);
+    kernel.release(this.#previous);
+  }
 }

@@ -1,6 +1,6 @@
 import type { Charset } from './charset.ts';
 import type { TerminalInfo } from './connection.ts';
-import type { ColorMode, GlyphSet, Look } from './drawing-modes.ts';
+import { type ColorMode, GLYPH_SPECS, type GlyphSet, type Look } from './drawing-modes.ts';
 import { type Encoding, provenEncoding, type Replies } from './identity-query.ts';
 
 /** How to draw on one terminal. */
@@ -124,7 +124,7 @@ function bestGlyphs(colors: ColorMode, encoding: Encoding | 'cp437'): GlyphSet {
 
 /** Glyphs that need no UTF-8 may have been picked to be rid of it, so beside them text uses it only on evidence. */
 function charsetFor(glyphs: GlyphSet, known: Encoding | undefined): Charset {
-  if (glyphs === 'cp437') return 'cp437';
-  if (glyphs === 'half' || glyphs === 'quadrant') return 'utf8';
+  const { charset } = GLYPH_SPECS[glyphs];
+  if (charset !== 'ascii') return charset;
   return known === 'utf8' || known === 'wide' ? 'utf8' : 'ascii';
 }

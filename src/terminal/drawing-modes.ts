@@ -1,8 +1,30 @@
+import type { Charset } from './charset.ts';
+
 export const COLOR_MODES = ['truecolor', '256', '16', 'mono'] as const;
 export type ColorMode = (typeof COLOR_MODES)[number];
 
-export const GLYPH_SETS = ['half', 'quadrant', 'spaces', 'cp437', 'ascii'] as const;
-export type GlyphSet = (typeof GLYPH_SETS)[number];
+/** What a glyph set draws with, and what it needs of a terminal. */
+export interface GlyphSetSpec {
+  /** The parts of a cell, across and down, that can each take either of its two colours. */
+  readonly grid: readonly [across: number, down: number];
+  /** Whether lightness is drawn by the boldness of letters on black. */
+  readonly letters?: boolean;
+  readonly charset: Charset;
+  /** Whether the terminals that use it wrap as soon as the last column is written. */
+  readonly wrapsEarly?: boolean;
+}
+
+const TABLE = {
+  half: { grid: [1, 2], charset: 'utf8' },
+  quadrant: { grid: [2, 2], charset: 'utf8' },
+  spaces: { grid: [1, 1], charset: 'ascii' },
+  cp437: { grid: [1, 2], charset: 'cp437', wrapsEarly: true },
+  ascii: { grid: [1, 1], charset: 'ascii', letters: true },
+} as const satisfies Record<string, GlyphSetSpec>;
+
+export type GlyphSet = keyof typeof TABLE;
+export const GLYPH_SPECS: Readonly<Record<GlyphSet, GlyphSetSpec>> = TABLE;
+export const GLYPH_SETS = Object.keys(TABLE) as readonly GlyphSet[];
 
 /** How a picture is drawn. */
 export interface Look {

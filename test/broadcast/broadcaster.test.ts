@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { snapRate } from '../../src/broadcast/rendition/rate-control.ts';
-import { fit } from '../../src/picture/fit.ts';
+import { fit } from '../../src/picture/shape.ts';
 import { COLOR_MODES } from '../../src/terminal/drawing-modes.ts';
 import { cellsOf } from '../support/cells.ts';
 import { areaAverage, fidelity, frameOf, scenery } from '../support/frames.ts';

@@ -1,6 +1,5 @@
 import type { Frame } from '../../media/frame.ts';
-import { FINEST_LAMBDA } from '../../picture/canvas.ts';
-import { KernelFrame } from '../../picture/kernel-frame.ts';
+import { FINEST_LAMBDA, InputFrame } from '../../picture/encoder.ts';
 
 // Shown until the first frame comes.
 const BLANK = { width: 16, height: 9 };
@@ -14,7 +13,7 @@ const SHARPEN_STEP = 6;
 
 /** The frame that a broadcast is showing, and how long it has stood still. */
 export class CurrentFrame {
-  slide = new KernelFrame(BLANK);
+  slide = new InputFrame(BLANK);
   /** Rises whenever the slide differs at all. */
   version = 0;
   /** The usual time between frames. */
@@ -27,7 +26,7 @@ export class CurrentFrame {
     const resized = frame.width !== this.slide.width || frame.height !== this.slide.height;
     if (resized) {
       this.slide.free();
-      this.slide = new KernelFrame(frame);
+      this.slide = new InputFrame(frame);
     }
     const change = this.slide.load(frame);
     if (change > 0 || resized) this.version++;

@@ -1,5 +1,6 @@
 import type { Frame } from '../../media/frame.ts';
-import { fit, type Shape, shapeAt } from '../../picture/fit.ts';
+import { fit, type Shape, shapeAt } from '../../picture/encoder.ts';
+import { GLYPH_SPECS } from '../../terminal/drawing-modes.ts';
 import type { Viewport } from '../subscription.ts';
 import { stepBelow } from './rate-control.ts';
 import { Rendition, type RenditionSpec } from './rendition.ts';
@@ -27,8 +28,7 @@ export class RenditionPool {
 
   /** The size at which to show a film in a view: all that fits, or a little less when that saves an encode. */
   shapeFor(film: Pick<Frame, 'width' | 'height'>, { screen, footRows, colors, glyphs }: Viewport): Shape {
-    // The terminals that use cp437 wrap as soon as the last column is written.
-    const cols = glyphs === 'cp437' ? Math.max(1, screen.cols - 1) : screen.cols;
+    const cols = GLYPH_SPECS[glyphs].wrapsEarly ? Math.max(1, screen.cols - 1) : screen.cols;
     const exact = fit(film, { cols, rows: Math.max(1, screen.rows - footRows) }, glyphs);
     const running = [...this.all()];
     const cells = running.reduce((sum, rendition) => sum + rendition.cells, exact.cols * exact.rows);

@@ -1,5 +1,4 @@
-import { Canvas, type Selection } from '../../picture/canvas.ts';
-import type { Shape } from '../../picture/fit.ts';
+import { createEncoder, type Encoder, type Selection, type Shape } from '../../picture/encoder.ts';
 import type { Look } from '../../terminal/drawing-modes.ts';
 import type { CurrentFrame } from './current-frame.ts';
 import { type FramePacket, PacketPool } from './frame-packet.ts';
@@ -20,6 +19,7 @@ export interface Turn {
   readonly now: number;
 }
 
+// A frame that overshoots the byte rate is painted again, more coarsely, up to this many times.
 const REPAINTS = 3;
 
 /** The film at one size, look and byte rate, encoded once for all who watch it so. */
@@ -30,9 +30,8 @@ export class Rendition {
   /** The turn on which it was last painted. */
   stamp = 0;
 
-  readonly #canvas: Canvas;
-  /** Under a byte rate: what holds it, and the canvas as it was, to go back to after too costly a frame. */
-  readonly #limit: { thrift: RateControl; before: Canvas } | undefined;
+  readonly #encoder: Encoder;
+  readonly #rateControl: RateControl | undefined;
   readonly #packets = new Map<number | string, FramePacket | undefined>();
   readonly #packer = new PacketPool();
   #version = -1;
@@ -42,38 +41,36 @@ export class Rendition {
   constructor(spec: RenditionSpec, parent?: Rendition) {
     this.spec = spec;
     this.cells = spec.shape.cols * spec.shape.rows;
-    this.#canvas = new Canvas(spec.shape, spec);
-    if (spec.bytesPerSecond < Infinity) {
-      this.#limit = { thrift: new RateControl(spec.bytesPerSecond, this.cells), before: new Canvas(spec.shape, spec) };
-    }
+    this.#encoder = createEncoder(spec.shape, spec);
+    if (spec.bytesPerSecond < Infinity) this.#rateControl = new RateControl(spec.bytesPerSecond, this.cells);
     if (parent) {
-      this.#canvas.copy(parent.#canvas);
+      this.#encoder.copy(parent.#encoder);
       this.stamp = parent.stamp;
     }
   }
 
   /** Whether painting could change anything. */
   isBehind({ gate, stamp, lambda }: Turn): boolean {
-    return stamp > this.stamp && (gate.version !== this.#version || lambda < this.#lambda);
+    return stamp > this.stamp && (gate.version !== this.#version || lambda < this.#lambda || !!this.#encoder.busy);
   }
 
   /** Returns false when the byte rate leaves this frame out. */
   paint({ gate, stamp, lambda: least, now }: Turn): boolean {
-    const limit = this.#limit;
-    let lambda = limit ? limit.thrift.plan(least, gate.frameMs, now) : least;
+    const rate = this.#rateControl;
+    let lambda = rate ? rate.plan(least, gate.frameMs, now) : least;
     if (lambda === undefined) return false;
-    limit?.before.copy(this.#canvas);
-    this.#canvas.paint(gate.slide, lambda, stamp);
+    const undo = rate && this.#encoder.checkpoint?.();
+    this.#encoder.paint(gate.slide, lambda, stamp);
 
-    if (limit) {
-      let bytes = this.#canvas.emit({ from: stamp, flush: true }).length;
-      for (let repaints = 0; bytes > limit.thrift.mostBytes && repaints < REPAINTS; repaints++) {
-        lambda = limit.thrift.coarsen(bytes);
-        this.#canvas.copy(limit.before);
-        this.#canvas.paint(gate.slide, lambda, stamp);
-        bytes = this.#canvas.emit({ from: stamp, flush: true }).length;
+    if (rate) {
+      let bytes = this.#encoder.emit({ from: stamp, flush: true }).length;
+      for (let repaints = 0; undo && bytes > rate.mostBytes && repaints < REPAINTS; repaints++) {
+        lambda = rate.coarsen(bytes);
+        undo();
+        this.#encoder.paint(gate.slide, lambda, stamp);
+        bytes = this.#encoder.emit({ from: stamp, flush: true }).length;
       }
-      limit.thrift.spend(bytes, now);
+      rate.spend(bytes, now);
     }
     this.stamp = stamp;
     this.#version = gate.version;
@@ -86,7 +83,7 @@ export class Rendition {
   packet(selection: Selection): FramePacket | undefined {
     const { from, flush, shown, old, hidden } = selection;
     const key = shown || old || hidden ? JSON.stringify(selection) : 2 * from + Number(flush);
-    if (!this.#packets.has(key)) this.#packets.set(key, this.#packer.pack(this.#canvas.emit(selection)));
+    if (!this.#packets.has(key)) this.#packets.set(key, this.#packer.pack(this.#encoder.emit(selection)));
     return this.#packets.get(key);
   }
 
@@ -98,7 +95,6 @@ export class Rendition {
   }
 
   free(): void {
-    this.#canvas.free();
-    this.#limit?.before.free();
+    this.#encoder.free();
   }
 }

@@ -1,17 +1,12 @@
 import { BLACK } from './color';
 import { FULL, SPACE } from './glyphs';
+import { allocate } from './memory';
 
-// In the order of COLOR_MODES and GLYPH_SETS in terminal/modes.ts.
+// These are in the order of COLOR_MODES in terminal/drawing-modes.ts.
 export const TRUECOLOR: u32 = 0;
 export const COLORS_256: u32 = 1;
 export const COLORS_16: u32 = 2;
 export const MONO: u32 = 3;
-
-// Half blocks are 0.
-const QUADRANT: u32 = 1;
-export const SPACES: u32 = 2;
-export const CP437: u32 = 3;
-export const ASCII: u32 = 4;
 
 /** One character cell, as the screens that are in step show it. */
 @unmanaged
@@ -26,39 +21,30 @@ export class Cell {
   /** Frames since then, up to 255. */
   age: u8;
   /** A running mean of the squared change in `seen`. */
-  unrest: u16;
+  motion: u16;
 }
 
-const CELL_BYTES: u32 = 32;
+const HEADER_BYTES: u32 = 64;
 
-/** A grid of cells, row after row. */
+/** A grid of cells. They follow these fields in the same block of memory, row after row. */
 @unmanaged
 export class Canvas {
-  cells: usize;
   cols: u32;
   rows: u32;
+  count: u32;
   /** In half cells. When it is odd, the last row's lower half stays black. */
   height: u32;
   colors: u32;
-  glyphs: u32;
-
-  get count(): u32 {
-    return this.cols * this.rows;
-  }
-
   /** Pixels across one cell. */
-  get across(): u32 {
-    return this.glyphs === QUADRANT ? 2 : 1;
-  }
-
+  across: u32;
   /** Whether a cell can show two tones side by side. */
-  get splits(): bool {
-    return this.glyphs !== SPACES && this.glyphs !== ASCII;
-  }
+  splits: bool;
+  letters: bool;
+  cp437: bool;
 
-  /** Multiplies the film's tones. Of sixteen colours the backgrounds are dim, and so pure that faint hues miss them. */
-  get gain(): v128 {
-    return this.colors === COLORS_16 && this.glyphs === SPACES ? f32x4(0.67, 0.67, 1.6, 0) : f32x4.splat(1);
+  /** Whether it draws with nothing but coloured spaces. */
+  get spaces(): bool {
+    return !this.splits && !this.letters;
   }
 
   get black(): u32 {
@@ -66,31 +52,41 @@ export class Canvas {
   }
 
   cell(index: u32): Cell {
-    return changetype<Cell>(this.cells + index * CELL_BYTES);
+    return changetype<Cell>(changetype<usize>(this) + HEADER_BYTES + index * offsetof<Cell>());
   }
 }
 
-export function createCanvas(cols: u32, height: u32, colors: u32, glyphs: u32): Canvas {
-  const canvas = new Canvas();
+/** The last four arguments are the glyph set's row in terminal/drawing-modes.ts. Free the canvas with `release`. */
+export function createCanvas(
+  cols: u32,
+  height: u32,
+  colors: u32,
+  across: u32,
+  down: u32,
+  letters: bool,
+  cp437: bool,
+): Canvas {
+  const rows = (height + 1) >> 1;
+  const canvas = changetype<Canvas>(allocate(HEADER_BYTES + cols * rows * offsetof<Cell>()));
   canvas.cols = cols;
-  canvas.rows = (height + 1) >> 1;
+  canvas.rows = rows;
+  canvas.count = cols * rows;
   canvas.height = height;
   canvas.colors = colors;
-  canvas.glyphs = glyphs;
-  canvas.cells = heap.alloc(canvas.count * CELL_BYTES);
-  memory.fill(canvas.cells, 0, canvas.count * CELL_BYTES);
+  canvas.across = across;
+  canvas.splits = down > 1;
+  canvas.letters = letters;
+  canvas.cp437 = cp437;
   for (let i: u32 = 0; i < canvas.count; i++) canvas.cell(i).bg = canvas.black;
   return canvas;
 }
 
-/** The two must have the same shape. */
-export function copyCanvas(to: Canvas, from: Canvas): void {
-  memory.copy(to.cells, from.cells, to.count * CELL_BYTES);
-}
-
-export function freeCanvas(canvas: Canvas): void {
-  heap.free(canvas.cells);
-  heap.free(changetype<usize>(canvas));
+/** Copies over a canvas of the same shape, or into a new one if `to` is 0, and returns the copy. */
+export function copyCanvas(to: usize, from: Canvas): usize {
+  const bytes = HEADER_BYTES + from.count * offsetof<Cell>();
+  const copy = to ? to : allocate(bytes);
+  memory.copy(copy, changetype<usize>(from), bytes);
+  return copy;
 }
 
 /** A space shows no foreground and a full block no background, so a change to those alone is none. */

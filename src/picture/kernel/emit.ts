@@ -1,18 +1,31 @@
 // Turns cells into bytes. Every move is relative to the picture's first cell, so the bytes suit any margins.
-import { Canvas, CP437 } from './canvas';
+import { Canvas, COLORS_16, MONO } from './canvas';
+import { BLACK, channel } from './color';
 import { codePoint, cp437Byte, FULL, SPACE } from './glyphs';
-import { Scratch } from './scratch';
-import { NO_PEN, put, putControl, putPens } from './sgr';
+import { Scratch } from './memory';
+
+/** A pen whose colour is unknown: palette colour 255 is not black, so this is no colour's word. */
+export const NO_PEN: u32 = 0xff000000;
+
+/** A jump is three bytes over one cell, and four over more. */
+export const JUMP_BYTES: f32 = 3;
+
+// Text is written up to four bytes at a time, lowest byte first. Each `put` function takes the place to write at,
+// and returns the place after.
+const CSI: u32 = 0x5b1b;
+const ZERO: u32 = 0x30;
+const SEMICOLON: u32 = 0x3b;
+const M: u32 = 0x6d;
+const DOWN: u32 = 0x42;
+const RIGHT: u32 = 0x43;
+const LEFT: u32 = 0x44;
+const CR_LF: u32 = 0x0a0d;
 
 // What a rule does to a cell. 0 leaves it to the stamp, and 1 hides it.
 const SHOW: u32 = 2;
 const SHOW_IF_OLD: u32 = 3;
 
-const DOWN: u32 = 0x42;
-const RIGHT: u32 = 0x43;
-const LEFT: u32 = 0x44;
-const CR_LF: u32 = 0x0a0d;
-// Two moves, two colours and a glyph.
+// A cell takes at most two moves, two colours and a glyph.
 const MAX_CELL_BYTES: u32 = 56;
 
 const output = new Scratch();
@@ -35,8 +48,58 @@ export function emitted(): usize {
   return output.start;
 }
 
-function putGlyph(at: usize, glyphs: u32, glyph: u32): usize {
-  if (glyphs === CP437) return put(at, cp437Byte(glyph), 1);
+function put(at: usize, text: u32, length: u32): usize {
+  store<u32>(at, text);
+  return at + length;
+}
+
+function digits(value: u32): u32 {
+  return 1 + u32(value >= 10) + u32(value >= 100);
+}
+
+/** Below 1000. */
+function putNumber(at: usize, value: u32): usize {
+  const text = (ZERO + value / 100) | ((ZERO + ((value / 10) % 10)) << 8) | ((ZERO + (value % 10)) << 16);
+  return put(at, text >> (8 * (3 - digits(value))), digits(value));
+}
+
+function putParameter(at: usize, value: u32): usize {
+  return put(putNumber(at, value), SEMICOLON, 1);
+}
+
+/** A control sequence with one parameter, which is left out when it is 1. */
+function putControl(at: usize, count: u32, final: u32): usize {
+  const next = put(at, CSI, 2);
+  return put(count === 1 ? next : putNumber(next, count), final, 1);
+}
+
+/** The length of the sequence that sets this colour alone, with 256 colours or more. */
+export function colorBytes(word: u32): u32 {
+  if (word >> 24) return 8 + digits(word >> 24);
+  return 10 + digits(channel(word, 16)) + digits(channel(word, 8)) + digits(channel(word, 0));
+}
+
+/** `base` is 30 for the foreground and 40 for the background. */
+function putColor(at: usize, colors: u32, base: u32, word: u32): usize {
+  const index = word >> 24;
+  if (colors === COLORS_16) return putParameter(at, index < 8 ? base + index : base + 52 + index);
+  const next = putParameter(at, base + 8);
+  if (index) return putParameter(putParameter(next, 5), index);
+  const red = putParameter(putParameter(next, 2), channel(word, 16));
+  return putParameter(putParameter(red, channel(word, 8)), channel(word, 0));
+}
+
+/** Sets the colours that are not NO_PEN. Mono has only a background, by reverse video. */
+function putPens(at: usize, colors: u32, fg: u32, bg: u32): usize {
+  if (colors === MONO) return bg === NO_PEN ? at : putControl(at, bg === BLACK ? 0 : 7, M);
+  let next = put(at, CSI, 2);
+  if (fg !== NO_PEN) next = putColor(next, colors, 30, fg);
+  if (bg !== NO_PEN) next = putColor(next, colors, 40, bg);
+  return put(next - 1, M, 1);
+}
+
+function putGlyph(at: usize, cp437: bool, glyph: u32): usize {
+  if (cp437) return put(at, cp437Byte(glyph), 1);
   const point = codePoint(glyph);
   const utf8 = 0x8080e0 | (point >> 12) | (((point >> 6) & 63) << 8) | ((point & 63) << 16);
   return put(at, select<u32>(point, utf8, point < 128), select<u32>(1, 3, point < 128));
@@ -79,7 +142,7 @@ export function emit(canvas: Canvas, firstRow: u32, endRow: u32, from: u32, flus
       if (fg !== NO_PEN || bg !== NO_PEN) at = putPens(at, canvas.colors, fg, bg);
       if (fg !== NO_PEN) penFg = fg;
       if (bg !== NO_PEN) penBg = bg;
-      at = putGlyph(at, canvas.glyphs, glyph);
+      at = putGlyph(at, canvas.cp437, glyph);
     }
   }
   return at - start;

@@ -1,11 +1,11 @@
 // Paints a frame in palette colours or in letters. With few colours to choose from, each cell simply takes the
 // choice with the least `error + lambda * bytes`. The price of the bytes is also what keeps cells from shimmering.
-import { ASCII, Canvas, COLORS_16, COLORS_256, CP437, MONO, paintCell, SPACES, TRUECOLOR } from './canvas';
+import { Canvas, COLORS_16, COLORS_256, MONO, paintCell, TRUECOLOR } from './canvas';
 import { BLACK, blend, channel, error, times, WHITE, wordOfTone } from './color';
+import { JUMP_BYTES, NO_PEN } from './emit';
 import { FIRST_LETTER, FULL, ink, LEAK, letterFor, SPACE, shadeFor } from './glyphs';
 import { grain, matchFor, shareFor, toneOfPen, wordAt } from './palette';
-import { JUMP_BYTES, NO_PEN } from './sgr';
-import { Want, wantAt } from './survey';
+import { Target, targetAt } from './targets';
 
 // The frame being painted.
 let canvas = changetype<Canvas>(0);
@@ -16,7 +16,7 @@ let penFg = NO_PEN;
 let penBg = NO_PEN;
 
 // The cell being painted, and its best choice so far.
-let want = changetype<Want>(0);
+let target = changetype<Target>(0);
 let mean = f32x4.splat(0);
 let contrast: f32 = 0;
 let weight: f32 = 0;
@@ -26,9 +26,9 @@ let bestFg: u32 = 0;
 let bestBg: u32 = 0;
 
 function offer(glyph: u32, fg: u32, bg: u32, errorCost: f32): void {
-  const dips = (u32(glyph !== SPACE) & u32(fg !== penFg)) + (u32(glyph !== FULL) & u32(bg !== penBg));
+  const changes = (u32(glyph !== SPACE) & u32(fg !== penFg)) + (u32(glyph !== FULL) & u32(bg !== penBg));
   const oneByte = u32(glyph === SPACE) | u32(glyph >= FIRST_LETTER);
-  const cost = errorCost + colorPrice * f32(dips) + select<f32>(bytePrice, blockPrice, oneByte);
+  const cost = errorCost + colorPrice * f32(changes) + select<f32>(bytePrice, blockPrice, oneByte);
   if (cost >= bestCost) return;
   bestCost = cost;
   bestGlyph = glyph;
@@ -50,9 +50,9 @@ function tryMix(fgWord: u32, bgWord: u32): void {
 function trySplit(fgWord: u32, bgWord: u32): void {
   const fg = toneOfPen(fgWord);
   const bg = toneOfPen(bgWord);
-  const straight = want.aWeight * error(want.a, fg) + want.bWeight * error(want.b, bg);
-  const swapped = want.aWeight * error(want.a, bg) + want.bWeight * error(want.b, fg);
-  offer(want.shape ^ (FULL * u32(swapped < straight)), fgWord, bgWord, select(swapped, straight, swapped < straight));
+  const straight = target.aWeight * error(target.a, fg) + target.bWeight * error(target.b, bg);
+  const swapped = target.aWeight * error(target.a, bg) + target.bWeight * error(target.b, fg);
+  offer(target.shape ^ (FULL * u32(swapped < straight)), fgWord, bgWord, select(swapped, straight, swapped < straight));
 }
 
 function trySpace(bgWord: u32): void {
@@ -83,8 +83,8 @@ function tryBlocks(): void {
   }
   if (bestCost <= colorPrice + bytePrice) return;
   const even = matchFor(canvas.colors, mean);
-  const a = matchFor(canvas.colors, want.a);
-  const b = matchFor(canvas.colors, want.b);
+  const a = matchFor(canvas.colors, target.a);
+  const b = matchFor(canvas.colors, target.b);
   if (inked) {
     if (bestCost > colorPrice + contrast) {
       tryMix(penFg, wordAt(even.mixBg));
@@ -103,48 +103,39 @@ function tryBlocks(): void {
   if (a.fg !== a.bg || b.fg !== b.bg) trySplit(wordAt(b.fg), wordAt(a.bg));
 }
 
-function chooseMono(): void {
-  if (canvas.glyphs === ASCII) {
-    tryLetter(WHITE);
-  } else if (canvas.glyphs === SPACES) {
-    trySpace(BLACK);
-    trySpace(WHITE);
-  } else {
+function choose(): void {
+  const mono = canvas.colors === MONO;
+  mean = target.mean;
+  contrast = target.contrast;
+  weight = target.aWeight + target.bWeight;
+  if (canvas.letters) {
+    if (mono) tryLetter(WHITE);
+    else tryLetters();
+  } else if (canvas.spaces) {
+    if (mono || penBg !== NO_PEN) trySpace(mono ? BLACK : penBg);
+    trySpace(mono ? WHITE : wordAt(matchFor(canvas.colors, mean).bg));
+  } else if (mono) {
     tryMix(WHITE, BLACK);
     trySplit(WHITE, BLACK);
-  }
-}
-
-function choose(): void {
-  mean = want.mean;
-  contrast = want.contrast;
-  weight = want.aWeight + want.bWeight;
-  if (canvas.colors === MONO) {
-    chooseMono();
-  } else if (canvas.glyphs === ASCII) {
-    tryLetters();
-  } else if (canvas.glyphs === SPACES) {
-    if (penBg !== NO_PEN) trySpace(penBg);
-    trySpace(wordAt(matchFor(canvas.colors, mean).bg));
   } else {
     tryBlocks();
   }
 }
 
-export function paintGreedily(target: Canvas, lambda: f32, stamp: u32): void {
-  canvas = target;
+export function paintGreedily(painted: Canvas, lambda: f32, stamp: u32): void {
+  canvas = painted;
   const colors = canvas.colors;
   // Coarser colours make larger errors. The film's noise would flip a cell between two of them, but for its inertia.
   const coarseness: f32 = colors === COLORS_16 ? 6 : colors === MONO ? 12 : 1;
   const inertia: f32 = lambda * (colors === COLORS_16 ? 8 : colors === MONO ? 20 : 0);
   bytePrice = lambda * coarseness;
-  blockPrice = bytePrice * (canvas.glyphs === CP437 ? 1 : 3);
+  blockPrice = bytePrice * (canvas.cp437 ? 1 : 3);
   colorPrice = bytePrice * (colors === TRUECOLOR ? 17 : colors === COLORS_256 ? 10 : colors === COLORS_16 ? 4 : 0);
   penFg = penBg = NO_PEN;
   let drawing = false;
   for (let index: u32 = 0, count = canvas.count; index < count; index++) {
-    want = wantAt(index);
-    const leaving = want.stale - inertia * (want.aWeight + want.bWeight) + (drawing ? JUMP_BYTES * bytePrice : 0);
+    target = targetAt(index);
+    const leaving = target.stale - inertia * (target.aWeight + target.bWeight) + (drawing ? JUMP_BYTES * bytePrice : 0);
     bestCost = leaving;
     if (leaving > bytePrice) choose();
     drawing = bestCost < leaving;

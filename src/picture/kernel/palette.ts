@@ -3,6 +3,7 @@
 import { COLORS_16, COLORS_256 } from './canvas';
 import { blend, channel, dot, error, toneOfWord, wordOfTone } from './color';
 import { ink, shadeFor } from './glyphs';
+import { allocate } from './memory';
 
 // Themes change the first sixteen colours, so 256-colour mode leaves them out and 16-colour mode assumes VGA's.
 const VGA = memory.data<u32>([
@@ -137,10 +138,7 @@ function fillMatch(match: Match, colors: u32, tone: v128): void {
 /** For 256 or 16 colours. Each match is worked out when first needed: a film uses few of them. */
 export function matchFor(colors: u32, tone: v128): Match {
   const slot = matchTables + 4 * (colors - COLORS_256);
-  if (!load<usize>(slot)) {
-    store<usize>(slot, heap.alloc(MATCH_TABLE_BYTES));
-    memory.fill(load<usize>(slot), 0, MATCH_TABLE_BYTES);
-  }
+  if (!load<usize>(slot)) store<usize>(slot, allocate(MATCH_TABLE_BYTES));
   const rgb = wordOfTone(tone);
   const drop = 8 - MATCH_BITS;
   const red = channel(rgb, 16) >> drop;

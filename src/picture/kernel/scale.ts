@@ -1,7 +1,7 @@
-// Area averaging, down the rows first: that pass reads every source byte, and can take thirty-two at a time.
-import { Canvas, MONO } from './canvas';
+// Scales frames by area averaging, down the rows first: that pass reads every source byte, and can take thirty-two at a time.
+import { Canvas, COLORS_16, MONO } from './canvas';
 import { greyToneOfRgb, times, toneOfRgb } from './color';
-import { Scratch } from './scratch';
+import { Scratch } from './memory';
 
 export const TONE_BYTES: u32 = 16;
 
@@ -93,13 +93,15 @@ function sumColumns(out: usize, width: u32, factors: v128, grey: bool): void {
 }
 
 /**
- * Scales packed RGB, which must be followed by 31 spare bytes, to rows of tones at the canvas's size.
+ * Scales packed RGB from `allocate` to rows of tones at the canvas's size.
  * One black row follows them. They last until the next call.
  */
 export function scale(rgb: usize, fromWidth: u32, fromHeight: u32, canvas: Canvas): usize {
   const width = canvas.cols * canvas.across;
   const height = canvas.height;
-  const factors = times(canvas.gain, f32(width) / f32(fromWidth * ROW_WEIGHT));
+  // Of sixteen colours the backgrounds are dim, and so pure that faint hues miss them.
+  const gain = canvas.colors === COLORS_16 && canvas.spaces ? f32x4(0.67, 0.67, 1.6, 0) : f32x4.splat(1);
+  const factors = times(gain, f32(width) / f32(fromWidth * ROW_WEIGHT));
   const stride = width * TONE_BYTES;
   const out = tones.reserve(stride * (height + 1));
   sums.reserve(6 * fromWidth + 80);

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Frame } from '../../media/frame.ts';
-import { drawStill } from '../../picture/still.ts';
+import { drawStill } from '../../picture/cell-encoder.ts';
 import type { Look } from '../../terminal/drawing-modes.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { pen } from '../overlay/theme.ts';

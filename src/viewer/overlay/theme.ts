@@ -1,6 +1,6 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { spell } from '../../terminal/charset.ts';
-import type { ColorMode } from '../../terminal/drawing-modes.ts';
+import { type ColorMode, GLYPH_SPECS } from '../../terminal/drawing-modes.ts';
 import { safeText, steadyText } from '../../terminal/safe-text.ts';
 
 /** The part that a run of text plays. Those that begin with `card` stand on a raised panel, the rest on black. */
@@ -63,9 +63,10 @@ export function pen(tone: Tone, colors: ColorMode): string {
 }
 
 export function symbolsFor({ look }: Capabilities): Symbols {
-  if (look.glyphs === 'ascii' || look.glyphs === 'spaces') return ASCII;
+  const { charset } = GLYPH_SPECS[look.glyphs];
+  if (charset === 'ascii') return ASCII;
   // Consoles with few colours have few glyphs, and without colour the bar's two halves must differ more.
-  return look.glyphs === 'cp437' || look.colors === '16' || look.colors === 'mono' ? DOS : UNICODE;
+  return charset === 'cp437' || look.colors === '16' || look.colors === 'mono' ? DOS : UNICODE;
 }
 
 // More than any screen has room for; it bounds the work of measuring what a file or an operator gave.

@@ -1,18 +1,14 @@
 // Carries out the search's plan: settles each pen's colour, and paints the cells.
 import { Canvas, paintCell } from './canvas';
 import { channel, error, times, toneOfWord, wordOfTone } from './color';
+import { colorBytes } from './emit';
 import { FULL } from './glyphs';
 import { cubeWordNear, greyWordNear } from './palette';
-import { Scratch } from './scratch';
-import { A_IN_FG, B_IN_FG, DRAWN, moveAt, NEW_BG, NEW_FG, search } from './search';
-import { colorBytes } from './sgr';
-import { wantAt } from './survey';
+import { targetAt } from './targets';
+import { A_IN_FG, B_IN_FG, DRAWN, NEW_BG, NEW_FG, search } from './truecolor-search';
 
 // A palette colour is off in the same way wherever it is used, and the eye joins such errors into patches.
 const PALETTE_ERROR_WEIGHT: f32 = 2;
-
-/** The colours that the plan dips into, last first. */
-const dips = new Scratch();
 
 /** Rounds a channel just over 9 or 99 down to it, when the digit saved is worth more than the error. */
 function shorten(word: u32, shift: u32, allowance: f32): u32 {
@@ -21,9 +17,10 @@ function shorten(word: u32, shift: u32, allowance: f32): u32 {
   return f32(excess * excess) < allowance ? word - (excess << shift) : word;
 }
 
-/** The word with the least `error + lambda * bytes` for a pen that draws `weight` of tones with this sum. */
-function settle(sum: v128, weight: f32, lambda: f32): u32 {
-  const tone = times(sum, 1 / weight);
+/** The word with the least `error + lambda * bytes` for a pen that draws this sum of `weighted` tones. */
+function settle(sum: v128, lambda: f32): u32 {
+  const weight = f32x4.extract_lane(sum, 3);
+  const tone = times(f32x4.replace_lane(sum, 3, 0), 1 / weight);
   const exact = wordOfTone(tone);
   const perByte = lambda / weight;
   const allowance = perByte / PALETTE_ERROR_WEIGHT;
@@ -37,60 +34,50 @@ function settle(sum: v128, weight: f32, lambda: f32): u32 {
   return cubeCost <= greyCost ? cube : grey;
 }
 
-/** Walks the plan backwards, so that all of a pen's tones are summed by the time its dip is reached. */
-function settleDips(canvas: Canvas, lambda: f32): usize {
+/** The tone, with its weight in the spare lane, so that one sum holds both. */
+function weighted(tone: v128, weight: f32): v128 {
+  return times(f32x4.replace_lane(tone, 3, 1), weight);
+}
+
+/** Walks the plan backwards, so that all of a pen's tones are summed by the time the cell that sets it is reached. */
+function settlePens(canvas: Canvas, lambda: f32): void {
   const none = f32x4.splat(0);
-  let next = dips.reserve(8 * canvas.count);
   let fgSum = none;
   let bgSum = none;
-  let fgWeight: f32 = 0;
-  let bgWeight: f32 = 0;
   for (let index = i32(canvas.count) - 1; index >= 0; index--) {
-    const move = moveAt(index);
+    const target = targetAt(index);
+    const move = target.move;
     if (!(move & DRAWN)) continue;
-    const want = wantAt(index);
-    const aToFg = want.aWeight * f32((move & A_IN_FG) !== 0);
-    const bToFg = want.bWeight * f32((move & B_IN_FG) !== 0);
-    const aToBg = want.aWeight - aToFg;
-    const bToBg = want.bWeight - bToFg;
-    fgSum = f32x4.add(fgSum, f32x4.add(times(want.a, aToFg), times(want.b, bToFg)));
-    bgSum = f32x4.add(bgSum, f32x4.add(times(want.a, aToBg), times(want.b, bToBg)));
-    fgWeight += aToFg + bToFg;
-    bgWeight += aToBg + bToBg;
+    const aToFg = target.aWeight * f32((move & A_IN_FG) !== 0);
+    const bToFg = target.bWeight * f32((move & B_IN_FG) !== 0);
+    fgSum = f32x4.add(fgSum, f32x4.add(weighted(target.a, aToFg), weighted(target.b, bToFg)));
+    bgSum = f32x4.add(
+      bgSum,
+      f32x4.add(weighted(target.a, target.aWeight - aToFg), weighted(target.b, target.bWeight - bToFg)),
+    );
     if (move & NEW_BG) {
-      store<u32>(next, settle(bgSum, bgWeight, lambda));
-      next += 4;
+      target.bg = settle(bgSum, lambda);
       bgSum = none;
-      bgWeight = 0;
     }
     if (move & NEW_FG) {
-      store<u32>(next, settle(fgSum, fgWeight, lambda));
-      next += 4;
+      target.fg = settle(fgSum, lambda);
       fgSum = none;
-      fgWeight = 0;
     }
   }
-  return next;
 }
 
 export function paintTruecolor(canvas: Canvas, lambda: f32, stamp: u32): void {
   search(canvas, lambda);
-  let dip = settleDips(canvas, lambda);
+  settlePens(canvas, lambda);
   let fg = canvas.black;
   let bg = canvas.black;
   for (let index: u32 = 0, count = canvas.count; index < count; index++) {
-    const move = moveAt(index);
+    const target = targetAt(index);
+    const move = target.move;
     if (!(move & DRAWN)) continue;
-    if (move & NEW_FG) {
-      dip -= 4;
-      fg = load<u32>(dip);
-    }
-    if (move & NEW_BG) {
-      dip -= 4;
-      bg = load<u32>(dip);
-    }
-    const shape = wantAt(index).shape;
-    const glyph = (move & A_IN_FG ? shape : 0) | (move & B_IN_FG ? shape ^ FULL : 0);
+    if (move & NEW_FG) fg = target.fg;
+    if (move & NEW_BG) bg = target.bg;
+    const glyph = (move & A_IN_FG ? target.shape : 0) | (move & B_IN_FG ? target.shape ^ FULL : 0);
     paintCell(canvas.cell(index), glyph, fg, bg, stamp);
   }
 }

@@ -5,11 +5,11 @@
 // weight w then adds |t - mean|² * w * n / (w + n) of error, where n is the weight drawn so far, so each colour
 // comes out right for its whole run with no looking ahead. At each cell every path takes its best move with the
 // pens that it has, and the best move that takes a new pen replaces the worst path.
-import { Canvas, CP437 } from './canvas';
+import { Canvas } from './canvas';
+import { JUMP_BYTES } from './emit';
 import { LEAK } from './glyphs';
-import { Scratch } from './scratch';
-import { JUMP_BYTES } from './sgr';
-import { wantAt } from './survey';
+import { Scratch } from './memory';
+import { targetAt } from './targets';
 
 // A move is a set of these bits, and then the lane of the path that made it.
 export const A_IN_FG: u32 = 1;
@@ -45,10 +45,6 @@ function offer(base: v128, extra: v128, move: u32): v128 {
   return v128.or(v128.and(f32x4.add(base, extra), i32x4.splat(~MOVE_BITS)), i32x4.splat(move));
 }
 
-function cheaper(a: v128, b: v128): v128 {
-  return i32x4.min_s(a, b);
-}
-
 function least(lanes: v128): v128 {
   const pairs = i32x4.min_s(lanes, v128.shuffle<i32>(lanes, lanes, 2, 3, 0, 1));
   return i32x4.min_s(pairs, v128.shuffle<i32>(pairs, pairs, 1, 0, 3, 2));
@@ -69,10 +65,10 @@ function pull(mean: v128, a: f32, aShare: v128, b: f32, bShare: v128): v128 {
   return f32x4.add(f32x4.add(mean, towardsA), f32x4.mul(f32x4.sub(f32x4.splat(b), mean), bShare));
 }
 
-/** Returns the lane of the best path. One long function, because its state must stay in registers. */
+/** Returns the lane of the best path. It is one long function because its state must stay in registers. */
 function advance(canvas: Canvas, lambda: f32): u32 {
   const spacePrice = f32x4.splat(lambda);
-  const blockPrice = f32x4.splat(canvas.splits ? lambda * (canvas.glyphs === CP437 ? 1 : 3) : NEVER);
+  const blockPrice = f32x4.splat(canvas.splits ? lambda * (canvas.cp437 ? 1 : 3) : NEVER);
   const colorPrice = f32x4.splat(lambda * COLOR_BYTES);
   const bothPrice = f32x4.splat(lambda * BOTH_COLORS_BYTES);
   const jumpPrice = f32x4.splat(lambda * JUMP_BYTES);
@@ -91,17 +87,17 @@ function advance(canvas: Canvas, lambda: f32): u32 {
   let cost = f32x4(0, NEVER, NEVER, NEVER);
 
   for (let index: u32 = 0, count = canvas.count; index < count; index++) {
-    const want = wantAt(index);
+    const target = targetAt(index);
     // No path has a run to carry on, and a space here would not pay for starting one.
-    if (want.stale <= (JUMP_BYTES + 1) * lambda && !v128.any_true(skipPrice)) {
+    if (target.stale <= (JUMP_BYTES + 1) * lambda && !v128.any_true(skipPrice)) {
       v128.store(trail.start + 16 * index, lanes);
       continue;
     }
-    const a = want.a;
-    const b = want.b;
-    const mean = want.mean;
-    const aWeight = f32x4.splat(want.aWeight);
-    const bWeight = f32x4.splat(want.bWeight);
+    const a = target.a;
+    const b = target.b;
+    const mean = target.mean;
+    const aWeight = f32x4.splat(target.aWeight);
+    const bWeight = f32x4.splat(target.bWeight);
     const weight = f32x4.add(aWeight, bWeight);
     const aInFg = joining(distance(fgL, fgU, fgV, a), fgN, aWeight);
     const bInFg = joining(distance(fgL, fgU, fgV, b), fgN, bWeight);
@@ -110,27 +106,27 @@ function advance(canvas: Canvas, lambda: f32): u32 {
     const allInFg = joining(distance(fgL, fgU, fgV, mean), fgN, weight);
     const allInBg = joining(distance(bgL, bgU, bgV, mean), bgN, weight);
     const leak = f32x4.mul(allInBg, f32x4.splat(LEAK));
-    const contrast = f32x4.splat(want.contrast);
+    const contrast = f32x4.splat(target.contrast);
     const space = f32x4.add(cost, f32x4.add(spacePrice, contrast));
     const block = f32x4.add(cost, blockPrice);
 
-    let keep = offer(cost, f32x4.add(skipPrice, f32x4.splat(want.stale)), 0);
-    keep = cheaper(keep, offer(space, allInBg, DRAWN));
-    keep = cheaper(keep, offer(block, f32x4.add(f32x4.add(allInFg, leak), contrast), DRAWN | A_IN_FG | B_IN_FG));
-    keep = cheaper(keep, offer(block, f32x4.add(aInFg, bInBg), DRAWN | A_IN_FG));
-    keep = cheaper(keep, offer(block, f32x4.add(bInFg, aInBg), DRAWN | B_IN_FG));
+    let keep = offer(cost, f32x4.add(skipPrice, f32x4.splat(target.stale)), 0);
+    keep = i32x4.min_s(keep, offer(space, allInBg, DRAWN));
+    keep = i32x4.min_s(keep, offer(block, f32x4.add(f32x4.add(allInFg, leak), contrast), DRAWN | A_IN_FG | B_IN_FG));
+    keep = i32x4.min_s(keep, offer(block, f32x4.add(aInFg, bInBg), DRAWN | A_IN_FG));
+    keep = i32x4.min_s(keep, offer(block, f32x4.add(bInFg, aInBg), DRAWN | B_IN_FG));
     keep = v128.or(keep, lanes);
 
-    const dipped = f32x4.add(block, colorPrice);
+    const recolored = f32x4.add(block, colorPrice);
     let change = offer(space, colorPrice, DRAWN | NEW_BG);
-    change = cheaper(change, offer(dipped, aInFg, DRAWN | NEW_BG | A_IN_FG));
-    change = cheaper(change, offer(dipped, bInFg, DRAWN | NEW_BG | B_IN_FG));
-    change = cheaper(change, offer(dipped, bInBg, DRAWN | NEW_FG | A_IN_FG));
-    change = cheaper(change, offer(dipped, aInBg, DRAWN | NEW_FG | B_IN_FG));
-    change = cheaper(change, offer(block, bothPrice, DRAWN | NEW_FG | NEW_BG | A_IN_FG));
+    change = i32x4.min_s(change, offer(recolored, aInFg, DRAWN | NEW_BG | A_IN_FG));
+    change = i32x4.min_s(change, offer(recolored, bInFg, DRAWN | NEW_BG | B_IN_FG));
+    change = i32x4.min_s(change, offer(recolored, bInBg, DRAWN | NEW_FG | A_IN_FG));
+    change = i32x4.min_s(change, offer(recolored, aInBg, DRAWN | NEW_FG | B_IN_FG));
+    change = i32x4.min_s(change, offer(block, bothPrice, DRAWN | NEW_FG | NEW_BG | A_IN_FG));
     change = least(v128.or(change, lanes));
 
-    const moves = v128.bitselect(cheaper(change, keep), keep, i32x4.eq(keep, greatest(keep)));
+    const moves = v128.bitselect(i32x4.min_s(change, keep), keep, i32x4.eq(keep, greatest(keep)));
     v128.store(trail.start + 16 * index, moves);
     cost = f32x4.sub(moves, least(moves));
 
@@ -162,17 +158,13 @@ function advance(canvas: Canvas, lambda: f32): u32 {
   return ctz(i32x4.bitmask(i32x4.eq(cost, least(cost))));
 }
 
-/** Plans the surveyed frame. `moveAt` then gives each cell's move, until the next call. */
+/** Plans the frame from its targets. Each is given its `move`. */
 export function search(canvas: Canvas, lambda: f32): void {
   trail.reserve(16 * canvas.count);
   let lane = advance(canvas, lambda);
   for (let index = i32(canvas.count) - 1; index >= 0; index--) {
     const move = load<u32>(trail.start + 16 * index + 4 * lane) & MOVE_BITS;
-    store<u32>(trail.start + 16 * index, move);
+    targetAt(index).move = move;
     lane = move >> LANE_SHIFT;
   }
-}
-
-export function moveAt(index: u32): u32 {
-  return load<u32>(trail.start + 16 * index);
 }

@@ -1,14 +1,14 @@
 // Compares the film with the screen, and says for each cell what it should show and how much that matters.
-import { ASCII, Canvas, Cell, COLORS_256, MONO, SPACES, TRUECOLOR } from './canvas';
+import { Canvas, Cell, COLORS_256, MONO, TRUECOLOR } from './canvas';
 import { blend, error, LIGHT_PER_LEVEL, lightness, times, toneOfWord } from './color';
 import { FIRST_LETTER, FIRST_SHADE, FULL, ink, UPPER } from './glyphs';
+import { Scratch } from './memory';
 import { grain } from './palette';
 import { TONE_BYTES } from './scale';
-import { Scratch } from './scratch';
 
 /** What one cell should show: tone `a` in the quarters of `shape`, and `b` in the others. */
 @unmanaged
-export class Want {
+export class Target {
   a: v128;
   b: v128;
   /** What a unit of error costs in each part. */
@@ -17,6 +17,10 @@ export class Want {
   /** The cost of leaving the cell as it is, beyond that of drawing `a` and `b` exactly. */
   stale: f32;
   shape: u32;
+  /** The truecolor plan for the cell, and the colours of the pens that it sets. */
+  move: u32;
+  fg: u32;
+  bg: u32;
 
   get mean(): v128 {
     return blend(this.b, this.a, this.aWeight / (this.aWeight + this.bWeight));
@@ -31,7 +35,7 @@ export class Want {
 // A cell is paid for once and seen until it changes. One that has kept calm or kept its place is likely to last,
 // so its error counts for more: that is also what clears away ghosts and blotches.
 const CALM_WEIGHT: f32 = 1.5;
-const CALM_UNREST: f32 = 12;
+const CALM_MOTION: f32 = 12;
 const AGE_WEIGHT: f32 = 2;
 const FULL_AGE_FRAMES: f32 = 16;
 // The same step in level is plainer in shadow.
@@ -39,32 +43,33 @@ const SHADOW_WEIGHT: f32 = 0.5;
 const SHADOW_LIGHT: f32 = 50 * LIGHT_PER_LEVEL;
 
 // Kept in sixteenths, so that the running mean can die away.
-const UNREST_SCALE: f32 = 16;
+const MOTION_SCALE: f32 = 16;
 const BAYER = memory.data<u8>([0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5]);
 
-const wants = new Scratch();
+const TARGET_BYTES: u32 = 64;
+const targets = new Scratch();
 
-export function wantAt(index: u32): Want {
-  return changetype<Want>(wants.start + index * offsetof<Want>());
+export function targetAt(index: u32): Target {
+  return changetype<Target>(targets.start + index * TARGET_BYTES);
 }
 
 /** Brings the cell's history up to date, and returns what a unit of error costs in half of it. */
 function weigh(cell: Cell, mean: v128): f32 {
-  const unrest = (f32(i32(cell.unrest)) * (1 / UNREST_SCALE) + error(mean, cell.seen)) * 0.5;
+  const motion = (f32(i32(cell.motion)) * (1 / MOTION_SCALE) + error(mean, cell.seen)) * 0.5;
   const age = f32(i32(cell.age));
   cell.seen = mean;
-  cell.unrest = u16(min(i32(unrest * UNREST_SCALE), i32(u16.MAX_VALUE)));
+  cell.motion = u16(min(i32(motion * MOTION_SCALE), i32(u16.MAX_VALUE)));
   cell.age += u8(cell.age < 255);
   const light = lightness(mean) * (1 / SHADOW_LIGHT);
   const lasting: f32 =
-    1 + (CALM_WEIGHT * CALM_UNREST) / (CALM_UNREST + unrest) + (AGE_WEIGHT * age) / (age + FULL_AGE_FRAMES);
+    1 + (CALM_WEIGHT * CALM_MOTION) / (CALM_MOTION + motion) + (AGE_WEIGHT * age) / (age + FULL_AGE_FRAMES);
   return lasting * (1 + SHADOW_WEIGHT / (1 + light * light));
 }
 
 /** The span of a dither that holds still, along each axis, for looks whose glyphs cannot mix colours finely enough. */
 function ditherSpan(canvas: Canvas): v128 {
-  if (canvas.colors === MONO && canvas.glyphs !== ASCII) return f32x4(canvas.glyphs === SPACES ? 415 : 70, 0, 0, 0);
-  if (canvas.colors === TRUECOLOR || canvas.glyphs !== SPACES) return f32x4.splat(0);
+  if (canvas.colors === MONO && !canvas.letters) return f32x4(canvas.spaces ? 415 : 70, 0, 0, 0);
+  if (canvas.colors === TRUECOLOR || !canvas.spaces) return f32x4.splat(0);
   return canvas.colors === COLORS_256 ? f32x4(14, 18, 18, 0) : f32x4(280, 0, 0, 0);
 }
 
@@ -74,7 +79,7 @@ function threshold(row: u32, col: u32): f32 {
 }
 
 /** Splits four quarters into the two groups that are most alike within, and returns the error left over. */
-function splitQuarters(want: Want, q1: v128, q2: v128, q4: v128, q8: v128, weight: f32): f32 {
+function splitQuarters(target: Target, q1: v128, q2: v128, q4: v128, q8: v128, weight: f32): f32 {
   const mean = times(f32x4.add(f32x4.add(q1, q2), f32x4.add(q4, q8)), 0.25);
   const none = f32x4.splat(0);
   let explained: f32 = -1;
@@ -85,11 +90,11 @@ function splitQuarters(want: Want, q1: v128, q2: v128, q4: v128, q8: v128, weigh
     const gain = (error(a, mean) * 4 * count) / (4 - count);
     if (gain <= explained) continue;
     explained = gain;
-    want.a = a;
-    want.b = times(f32x4.sub(times(mean, 4), sum), 1 / (4 - count));
-    want.aWeight = weight * 0.5 * count;
-    want.bWeight = weight * 0.5 * (4 - count);
-    want.shape = shape;
+    target.a = a;
+    target.b = times(f32x4.sub(times(mean, 4), sum), 1 / (4 - count));
+    target.aWeight = weight * 0.5 * count;
+    target.bWeight = weight * 0.5 * (4 - count);
+    target.shape = shape;
   }
   return (error(q1, mean) + error(q2, mean) + error(q4, mean) + error(q8, mean) - explained) * 0.5;
 }
@@ -99,7 +104,7 @@ function inks(shape: u32, quarter: u32): v128 {
   return i32x4.splat(-i32((shape & quarter) !== 0));
 }
 
-function surveyCell(canvas: Canvas, cell: Cell, want: Want, upper: usize, lower: usize, nudge: v128): void {
+function findTarget(canvas: Canvas, cell: Cell, target: Target, upper: usize, lower: usize, nudge: v128): void {
   const right = (canvas.across - 1) * TONE_BYTES;
   let q1 = f32x4.add(v128.load(upper), nudge);
   let q4 = f32x4.add(v128.load(lower), nudge);
@@ -121,20 +126,20 @@ function surveyCell(canvas: Canvas, cell: Cell, want: Want, upper: usize, lower:
   const left = error(q1, v128.bitselect(fg, bg, inks(shape, 1))) + error(q4, v128.bitselect(fg, bg, inks(shape, 4)));
   if (right) {
     stale += (left + error(q2, shape & 2 ? fg : bg) + error(q8, shape & 8 ? fg : bg)) * 0.5;
-    stale -= splitQuarters(want, q1, q2, q4, q8, weight);
+    stale -= splitQuarters(target, q1, q2, q4, q8, weight);
   } else {
     stale += left;
-    want.a = q1;
-    want.b = q4;
-    want.aWeight = want.bWeight = weight;
-    want.shape = UPPER;
+    target.a = q1;
+    target.b = q4;
+    target.aWeight = target.bWeight = weight;
+    target.shape = UPPER;
   }
-  want.stale = stale > 0 ? stale * weight : 0;
+  target.stale = stale > 0 ? stale * weight : 0;
 }
 
-/** `tones` is the film at the canvas's size. The wants last until the next call. */
-export function survey(canvas: Canvas, tones: usize): void {
-  wants.reserve(canvas.count * offsetof<Want>());
+/** `tones` is the film at the canvas's size. The targets last until the next call. */
+export function findTargets(canvas: Canvas, tones: usize): void {
+  targets.reserve(canvas.count * TARGET_BYTES);
   const step = canvas.across * TONE_BYTES;
   const stride = canvas.cols * step;
   const span = ditherSpan(canvas);
@@ -146,7 +151,7 @@ export function survey(canvas: Canvas, tones: usize): void {
       let nudge = span;
       if (dithered)
         nudge = f32x4.mul(span, f32x4(threshold(row, col), threshold(col, row), threshold(row + 1, col), 0));
-      surveyCell(canvas, canvas.cell(index), wantAt(index), upper, upper + stride, nudge);
+      findTarget(canvas, canvas.cell(index), targetAt(index), upper, upper + stride, nudge);
     }
   }
 }

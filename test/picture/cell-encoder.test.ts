@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
-import { Canvas, FINEST_LAMBDA } from '../../src/picture/canvas.ts';
-import { KernelFrame } from '../../src/picture/kernel-frame.ts';
+import { drawStill } from '../../src/picture/cell-encoder.ts';
+import { createEncoder, FINEST_LAMBDA, InputFrame } from '../../src/picture/encoder.ts';
 import { COLOR_MODES, GLYPH_SETS } from '../../src/terminal/drawing-modes.ts';
 import { cellsOf } from '../support/cells.ts';
 import { areaAverage, fidelity, frameOf, random, scenery } from '../support/frames.ts';
@@ -17,19 +17,19 @@ const LOOKS = COLOR_MODES.flatMap((colors) => GLYPH_SETS.map((glyphs) => ({ colo
 const shapeOf = (cols, height) => ({ cols, height, rows: Math.ceil(height / 2) });
 const shapes = fc.tuple(fc.integer({ min: 1, max: 40 }), fc.integer({ min: 1, max: 24 })).map((s) => shapeOf(...s));
 
-/** A canvas, with the means to paint frames on it and to draw it on a screen. */
-function easel(t, shape, look, { width, height }) {
-  const [canvas, slide] = [new Canvas(shape, look), new KernelFrame({ width, height })];
+/** An encoder, with the means to paint frames on it and to draw it on a screen. */
+function pictureOf(t, shape, look, { width, height }) {
+  const [encoder, input] = [createEncoder(shape, look), new InputFrame({ width, height })];
   let stamp = 0;
-  t.after(() => [canvas.free(), slide.free()]);
+  t.after(() => [encoder.free(), input.free()]);
   return {
-    canvas,
+    encoder,
     paint(frame, lambda) {
-      slide.load(frame);
-      canvas.paint(slide, lambda, ++stamp);
+      input.load(frame);
+      encoder.paint(input, lambda, ++stamp);
       return stamp;
     },
-    text: (selection) => iconv.decode(Buffer.from(canvas.emit(selection)), look.glyphs === 'cp437' ? 'cp437' : 'utf8'),
+    text: (selection) => iconv.decode(Buffer.from(encoder.emit(selection)), look.glyphs === 'cp437' ? 'cp437' : 'utf8'),
     async draw(screen, selection, corner = '\x1b[H') {
       await screen.write(`${corner}${this.text({ flush: true, from: 0, ...selection })}\x1b[m`);
       return screen;
@@ -38,12 +38,12 @@ function easel(t, shape, look, { width, height }) {
 }
 
 async function shown(t, frame, shape, look, lambda) {
-  const picture = easel(t, shape, look, frame);
+  const picture = pictureOf(t, shape, look, frame);
   picture.paint(frame, lambda);
   return (await picture.draw(new Screen(shape))).pixels({ width: shape.cols, height: shape.height });
 }
 
-test('for any frames, size, look and skips, the screen equals the canvas', (t) => {
+test("for any frames, size, look and skips, the screen equals the encoder's picture", (t) => {
   const steps = fc.array(
     fc.record({
       time: fc.double({ min: 0, max: 2, noNaN: true }),
@@ -54,7 +54,7 @@ test('for any frames, size, look and skips, the screen equals the canvas', (t) =
     { minLength: 1, maxLength: 6 },
   );
   const property = async (shape, look, margin, frames) => {
-    const picture = easel(t, shape, look, { width: 48, height: 27 });
+    const picture = pictureOf(t, shape, look, { width: 48, height: 27 });
     const screen = new Screen({ cols: shape.cols + 2 * margin, rows: shape.rows + margin });
     let from = 0;
     for (const { time, grain, lambda, skipped } of frames) {
@@ -88,11 +88,11 @@ test('errors do not pile up, and a dearer byte buys a smaller, coarser film', as
   const frames = Array.from({ length: 50 }, (_, i) => scenery(128, 72, i / 25, 6));
   const results = [];
   for (const lambda of [6, 40, 220]) {
-    const [picture, screen] = [easel(t, shape, TRUECOLOR, frames[0]), new Screen(shape)];
+    const [picture, screen] = [pictureOf(t, shape, TRUECOLOR, frames[0]), new Screen(shape)];
     let bytes = 0;
     for (const frame of frames) {
       const stamp = picture.paint(frame, lambda);
-      bytes += picture.canvas.emit({ from: stamp, flush: true }).length;
+      bytes += picture.encoder.emit({ from: stamp, flush: true }).length;
       await picture.draw(screen, { from: stamp === 1 ? 0 : stamp });
     }
     const wanted = areaAverage(frames.at(-1), 64, 36);
@@ -112,11 +112,11 @@ for (const look of LOOKS) {
   test(`${name}: light is lighter than dark, and a still picture with grain does not shimmer`, async (t) => {
     const shape = shapeOf(32, 16);
     const ramp = (seed, noise = random(seed)) => frameOf(64, 32, (x) => [0, 1, 2].map(() => 4 * x + 4 * noise()));
-    const picture = easel(t, shape, look, ramp(0));
+    const picture = pictureOf(t, shape, look, ramp(0));
     let late = 0;
     for (let i = 0; i < 120; i++) {
       const stamp = picture.paint(ramp(i), 40);
-      if (i >= 100) late += picture.canvas.emit({ from: stamp, flush: true }).length;
+      if (i >= 100) late += picture.encoder.emit({ from: stamp, flush: true }).length;
     }
     assert.ok(late < 200, `${late} bytes in the last 20 frames`);
     const screen = await picture.draw(new Screen(shape));
@@ -134,7 +134,7 @@ for (const look of LOOKS) {
 
   test(`${name}: only its own colours and glyphs are written`, (t) => {
     const frame = scenery(64, 36, 1, 60);
-    const picture = easel(t, shapeOf(32, 18), look, frame);
+    const picture = pictureOf(t, shapeOf(32, 18), look, frame);
     picture.paint(frame, 6);
     const [plain, ...sequences] = picture.text({ from: 0, flush: true }).split('\x1b[');
     const pens = {
@@ -155,13 +155,13 @@ for (const look of LOOKS) {
       [...new Set(drawn)].filter((glyph) => !`${glyphs[look.glyphs]}\r\n`.includes(glyph)),
       [],
     );
-    assert.ok(!picture.canvas.emit({ from: 0, flush: true }).includes(255), "telnet's IAC");
+    assert.ok(!picture.encoder.emit({ from: 0, flush: true }).includes(255), "telnet's IAC");
   });
 }
 
 test('quadrants keep an upright edge that half blocks would blur', async (t) => {
   const stripes = frameOf(16, 8, (x) => (x % 2 ? [255, 255, 255] : [0, 0, 0]));
-  const picture = easel(t, shapeOf(8, 8), { colors: 'truecolor', glyphs: 'quadrant' }, stripes);
+  const picture = pictureOf(t, shapeOf(8, 8), { colors: 'truecolor', glyphs: 'quadrant' }, stripes);
   picture.paint(stripes, 6);
   assert.match((await picture.draw(new Screen({ cols: 8, rows: 4 }))).text(), /^([▌▐]{8}\n?){4}$/);
 });
@@ -175,7 +175,7 @@ test('shades bring 256 colours closer to a sky than the nearest colour alone', a
 
 test('hidden cells are left alone, and shown ones are drawn whatever their stamp', async (t) => {
   const [shape, frame] = [shapeOf(10, 6), frameOf(10, 6, (x, y) => [25 * x, 40 * y, 99])];
-  const picture = easel(t, shape, TRUECOLOR, frame);
+  const picture = pictureOf(t, shape, TRUECOLOR, frame);
   const caption = [{ col: 3, row: 1, cols: 4, rows: 1 }];
   const screen = new Screen(shape);
   await screen.write('\x1b[2;4Htext');
@@ -184,4 +184,24 @@ test('hidden cells are left alone, and shown ones are drawn whatever their stamp
   assert.equal(screen.lines()[1].slice(3, 7), 'text');
   await picture.draw(screen, { from: stamp + 1, shown: caption });
   assert.deepEqual(cellsOf(screen), cellsOf(await picture.draw(new Screen(shape))));
+});
+
+test('a still is lines of text that show the frame closely, and leave no colour behind', async () => {
+  const frame = scenery(160, 90, 1);
+  const lines = drawStill(frame, { cols: 64, rows: 24 }, { colors: 'truecolor', glyphs: 'half' });
+  const screen = new Screen({ cols: 70, rows: 24, cooked: true });
+  await screen.write(`${lines.join('\n')}\nafter`);
+  assert.ok(fidelity(screen.pixels({ width: 64, height: 36 }), areaAverage(frame, 64, 36)) > 42);
+  assert.ok(screen.terminal.buffer.active.getLine(18).getCell(0).isAttributeDefault());
+});
+
+test('a checkpoint undoes all painting since', (t) => {
+  const picture = pictureOf(t, shapeOf(16, 10), TRUECOLOR, { width: 32, height: 18 });
+  picture.paint(scenery(32, 18, 0), 6);
+  const whole = () => picture.text({ from: 0, flush: true });
+  const [before, undo] = [whole(), picture.encoder.checkpoint()];
+  picture.paint(scenery(32, 18, 1), 6);
+  assert.notEqual(whole(), before);
+  undo();
+  assert.equal(whole(), before);
 });
