@@ -36,7 +36,7 @@ export interface Child {
   stop(): Promise<Exit>;
 }
 
-export interface Output extends Exit {
+export interface ChildOutput extends Exit {
   readonly stdout: Buffer;
   /** Which limit ended the child, if one did. */
   readonly exceeded: 'time' | 'size' | undefined;
@@ -138,12 +138,12 @@ export function startChild([program, ...args]: Command, options: ChildOptions = 
 }
 
 /** Runs a program to its end, or to a limit, and gives all that it printed. */
-export async function collect(command: Command, options: CollectOptions): Promise<Output> {
+export async function collect(command: Command, options: CollectOptions): Promise<ChildOutput> {
   const child = startChild(command, options);
   const chunks: Buffer[] = [];
   let bytes = 0;
-  let exceeded: Output['exceeded'];
-  const giveUp = (limit: Output['exceeded']): void => {
+  let exceeded: ChildOutput['exceeded'];
+  const giveUp = (limit: ChildOutput['exceeded']): void => {
     exceeded ??= limit;
     void child.stop();
   };

@@ -4,10 +4,10 @@ import { delimiter, join, resolve } from 'node:path';
 import {
   type Child,
   type ChildOptions,
+  type ChildOutput,
   type CollectOptions,
   type Command,
   collect,
-  type Output,
   startChild,
 } from './child-process.ts';
 
@@ -23,7 +23,7 @@ export interface Ffmpeg {
   /** Starts it with no banner, statistics or keyboard. Throws when this process is out of file descriptors. */
   start(args: readonly string[], options?: ChildOptions): Child;
   /** The same, to its end. */
-  run(args: readonly string[], options: CollectOptions): Promise<Output>;
+  run(args: readonly string[], options: CollectOptions): Promise<ChildOutput>;
 }
 
 const QUIET = ['-hide_banner', '-nostdin', '-nostats'];

@@ -1,13 +1,11 @@
-import { stat } from 'node:fs/promises';
 import { safeText } from '../terminal/safe-text.ts';
 import type { Cue } from './film.ts';
 import type { FilmOptions } from './film-options.ts';
-import { HEAD_BYTES, sniffText } from './input/sniff.ts';
 import { openSource } from './open-film.ts';
 import { withoutFileScheme } from './source-name.ts';
-import { readSubtitles } from './subtitles/file.ts';
 import { type SubtitleFormat, subtitleFormat } from './subtitles/parse.ts';
-import { readHead } from './text-file.ts';
+import { readSubtitles } from './subtitles/read.ts';
+import { sniffTextFile } from './text-file.ts';
 
 export interface TrackReport {
   readonly id: string;
@@ -41,8 +39,7 @@ export interface SubtitleReport {
 }
 
 async function isSubtitleFile(path: string): Promise<boolean> {
-  if (!(await stat(path).catch(() => undefined))?.isFile()) return false;
-  const start = sniffText(await readHead(path, HEAD_BYTES));
+  const start = await sniffTextFile(path);
   return start !== undefined && (subtitleFormat(start) !== undefined || /\.(?:srt|vtt|ass|ssa)$/i.test(path));
 }
 

@@ -1,17 +1,17 @@
 import type { Ffmpeg } from './ffmpeg.ts';
 
-export interface Format {
+export interface FormatName {
   readonly name: string;
   readonly description: string;
 }
 
-export interface Codec extends Format {
+export interface Codec extends FormatName {
   readonly decoders: readonly string[];
 }
 
 /** What an ffmpeg reads. */
 export interface Formats {
-  readonly containers: readonly Format[];
+  readonly containers: readonly FormatName[];
   readonly video: readonly Codec[];
   readonly audio: readonly Codec[];
   readonly subtitles: readonly Codec[];

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { asMediaError, MediaError } from './error.ts';
 
@@ -39,6 +40,7 @@ const SUPERSETS: Record<string, string> = {
 };
 const SEQUENCE_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 const SAMPLE_BYTES = 65_536;
+const SNIFF_BYTES = 4096;
 
 /** Checks the name of an encoding. Throws a `RangeError` that says what is valid. */
 export function parseEncoding(name: string): string {
@@ -153,4 +155,19 @@ export async function readTextFile(path: string, { maxBytes, encoding }: TextFil
   const bytes = await readHead(path, maxBytes + 1);
   if (bytes.length > maxBytes) throw tooLarge(path, maxBytes);
   return decodeText(bytes, encoding);
+}
+
+/** The start of a text file, decoded; undefined for a binary one. */
+export function sniffText(head: Buffer): string | undefined {
+  const { text } = decodeText(head.subarray(0, SNIFF_BYTES));
+  // These carry raw pixels after a line of text.
+  if (/^(?:YUV4MPEG2 |P[1-7]\s+[\d#])/.test(text)) return undefined;
+  const controls = text.match(/[\0-\x08\x0e-\x1a\x1c-\x1f]/g)?.length ?? 0;
+  return controls <= text.length / 100 ? text : undefined;
+}
+
+/** The same for a path, which need not be a regular file. Rejects with a `MediaError` if it is one and cannot be read. */
+export async function sniffTextFile(path: string): Promise<string | undefined> {
+  const stats = await stat(path).catch(() => undefined);
+  return stats?.isFile() ? sniffText(await readHead(path, SNIFF_BYTES)) : undefined;
 }

@@ -3,17 +3,16 @@ import { Readable } from 'node:stream';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { ByteReader } from '../../src/media/decode/byte-reader.ts';
-import { shapeOf } from '../../src/media/decode/shape.ts';
+import { framingOf } from '../../src/media/decode/crop-and-fit.ts';
 import { Timeline } from '../../src/media/decode/timeline.ts';
 import { MAX_FRAME } from '../../src/media/frame.ts';
-import { exifOrientation } from '../../src/media/input/exif.ts';
-import { sniffPicture, sniffText } from '../../src/media/input/sniff.ts';
-import { parseHeader } from '../../src/media/inspect/header.ts';
-import { describeVideo } from '../../src/media/inspect/video.ts';
+import { exifOrientation, sniffPicture } from '../../src/media/input/picture-type.ts';
+import { parseInputLog } from '../../src/media/inspect/ffmpeg-log.ts';
+import { describeVideo } from '../../src/media/inspect/video-stream.ts';
 import { parseM3u } from '../../src/media/lists/m3u.ts';
 import { languageOf } from '../../src/media/subtitles/language.ts';
 import { CueError, parseSubtitles } from '../../src/media/subtitles/parse.ts';
-import { decodeText } from '../../src/media/text-file.ts';
+import { decodeText, sniffText } from '../../src/media/text-file.ts';
 
 const SEEDED = { seed: 1895, numRuns: 400 };
 
@@ -107,7 +106,7 @@ test("any log of ffmpeg's gives a usable picture, and any word a language or non
     ' 0 fps',
   ];
   const property = fc.property(jumble(...pieces), jumble('en', '-', '_', 'latn', '419'), (log, word) => {
-    for (const stream of parseHeader(`Input #0, a, from b\n${log}`.split('\n'))?.streams ?? []) {
+    for (const stream of parseInputLog(`Input #0, a, from b\n${log}`.split('\n'))?.streams ?? []) {
       const { width, fps } = describeVideo(stream, 'a', undefined);
       assert.ok(width >= 1 && fps > 0 && Number.isFinite(width * fps));
     }
@@ -137,7 +136,7 @@ test('any picture, crop and shape fit a frame', () => {
     aspect: fc.option(fc.double({ min: 0.1, max: 10, noNaN: true }), { nil: undefined }),
   });
   const property = fc.property(size, settings, (displayed, chosen) => {
-    const { picture, frame } = shapeOf(displayed, chosen);
+    const { picture, frame } = framingOf(displayed, chosen);
     for (const axis of ['width', 'height'] as const) {
       assert.ok(picture[axis] >= 1 && picture[axis] <= frame[axis] && frame[axis] <= MAX_FRAME[axis]);
     }

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ACT_SECONDS, Act } from '../../src/media/reel/act.ts';
+import { CANVAS } from '../../src/media/reel/backdrop-and-logo.ts';
+import { BlobSimulation, CYCLE_SECONDS } from '../../src/media/reel/blob-physics.ts';
 import { builtInReel } from '../../src/media/reel/reel.ts';
-import { STAGE } from '../../src/media/reel/stage.ts';
 import { colourAt } from '../support/clips.ts';
 import { frameAt, framesOf, open, range } from './viewing.ts';
 
@@ -16,15 +16,15 @@ test('the reel is endless, moves under its name, and shows the same frame howeve
 });
 
 test('blobs stay on stage, keep moving, and squash without losing their bulk', () => {
-  for (const act of range(0, 30).map((number) => new Act(number))) {
+  for (const act of range(0, 30).map((number) => new BlobSimulation(number))) {
     let flattest = 1;
     let speeds = 0;
-    const times = range(2, ACT_SECONDS - 2, 0.2);
+    const times = range(2, CYCLE_SECONDS - 2, 0.2);
     for (const time of times) {
       act.reach(time);
       for (const { x, y, speedX, speedY, spokes } of act.blobs) {
         const area = spokes.reduce((sum, spoke) => sum + spoke * spoke, 0) / spokes.length;
-        assert.ok(x > 0 && x < STAGE.width && y > 0 && y < STAGE.height, `act ${act.number} at ${time}: ${x},${y}`);
+        assert.ok(x > 0 && x < CANVAS.width && y > 0 && y < CANVAS.height, `act ${act.number} at ${time}: ${x},${y}`);
         assert.ok(area > 0.6 && area < 1.25, `act ${act.number} at ${time}: an area of ${area}`);
         flattest = Math.min(flattest, ...spokes);
         speeds += Math.hypot(speedX, speedY) / act.blobs.length;

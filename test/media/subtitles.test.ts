@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import iconv from 'iconv-lite';
-import { readSubtitles } from '../../src/media/subtitles/file.ts';
 import { parseSubtitles } from '../../src/media/subtitles/parse.ts';
+import { readSubtitles } from '../../src/media/subtitles/read.ts';
 import { colourAt, colourClip, makeClip } from '../support/clips.ts';
 import { fileOf, folderOf, frameAt, open, refuses } from './viewing.ts';
 

@@ -1,9 +1,9 @@
 import { realpath, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { MediaError } from '../../media/error.ts';
-import { HEAD_BYTES, isHls, sniffText } from '../../media/input/sniff.ts';
+import { isHls } from '../../media/lists/m3u.ts';
 import { isUrl, withoutFileScheme } from '../../media/source-name.ts';
-import { readHead } from '../../media/text-file.ts';
+import { sniffTextFile } from '../../media/text-file.ts';
 
 /** What `queue` may take. With neither folders nor URLs it takes nothing. */
 export interface QueueRules {
@@ -64,7 +64,7 @@ async function checkSelfContained(path: string, name: string): Promise<void> {
   const info = await stat(path).catch(() => undefined);
   if (!info || info.isDirectory()) return;
   if (!info.isFile()) throw new MediaError('unsupported', name, 'not an ordinary file');
-  const text = sniffText(await readHead(path, HEAD_BYTES)) ?? '';
+  const text = (await sniffTextFile(path)) ?? '';
   if (isHls(text) || MANIFEST.test(text)) {
     throw new MediaError('unsupported', name, 'its segments could lie anywhere; queue a film or an M3U list');
   }

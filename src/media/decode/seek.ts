@@ -1,8 +1,8 @@
 import type { DecodeRequest } from '../film.ts';
 import type { TimedFrame } from '../frame.ts';
-import type { Decoder } from './decoder.ts';
-import type { Entry, Footage } from './footage.ts';
+import type { DecodePlan, StartPoint } from './decode-plan.ts';
 import { SAME_TIME } from './timeline.ts';
+import type { VideoDecoder } from './video-decoder.ts';
 
 const FIRST_RETREAT = 1;
 const RETREAT_GROWTH = 4;
@@ -10,7 +10,7 @@ const RETREAT_GROWTH = 4;
 const MAX_EMPTY_RETREAT = 60;
 
 /** Places to seek to, each surer and slower than the last. The final one, undefined, is the start of the film. */
-function* places({ facts }: Footage, from: number): Generator<number | undefined> {
+function* places({ facts }: DecodePlan, from: number): Generator<number | undefined> {
   if (facts.indexed && from > 0) {
     yield from + SAME_TIME;
     for (let retreat = FIRST_RETREAT; retreat < from; retreat *= RETREAT_GROWTH) yield from - retreat;
@@ -19,7 +19,12 @@ function* places({ facts }: Footage, from: number): Generator<number | undefined
 }
 
 /** The ways to get from a place to `from`. The first leaves out what lies between, which a variable rate may need. */
-function approaches({ facts, fps }: Footage, seek: number | undefined, from: number, roughly: boolean): Entry[] {
+function approaches(
+  { facts, fps }: DecodePlan,
+  seek: number | undefined,
+  from: number,
+  roughly: boolean,
+): StartPoint[] {
   const entry = { seek, awaitKey: seek !== undefined };
   // Deinterlacing needs the frame before.
   const skipTo = from - (facts.video.interlaced ? 2.5 : 1.5) / fps;
@@ -27,7 +32,7 @@ function approaches({ facts, fps }: Footage, seek: number | undefined, from: num
 }
 
 /** Reads up to the frame that is on screen at `from`, and gives its timestamp; undefined if no frame came whole. */
-async function readUpTo(decoder: Decoder, from: number, rgb: Uint8Array): Promise<number | undefined> {
+async function readUpTo(decoder: VideoDecoder, from: number, rgb: Uint8Array): Promise<number | undefined> {
   for (let stamp = await decoder.peek(); stamp !== undefined && (await decoder.read(rgb)); ) {
     const next = stamp < from - SAME_TIME ? await decoder.peek() : undefined;
     if (next === undefined || !(next <= from + SAME_TIME)) return stamp;
@@ -40,7 +45,7 @@ async function readUpTo(decoder: Decoder, from: number, rgb: Uint8Array): Promis
  * The frames of a film that can be entered anywhere. A seek may land late, between key frames, or past a frame that
  * is still on screen, so its first timestamp is checked, and a seek that missed is made again from further back.
  */
-export async function* decodeFrom(footage: Footage, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+export async function* decodeFrom(footage: DecodePlan, request: DecodeRequest): AsyncGenerator<TimedFrame> {
   const { from, fast = false, signal } = request;
   const { origin } = footage.facts;
   const rgb = request.allocate(footage.frameBytes);
@@ -71,7 +76,7 @@ export async function* decodeFrom(footage: Footage, request: DecodeRequest): Asy
 }
 
 /** A still picture's one frame. It is decoded once, since a photograph may take a second. */
-export function stillFrames(footage: Footage): (request: DecodeRequest) => AsyncGenerator<TimedFrame> {
+export function stillFrames(footage: DecodePlan): (request: DecodeRequest) => AsyncGenerator<TimedFrame> {
   let kept: Uint8Array | undefined;
   return async function* ({ allocate, signal }) {
     if (!kept) {

@@ -1,6 +1,6 @@
 import { readdir, readFile } from 'node:fs/promises';
 
-export interface Patience {
+export interface WatchdogLimits {
   /** The longest waits for the first frame and for each after it, whatever the decoder is doing. */
   readonly firstMs: number;
   readonly nextMs: number;
@@ -8,7 +8,7 @@ export interface Patience {
   readonly maySleep: boolean;
 }
 
-interface Vitals {
+interface ProcessActivity {
   /** One letter for each thread: R runs, D waits for a disk, S sleeps, T is stopped. */
   readonly states: string;
   readonly cpuTicks: number;
@@ -18,7 +18,7 @@ const CHECK_EVERY_MS = 250;
 const LIFELESS_CHECKS = 3;
 
 /** From Linux's /proc, for a process and its children: the ffmpeg that was named may be a wrapper script. */
-async function vitalsOf(pid: string): Promise<Vitals> {
+async function activityOf(pid: string): Promise<ProcessActivity> {
   let states = '';
   let cpuTicks = 0;
   for (const thread of await readdir(`/proc/${pid}/task`)) {
@@ -28,7 +28,7 @@ async function vitalsOf(pid: string): Promise<Vitals> {
     states += fields[0];
     cpuTicks += Number(fields[11]) + Number(fields[12]);
     const children = await readFile(`${folder}/children`, 'latin1').catch(() => '');
-    for (const child of await Promise.all(children.match(/\d+/g)?.map(vitalsOf) ?? [])) {
+    for (const child of await Promise.all(children.match(/\d+/g)?.map(activityOf) ?? [])) {
       states += child.states;
       cpuTicks += child.cpuTicks;
     }
@@ -42,12 +42,12 @@ async function vitalsOf(pid: string): Promise<Vitals> {
  */
 export class Watchdog {
   readonly #pid: string;
-  readonly #patience: Patience;
+  readonly #patience: WatchdogLimits;
   readonly #onHang: () => void;
   #limitMs: number;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(pid: number | undefined, patience: Patience, onHang: () => void) {
+  constructor(pid: number | undefined, patience: WatchdogLimits, onHang: () => void) {
     this.#pid = String(pid);
     this.#patience = patience;
     this.#onHang = onHang;
@@ -69,9 +69,9 @@ export class Watchdog {
   }
 
   // Time is counted in checks, so that a stall of this process is not blamed on the decoder.
-  #watch(checks: number, lifeless: number, before: Vitals | undefined): void {
+  #watch(checks: number, lifeless: number, before: ProcessActivity | undefined): void {
     const timer = setTimeout(async () => {
-      const now = await vitalsOf(this.#pid).catch(() => undefined);
+      const now = await activityOf(this.#pid).catch(() => undefined);
       if (timer !== this.#timer) return;
       const count = now && this.#isLifeless(now, before ?? now) ? lifeless + 1 : 0;
       if (count >= LIFELESS_CHECKS || (checks + 1) * CHECK_EVERY_MS >= this.#limitMs) this.#onHang();
@@ -80,7 +80,7 @@ export class Watchdog {
     this.#timer = timer;
   }
 
-  #isLifeless(now: Vitals, before: Vitals): boolean {
+  #isLifeless(now: ProcessActivity, before: ProcessActivity): boolean {
     if (/[RD]/.test(now.states) || now.cpuTicks !== before.cpuTicks) return false;
     return !this.#patience.maySleep || /t/i.test(now.states);
   }

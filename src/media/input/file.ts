@@ -1,16 +1,20 @@
-import { createReadStream } from 'node:fs';
-import { parse, resolve } from 'node:path';
+import { createReadStream, mkdtempSync, rmSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, parse, resolve } from 'node:path';
 import { MediaError } from '../error.ts';
-import { isM3u } from '../lists/m3u.ts';
-import { readHead } from '../text-file.ts';
-import { type Input, NETWORK_PROTOCOLS } from './input.ts';
-import { HEAD_BYTES, isHls, sniffPicture, sniffText } from './sniff.ts';
+import type { Ffmpeg } from '../ffmpeg.ts';
+import { isHls, isM3u } from '../lists/m3u.ts';
+import { listFormats } from '../supported-formats.ts';
+import { readHead, sniffText } from '../text-file.ts';
+import { type FfmpegInput, NETWORK_PROTOCOLS } from './ffmpeg-input.ts';
+import { HEAD_BYTES, sniffPicture } from './picture-type.ts';
 
 /**
  * An HLS playlist on disk may name files or URLs, but not both: ffmpeg has one list of allowed protocols, and a
  * playlist at such a URL could name files in turn. Either kind may keep ffmpeg waiting for its next segment.
  */
-function playlistAccess(path: string, text: string): Pick<Input, 'reach' | 'args' | 'stdin'> {
+function playlistAccess(path: string, text: string): Pick<FfmpegInput, 'reach' | 'args' | 'stdin'> {
   const through = (protocols: string, target: string): string[] => {
     return ['-protocol_whitelist', protocols, '-f', 'hls', '-i', target];
   };
@@ -23,7 +27,7 @@ function playlistAccess(path: string, text: string): Pick<Input, 'reach' | 'args
 }
 
 /** A regular file, under any name. Rejects with a `MediaError`. */
-export async function fileInput(path: string, name: string = path): Promise<Input> {
+export async function fileInput(path: string, name: string = path): Promise<FfmpegInput> {
   const head = await readHead(path, HEAD_BYTES);
   if (head.length === 0) throw new MediaError('invalid-data', name, 'empty');
   const file = { name, title: parse(name).name, path };
@@ -38,4 +42,47 @@ export async function fileInput(path: string, name: string = path): Promise<Inpu
     args: ['-protocol_whitelist', 'file', ...args, '-i', `file:${resolve(path)}`],
     orientation,
   };
+}
+
+// These name other files, and bytes from elsewhere must not reach what lies on this machine.
+const LIST_FORMATS = /\b(?:hls|concat|dash|imf|sdp|vobsub|image2|avisynth|vapoursynth)\b/;
+
+const folders = new Set<string>();
+
+function remove(folder: string): void {
+  folders.delete(folder);
+  rmSync(folder, { recursive: true, force: true });
+}
+
+const whenForgotten = new FinalizationRegistry(remove);
+
+function removeAll(): void {
+  folders.forEach(remove);
+}
+
+/**
+ * Bytes as a private temporary file, because ffmpeg cannot seek in a pipe, and most MP4 files cannot even be opened
+ * without. The file goes when the input is forgotten, or the process ends.
+ */
+export async function temporaryFileInput(
+  chunks: readonly Uint8Array[],
+  name: string,
+  title: string,
+  ffmpeg: Ffmpeg,
+): Promise<FfmpegInput> {
+  const folder = mkdtempSync(join(tmpdir(), 'matinee-'));
+  folders.add(folder);
+  process.off('exit', removeAll).on('exit', removeAll);
+  try {
+    const path = join(folder, 'film');
+    const [{ containers }] = await Promise.all([listFormats(ffmpeg), writeFile(path, chunks)]);
+    const allowed = containers.map((format) => format.name).filter((format) => !LIST_FORMATS.test(format));
+    const file = await fileInput(path, name);
+    const input = { ...file, title, path: undefined, args: ['-format_whitelist', allowed.join(), ...file.args] };
+    whenForgotten.register(input, folder);
+    return input;
+  } catch (error) {
+    remove(folder);
+    throw error;
+  }
 }

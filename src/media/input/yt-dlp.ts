@@ -3,23 +3,23 @@ import { MediaError } from '../error.ts';
 import { findOnPath } from '../ffmpeg.ts';
 import { MAX_FRAME } from '../frame.ts';
 import { sourceName } from '../source-name.ts';
-import type { Input } from './input.ts';
-import { isNetworkUrl, titleOf, urlArguments } from './url.ts';
+import type { FfmpegInput } from './ffmpeg-input.ts';
+import { isNetworkUrl, titleOf, urlArguments } from './ffmpeg-input.ts';
 
 /** The part of yt-dlp's answer that is used. It comes from a web page, so none of it is trusted. */
-interface Answer {
+interface YtDlpInfo {
   readonly title?: unknown;
   readonly url?: unknown;
   readonly http_headers?: object;
   /** Picture, then sound, when the site keeps them apart. */
-  readonly requested_formats?: readonly (Answer | undefined)[];
+  readonly requested_formats?: readonly (YtDlpInfo | undefined)[];
 }
 
 const TIMEOUT_MS = 60_000;
 // The smallest picture that fills a frame, in the codec that is cheapest to decode.
 const CHOICE = ['--format', 'bv*+ba/b', '--format-sort', `res:${MAX_FRAME.height},vcodec:h264`];
 
-function argumentsFor(answer: Answer | undefined, name: string): string[] {
+function argumentsFor(answer: YtDlpInfo | undefined, name: string): string[] {
   if (typeof answer?.url !== 'string' || !isNetworkUrl(answer.url)) {
     throw new MediaError('unsupported', name, 'yt-dlp found no stream that ffmpeg can open');
   }
@@ -30,7 +30,7 @@ function argumentsFor(answer: Answer | undefined, name: string): string[] {
   return urlArguments(answer.url, useHeaders ? ['-headers', `${headers.join('\r\n')}\r\n`] : []);
 }
 
-function parseAnswer(output: Buffer): Answer | undefined {
+function parseInfo(output: Buffer): YtDlpInfo | undefined {
   try {
     return JSON.parse(output.toString().split('\n', 1).join()) ?? undefined;
   } catch {
@@ -39,7 +39,7 @@ function parseAnswer(output: Buffer): Answer | undefined {
 }
 
 /** The film on a web page. Rejects with a `MediaError`. */
-export async function pageInput(url: string, signal: AbortSignal | undefined): Promise<Input> {
+export async function pageInput(url: string, signal: AbortSignal | undefined): Promise<FfmpegInput> {
   const name = sourceName(url);
   const program = await findOnPath('yt-dlp');
   if (!program) throw new MediaError('unsupported', name, 'a web page, not a film; install yt-dlp to play such pages');
@@ -47,7 +47,7 @@ export async function pageInput(url: string, signal: AbortSignal | undefined): P
   const { stdout, log, reason, exceeded } = await collect([program, ...args], { timeoutMs: TIMEOUT_MS, signal });
   signal?.throwIfAborted();
   if (exceeded === 'time') throw new MediaError('timeout', name, `yt-dlp gave no answer in ${TIMEOUT_MS / 1000} s`);
-  const answer = parseAnswer(stdout);
+  const answer = parseInfo(stdout);
   if (!answer) throw new MediaError('unsupported', name, `yt-dlp: ${/^ERROR: (.{1,200})/m.exec(log)?.[1] ?? reason}`);
   const [picture = answer, sound] = Array.isArray(answer.requested_formats) ? answer.requested_formats : [];
   return {

@@ -1,11 +1,10 @@
 import { MediaError } from '../error.ts';
 import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
-import { BRIEF_STUDY, hurry, type Input } from '../input/input.ts';
+import { analysisArguments, BRIEF_ANALYSIS_SECONDS, type FfmpegInput } from '../input/ffmpeg-input.ts';
 import { listFormats } from '../supported-formats.ts';
-import { diagnose, MAX_PIXELS, TOO_MANY_PIXELS } from './diagnose.ts';
-import { type Header, parseHeader, type Stream } from './header.ts';
-import { measure } from './measure.ts';
-import { chooseVideo, describeVideo, isCoverArt, storedSize, type Video } from './video.ts';
+import { diagnose, MAX_PIXELS, TOO_MANY_PIXELS } from './ffmpeg-errors.ts';
+import { type ContainerInfo, parseInputLog, type StreamInfo } from './ffmpeg-log.ts';
+import { chooseVideo, describeVideo, isCoverArt, storedSize, type Video } from './video-stream.ts';
 
 /** All that is known of a source before it plays. */
 export interface Facts {
@@ -24,12 +23,12 @@ export interface Facts {
   readonly start: number;
   /** The index of the sound track that is marked as the default, or else of the first. */
   readonly audio: number | undefined;
-  readonly subtitles: readonly Stream[];
+  readonly subtitles: readonly StreamInfo[];
 }
 
 interface Trial {
-  readonly header: Header;
-  readonly stream: Stream;
+  readonly header: ContainerInfo;
+  readonly stream: StreamInfo;
   /** showinfo's lines for the first few frames, with timestamps in microseconds. */
   readonly frames: readonly string[];
 }
@@ -46,7 +45,7 @@ const ANIMATION_FORMATS = /^(?:gif|apng)$/;
 // ffmpeg offers to draw any text file as a film, and takes one that starts with a bracket for song lyrics.
 const TEXT_FORMATS = /^(?:tty|bin|xbin|adf|idf|lrc)$/;
 
-function whatInstead({ format, streams }: Header): string {
+function whatInstead({ format, streams }: ContainerInfo): string {
   if (streams.some((stream) => isCoverArt(stream, format))) return ', only cover art';
   if (streams.some(({ kind }) => kind === 'Audio')) return ', only sound';
   return streams.some(({ kind }) => kind === 'Subtitle') ? ', only subtitles' : '';
@@ -54,10 +53,10 @@ function whatInstead({ format, streams }: Header): string {
 
 /** Decodes the first frames, and throws unless there are some. */
 async function tryOut(
-  input: Input,
+  input: FfmpegInput,
   ffmpeg: Ffmpeg,
   signal: AbortSignal | undefined,
-  study = BRIEF_STUDY,
+  study = BRIEF_ANALYSIS_SECONDS,
 ): Promise<Trial> {
   const lines: string[] = [];
   const onLine = (line: string): boolean => {
@@ -68,12 +67,22 @@ async function tryOut(
   const timeoutMs = TIMEOUT_MS[input.reach];
   const output = ['-map', '0:V:0', '-vf', 'settb=AVTB,showinfo', '-frames:v', `${TRIAL_FRAMES}`, ...everyFrame(ffmpeg)];
   const exit = await ffmpeg.run(
-    ['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...hurry(input, study), ...input.args, ...output, '-f', 'null', '-'],
+    [
+      '-copyts',
+      '-max_pixels',
+      `${MAX_PIXELS}`,
+      ...analysisArguments(input, study),
+      ...input.args,
+      ...output,
+      '-f',
+      'null',
+      '-',
+    ],
     { timeoutMs, signal, onLine, stdin: input.stdin?.() },
   );
   signal?.throwIfAborted();
   if (exit.exceeded) throw new MediaError('timeout', input.name, `no picture came within ${timeoutMs / 1000} s`);
-  const header = parseHeader(lines);
+  const header = parseInputLog(lines);
   if (!header) throw diagnose(input, exit);
   if (TEXT_FORMATS.test(header.format)) throw new MediaError('unsupported', input.name, 'text, not a film');
   const stream = chooseVideo(header);
@@ -96,7 +105,7 @@ async function chooseDecoder({ codec, transparent }: Video, ffmpeg: Ffmpeg): Pro
 }
 
 /** Finds out what a source holds. Rejects with a `MediaError` unless it has a picture that ffmpeg decodes. */
-export async function inspect(input: Input, ffmpeg: Ffmpeg, signal?: AbortSignal): Promise<Facts> {
+export async function inspect(input: FfmpegInput, ffmpeg: Ffmpeg, signal?: AbortSignal): Promise<Facts> {
   const { header, stream, frames } = await tryOut(input, ffmpeg, signal);
   const { format, start, streams } = header;
   const video = describeVideo(stream, format, input.orientation);
@@ -125,4 +134,31 @@ export async function inspect(input: Input, ffmpeg: Ffmpeg, signal?: AbortSignal
     audio: audio?.index,
     subtitles: streams.filter(({ kind }) => kind === 'Subtitle'),
   };
+}
+
+// A film that takes longer to read through plays with no known length.
+const MEASURE_TIMEOUT_MS = 3000;
+
+/** The length and mean rate of a stream whose header tells neither, from its packets. Nothing is decoded. */
+export async function measure(
+  input: FfmpegInput,
+  index: number,
+  ffmpeg: Ffmpeg,
+  signal: AbortSignal | undefined,
+): Promise<{ duration: number; fps: number } | undefined> {
+  const args = ['-v', 'error', ...input.args, '-map', `0:${index}`, '-c', 'copy', '-f', 'framecrc', '-'];
+  const { stdout, exceeded } = await ffmpeg.run(args, { timeoutMs: MEASURE_TIMEOUT_MS, signal });
+  signal?.throwIfAborted();
+  const table = stdout.toString('latin1');
+  const [, numerator, denominator] = /^#tb 0: (\d+)\/(\d+)/m.exec(table) ?? [];
+  let start: number | undefined;
+  let end = 0;
+  let packets = 0;
+  for (const [, time, length] of table.matchAll(/^0, +(-?\d+), +-?\d+, +(\d+),/gm)) {
+    start ??= Number(time);
+    end = Number(time) + Number(length);
+    packets++;
+  }
+  const duration = ((end - (start ?? 0)) * Number(numerator)) / Number(denominator);
+  return !exceeded && duration > 0 ? { duration, fps: packets / duration } : undefined;
 }

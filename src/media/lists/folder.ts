@@ -3,10 +3,8 @@ import { basename, join } from 'node:path';
 import { MediaError } from '../error.ts';
 import type { Ffmpeg } from '../ffmpeg.ts';
 import { fileInput } from '../input/file.ts';
-import { HEAD_BYTES, sniffText } from '../input/sniff.ts';
 import { inspect } from '../inspect/inspect.ts';
-import { readHead } from '../text-file.ts';
-import { naturalOrder } from './order.ts';
+import { sniffTextFile } from '../text-file.ts';
 
 // Taken at their word, so that a large folder opens at once, and a damaged film is reported when its turn comes.
 const FILM_NAME = /\.(?:mp4|m4v|mov|mkv|webm|avi|wmv|flv|mpe?g|m2ts|mts|ogv|3gp|vob|gif|a?png|jpe?g|webp|bmp|tiff?)$/i;
@@ -17,7 +15,7 @@ const HIDDEN = /^[.@]|^thumbs\.db$/i;
 export async function isFilm(path: string, ffmpeg: Ffmpeg, signal: AbortSignal | undefined): Promise<boolean> {
   if (FILM_NAME.test(path)) return true;
   try {
-    if (sniffText(await readHead(path, HEAD_BYTES)) !== undefined) return false;
+    if ((await sniffTextFile(path)) !== undefined) return false;
     await inspect(await fileInput(path), ffmpeg, signal);
     return true;
   } catch (error) {
@@ -40,4 +38,13 @@ export async function filesIn(folder: string): Promise<string[]> {
 export function withoutArtwork(paths: readonly string[]): readonly string[] {
   const features = paths.filter((path) => !ARTWORK.test(basename(path)));
   return features.length > 0 ? features : paths;
+}
+
+let collator: Intl.Collator | undefined;
+
+/** Orders file names as people do: `2` before `10`, whatever the letter case, and `film.mp4` before `film 2.mp4`. */
+export function naturalOrder(a: string, b: string): number {
+  collator ??= new Intl.Collator('en', { numeric: true });
+  const stem = (name: string): string => name.replace(/\.[a-z]\w{1,4}$/i, '');
+  return collator.compare(stem(a), stem(b)) || collator.compare(a, b);
 }

@@ -2,13 +2,11 @@ import { realpath, stat } from 'node:fs/promises';
 import { asMediaError, MediaError } from '../error.ts';
 import type { Ffmpeg } from '../ffmpeg.ts';
 import type { Source } from '../film.ts';
-import { isHttp, visit } from '../input/http.ts';
-import { HEAD_BYTES, sniffText } from '../input/sniff.ts';
+import { isHttp, previewUrl } from '../input/http-preview.ts';
 import { isUrl, sourceName, withoutFileScheme } from '../source-name.ts';
-import { decodeText, readHead, readTextFile, tooLarge } from '../text-file.ts';
+import { decodeText, readTextFile, sniffTextFile, tooLarge } from '../text-file.ts';
 import { filesIn, isFilm, withoutArtwork } from './folder.ts';
-import { locateLocal, locateRemote } from './locate.ts';
-import { isM3u, parseM3u } from './m3u.ts';
+import { isM3u, locateLocal, locateRemote, parseM3u } from './m3u.ts';
 
 /** One film of a programme. */
 export interface Item {
@@ -76,7 +74,7 @@ class Lister implements Listing {
   async #addPath(path: string, item: Item, within: readonly string[]): Promise<void> {
     const stats = await stat(path);
     if (stats.isDirectory()) return this.#addFolder(path);
-    const start = stats.isFile() ? sniffText(await readHead(path, HEAD_BYTES)) : undefined;
+    const start = await sniffTextFile(path);
     if (start === undefined || !isM3u(start, path)) return void this.items.push({ ...item, source: path });
     const { text } = await readTextFile(path, { maxBytes: MAX_LIST_BYTES });
     await this.#addList(text, await realpath(path), within, (entry) => locateLocal(entry, path));
@@ -100,7 +98,7 @@ class Lister implements Listing {
   async #addUrl(url: string, item: Item, within: readonly string[]): Promise<void> {
     // A list may name thousands of channels, and only those that look like lists are worth a request each.
     const worthAsking = isHttp(url) && (within.length === 0 || /\.m3u$/i.test(sourceName(url)));
-    const page = worthAsking ? await visit(url, MAX_LIST_BYTES, this.#signal) : undefined;
+    const page = worthAsking ? await previewUrl(url, MAX_LIST_BYTES, this.#signal) : undefined;
     if (page?.text === undefined || !isM3u(page.text, sourceName(url))) return void this.items.push(item);
     if (page.bytes.length > MAX_LIST_BYTES) throw tooLarge(sourceName(url), MAX_LIST_BYTES);
     await this.#addList(decodeText(page.bytes).text, url, within, async (entry) => locateRemote(entry, page.url));

@@ -1,9 +1,8 @@
 import type { FrameSource } from '../film.ts';
 import { parseColour } from '../film-options.ts';
-import { ACT_SECONDS, Act } from './act.ts';
-import { paintBlob, paintSkin } from './jelly.ts';
-import { Lettering } from './lettering.ts';
-import { paintBackdrop, STAGE } from './stage.ts';
+import { CANVAS, Logo, paintBackdrop } from './backdrop-and-logo.ts';
+import { paintBlob, paintSkin } from './blob-painter.ts';
+import { BlobSimulation, CYCLE_SECONDS } from './blob-physics.ts';
 
 /** Each blob's colour in the light, and in its shade. */
 const FLAVOURS = [
@@ -21,25 +20,25 @@ const FLAVOURS = [
 const HEAD_START_SECONDS = 3;
 
 /** What the reel is painted with. It takes a moment to make, so the first reel makes it for all. */
-let props: { backdrop: Uint8Array; skins: Uint8Array[]; lettering: Lettering } | undefined;
+let props: { backdrop: Uint8Array; skins: Uint8Array[]; lettering: Logo } | undefined;
 
 /** The endless built-in reel: soft blobs that bounce about under the name. A frame depends on its time alone. */
 export function builtInReel(): FrameSource {
   props ??= {
     backdrop: paintBackdrop(),
     skins: FLAVOURS.map(([lit, shaded]) => paintSkin([parseColour(lit), parseColour(shaded)])),
-    lettering: new Lettering(),
+    lettering: new Logo(),
   };
   const { backdrop, skins, lettering } = props;
-  let act = new Act(0);
+  let act = new BlobSimulation(0);
   return {
     title: 'Matinee',
-    ...STAGE,
+    ...CANVAS,
     fps: 30,
     paint(rgb: Uint8Array, time: number): void {
-      const number = Math.floor((time + HEAD_START_SECONDS) / ACT_SECONDS);
-      const into = time + HEAD_START_SECONDS - number * ACT_SECONDS;
-      while (act.number !== number || !act.reach(into)) act = new Act(number);
+      const number = Math.floor((time + HEAD_START_SECONDS) / CYCLE_SECONDS);
+      const into = time + HEAD_START_SECONDS - number * CYCLE_SECONDS;
+      while (act.number !== number || !act.reach(into)) act = new BlobSimulation(number);
       rgb.set(backdrop);
       for (const [place, blob] of act.blobs.entries()) {
         paintBlob(rgb, blob, skins[(place + 3 * number) % FLAVOURS.length] as Uint8Array);

@@ -1,6 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import { join, parse } from 'node:path';
-import { naturalOrder } from '../lists/order.ts';
+import { naturalOrder } from '../lists/folder.ts';
 import { fold } from '../source-name.ts';
 import { languageOf } from './language.ts';
 

@@ -2,11 +2,10 @@ import { existsSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
 import type { Cue, SubtitleTrack } from '../film.ts';
 import type { ResolvedOptions } from '../film-options.ts';
-import type { Input } from '../input/input.ts';
+import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 import type { Facts } from '../inspect/inspect.ts';
-import { isBitmap, isText, readEmbedded } from './embedded.ts';
-import { readSubtitles } from './file.ts';
 import { languageOf } from './language.ts';
+import { isBitmap, isText, readEmbedded, readSubtitles } from './read.ts';
 import { findSidecars, languageIn } from './sidecars.ts';
 
 /** A track of any kind, as `probe` lists it. */
@@ -88,7 +87,7 @@ async function findFiles(path: string | undefined, options: ResolvedOptions): Pr
 }
 
 /** A film's subtitles. Rejects with a `MediaError` if the host named a file that cannot be read. */
-export async function findSubtitles(input: Input, facts: Facts, options: ResolvedOptions): Promise<Subtitling> {
+export async function findSubtitles(input: FfmpegInput, facts: Facts, options: ResolvedOptions): Promise<Subtitling> {
   const { ffmpeg, subtitles: wish, subtitleEncoding, burnSubtitles } = options;
   // A text track is read in one pass of its own, which a pipe or a live stream does not allow.
   const rereadable = input.reach !== 'pipe' && facts.duration !== undefined;

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { asMediaError, MediaError } from '../../media/error.ts';
 import type { Film, Source } from '../../media/film.ts';
-import { titleOf } from '../../media/input/url.ts';
+import { titleOf } from '../../media/input/ffmpeg-input.ts';
 import { type Item, type ListOptions, listSources } from '../../media/lists/list-sources.ts';
 import { isUrl, sourceName } from '../../media/source-name.ts';
 import type { Clock } from '../../time/clock.ts';

@@ -2,10 +2,11 @@ import { get as getHttp, type IncomingMessage } from 'node:http';
 import { get as getHttps } from 'node:https';
 import { MediaError } from '../error.ts';
 import { sourceName } from '../source-name.ts';
-import { HEAD_BYTES, sniffText } from './sniff.ts';
+import { sniffText } from '../text-file.ts';
+import { HEAD_BYTES } from './picture-type.ts';
 
 /** What a first request tells about a URL. */
-export interface Page {
+export interface HttpPreview {
   /** After redirections. */
   readonly url: string;
   /** Its start. Of a text, all up to just over the limit that was asked for. */
@@ -61,7 +62,11 @@ async function readStart(body: IncomingMessage, finite: boolean, maxTextBytes: n
  * Looks at what a URL holds. Undefined when the request fails: ffmpeg knows proxies and old streaming servers,
  * so it may yet succeed, and if not it tells why. Rejects with a `MediaError` when the server stays silent.
  */
-export async function visit(url: string, maxTextBytes: number, signal?: AbortSignal): Promise<Page | undefined> {
+export async function previewUrl(
+  url: string,
+  maxTextBytes: number,
+  signal?: AbortSignal,
+): Promise<HttpPreview | undefined> {
   const giveUp = new AbortController();
   const abort = (): void => giveUp.abort();
   const timer = setTimeout(abort, TIMEOUT_MS);

@@ -1,15 +1,15 @@
 import type { DecodeRequest } from '../film.ts';
 import type { ResolvedOptions } from '../film-options.ts';
 import type { TimedFrame } from '../frame.ts';
-import type { Input } from '../input/input.ts';
+import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 import type { Facts } from '../inspect/inspect.ts';
-import { Decoder } from './decoder.ts';
-import { filterGraph, type Look } from './filters.ts';
-import { type Size, shapeOf } from './shape.ts';
+import { framingOf, type PixelSize } from './crop-and-fit.ts';
+import { type FilterSettings, filterGraph } from './filter-graph.ts';
 import { SAME_TIME, shownRate, Timeline } from './timeline.ts';
+import { VideoDecoder } from './video-decoder.ts';
 
 /** Where a decoder starts, in the film's time. */
-export interface Entry {
+export interface StartPoint {
   /** ffmpeg jumps to a key frame near here; without it, it reads from the start. */
   readonly seek?: number;
   /** Frames before this are decoded, but go no further. */
@@ -21,7 +21,7 @@ export interface Entry {
 }
 
 /** A frame that has been read, and what to add to the timestamps of those that follow. */
-export interface Lead {
+export interface FirstFrame {
   readonly rgb: Uint8Array;
   readonly time: number;
   readonly offset: number;
@@ -32,17 +32,17 @@ const LONGEST_CUE = 8;
 const SPLICED_FORMATS = /mpeg|hls|rtsp|flv|ogg/;
 
 /** An inspected source and the look that the settings give it: all that a decoder needs. */
-export class Footage {
-  readonly input: Input;
+export class DecodePlan {
+  readonly input: FfmpegInput;
   readonly facts: Facts;
   readonly options: ResolvedOptions;
-  readonly size: Size;
+  readonly size: PixelSize;
   readonly frameBytes: number;
   readonly fps: number;
-  readonly #look: Look;
+  readonly #look: FilterSettings;
 
-  constructor(input: Input, facts: Facts, options: ResolvedOptions, burn: number | undefined) {
-    const shape = shapeOf(facts.video, options);
+  constructor(input: FfmpegInput, facts: Facts, options: ResolvedOptions, burn: number | undefined) {
+    const shape = framingOf(facts.video, options);
     this.input = input;
     this.facts = facts;
     this.options = options;
@@ -53,12 +53,12 @@ export class Footage {
   }
 
   /** The same film, reached another way. */
-  through(input: Input): Footage {
-    return new Footage(input, this.facts, this.options, this.#look.burn);
+  through(input: FfmpegInput): DecodePlan {
+    return new DecodePlan(input, this.facts, this.options, this.#look.burn);
   }
 
   /** The caller must stop it. Throws a `MediaError`. */
-  start(entry: Entry, { signal, yielding }: DecodeRequest): Decoder {
+  start(entry: StartPoint, { signal, yielding }: DecodeRequest): VideoDecoder {
     const { input, facts, options } = this;
     const runUp = this.#look.burn !== undefined && entry.skipTo !== undefined ? LONGEST_CUE : 0;
     const seek = (entry.seek ?? 0) - runUp;
@@ -68,11 +68,11 @@ export class Footage {
       ...(facts.decoder === undefined ? [] : ['-c:v', facts.decoder]),
     ];
     const graph = filterGraph(this.#look, this.#gate(entry), this.#thinning());
-    return new Decoder({ ffmpeg: options.ffmpeg, input, before, graph, signal, yielding });
+    return new VideoDecoder({ ffmpeg: options.ffmpeg, input, before, graph, signal, yielding });
   }
 
   /** The lead and the frames after it, to the end of the request or of the film. */
-  async *follow(decoder: Decoder, lead: Lead, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+  async *follow(decoder: VideoDecoder, lead: FirstFrame, request: DecodeRequest): AsyncGenerator<TimedFrame> {
     const { to = Number.POSITIVE_INFINITY, allocate } = request;
     if (lead.time >= to - SAME_TIME) return;
     yield { ...this.size, rgb: lead.rgb, time: lead.time };
@@ -95,7 +95,7 @@ export class Footage {
   }
 
   /** Register 0 remembers that a key frame has passed, and register 1 that the gate has opened. */
-  #gate({ skipTo, awaitKey, keepFirst }: Entry): string | undefined {
+  #gate({ skipTo, awaitKey, keepFirst }: StartPoint): string | undefined {
     if (skipTo === undefined && !awaitKey) return undefined;
     const sound = awaitKey ? 'st(0,max(ld(0),key))' : 'st(0,1)';
     const reached = skipTo === undefined ? '1' : `gte(t,${skipTo + this.facts.origin})`;

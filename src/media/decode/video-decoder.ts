@@ -2,14 +2,14 @@ import { randomBytes } from 'node:crypto';
 import type { Child, Exit } from '../child-process.ts';
 import { asMediaError, MediaError } from '../error.ts';
 import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
-import { hurry, type Input } from '../input/input.ts';
-import { diagnose, MAX_PIXELS } from '../inspect/diagnose.ts';
+import { analysisArguments, type FfmpegInput } from '../input/ffmpeg-input.ts';
+import { diagnose, MAX_PIXELS } from '../inspect/ffmpeg-errors.ts';
 import { ByteReader } from './byte-reader.ts';
-import { type Patience, Watchdog } from './watchdog.ts';
+import { Watchdog, type WatchdogLimits } from './watchdog.ts';
 
-export interface Job {
+export interface DecodeJob {
   readonly ffmpeg: Ffmpeg;
-  readonly input: Input;
+  readonly input: FfmpegInput;
   /** Options for the input, such as where to seek. */
   readonly before: readonly string[];
   /** A filter graph that ends, open, in RGB frames. */
@@ -18,7 +18,7 @@ export interface Job {
   readonly yielding: boolean | undefined;
 }
 
-const PATIENCE: Record<Input['reach'], Patience> = {
+const PATIENCE: Record<FfmpegInput['reach'], WatchdogLimits> = {
   file: { firstMs: 60_000, nextMs: 10_000, maySleep: false },
   // A live HLS stream is silent for as long as a segment lasts.
   network: { firstMs: 20_000, nextMs: 20_000, maySleep: true },
@@ -33,8 +33,8 @@ const INTERRUPTED = 255;
  * One run of ffmpeg. Bare pixels come on its standard output, and each frame's timestamp just before them in its log,
  * followed by a random word that no title or tag in that log can forge.
  */
-export class Decoder {
-  readonly #job: Job;
+export class VideoDecoder {
+  readonly #job: DecodeJob;
   readonly #child: Child;
   readonly #pixels: ByteReader;
   readonly #watchdog: Watchdog;
@@ -47,13 +47,13 @@ export class Decoder {
   #wake = (): void => {};
 
   /** Throws a `MediaError`. */
-  constructor(job: Job) {
+  constructor(job: DecodeJob) {
     const { ffmpeg, input, before, graph, signal, yielding } = job;
     // ffmpeg 4.0 adds no metadata to a frame that has none, and bench is the cheapest filter that gives it some.
     const stamp = `settb=AVTB,bench=start,metadata=add:key=${this.#word}:value=1,metadata=print:key=${this.#word}`;
     const output = [...everyFrame(ffmpeg), '-enc_time_base', '1:1000000', '-threads', '1', '-flush_packets', '1'];
     const args = [
-      ...['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...hurry(input), ...before, ...input.args],
+      ...['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...analysisArguments(input), ...before, ...input.args],
       ...['-filter_complex', `${graph},${stamp}[out]`, '-filter_complex_threads', '1', '-map', '[out]'],
       ...[...output, '-f', 'rawvideo', '-pix_fmt', 'rgb24', 'pipe:1'],
     ];

@@ -15,7 +15,7 @@ interface Piece {
 }
 
 /** Reads a stream once for several readers. It holds all of a stream within the budget, and a window of a longer one. */
-export class Spool {
+export class ReplayBuffer {
   /** Settles when the stream has ended or outgrown the budget. */
   readonly settled: Promise<void>;
   readonly #stream: Readable;

@@ -1,16 +1,16 @@
 import type { Rgb } from '../film-options.ts';
-import { type Blob, SPOKES } from './blob.ts';
-import { clamp, ease, STAGE } from './stage.ts';
+import { CANVAS, clamp, ease } from './backdrop-and-logo.ts';
+import { type Blob, SPOKES } from './blob-physics.ts';
 
 /** The colours of a blob where the light falls, and in its shade. */
-export type Flavour = readonly [lit: Rgb, shaded: Rgb];
+export type BlobColours = readonly [lit: Rgb, shaded: Rgb];
 
 const SKIN_SIDE = 96;
 const SKIN_RADIUS = (SKIN_SIDE - 1) / 2;
 const BEARINGS = 1024;
 
 /** A ball of jelly lit from the upper left, as a square picture to stretch over any outline. */
-export function paintSkin([lit, shaded]: Flavour): Uint8Array {
+export function paintSkin([lit, shaded]: BlobColours): Uint8Array {
   const skin = new Uint8ClampedArray(3 * SKIN_SIDE * SKIN_SIDE);
   for (let at = 0; at < SKIN_SIDE * SKIN_SIDE; at++) {
     const x = (at % SKIN_SIDE) / SKIN_RADIUS - 1;
@@ -64,11 +64,11 @@ function trace({ spokes, radius }: Blob): number {
 
 export function paintBlob(rgb: Uint8Array, blob: Blob, skin: Uint8Array): void {
   const farthest = trace(blob);
-  const bottom = Math.min(STAGE.height, blob.y + farthest);
+  const bottom = Math.min(CANVAS.height, blob.y + farthest);
   for (let row = Math.max(0, Math.floor(blob.y - farthest)); row < bottom; row++) {
     const y = row + 0.5 - blob.y;
     const half = Math.sqrt(Math.max(0, farthest * farthest - y * y));
-    const right = Math.min(STAGE.width, blob.x + half);
+    const right = Math.min(CANVAS.width, blob.x + half);
     for (let column = Math.max(0, Math.floor(blob.x - half)); column < right; column++) {
       const x = column + 0.5 - blob.x;
       const reach = outline[bearing(x, y)] as number;
@@ -77,7 +77,7 @@ export function paintBlob(rgb: Uint8Array, blob: Blob, skin: Uint8Array): void {
       const cover = depth < 1 ? (256 * depth) | 0 : 256;
       const scale = SKIN_RADIUS / reach;
       const from = 3 * (((SKIN_SIDE / 2 + y * scale) | 0) * SKIN_SIDE + ((SKIN_SIDE / 2 + x * scale) | 0));
-      const to = 3 * (row * STAGE.width + column);
+      const to = 3 * (row * CANVAS.width + column);
       for (let channel = 0; channel < 3; channel++) {
         const under = rgb[to + channel] as number;
         rgb[to + channel] = under + ((((skin[from + channel] as number) - under) * cover) >> 8);

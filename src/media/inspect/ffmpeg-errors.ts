@@ -1,6 +1,6 @@
 import type { Exit } from '../child-process.ts';
 import { MediaError, type MediaErrorKind } from '../error.ts';
-import type { Input } from '../input/input.ts';
+import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 
 /** Twice 8K video each way, and more than a 108-megapixel photograph. */
 export const MAX_PIXELS = 16_384 * 8192;
@@ -29,7 +29,7 @@ const COMPLAINTS: readonly (readonly [RegExp, MediaErrorKind, string])[] = [
 ];
 
 /** Why an ffmpeg gave no picture. */
-export function diagnose({ name, args }: Input, { code, reason, log: whole }: Exit): MediaError {
+export function diagnose({ name, args }: FfmpegInput, { code, reason, log: whole }: Exit): MediaError {
   if (code === null) return new MediaError('unreadable', name, `ffmpeg ${reason}`);
   // The source's own name must not pass for a complaint.
   const log = whole.replaceAll(args.at(-1) ?? name, '');

@@ -1,8 +1,37 @@
 import { posix } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
+import type { Readable } from 'node:stream';
 import { sourceName } from '../source-name.ts';
-import { isHttp } from './http.ts';
-import { type Input, NETWORK_PROTOCOLS } from './input.ts';
+import { isHttp } from './http-preview.ts';
+
+/** How ffmpeg reaches a source. */
+export interface FfmpegInput {
+  /** For messages. */
+  readonly name: string;
+  /** For a film that has none of its own. */
+  readonly title: string;
+  readonly reach: 'file' | 'network' | 'pipe';
+  /** Arguments up to and including `-i INPUT`. They limit what else the source can make ffmpeg open. */
+  readonly args: readonly string[];
+  /** Where to look for subtitle files. */
+  readonly path?: string;
+  readonly stdin?: () => Readable;
+  /** The same for the sound, when that is elsewhere. */
+  readonly soundArgs?: readonly string[];
+  /** A picture's EXIF orientation, from 1 to 8. */
+  readonly orientation?: number;
+  /** The server stated a size, so it is no live stream. */
+  readonly finite?: boolean;
+}
+
+export const BRIEF_ANALYSIS_SECONDS = 0.5;
+
+/** Before it decodes a broadcast, ffmpeg studies five seconds of it, which for a live one takes as long. */
+export function analysisArguments({ reach, finite }: FfmpegInput, seconds = BRIEF_ANALYSIS_SECONDS): string[] {
+  return reach === 'file' || finite ? [] : ['-analyzeduration', `${seconds * 1e6}`];
+}
+
+export const NETWORK_PROTOCOLS = 'http,https,httpproxy,tcp,tls,udp,rtp,srtp,srt,rtmp,rtmps,crypto';
 
 export const SCHEMES = ['http', 'https', 'rtsp', 'rtsps', 'rtmp', 'rtmps', 'srt', 'udp', 'rtp'];
 
@@ -33,6 +62,6 @@ export function urlArguments(url: string, options: readonly string[] = []): stri
   ];
 }
 
-export function urlInput(url: string, options: readonly string[] = []): Input {
+export function urlInput(url: string, options: readonly string[] = []): FfmpegInput {
   return { name: sourceName(url), title: titleOf(url), reach: 'network', args: urlArguments(url, options) };
 }

@@ -1,5 +1,5 @@
 import { MAX_FRAME } from '../frame.ts';
-import type { Header, Stream } from './header.ts';
+import type { ContainerInfo, StreamInfo } from './ffmpeg-log.ts';
 
 /** What it takes to show a video stream rightly. */
 export interface Video {
@@ -25,20 +25,20 @@ const WITH_ALPHA = /^(?:yuva|gbrap|ya\d|pal8|rgba|bgra|argb|abgr)/;
 // Television changes between progressive and interlaced from one programme to the next.
 const BROADCAST_FORMATS = /^(?:mpegts|mpeg)$/;
 
-export function isCoverArt({ description }: Stream, format: string): boolean {
+export function isCoverArt({ description }: StreamInfo, format: string): boolean {
   if (/\((?:attached pic|timed thumbnails)\)/.test(description)) return true;
   // The ffmpeg of 2018 does not say so, but gives such a picture a clock in place of a rate, as it does a camera's.
   return /^(?:png|mjpeg|bmp)\b.*(?<!fps), 90k tbr/.test(description) && !/^(?:rtsp|rtp|sdp)$/.test(format);
 }
 
 /** In stored pixels; 0 by 0 when ffmpeg could not tell. */
-export function storedSize(stream: Stream): { width: number; height: number } {
+export function storedSize(stream: StreamInfo): { width: number; height: number } {
   const [, width = 0, height = 0] = /, (\d+)x(\d+)/.exec(stream.description) ?? [];
   return { width: Number(width), height: Number(height) };
 }
 
 /** The film among a source's streams. Of one film in several sizes, the smallest that fills a frame. */
-export function chooseVideo({ format, streams }: Header): Stream | undefined {
+export function chooseVideo({ format, streams }: ContainerInfo): StreamInfo | undefined {
   const videos = streams.filter((stream) => stream.kind === 'Video' && !isCoverArt(stream, format));
   const sized = videos.filter((stream) => storedSize(stream).width > 0);
   if (!/hls|dash/.test(format)) {
@@ -63,7 +63,7 @@ function pixelAspect(description: string): number {
   return aspect > 0 && Number.isFinite(aspect) ? aspect : 1;
 }
 
-function isOnItsSide(stream: Stream, orientation: number | undefined): boolean {
+function isOnItsSide(stream: StreamInfo, orientation: number | undefined): boolean {
   if (orientation !== undefined) return orientation >= 5;
   const degrees = Number(/rotation of (-?[\d.]+)/.exec(stream.tags.get('displaymatrix') ?? '')?.[1]);
   return Math.abs((Math.abs(degrees) % 180) - 90) < 1;
@@ -75,7 +75,7 @@ function wideTransfer(colour: string): Video['wide'] {
   return colour.includes('/bt2020/') ? 'sdr' : undefined;
 }
 
-export function describeVideo(stream: Stream, format: string, orientation: number | undefined): Video {
+export function describeVideo(stream: StreamInfo, format: string, orientation: number | undefined): Video {
   const { index, codec, description } = stream;
   const [, pixelFormat = '', colour = ''] = PIXELS.exec(description) ?? [];
   const stored = storedSize(stream);

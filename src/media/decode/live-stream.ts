@@ -3,7 +3,7 @@ import { MediaError } from '../error.ts';
 import type { DecodeRequest } from '../film.ts';
 import type { TimedFrame } from '../frame.ts';
 import { inspect } from '../inspect/inspect.ts';
-import type { Entry, Footage } from './footage.ts';
+import type { DecodePlan, StartPoint } from './decode-plan.ts';
 import { SAME_TIME } from './timeline.ts';
 
 /** The waits between tries, half a minute in all. A stream that comes back for a while starts again at the first. */
@@ -15,9 +15,9 @@ const STEADY_SECONDS = 2;
  * `onFrame` is told how far each is into the stream itself.
  */
 export async function* decodeOnward(
-  footage: Footage,
+  footage: DecodePlan,
   request: DecodeRequest,
-  entry: Entry,
+  entry: StartPoint,
   onFrame?: (streamTime: number) => void,
 ): AsyncGenerator<TimedFrame> {
   if (request.signal.aborted) return;
@@ -37,13 +37,13 @@ export async function* decodeOnward(
 }
 
 /** An HLS playlist that gains an end is a finished recording. Other streams cannot tell an end from a fault. */
-async function hasEnded({ input, facts, options }: Footage, signal: AbortSignal): Promise<boolean> {
+async function hasEnded({ input, facts, options }: DecodePlan, signal: AbortSignal): Promise<boolean> {
   if (!facts.format.includes('hls')) return false;
   return (await inspect(input, options.ffmpeg, signal).catch(() => undefined))?.duration !== undefined;
 }
 
 /** The frames of a live stream, in one run of times across every reconnection. */
-export async function* decodeLive(footage: Footage, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+export async function* decodeLive(footage: DecodePlan, request: DecodeRequest): AsyncGenerator<TimedFrame> {
   const { to = Number.POSITIVE_INFINITY, signal } = request;
   let next = request.from;
   for (let failures = 0; ; failures++) {

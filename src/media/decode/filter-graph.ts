@@ -1,12 +1,11 @@
 import type { FilmSettings, Rgb } from '../film-options.ts';
-import type { Video } from '../inspect/video.ts';
-import type { Shape } from './shape.ts';
-import { curve, toneFilters } from './tone.ts';
+import type { Video } from '../inspect/video-stream.ts';
+import type { Framing } from './crop-and-fit.ts';
 
 /** What decides how a film's frames look. */
-export interface Look {
+export interface FilterSettings {
   readonly video: Video;
-  readonly shape: Shape;
+  readonly shape: Framing;
   readonly settings: FilmSettings;
   /** From EXIF. ffmpeg applies a container's rotation by itself. */
   readonly orientation: number | undefined;
@@ -38,7 +37,7 @@ function flatten([red, green, blue]: Rgb): string {
 }
 
 /** In shares of the picture, whose stored size differs from its displayed one and may change in mid-stream. */
-function crop({ video, shape: { part } }: Look): string | undefined {
+function crop({ video, shape: { part } }: FilterSettings): string | undefined {
   if (part.width === video.width && part.height === video.height) return undefined;
   const across = (pixels: number): string => `round(iw*${pixels / video.width})`;
   const down = (pixels: number): string => `round(ih*${pixels / video.height})`;
@@ -46,7 +45,7 @@ function crop({ video, shape: { part } }: Look): string | undefined {
 }
 
 /** To the planned size; or, should the film change its shape in mid-stream, to whatever fits the frame. */
-function scale({ video, shape: { part, picture, frame }, settings }: Look): string {
+function scale({ video, shape: { part, picture, frame }, settings }: FilterSettings): string {
   const tolerance = 0.01 + 1 / Math.min(part.width, part.height);
   const asPlanned = `lt(abs(dar/${part.width / part.height}-1),${tolerance})`;
   const width = `if(${asPlanned},${picture.width},clip(round(${frame.height}*dar),1,${frame.width}))`;
@@ -59,7 +58,7 @@ function scale({ video, shape: { part, picture, frame }, settings }: Look): stri
  * The filter graph from a film's video to finished RGB frames, open at its end. `gate` and `thinning` drop
  * frames; they come as early as they can, so that nothing is spent on those frames.
  */
-export function filterGraph(look: Look, gate: string | undefined, thinning: string | undefined): string {
+export function filterGraph(look: FilterSettings, gate: string | undefined, thinning: string | undefined): string {
   const { video, shape, settings, orientation, burn } = look;
   const { width, height } = shape.frame;
   const filters = [
@@ -79,4 +78,37 @@ export function filterGraph(look: Look, gate: string | undefined, thinning: stri
   if (burn === undefined) return picture;
   const words = `[0:${burn}]scale=${width}:${height}:flags=area[words]`;
   return `${picture}[film];${words};[film][words]overlay=format=rgb:eof_action=pass,format=rgb24`;
+}
+
+// Linear light is held in 16 bits, of which the full range is ten times the white of a sheet of paper (ITU-R BT.2408).
+const HEADROOM = 10;
+const PAPER_WHITE_NITS = 203;
+// Light below this share of white is left as it is; the rest bends towards white and never clips.
+const KNEE = 0.5;
+const DISPLAY_GAMMA = 2.4;
+const BT2020_TO_BT709 =
+  'rr=1.6605:rg=-0.5876:rb=-0.0728:gr=-0.1246:gg=1.1329:gb=-0.0083:br=-0.0182:bg=-0.1006:bb=1.1187';
+
+/** From a signal in register 0 to nits, by ITU-R BT.2100. HLG is shown as on a display of 1,000 nits. */
+const NITS = {
+  pq: 'st(1,pow(ld(0),1/78.84375));10000*pow(max(ld(1)-0.8359375,0)/(18.8515625-18.6875*ld(1)),1/0.1593017578)',
+  hlg: '1000*pow(if(lt(ld(0),0.5),ld(0)*ld(0)/3,(exp((ld(0)-0.55991073)/0.17883277)+0.28466892)/12),1.2)',
+};
+
+/** A filter that maps each channel from 0..1, found in register 0, to 0..1. */
+export function curve(expression: string): string {
+  const channel = `'st(0,val/maxval);maxval*min(1,(${expression}))+0.5'`;
+  return `lutrgb=r=${channel}:g=${channel}:b=${channel}`;
+}
+
+/**
+ * Filters from 16-bit BT.2020 RGB to what an ordinary screen shows. They are look-up tables and a matrix, because
+ * many builds of ffmpeg lack zscale, which its tonemap filter depends on.
+ */
+export function toneFilters(transfer: NonNullable<Video['wide']>): string[] {
+  const gamut = `colorchannelmixer=${BT2020_TO_BT709}`;
+  if (transfer === 'sdr') return [curve(`pow(ld(0),${DISPLAY_GAMMA})`), gamut, curve(`pow(ld(0),1/${DISPLAY_GAMMA})`)];
+  const over = `max(ld(0)*${HEADROOM}-${KNEE},0)`;
+  const bent = `min(ld(0)*${HEADROOM},${KNEE})+${1 - KNEE}*${over}/(${over}+${1 - KNEE})`;
+  return [curve(`(${NITS[transfer]})/${HEADROOM * PAPER_WHITE_NITS}`), gamut, curve(`pow(${bent},1/${DISPLAY_GAMMA})`)];
 }

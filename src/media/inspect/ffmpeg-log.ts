@@ -1,5 +1,5 @@
 /** A stream as ffmpeg describes it while opening a source. */
-export interface Stream {
+export interface StreamInfo {
   readonly index: number;
   readonly kind: string;
   readonly codec: string;
@@ -10,14 +10,14 @@ export interface Stream {
   readonly tags: ReadonlyMap<string, string>;
 }
 
-export interface Header {
+export interface ContainerInfo {
   /** The demuxer's names: `matroska,webm`. */
   readonly format: string;
   readonly title: string | undefined;
   readonly duration: number | undefined;
   /** The first timestamp of any stream, in seconds. */
   readonly start: number;
-  readonly streams: readonly Stream[];
+  readonly streams: readonly StreamInfo[];
 }
 
 const INPUT = /^Input #0, (\S+), from /;
@@ -30,12 +30,12 @@ const TAG = /^ {4,}([^\s:][^:]{0,63}): (.*)/s;
  * Reads the description of the input in ffmpeg's log; undefined when the input never opened. ffprobe would print
  * JSON, but many installations have none, and asking ffmpeg itself also proves that it can decode the film.
  */
-export function parseHeader(lines: readonly string[]): Header | undefined {
+export function parseInputLog(lines: readonly string[]): ContainerInfo | undefined {
   const first = lines.findIndex((line) => INPUT.test(line));
   const format = INPUT.exec(lines[first] ?? '')?.[1];
   if (format === undefined) return undefined;
   const fileTags = new Map<string, string>();
-  const streams: Stream[] = [];
+  const streams: StreamInfo[] = [];
   let tags = fileTags;
   let times: string[] = [];
   for (const line of lines.slice(first + 1)) {

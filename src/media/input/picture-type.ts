@@ -1,3 +1,25 @@
+/** Enough of a file to tell what it is, and to reach a photograph's EXIF block. */
+export const HEAD_BYTES = 131_072;
+
+// ffmpeg would go by the extension for these, and read a % in the name as a pattern.
+const PICTURES = [
+  [/^\xff\xd8\xff/, 'jpeg_pipe'],
+  [/^\x89PNG\r\n(?:(?!IDAT).)*acTL/s, 'apng'],
+  [/^\x89PNG\r\n/, 'png_pipe'],
+  [/^GIF8[79]a/, 'gif'],
+  [/^RIFF....WEBP/s, 'webp_pipe'],
+  [/^BM....\0\0\0\0/s, 'bmp_pipe'],
+  [/^(?:II\*\0|MM\0\*)/, 'tiff_pipe'],
+] as const;
+
+/** What a picture's first bytes tell: ffmpeg's arguments for it, and which way up it is. Nothing for other files. */
+export function sniffPicture(head: Buffer): { args: string[]; orientation?: number } {
+  const start = head.toString('latin1');
+  const demuxer = PICTURES.find(([magic]) => magic.test(start))?.[1];
+  if (demuxer === undefined) return { args: [] };
+  return { args: ['-f', demuxer], orientation: exifOrientation(head) };
+}
+
 const ORIENTATION_TAG = 0x0112;
 const ENTRY_BYTES = 12;
 // What stands before the TIFF structure in a JPEG, a PNG and a WebP file. In a TIFF file, nothing does.
