@@ -14,6 +14,8 @@ export class RemoteFeed extends EventEmitter<FeedEvents> implements Feed {
   readonly #onDemand: () => void;
   readonly #listeners = new Set<{ readonly hear: (mp3: Uint8Array) => void }>();
   readonly #tracks = new Set<string>();
+  readonly #closing = new AbortController();
+  readonly closed = this.#closing.signal;
   #frame: Frame | undefined;
   #status = UNKNOWN_STATUS;
   #statusAtMs = 0;
@@ -88,6 +90,10 @@ export class RemoteFeed extends EventEmitter<FeedEvents> implements Feed {
     if (!this.#wantsPicture) return;
     this.#frame = frame;
     this.emit('frame', frame);
+  }
+
+  close(): void {
+    this.#closing.abort();
   }
 
   /** Holds still under a notice, until the next state arrives. */

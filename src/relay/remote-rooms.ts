@@ -49,6 +49,7 @@ export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
   }
 
   dropFeed(id: string): void {
+    this.#feeds.get(id)?.close();
     this.#feeds.delete(id);
     this.#demandChanged();
   }

@@ -36,6 +36,8 @@ export interface FeedEvents {
 export interface Feed extends EventEmitter<FeedEvents> {
   /** The frame on screen now; undefined until someone watches and it has been decoded. */
   readonly frame: Frame | undefined;
+  /** Aborts when the screening closes. Nothing more comes after that. */
+  readonly closed: AbortSignal;
   /** The status at this moment. */
   status(): Status;
   /** The text of the cues that a track shows at this moment, with `\n` between lines; empty when there is none. */

@@ -22,6 +22,8 @@ export interface LocalFeedParts {
 export class LocalFeed extends GuardedEmitter<FeedEvents> implements Feed {
   readonly #parts: LocalFeedParts;
   readonly #subtitles: Subtitles;
+  readonly #closing = new AbortController();
+  readonly closed = this.#closing.signal;
   #watchers = 0;
 
   constructor(parts: LocalFeedParts) {
@@ -63,6 +65,14 @@ export class LocalFeed extends GuardedEmitter<FeedEvents> implements Feed {
 
   listen(listener: (mp3: Uint8Array) => void): () => void {
     return this.#parts.sound.listen(listener);
+  }
+
+  announce(text: string): void {
+    this.emit('announcement', text);
+  }
+
+  close(): void {
+    this.#closing.abort();
   }
 
   /** Emits `change` if the status or a cue has changed. Returns when a cue may next change. */

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { test } from 'node:test';
 import { connect } from '@nats-io/transport-node';
-import { Packer } from '../../src/relay/nats/wire.ts';
+import { Packer } from '../../src/relay/nats/framing.ts';
 import type { Feed } from '../../src/screening/feed.ts';
 import { LOOPBACK } from '../support/clients.ts';
 import { frameNumber } from '../support/clips.ts';

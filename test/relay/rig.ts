@@ -8,7 +8,7 @@ import { Edge } from '../../src/relay/nats/edge.ts';
 import type { NatsOptions } from '../../src/relay/nats/options.ts';
 import { Origin } from '../../src/relay/nats/origin.ts';
 import type { ToEdge, ToOrigin } from '../../src/relay/nats/protocol.ts';
-import { TO_EDGE, TO_ORIGIN } from '../../src/relay/nats/schemas.ts';
+import { TO_EDGE, TO_ORIGIN } from '../../src/relay/nats/protocol.ts';
 import { JointRoster } from '../../src/relay/rosters.ts';
 import type { Feed } from '../../src/screening/feed.ts';
 import { ffmpeg } from '../support/clips.ts';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { checked, TO_EDGE, TO_ORIGIN } from '../../src/relay/nats/schemas.ts';
-import { Packer, Unpacker, WireError } from '../../src/relay/nats/wire.ts';
+import { Packer, Unpacker, WireError } from '../../src/relay/nats/framing.ts';
+import { checked, TO_EDGE, TO_ORIGIN } from '../../src/relay/nats/protocol.ts';
 
 const SEEDED = { seed: 7, numRuns: 200 };
 const message = fc.record({ type: fc.string(), bytes: fc.uint8Array({ maxLength: 2000, size: 'max' }) });

@@ -3,7 +3,7 @@ import { SettingsError } from '../../config/error.ts';
 import type { Invocation } from '../../config/load.ts';
 import { findFfmpeg } from '../../media/ffmpeg.ts';
 import { Edge } from '../../relay/nats/edge.ts';
-import { TO_EDGE } from '../../relay/nats/schemas.ts';
+import { TO_EDGE } from '../../relay/nats/protocol.ts';
 import { EdgeFront } from '../../server/frontend/edge.ts';
 import { openBus } from '../../server/nats-settings.ts';
 import { House } from '../../server/server.ts';
@@ -26,12 +26,12 @@ async function openEdge(options: HostOptions): Promise<House> {
     makeFront: (parts) => new EdgeFront(parts, makeFront, edge),
     makeBooth: () => edge.booth,
     closeRooms: () => edge.close(),
-    ailment: () => edge.ailment,
+    ailment: () => edge.problem,
   });
   // The house logs a reload that fails.
   edge.on('reload', () => house.reload().catch(() => {}));
   await heard;
-  if (edge.ailment) log.warn({ subject: settings.natsSubject }, 'no origin is heard yet; viewers will wait for one');
+  if (edge.problem) log.warn({ subject: settings.natsSubject }, 'no origin is heard yet; viewers will wait for one');
   return house;
 }
 

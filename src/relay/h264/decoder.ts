@@ -2,9 +2,9 @@ import type { ByteReader } from '../../media/decode/byte-reader.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import { type Frame, MAX_FRAME } from '../../media/frame.ts';
 import { FramePair } from '../frame-pair.ts';
+import { Pipe } from './ffmpeg-pipe.ts';
 import { FLV_HEADER, packTag } from './flv.ts';
 import type { Format, Packet } from './packet.ts';
-import { Pipe } from './pipe.ts';
 
 // A packet may claim any size. H.264 pads a picture to whole blocks, and ffmpeg its rows, so there is a margin.
 const MAX_PIXELS = 2 * MAX_FRAME.width * MAX_FRAME.height;

@@ -3,10 +3,10 @@ import type { ByteReader } from '../../media/decode/byte-reader.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Frame } from '../../media/frame.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
-import type { PictureSink } from '../tap.ts';
+import type { PictureSink } from '../feed-publisher.ts';
+import { Pipe } from './ffmpeg-pipe.ts';
 import { readTags } from './flv.ts';
 import { KEY_INTERVAL, type Packet } from './packet.ts';
-import { Pipe } from './pipe.ts';
 
 // With sound and headers, a room stays under 4 Mbit/s. x264 keeps to this at up to 30 frames a second;
 // beyond that, frames are skipped.

@@ -1,6 +1,8 @@
 import { EventEmitter } from 'node:events';
 import type { Logger } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
+import type { Admission, Refusal, Seat } from '../../listeners/admission/seats.ts';
+import { Seats } from '../../listeners/admission/seats.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import { HEARTBEAT_MS, type OutpostMethods } from '../messages.ts';
@@ -8,8 +10,16 @@ import { remoteBooth } from '../remote-booth.ts';
 import { RemoteRooms } from '../remote-rooms.ts';
 import { Rpc } from '../rpc.ts';
 import type { Bus } from './bus.ts';
-import { type OriginMethods, type Policy, SUBJECTS, type ToEdge, type ToOrigin } from './protocol.ts';
-import { checked, checkResult, TEXT } from './schemas.ts';
+import {
+  checked,
+  checkResult,
+  type OriginMethods,
+  type Policy,
+  SUBJECTS,
+  TEXT,
+  type ToEdge,
+  type ToOrigin,
+} from './protocol.ts';
 import { Subscriptions } from './subscriptions.ts';
 
 // Counted in beats and not by the clock, so that a stall of this process is not blamed on the origin.
@@ -70,7 +80,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
   }
 
   /** Why there is no film to be had here just now, if there is none. */
-  get ailment(): string | undefined {
+  get problem(): string | undefined {
     if (this.#origin !== undefined) return undefined;
     return this.#bus.connected ? NO_ORIGIN : 'NATS cannot be reached';
   }
@@ -139,5 +149,32 @@ export class Edge extends EventEmitter<EdgeEvents> {
     this.#rival = undefined;
     this.#calls.abandon(why);
     this.rooms.interrupt(INTERRUPTED);
+  }
+}
+
+/** An edge's own box office, behind the bans of its origin. They last as long as they do there. */
+export class EdgeAdmission implements Admission {
+  readonly #own: Admission;
+  #bans = new Seats();
+
+  constructor(own: Admission) {
+    this.#own = own;
+  }
+
+  setBans(targets: readonly string[]): void {
+    this.#bans = new Seats();
+    for (const target of targets) this.#bans.ban(target);
+  }
+
+  checkConnection(address: string): Promise<Refusal | undefined> {
+    return this.#officeFor(address).checkConnection(address);
+  }
+
+  admit(address: string): Promise<Seat | Refusal> {
+    return this.#officeFor(address).admit(address);
+  }
+
+  #officeFor(address: string): Admission {
+    return this.#bans.isBanned(address) ? this.#bans : this.#own;
   }
 }

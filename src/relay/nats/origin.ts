@@ -5,14 +5,22 @@ import type { Booth } from '../../booth/booth.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Rooms } from '../../screening/room.ts';
 import { type Demand, HEARTBEAT_MS, type OutpostMethods, type Report } from '../messages.ts';
-import { Publisher } from '../publisher.ts';
+import { Publisher } from '../rooms-publisher.ts';
 import { type JointRoster, RemoteRoster } from '../rosters.ts';
 import { Rpc } from '../rpc.ts';
 import type { Bus } from './bus.ts';
+import { WireError } from './framing.ts';
 import { PictureSender } from './picture-sender.ts';
-import { type OriginMethods, type Policy, SUBJECTS, type ToEdge, type ToOrigin } from './protocol.ts';
-import { checked, checkResult, ROOM } from './schemas.ts';
-import { WireError } from './wire.ts';
+import {
+  checked,
+  checkResult,
+  type OriginMethods,
+  type Policy,
+  ROOM,
+  SUBJECTS,
+  type ToEdge,
+  type ToOrigin,
+} from './protocol.ts';
 
 const EDGE_LOST_BEATS = 6;
 const POLICY_BEATS = 10;

@@ -2,10 +2,10 @@ import { randomInt } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Frame } from '../../media/frame.ts';
+import type { PictureSink } from '../feed-publisher.ts';
 import { Encoder } from '../h264/encoder.ts';
 import type { Packet } from '../h264/packet.ts';
 import { HEARTBEAT_MS } from '../messages.ts';
-import type { PictureSink } from '../tap.ts';
 import type { Picture, Still } from './protocol.ts';
 
 export interface PictureSenderOptions {

@@ -1,22 +1,22 @@
 import type { Admission, Refusal, Seat } from '../../listeners/admission/seats.ts';
 import type { PlaybackCommand, PlaybackLevels, Player } from '../../screening/playback/player.ts';
 import type { Rooms } from '../../screening/room.ts';
-import type { Publisher } from '../publisher.ts';
-import type { Tap } from '../tap.ts';
+import type { Tap } from '../feed-publisher.ts';
+import type { Publisher } from '../rooms-publisher.ts';
 import type { Operation } from './protocol.ts';
 
 export interface Lender {
   readonly rooms: Rooms;
-  readonly boxOffice: Admission;
+  readonly admission: Admission;
   readonly publisher: Publisher;
-  /** A worker has taken or given back tickets. */
-  onTickets(change: number): void;
+  /** A worker has taken or given back seats. */
+  onSeats(change: number): void;
 }
 
-/** The tickets and private screenings that one worker holds. They go back to the house when it dies. */
+/** The seats and private screenings that one worker holds. They go back to the house when it dies. */
 export class Leases {
   readonly #lender: Lender;
-  readonly #tickets = new Map<number, Seat>();
+  readonly #seats = new Map<number, Seat>();
   readonly #screenings = new Map<string, { readonly player: Player; readonly tap: Tap }>();
   #recalled = false;
 
@@ -24,22 +24,22 @@ export class Leases {
     this.#lender = lender;
   }
 
-  get tickets(): number {
-    return this.#tickets.size;
+  get seats(): number {
+    return this.#seats.size;
   }
 
   async admit(id: number, address: string): Promise<Refusal | undefined> {
-    const answer = await this.#lender.boxOffice.admit(address);
+    const answer = await this.#lender.admission.admit(address);
     if (!('release' in answer)) return answer;
-    this.#tickets.set(id, answer);
-    this.#lender.onTickets(1);
+    this.#seats.set(id, answer);
+    this.#lender.onSeats(1);
     if (this.#recalled) this.release(id);
     return undefined;
   }
 
   release(id: number): void {
-    this.#tickets.get(id)?.release();
-    if (this.#tickets.delete(id)) this.#lender.onTickets(-1);
+    this.#seats.get(id)?.release();
+    if (this.#seats.delete(id)) this.#lender.onSeats(-1);
   }
 
   async openPrivate(id: string, name: string): Promise<void> {
@@ -73,7 +73,7 @@ export class Leases {
 
   async recall(): Promise<void> {
     this.#recalled = true;
-    for (const id of this.#tickets.keys()) this.release(id);
+    for (const id of this.#seats.keys()) this.release(id);
     await Promise.allSettled([...this.#screenings.keys()].map((id) => this.closePrivate(id)));
   }
 }

@@ -28,14 +28,14 @@ function send(message: ToPrimary): void {
 export class PrimaryLink {
   readonly rooms: RemoteRooms;
   readonly booth: Booth;
-  readonly boxOffice: Admission;
+  readonly admission: Admission;
   /** Writes to the primary's log, so that one budget and one format cover the whole server. */
   readonly log: Logger;
   readonly #roster: () => Roster;
   readonly #calls: Rpc<PrimaryMethods>;
   readonly #dueFrames = new Map<string, FrameNotice>();
   readonly #memory = new WeakMap<RemoteFeed, FramePair>();
-  #tickets = 0;
+  #seats = 0;
 
   constructor({ roster, methods }: PrimaryLinkOptions) {
     const own: OutpostMethods = { viewers: () => roster().list(), kick: (id, reason) => roster().kick(id, reason) };
@@ -47,10 +47,10 @@ export class PrimaryLink {
       openPrivate: (room) => openRemotePlayer(room, this.rooms, calls),
     });
     this.booth = remoteBooth(calls);
-    this.boxOffice = {
+    this.admission = {
       checkConnection: (address) => calls.call('checkConnection', [address]),
       admit: async (address) => {
-        const id = ++this.#tickets;
+        const id = ++this.#seats;
         return (await calls.call('admit', [id, address])) ?? { release: () => void calls.call('release', [id]) };
       },
     };

@@ -19,29 +19,29 @@ export class WorkerLink<Methods> {
   readonly worker: Worker;
   readonly calls: Rpc<Methods & OutpostMethods>;
   readonly roster: RemoteRoster;
-  readonly loans: Leases;
+  readonly leases: Leases;
   demands: readonly Demand[] = [];
   /** The primary's heartbeats since the worker last spoke. */
   silence = 0;
 
   constructor(worker: Worker, options: WorkerLinkOptions) {
-    const loans = new Leases(options);
+    const leases = new Leases(options);
     const methods: PrimaryMethods = {
       booth: (line) => options.booth.run(line),
-      checkConnection: (address) => options.boxOffice.checkConnection(address),
-      admit: (ticket, address) => loans.admit(ticket, address),
-      release: (ticket) => loans.release(ticket),
-      openPrivate: (id, room) => loans.openPrivate(id, room),
-      operate: (id, operation, args) => loans.operate(id, operation, args),
-      command: (id, command) => loans.command(id, command),
-      closePrivate: (id) => loans.closePrivate(id),
+      checkConnection: (address) => options.admission.checkConnection(address),
+      admit: (seat, address) => leases.admit(seat, address),
+      release: (seat) => leases.release(seat),
+      openPrivate: (id, room) => leases.openPrivate(id, room),
+      operate: (id, operation, args) => leases.operate(id, operation, args),
+      command: (id, command) => leases.command(id, command),
+      closePrivate: (id) => leases.closePrivate(id),
       log(line) {
         const { level, msg, ...fields }: { level: Level; msg: string } = JSON.parse(line);
         options.log[level]({ worker: worker.id, ...fields }, msg);
       },
     };
     this.worker = worker;
-    this.loans = loans;
+    this.leases = leases;
     this.calls = new Rpc((message) => this.send(message), methods);
     this.roster = new RemoteRoster(this.calls as Rpc<OutpostMethods>);
     worker.on('message', (message: ToPrimary) => {
@@ -62,6 +62,6 @@ export class WorkerLink<Methods> {
   /** The worker has gone. */
   async close(): Promise<void> {
     this.calls.abandon('the worker has gone');
-    await this.loans.recall();
+    await this.leases.recall();
   }
 }

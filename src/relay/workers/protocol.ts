@@ -17,11 +17,11 @@ export type ToPrimary = Report | Call | Reply;
 
 export type Operation = Exclude<keyof Transport, 'settings'>;
 
-/** What a worker may ask of the primary. It names its own tickets and private screenings. */
+/** What a worker may ask of the primary. It names its own seats and private screenings. */
 export interface PrimaryMethods extends BackstageMethods {
   checkConnection(address: string): Promise<Refusal | undefined>;
-  admit(ticket: number, address: string): Promise<Refusal | undefined>;
-  release(ticket: number): void;
+  admit(seat: number, address: string): Promise<Refusal | undefined>;
+  release(seat: number): void;
   openPrivate(id: string, room: string): Promise<void>;
   operate(id: string, operation: Operation, args: readonly unknown[]): Promise<void>;
   command(id: string, command: PlaybackCommand): Promise<PlaybackLevels>;

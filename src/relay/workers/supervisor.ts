@@ -14,7 +14,7 @@ export interface SupervisorOptions {
   readonly frameStore: number;
   readonly log: Logger;
   /** Puts a new worker to work, once it has spoken. */
-  readonly employ: (worker: Worker) => Promise<void>;
+  readonly setUp: (worker: Worker) => Promise<void>;
 }
 
 function exited(worker: Worker): Promise<unknown> {
@@ -51,7 +51,7 @@ export class Supervisor {
   }
 
   async #hire(): Promise<void> {
-    const { script, frameStore, log, employ } = this.#options;
+    const { script, frameStore, log, setUp } = this.#options;
     const stdio = ['ignore', 'ignore', 'inherit', 'ipc', frameStore];
     cluster.setupPrimary({ exec: script, args: [], serialization: 'advanced', stdio, windowsHide: true });
     const worker = cluster.fork().on('error', () => {});
@@ -66,7 +66,7 @@ export class Supervisor {
     this.#workers.set(worker, post);
     try {
       const failed = ended.then((how) => Promise.reject(new Error(`a worker ${how} as it started`)));
-      await Promise.race([failed, once(worker, 'message').then(() => employ(worker))]);
+      await Promise.race([failed, once(worker, 'message').then(() => setUp(worker))]);
     } catch (error) {
       worker.process.kill('SIGKILL');
       throw error;

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Booth } from '../../booth/booth.ts';
-import { BannedFirst } from '../../relay/nats/bans.ts';
 import type { Edge } from '../../relay/nats/edge.ts';
+import { EdgeAdmission } from '../../relay/nats/edge.ts';
 import type { Policy } from '../../relay/nats/protocol.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import type { Front, FrontConfig, FrontOptions, MakeFront, MetricsJson, Ports } from './interface.ts';
@@ -14,7 +14,7 @@ export class EdgeFront implements Front {
   #config: FrontConfig | undefined;
 
   constructor(options: FrontOptions, makeFront: MakeFront, edge: Edge) {
-    const boxOffice = new BannedFirst(options.boxOffice);
+    const boxOffice = new EdgeAdmission(options.boxOffice);
     this.#own = makeFront({ ...options, boxOffice, roster: edge.rooms });
     this.roster = this.#own.roster;
     edge.roster = this.roster;

@@ -4,7 +4,7 @@ import { checkEncoder } from '../../relay/h264/encoder.ts';
 import type { Bus } from '../../relay/nats/bus.ts';
 import { Origin } from '../../relay/nats/origin.ts';
 import type { Policy, ToEdge, ToOrigin } from '../../relay/nats/protocol.ts';
-import { TO_ORIGIN } from '../../relay/nats/schemas.ts';
+import { TO_ORIGIN } from '../../relay/nats/protocol.ts';
 import { JointRoster } from '../../relay/rosters.ts';
 import { openBus } from '../nats-settings.ts';
 import type { Front, FrontConfig, FrontOptions, MakeFront, MetricsJson, Ports } from './interface.ts';

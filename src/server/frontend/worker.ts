@@ -29,7 +29,7 @@ const methods: WorkerMethods = {
 };
 
 const upstream: PrimaryLink = new PrimaryLink({ roster: () => front.roster, methods });
-const { rooms, boxOffice, log } = upstream;
+const { rooms, admission: boxOffice, log } = upstream;
 const front = new LocalFront({ rooms, boxOffice, log, roster: rooms });
 let closing = false;
 

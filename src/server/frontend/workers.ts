@@ -36,7 +36,7 @@ function ignore(): void {}
 export class WorkersFront implements Front {
   readonly roster = new JointRoster();
   readonly #options: FrontOptions;
-  /** Counts every worker's tickets against the whole bandwidth. */
+  /** Counts every worker's seats against the whole bandwidth. */
   readonly #governor = new LoadGovernor();
   readonly #shares = new WeakMap<Link, number>();
   readonly #metrics = new WorkerMetrics<Link>();
@@ -55,15 +55,15 @@ export class WorkersFront implements Front {
     const { rooms, boxOffice, log, roster: audience = this.roster } = this.#options;
     const ports = await settlePorts(config.settings);
     this.#ports = { sshPort: ports.ssh, telnetPort: ports.telnet, httpPort: ports.http };
-    const onTickets = (change: number): void => {
+    const onSeats = (change: number): void => {
       this.#governor.countViewers(change);
       this.#shareBandwidth();
     };
     const { roster } = this;
-    const primary = new Primary<WorkerMethods>({ rooms, boxOffice, booth, log, roster, audience, onTickets });
-    const employ = (worker: Worker): Promise<void> =>
+    const primary = new Primary<WorkerMethods>({ rooms, admission: boxOffice, booth, log, roster, audience, onSeats });
+    const setUp = (worker: Worker): Promise<void> =>
       primary.adopt(worker).calls.call('open', [this.#running?.config ?? config]);
-    const crew = new Supervisor({ script: SCRIPT, frameStore: primary.store.fd, log, employ });
+    const crew = new Supervisor({ script: SCRIPT, frameStore: primary.store.fd, log, setUp });
     this.#running = { primary, crew, config };
     this.apply(config);
     await crew.start(config.settings.workers);
@@ -102,9 +102,9 @@ export class WorkersFront implements Front {
     const total = this.#running?.config.settings.maxBandwidth;
     if (total === undefined) return;
     const links = this.#links();
-    const tickets = links.reduce((sum, { loans }) => sum + loans.tickets, 0);
+    const seats = links.reduce((sum, { leases }) => sum + leases.seats, 0);
     for (const link of links) {
-      const share = (total * Math.max(1, link.loans.tickets)) / Math.max(1, tickets);
+      const share = (total * Math.max(1, link.leases.seats)) / Math.max(1, seats);
       if (Math.abs(share - (this.#shares.get(link) ?? 0)) <= SHARE_TOLERANCE * share) continue;
       this.#shares.set(link, share);
       link.calls.call('setMaxBandwidth', [share]).catch(ignore);

@@ -1,8 +1,8 @@
 import type { Player } from '../screening/playback/player.ts';
 import type { Rooms } from '../screening/room.ts';
 import type { Roster } from '../viewer/roster.ts';
+import { type Carrier, shorten, Tap } from './feed-publisher.ts';
 import type { Demand } from './messages.ts';
-import { type Carrier, shorten, Tap } from './tap.ts';
 
 /** What several outposts want between them, as one demand for each feed. */
 function merge(demands: readonly Demand[]): Map<string, Demand> {
