@@ -133,7 +133,7 @@ class Broadcast implements SubscriberContext {
       if (current.load(this.feed.frame, now)) for (const subscriber of this.subscribers) subscriber.dropLayout();
     }
     const lambda = current.sharpen(LAMBDA[this.quality] * governor.strain, now);
-    const turn = { gate: current, stamp: ++this.#stamp, lambda, now };
+    const turn = { current, stamp: ++this.#stamp, lambda, now };
     // System calls leave the caches cold, so work between them costs several times as much. All writes come last.
     for (const subscriber of subscribers) subscriber.prepare(turn);
     for (const subscriber of subscribers) subscriber.flush();

@@ -45,7 +45,7 @@ export class MarginsAndCaptions {
     this.picture = picture;
   }
 
-  /** The bytes that make the screen show these captions, and the picture's cells that they uncover, if it does not. */
+  /** The bytes that draw these captions, and the picture's cells that they uncover. Undefined when nothing changed. */
   update(captions: readonly Caption[]): { chunks: Uint8Array[]; uncovered: readonly Rect[] | undefined } | undefined {
     if (captions === this.#drawn) return undefined;
     const chunks: Uint8Array[] = this.#drawn ? [] : [this.#clear()];

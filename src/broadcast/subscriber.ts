@@ -175,10 +175,10 @@ export class Subscriber implements Subscription {
     return allowed < PLENTY_BYTES_PER_CELL_SECOND * cells ? allowed : Infinity;
   }
 
-  #layOut({ gate }: Turn): void {
+  #layOut({ current }: Turn): void {
     const { renditions } = this.#broadcast;
     const { screen, footRows, colors, glyphs } = this.#view;
-    const shape = renditions.shapeFor(gate.slide, this.#view);
+    const shape = renditions.shapeFor(current.input, this.#view);
     const { cols, rows } = shape;
     const picture = {
       col: (screen.cols - cols) >> 1,

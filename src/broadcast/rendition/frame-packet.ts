@@ -1,4 +1,4 @@
-// Seats save the cursor on the picture's first cell. Going back to it is what frees a frame from their margins.
+// Each screen has saved its cursor on the picture's first cell. A frame starts from there, and so suits any margins.
 const RESTORE_CURSOR = Buffer.from('\x1b8');
 const RESET_COLORS = Buffer.from('\x1b[m');
 
@@ -18,12 +18,12 @@ export interface FramePacket {
 const REUSED_PACKETS = 2;
 const ROOM_TO_GROW = 1.5;
 
-/** Makes packets, in the memory of the last turn's. As garbage, they would bring on a full collection every second. */
+/** Makes packets in the last turn's memory. Left as garbage, they would cause a full collection every second. */
 export class PacketPool {
   readonly #spare: Buffer[] = [];
   readonly #lent = new Map<FramePacket, Buffer>();
 
-  /** Undefined when there are no cells. */
+  /** Returns undefined when there are no cells. */
   pack(cells: Uint8Array): FramePacket | undefined {
     if (cells.length === 0) return undefined;
     const parts = [RESTORE_CURSOR, cells, RESET_COLORS, CURSOR_MARK];

@@ -10,11 +10,12 @@ export interface RenditionSpec extends Look {
   readonly bytesPerSecond: number;
 }
 
-/** One turn of a broadcast. */
+/** One round of a broadcast, in which each viewer is sent what their screen lacks, or is skipped. */
 export interface Turn {
-  readonly gate: CurrentFrame;
+  readonly current: CurrentFrame;
   /** Rises with each turn. */
   readonly stamp: number;
+  /** The squared error that a byte must remove to be worth sending. */
   readonly lambda: number;
   readonly now: number;
 }
@@ -50,30 +51,30 @@ export class Rendition {
   }
 
   /** Whether painting could change anything. */
-  isBehind({ gate, stamp, lambda }: Turn): boolean {
-    return stamp > this.stamp && (gate.version !== this.#version || lambda < this.#lambda || !!this.#encoder.busy);
+  isBehind({ current, stamp, lambda }: Turn): boolean {
+    return stamp > this.stamp && (current.version !== this.#version || lambda < this.#lambda || !!this.#encoder.busy);
   }
 
   /** Returns false when the byte rate leaves this frame out. */
-  paint({ gate, stamp, lambda: least, now }: Turn): boolean {
+  paint({ current, stamp, lambda: least, now }: Turn): boolean {
     const rate = this.#rateControl;
-    let lambda = rate ? rate.plan(least, gate.frameMs, now) : least;
+    let lambda = rate ? rate.plan(least, current.frameMs, now) : least;
     if (lambda === undefined) return false;
     const undo = rate && this.#encoder.checkpoint?.();
-    this.#encoder.paint(gate.slide, lambda, stamp);
+    this.#encoder.paint(current.input, lambda, stamp);
 
     if (rate) {
       let bytes = this.#encoder.emit({ from: stamp, flush: true }).length;
       for (let repaints = 0; undo && bytes > rate.mostBytes && repaints < REPAINTS; repaints++) {
         lambda = rate.coarsen(bytes);
         undo();
-        this.#encoder.paint(gate.slide, lambda, stamp);
+        this.#encoder.paint(current.input, lambda, stamp);
         bytes = this.#encoder.emit({ from: stamp, flush: true }).length;
       }
       rate.spend(bytes, now);
     }
     this.stamp = stamp;
-    this.#version = gate.version;
+    this.#version = current.version;
     this.#lambda = lambda;
     this.#packets.clear();
     return true;
