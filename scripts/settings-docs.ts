@@ -7,8 +7,8 @@ const COMMENT_COLS = 100;
 
 const code = (text: string): string => `\`${text.replaceAll('|', '\\|')}\``;
 
-function manualRow([key, { kind, help, needsRestart, default: fallback }]: [string, Setting]): string[] {
-  const value = code(kind.placeholder ?? 'true|false') + (kind.takesList ? ', a list' : '');
+function manualRow([key, { type, help, needsRestart, default: fallback }]: [string, Setting]): string[] {
+  const value = code(type.placeholder ?? 'true|false') + (type.takesList ? ', a list' : '');
   return [code(nameOf(key)) + (needsRestart ? ' †' : ''), value, fallback ? code(fallback) : '', `${help}.`];
 }
 
@@ -32,8 +32,8 @@ function toml(value: string | readonly string[]): string {
 }
 
 function exampleEntry([key, setting]: [string, Setting]): string[] {
-  const { kind, help, example } = setting;
-  const choices = kind.placeholder?.includes('|') ? ` (${kind.placeholder.replaceAll('|', ', ')})` : '';
+  const { type, help, example } = setting;
+  const choices = type.placeholder?.includes('|') ? ` (${type.placeholder.replaceAll('|', ', ')})` : '';
   const fallback = example === undefined ? '' : ` Default: ${setting.default ?? 'none'}.`;
   const lines = `${help}${choices}.${fallback}`.match(new RegExp(`\\S.{0,${COMMENT_COLS - 3}}(?= |$)`, 'g')) ?? [];
   return ['', ...lines.map((line) => `# ${line}`), `#${nameOf(key)} = ${toml(example ?? setting.default ?? '')}`];

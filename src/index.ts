@@ -1,13 +1,13 @@
 export type { RoomOptions, ServeOptions } from './api/options.ts';
 export { type RoomScreening, type Server, serve } from './api/serve.ts';
 export type { BoothResult } from './booth/booth.ts';
-export { SettingsError } from './config/error.ts';
+export { SettingsError } from './config/setting.ts';
 export { ListenerError } from './listeners/error.ts';
 export { MediaError, type MediaErrorKind } from './media/error.ts';
 export type { FrameSource, Source } from './media/film.ts';
 export type { Frame } from './media/frame.ts';
 export type { Feed, PlayState, Status } from './screening/feed.ts';
 export type { Transport, TransportSettings } from './screening/playback/player.ts';
-export type { Ports } from './server/frontend/interface.ts';
+export type { Ports } from './server/frontend/protocols.ts';
 export { parseTime, type TimeSpec } from './time/timecode.ts';
 export type { ViewerReport } from './viewer/roster.ts';

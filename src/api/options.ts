@@ -1,11 +1,10 @@
 import { Readable } from 'node:stream';
 import type { Logger } from 'pino';
-import { SettingsError } from '../config/error.ts';
-import { type Layer, layerOf } from '../config/layer.ts';
+import { type Layer, layerOf, roomName } from '../config/layers.ts';
 import { loadLayers } from '../config/load.ts';
 import { resolveSettings } from '../config/resolve.ts';
-import { roomName } from '../config/room-name.ts';
 import type { Rows, ValuesOf } from '../config/setting.ts';
+import { SettingsError } from '../config/setting.ts';
 import { ROOM_ROWS, SERVE_ROWS, type Settings } from '../config/settings.ts';
 import type { Source } from '../media/film.ts';
 import { isFrameSource } from '../media/source-name.ts';
@@ -25,14 +24,24 @@ export interface RoomOptions extends Omit<OptionsOf<typeof ROOM_ROWS>, 'sources'
   readonly sources?: readonly Source[];
 }
 
+type NamedRoom = RoomOptions & { readonly name: string };
+
 // A program that embeds a server has its own log and its own processes.
 const { logLevel: _level, logFormat: _format, workers: _workers, ...API_ROWS } = SERVE_ROWS;
 
 /** The settings of `matinee serve`, in camel case. They lie over those of the `config` file, key by key. */
 export interface ServeOptions extends Omit<OptionsOf<typeof API_ROWS>, 'sources'>, RoomOptions {
-  readonly rooms?: Readonly<Record<string, RoomOptions>>;
+  /** A list keeps its order. An object cannot keep the place of a name such as `1984`, so those rooms come last. */
+  readonly rooms?: readonly NamedRoom[] | Readonly<Record<string, RoomOptions>>;
   /** Without one, nothing is logged. */
   readonly logger?: Logger;
+}
+
+function roomList(rooms: ServeOptions['rooms'] = []): readonly NamedRoom[] {
+  if (Array.isArray(rooms)) return rooms;
+  const isNumber = ({ name }: NamedRoom): number => Number(/^(0|[1-9]\d*)$/.test(name));
+  const list = Object.entries(rooms).map(([name, room]) => ({ ...room, name }));
+  return list.sort((a, b) => isNumber(a) - isNumber(b));
 }
 
 const listOf = ({ sources }: RoomOptions): Source[] | undefined => sources && [sources].flat();
@@ -51,11 +60,12 @@ function layerFrom(rows: Rows, options: RoomOptions, prefix: string): Layer {
 }
 
 /** Reads the file, if there is one. Rejects with a `SettingsError`. */
-export async function settingsOf({ rooms = {}, logger: _, ...options }: ServeOptions): Promise<Settings> {
+export async function settingsOf({ rooms, logger: _, ...options }: ServeOptions): Promise<Settings> {
   const top = layerFrom(API_ROWS, options, '');
   const { file } = await loadLayers({ given: top });
   const declared = new Map(file?.rooms);
-  for (const [written, room] of Object.entries(rooms)) {
+  for (const { name: written, ...room } of roomList(rooms)) {
+    if (typeof written !== 'string') throw new SettingsError('rooms: each room in a list needs a name, as a text');
     const name = roomName(written, `rooms.${written}`);
     declared.set(name, { ...declared.get(name), ...layerFrom(ROOM_ROWS, room, `rooms.${written}.`) });
   }
@@ -63,8 +73,8 @@ export async function settingsOf({ rooms = {}, logger: _, ...options }: ServeOpt
 }
 
 /** The sources of each room whose programme holds more than texts. */
-export function programmesOf(options: ServeOptions, settings: Settings): Map<string, readonly Source[]> {
-  const given = new Map(Object.entries(options.rooms ?? {}).map(([name, room]) => [name.toLowerCase(), listOf(room)]));
+export function objectSourcesOf(options: ServeOptions, settings: Settings): Map<string, readonly Source[]> {
+  const given = new Map(roomList(options.rooms).map((room) => [room.name.toLowerCase(), listOf(room)]));
   const programmes = new Map<string, readonly Source[]>();
   for (const { name, sources: texts } of settings.rooms) {
     const sources = given.get(name) ?? (name === MAIN_ROOM ? listOf(options) : undefined);

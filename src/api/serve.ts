@@ -3,12 +3,11 @@ import { pino } from 'pino';
 import type { BoothResult } from '../booth/booth.ts';
 import type { ScreeningEvents } from '../screening/herald.ts';
 import type { Player } from '../screening/playback/player.ts';
-import { frontFor } from '../server/frontend/choose.ts';
-import type { Ports } from '../server/frontend/interface.ts';
-import { openBackstage } from '../server/origin.ts';
+import type { Ports } from '../server/frontend/protocols.ts';
+import { startOrigin } from '../server/server.ts';
 import { MAIN_ROOM } from '../terminal/user-name-options.ts';
 import type { ViewerReport } from '../viewer/roster.ts';
-import { programmesOf, type ServeOptions, settingsOf } from './options.ts';
+import { objectSourcesOf, type ServeOptions, settingsOf } from './options.ts';
 
 /** A room's screening: `feed` tells what is on, `transport` controls it, and it emits what happens. */
 export type RoomScreening = EventEmitter<ScreeningEvents> & Pick<Player, 'feed' | 'transport'>;
@@ -33,28 +32,27 @@ export interface Server {
 /** Resolves once the ports are open. Rejects with a `SettingsError`, `MediaError` or `ListenerError`. */
 export async function serve(options: ServeOptions = {}): Promise<Server> {
   const settings = await settingsOf(options);
-  const { house, cinema } = await openBackstage({
+  const { config, rooms, roster, booth, ports, close } = await startOrigin({
     settings,
     reread: () => settingsOf(options),
     log: options.logger ?? pino({ level: 'silent' }),
-    makeFront: await frontFor(settings),
-    programmes: programmesOf(options, settings),
+    sources: objectSourcesOf(options, settings),
   });
-  const names = (): string[] => cinema.list().map(({ name }) => name);
+  const names = (): string[] => rooms.list().map(({ name }) => name);
   return {
-    ports: house.ports,
-    fingerprints: house.fingerprints,
+    ports,
+    fingerprints: config.current.hostKeys.map(({ type, fingerprint }) => ({ type, fingerprint })),
     get rooms() {
       return names();
     },
     room(name = MAIN_ROOM) {
-      const screening = cinema.screening(name.toLowerCase());
+      const screening = rooms.screening(name.toLowerCase());
       if (!screening) throw new RangeError(`unknown room "${name}"; the rooms are ${names().join(', ')}`);
       return screening;
     },
-    viewers: () => house.roster.list(),
-    booth: (line) => house.booth.run(line),
-    reload: () => house.reload(),
-    close: () => house.close(),
+    viewers: () => roster.list(),
+    booth: (line) => booth.run(line),
+    reload: () => config.reload(),
+    close,
   };
 }

@@ -1,9 +1,9 @@
 import type { Invocation } from '../config/load.ts';
 import type { Rows } from '../config/setting.ts';
 import { EDGE_ROWS, SERVE_ROWS } from '../config/settings.ts';
+import { LOOK, SPEAKER, STILL } from '../config/table/local-terminal.ts';
 import { PICTURE, PLAYBACK, QUALITY, SUBTITLES } from '../config/table/room.ts';
 import { CONFIG, PROGRAMS } from '../config/table/server.ts';
-import { LOOK, SPEAKER, STILL } from '../config/table/terminal.ts';
 import { FILM_RANGES } from '../media/film-options.ts';
 
 /** Flags that choose what a command does, and so are not settings. */
@@ -34,7 +34,7 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
     argument: '[SOURCE...]',
     rows: SERVE_ROWS,
     switches: ['booth'],
-    run: async (...call) => (await import('./commands/serve.ts')).serve(...call),
+    run: async (...call) => (await import('./commands/serve.ts')).serve('origin', ...call),
   },
   play: {
     summary: 'Play in this terminal, with controls and sound',
@@ -56,7 +56,7 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
     argument: '<SOURCE>',
     rows: { ...BASICS, subtitleEncoding: SUBTITLES.subtitleEncoding },
     switches: ['json'],
-    run: async (...call) => (await import('./commands/probe.ts')).describe(...call),
+    run: async (...call) => (await import('./commands/probe.ts')).describeSource(...call),
   },
   check: {
     summary: 'Validate settings and programme, and print them resolved',
@@ -68,7 +68,7 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
   edge: {
     summary: "Serve viewers from another machine's rooms, through --nats",
     rows: EDGE_ROWS,
-    run: async (...call) => (await import('./commands/edge.ts')).edge(...call),
+    run: async (...call) => (await import('./commands/serve.ts')).serve('edge', ...call),
   },
   formats: {
     summary: 'List the containers and codecs that this ffmpeg reads',

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { complain, EXIT, messageOf, statusOf } from './failure.ts';
-import { runProgram } from './program.ts';
+import { complain, EXIT, messageOf, statusOf } from './output.ts';
+import { runProgram } from './parse-arguments.ts';
 
 // A reader that has had enough, as `head` soon has, is no failure. A server also outlives its log.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

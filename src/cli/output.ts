@@ -1,7 +1,6 @@
-import { SettingsError } from '../config/error.ts';
+import { SettingsError } from '../config/setting.ts';
 import { MediaError } from '../media/error.ts';
-import { safeText } from '../terminal/safe-text.ts';
-import { messageOf } from './failure.ts';
+import { errorMessage, safeText } from '../terminal/safe-text.ts';
 
 const MAX_LABEL_COLS = 24;
 // JSON escapes the C0 controls, but leaves these for a terminal to obey.
@@ -32,4 +31,19 @@ export function printJson(value: unknown): void {
 export function errorReport(error: unknown): { kind: string; message: string } {
   const kind = error instanceof MediaError ? error.kind : error instanceof SettingsError ? 'settings' : 'failed';
   return { kind, message: messageOf(error) };
+}
+
+export const EXIT = { fine: 0, failed: 1, usage: 2 } as const;
+
+export function messageOf(error: unknown): string {
+  return safeText(errorMessage(error));
+}
+
+export function statusOf(error: unknown): number {
+  return error instanceof SettingsError ? EXIT.usage : EXIT.failed;
+}
+
+/** One line on standard error. */
+export function complain(text: string): void {
+  process.stderr.write(`matinee: ${safeText(text)}\n`);
 }

@@ -1,8 +1,8 @@
 import { MediaError } from '../media/error.ts';
 import { type DecodedText, readTextFile } from '../media/text-file.ts';
-import { SettingsError } from './error.ts';
-import type { Layer } from './layer.ts';
+import type { Layer } from './layers.ts';
 import { type Layers, resolveSettings, valuesOf } from './resolve.ts';
+import { SettingsError } from './setting.ts';
 import type { Settings } from './settings.ts';
 import { CONFIG } from './table/server.ts';
 
@@ -31,7 +31,7 @@ function unicodeText({ text, encoding }: DecodedText, file: string): string {
 async function readFileLayers(given: Layer): Promise<Layers['file']> {
   const { config } = valuesOf(CONFIG, given);
   if (config === undefined) return undefined;
-  const [{ parseConfig }, decoded] = await Promise.all([import('./file.ts'), readSettingsFile(config)]);
+  const [{ parseConfig }, decoded] = await Promise.all([import('./toml-file.ts'), readSettingsFile(config)]);
   return parseConfig(unicodeText(decoded, config), config);
 }
 

@@ -1,12 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
 import { MAIN_ROOM } from '../terminal/user-name-options.ts';
-import { SettingsError } from './error.ts';
-import type { FileLayers } from './file.ts';
-import type { Entry, Layer } from './layer.ts';
-import { nameOf, type Rows, type Setting, type ValuesOf } from './setting.ts';
+import type { Layer, RawSetting } from './layers.ts';
+import { nameOf, type Rows, type Setting, SettingsError, type ValuesOf } from './setting.ts';
 import { ALL_ROWS, ROOM_ROWS, type RoomSettings, SERVER_ROWS, type Settings, TERMINAL_ROWS } from './settings.ts';
 import { QUALITY } from './table/room.ts';
+import type { FileLayers } from './toml-file.ts';
+import { port } from './value-types.ts';
 
-const PORTS = ['sshPort', 'telnetPort', 'httpPort', 'adminPort'] as const;
+const PORTS = Object.entries<Setting>(SERVER_ROWS).flatMap(([key, { type }]) => (type === port ? [key] : []));
 
 /** Everything that was said, from the weakest to the strongest. */
 export interface Layers {
@@ -17,16 +18,16 @@ export interface Layers {
   readonly given: Layer;
 }
 
-function parseEntry(setting: Setting, { texts, origin, base }: Entry): unknown {
+function parseEntry(setting: Setting, { texts, origin, base }: RawSetting): unknown {
   try {
-    return setting.kind.parse(texts, base);
+    return setting.type.parse(texts, base);
   } catch (error) {
     throw error instanceof RangeError ? new SettingsError(`${origin}: ${error.message}`) : error;
   }
 }
 
 /** The layer's entry for a setting, or else the table's default. */
-export function entryFor(key: string, setting: Setting, layer: Layer): Entry {
+export function entryFor(key: string, setting: Setting, layer: Layer): RawSetting {
   return layer[key] ?? { texts: setting.default ? [setting.default] : [], origin: 'default', base: process.cwd() };
 }
 
@@ -57,7 +58,7 @@ export function roomLayers(layers: Layers): Map<string, Layer> {
   );
 }
 
-function checkPorts(settings: Omit<Settings, 'rooms'>, layer: Layer): void {
+function checkPorts(settings: Readonly<Record<string, unknown>>, layer: Layer): void {
   const open = PORTS.filter((key) => settings[key] && (key !== 'adminPort' || settings.adminHost === settings.host));
   for (const key of open) {
     const other = open.find((each) => each !== key && settings[each] === settings[key]);
@@ -88,4 +89,16 @@ export function resolveSettings(layers: Layers): Settings {
     throw new SettingsError('standard input (-) can be a source only once');
   }
   return { ...server, rooms: rooms as [RoomSettings, ...RoomSettings[]] };
+}
+
+/** The new settings, but with the old values of those that only a restart can change; and the names of these. */
+export function afterReload(old: Settings, wanted: Settings): { settings: Settings; waiting: string[] } {
+  const kept = Object.entries<Setting>(SERVER_ROWS)
+    .filter(([, { needsRestart }]) => needsRestart)
+    .map(([key]) => key as keyof Settings)
+    .filter((key) => !isDeepStrictEqual(old[key], wanted[key]));
+  return {
+    settings: { ...wanted, ...Object.fromEntries(kept.map((key) => [key, old[key]])) },
+    waiting: kept.map(nameOf),
+  };
 }

@@ -1,8 +1,8 @@
-import type { Kind } from './kinds.ts';
+import type { ValueType } from './value-types.ts';
 
 /** One row of the table. Its key there is its name in camel case: `sshPort` is `--ssh-port` and `MATINEE_SSH_PORT`. */
 export interface Setting<T = unknown> {
-  readonly kind: Kind<T>;
+  readonly type: ValueType<T>;
   /** As a host would write it. Without one, the setting is unset or an empty list. */
   readonly default?: string;
   readonly help: string;
@@ -16,7 +16,7 @@ export interface Setting<T = unknown> {
 
 export type Rows = Readonly<Record<string, Setting>>;
 
-export type ValuesOf<R extends Rows> = { readonly [Key in keyof R]: ReturnType<R[Key]['kind']['parse']> };
+export type ValuesOf<R extends Rows> = { readonly [Key in keyof R]: ReturnType<R[Key]['type']['parse']> };
 
 /** The name of a flag, and of a key in the file. */
 export function nameOf(key: string): string {
@@ -25,4 +25,9 @@ export function nameOf(key: string): string {
 
 export function variableOf(key: string): string {
   return `MATINEE_${nameOf(key).toUpperCase().replaceAll('-', '_')}`;
+}
+
+/** Wrong usage or settings. The message is one line: where the mistake is, and what to write instead. */
+export class SettingsError extends Error {
+  override readonly name = 'SettingsError';
 }

@@ -1,16 +1,24 @@
 import type { Rows, ValuesOf } from './setting.ts';
-import { ADMISSION } from './table/admission.ts';
-import { NATS, WORKERS } from './table/relay.ts';
+import { LOOK, SPEAKER, STILL } from './table/local-terminal.ts';
 import { PICTURE, PLAYBACK, PROGRAMME, QUALITY, SUBTITLES } from './table/room.ts';
-import { BACKSTAGE, CONFIG, LISTENING, LOGGING, OPERATORS, PROGRAMS } from './table/server.ts';
-import { LOOK, SPEAKER, STILL } from './table/terminal.ts';
+import {
+  ADMISSION,
+  CONFIG,
+  LISTENING,
+  LOGGING,
+  NATS,
+  OPERATORS,
+  ORIGIN_ONLY,
+  PROGRAMS,
+  WORKERS,
+} from './table/server.ts';
 
 /** The table of settings, under the headings that help, the example file and the manual give them. */
 export const SECTIONS: Readonly<Record<string, Rows>> = {
   General: { ...CONFIG, ...PROGRAMS, ...LOGGING },
   Listening: LISTENING,
   Admission: ADMISSION,
-  'Booth and private screenings': { ...OPERATORS, ...BACKSTAGE },
+  'Booth and private screenings': { ...OPERATORS, ...ORIGIN_ONLY },
   Scaling: { ...WORKERS, ...NATS },
   Programme: { ...PROGRAMME, ...PLAYBACK },
   Picture: { ...QUALITY, ...PICTURE },
@@ -28,7 +36,7 @@ export const EDGE_ROWS = {
   ...WORKERS,
   ...NATS,
 };
-export const SERVER_ROWS = { ...EDGE_ROWS, ...BACKSTAGE };
+export const SERVER_ROWS = { ...EDGE_ROWS, ...ORIGIN_ONLY };
 
 /** What each room may set for itself. Set outside a room, these are every room's defaults. */
 export const ROOM_ROWS = { ...PROGRAMME, ...PLAYBACK, ...QUALITY, ...PICTURE, ...SUBTITLES };

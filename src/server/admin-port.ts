@@ -13,7 +13,7 @@ export interface AdminOptions {
   readonly port: number;
   readonly metrics: () => Promise<Registry>;
   /** Why the server should be sent no viewers, if it should not. */
-  readonly ailment: () => string | undefined;
+  readonly problem: () => string | undefined;
   readonly log: Logger;
 }
 
@@ -23,8 +23,8 @@ async function answer({ method, url = '' }: IncomingMessage, options: AdminOptio
   if (method !== 'GET' && method !== 'HEAD') return [405, 'only GET and HEAD are answered here\n'];
   const [path] = url.split('?');
   if (path === '/healthz') {
-    const ailment = options.ailment();
-    return [ailment ? 503 : 200, `${ailment ?? 'ok'}\n`];
+    const problem = options.problem();
+    return [problem ? 503 : 200, `${problem ?? 'ok'}\n`];
   }
   if (path !== '/metrics') return [404, 'there are /metrics and /healthz\n'];
   try {

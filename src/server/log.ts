@@ -5,7 +5,7 @@ import { safeText } from '../terminal/safe-text.ts';
 const BUDGET_WINDOW_MS = 60_000;
 const MAX_HELD_LINES = 200;
 
-export interface Journal {
+export interface ProcessLog {
   readonly log: Logger;
   /** Keeps lines off a terminal that is in use for something else, until the returned function is called. */
   hold(): () => void;
@@ -23,7 +23,7 @@ async function readable(): Promise<(line: string) => string> {
 }
 
 /** Logs to standard error: readable on a terminal, and JSON otherwise. */
-export async function openJournal({ logLevel, logFormat }: Pick<Settings, 'logLevel' | 'logFormat'>): Promise<Journal> {
+export async function openLog({ logLevel, logFormat }: Pick<Settings, 'logLevel' | 'logFormat'>): Promise<ProcessLog> {
   const pretty = logFormat === 'pretty' || (logFormat === 'auto' && process.stderr.isTTY);
   const format = pretty ? await readable() : (line: string): string => line;
   const budget = new LogBudget();

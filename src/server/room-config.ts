@@ -1,22 +1,30 @@
 import { type Invocation, loadSettings } from '../config/load.ts';
 import type { RoomSettings, Settings } from '../config/settings.ts';
 import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
-import type { FilmOptions } from '../media/film-options.ts';
+import type { Source } from '../media/film.ts';
+import { FILM_DEFAULTS } from '../media/film-options.ts';
 import type { ScreeningConfig } from '../screening/config.ts';
 import type { Status } from '../screening/feed.ts';
+import type { RoomsConfig } from '../screening/local-rooms.ts';
 import { MAIN_ROOM } from '../terminal/user-name-options.ts';
 
-function filmOptionsOf(room: RoomSettings, ffmpeg: Ffmpeg): FilmOptions {
-  const { maxFps, crop, fit, aspect, scaler, gamma, background, stillSeconds, keep: keepBytes } = room;
-  const { subtitles, subtitleEncoding, burnSubtitles } = room;
-  const picture = { maxFps, crop, fit, aspect, scaler, gamma, background };
-  return { ffmpeg, ...picture, stillSeconds, keepBytes, subtitles, subtitleEncoding, burnSubtitles };
+/** A room's settings pass through under their own names. Only the two whose names lack a unit are renamed. */
+export function screeningConfigOf(room: RoomSettings, ffmpeg: Ffmpeg): ScreeningConfig {
+  // A reload opens the films again when `film` differs, so it must hold nothing but the film's own settings.
+  const filmSettings = Object.entries(room).filter(([key]) => key in FILM_DEFAULTS);
+  const film = { ...Object.fromEntries(filmSettings), keepBytes: room.keep, ffmpeg };
+  return { ...room, film, bufferBytes: room.buffer };
 }
 
-export function playbackOf(room: RoomSettings, ffmpeg: Ffmpeg): ScreeningConfig {
-  const { sources, title, start, end, speed, loop, shuffle, showtime, volume, buffer: bufferBytes } = room;
-  const film = filmOptionsOf(room, ffmpeg);
-  return { sources, film, title, start, end, speed, loop, shuffle, showtime, volume, bufferBytes };
+export function roomsConfigOf(
+  settings: Settings,
+  ffmpeg: Ffmpeg,
+  sources?: ReadonlyMap<string, readonly Source[]>,
+): RoomsConfig {
+  const rooms = settings.rooms.map((room) => {
+    return { ...screeningConfigOf(room, ffmpeg), name: room.name, sources: sources?.get(room.name) ?? room.sources };
+  });
+  return { ...settings, rooms };
 }
 
 /** A line for the host, when the film now showing has no track that answers to the `subtitles` setting. */
@@ -34,5 +42,5 @@ export async function loadRoom(
 ): Promise<{ settings: Settings; room: RoomSettings; playback: ScreeningConfig }> {
   const settings = await loadSettings(invocation);
   const room = settings.rooms.find(({ name }) => name === MAIN_ROOM) ?? settings.rooms[0];
-  return { settings, room, playback: playbackOf(room, await findFfmpeg(settings.ffmpeg)) };
+  return { settings, room, playback: screeningConfigOf(room, await findFfmpeg(settings.ffmpeg)) };
 }

@@ -1,157 +1,146 @@
+// Puts a server together. An origin plays its own rooms; an edge gets them from an origin, through NATS.
 import type { Logger } from 'pino';
-import { AggregatorRegistry, type Registry } from 'prom-client';
-import type { Booth } from '../booth/booth.ts';
-import type { BoothOptions } from '../booth/commands/types.ts';
-import { afterReload } from '../config/reload.ts';
+import { type Booth, createBooth } from '../booth/booth.ts';
+import { SettingsError } from '../config/setting.ts';
 import type { Settings } from '../config/settings.ts';
-import type { Listener } from '../listeners/admission/gateway.ts';
-import { type AdmissionLimits, Seats } from '../listeners/admission/seats.ts';
-import { type HostKey, loadHostKeys } from '../listeners/ssh/host-keys.ts';
+import { Seats } from '../listeners/admission/seats.ts';
+import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
+import type { Source } from '../media/film.ts';
+import { JointRoster } from '../relay/rosters.ts';
+import { LocalRooms } from '../screening/local-rooms.ts';
 import type { Rooms } from '../screening/room.ts';
-import { errorMessage, safeText } from '../terminal/safe-text.ts';
 import type { Roster } from '../viewer/roster.ts';
 import { listenAdmin } from './admin-port.ts';
-import type { Front, MakeFront, Ports } from './frontend/interface.ts';
-import { backstageMetrics } from './metrics.ts';
-import { readOperators } from './operators.ts';
+import type { Frontend, FrontendParts } from './frontend/interface.ts';
+import type { Ports } from './frontend/protocols.ts';
+import { type ConfigSource, LiveConfig } from './live-config.ts';
+import { allMetrics } from './metrics.ts';
+import { missingSubtitles, roomsConfigOf } from './room-config.ts';
+import { Shutdown } from './shutdown.ts';
 
-export const GOODBYE = 'The cinema is closing. Thank you for watching.';
-
-export interface HouseOptions {
-  readonly settings: Settings;
-  /** Reads the settings again, for a reload. */
-  readonly reread: () => Promise<Settings>;
-  readonly log: Logger;
-  readonly rooms: Rooms;
-  readonly makeFront: MakeFront;
-  readonly makeBooth: (parts: Pick<BoothOptions, 'roster' | 'ban' | 'reload'>) => Booth;
-  /** Gives the rooms their reloaded settings. If it rejects, nothing else changes either. */
-  readonly applyToRooms?: (settings: Settings) => Promise<void>;
-  /** Ends whatever feeds the rooms, when the house closes or fails to open. */
-  readonly closeRooms: () => Promise<void>;
-  readonly decoderRestarts?: () => number;
-  /** Why `/healthz` should fail just now, if it should. */
-  readonly ailment?: () => string | undefined;
+export interface StartOptions extends ConfigSource {
+  /** Sources by room, in place of those in the settings, which can only be texts. */
+  readonly sources?: ReadonlyMap<string, readonly Source[]>;
 }
 
-function admissionOf({ maxViewers, maxPerAddress, connectionsPerSecond, allow, deny }: Settings): AdmissionLimits {
-  return { maxViewers, maxPerAddress, connectionsPerSecond, allow, deny };
-}
-
-/** Rooms opened to the public: the box office, the booth and the admin port, and a front of house before them. */
-export class House {
+export interface RunningServer<R extends Rooms = Rooms> {
+  readonly config: LiveConfig;
+  readonly rooms: R;
+  readonly roster: Roster;
   readonly booth: Booth;
-  readonly rooms: Rooms;
-  readonly #options: HouseOptions;
-  readonly #boxOffice: Seats;
-  readonly #front: Front;
-  #settings: Settings;
-  #hostKeys: readonly HostKey[] = [];
-  #ports: Ports = { ssh: undefined, telnet: undefined, http: undefined, admin: undefined };
-  #admin: Listener | undefined;
-  #lastReload: Promise<void> = Promise.resolve();
-  #closing: Promise<void> | undefined;
+  readonly ports: Ports;
+  close(): Promise<void>;
+}
 
-  /** Leaves nothing open when it rejects. */
-  static async open(options: HouseOptions): Promise<House> {
-    const house = new House(options);
-    try {
-      await house.#open();
-      return house;
-    } catch (error) {
-      await house.close();
-      throw error;
-    }
-  }
+/** Resolves once the ports are open, and leaves nothing open when it rejects. */
+export function startOrigin(options: StartOptions): Promise<RunningServer<LocalRooms>> {
+  return Shutdown.onFailure(async (shutdown) => {
+    const { settings, log } = options;
+    const ffmpeg = await findFfmpeg(settings.ffmpeg);
+    const counts = { decoderRestarts: 0 };
 
-  private constructor(options: HouseOptions) {
-    const { settings, rooms, log } = options;
-    this.#options = options;
-    this.#settings = settings;
-    this.rooms = rooms;
-    this.#boxOffice = new Seats(admissionOf(settings), { saturated: () => this.#front.saturated });
-    this.#front = options.makeFront({ rooms, boxOffice: this.#boxOffice, log });
-    this.booth = options.makeBooth({
-      roster: this.roster,
-      ban: (target) => this.#ban(target),
-      reload: () => this.reload(),
+    const rooms = shutdown.last(new LocalRooms({ logger: log, onDecoderRestart: () => counts.decoderRestarts++ }));
+    const configureRooms = (next: Settings): Promise<void> => rooms.apply(roomsConfigOf(next, ffmpeg, options.sources));
+    await configureRooms(settings);
+    const config = shutdown.first(await LiveConfig.load(options, configureRooms));
+    const seats = createSeats(config, () => frontend);
+    const roster = new JointRoster();
+    const booth: Booth = createBooth({
+      rooms,
+      roster,
+      log,
+      transport: (room) => rooms.screening(room)?.transport,
+      queueRules: () => ({ folders: config.settings.mediaFolders, urls: config.settings.queueUrls }),
+      ban: (target) => ban(target, seats, () => edges?.sendPolicy()),
+      reload: () => config.reload(),
     });
-  }
 
-  get settings(): Settings {
-    return this.#settings;
-  }
+    const parts = { rooms, booth, roster, log, admission: seats, audience: roster };
+    const frontend: Frontend = shutdown.first(await createFrontend(parts, config));
+    const nats = settings.nats.length > 0 ? await import('./nats.ts') : undefined;
+    const edges = nats && shutdown.first(await nats.publishToEdges(parts, config, seats, ffmpeg));
+    const ports = await openPorts({ ...parts, settings, frontend, shutdown, counts });
+    logAdvice(rooms, settings, ffmpeg, log);
+    return { config, rooms, roster, booth, ports, close: shutdown.run };
+  });
+}
 
-  get ports(): Ports {
-    return this.#ports;
-  }
-
-  get roster(): Roster {
-    return this.#front.roster;
-  }
-
-  get fingerprints(): Pick<HostKey, 'type' | 'fingerprint'>[] {
-    return this.#hostKeys.map(({ type, fingerprint }) => ({ type, fingerprint }));
-  }
-
-  /** Reads the settings and the operators' keys again. When it rejects, the old ones stay in force. */
-  reload(): Promise<void> {
-    const reload = this.#lastReload.then(() => this.#reload());
-    this.#lastReload = reload.catch((error) => {
-      this.#options.log.error(
-        { cause: safeText(errorMessage(error)) },
-        'reload failed; the old settings stay in force',
-      );
-    });
-    return reload;
-  }
-
-  close(): Promise<void> {
-    this.#closing ??= this.#close();
-    return this.#closing;
-  }
-
-  async #open(): Promise<void> {
-    const { log, rooms, decoderRestarts = (): number => 0 } = this.#options;
-    const settings = this.#settings;
-    const operators = await readOperators(settings.operators);
-    if (settings.sshPort !== undefined) this.#hostKeys = await loadHostKeys(settings.hostkeys);
-    const ports = await this.#front.open(this.booth, { settings, hostKeys: this.#hostKeys, operators });
-    if (settings.adminPort !== undefined) {
-      const registry = backstageMetrics(rooms, this.roster, decoderRestarts);
-      const metrics = async (): Promise<Registry> =>
-        AggregatorRegistry.aggregate(await Promise.all([registry.getMetricsAsJSON(), this.#front.metrics()]));
-      const ailment = (): string | undefined => (this.#closing ? 'closing' : this.#options.ailment?.());
-      this.#admin = await listenAdmin({ host: settings.adminHost, port: settings.adminPort, metrics, ailment, log });
+/** Resolves once the ports are open, whether or not an origin is heard, and leaves nothing open when it rejects. */
+export function startEdge(options: StartOptions): Promise<RunningServer> {
+  return Shutdown.onFailure(async (shutdown) => {
+    const { settings, log } = options;
+    if (settings.nats.length === 0) {
+      throw new SettingsError('edge needs --nats URL: the NATS server that its origin uses');
     }
-    this.#ports = { ...ports, admin: this.#admin?.port };
-    log.info({ host: settings.host, ports: this.#ports }, 'open');
-  }
+    const ffmpeg = await findFfmpeg(settings.ffmpeg);
 
-  async #reload(): Promise<void> {
-    const { log, reread, applyToRooms } = this.#options;
-    const { settings, waiting } = afterReload(this.#settings, await reread());
-    const operators = await readOperators(settings.operators);
-    if (this.#closing) throw new Error('the server is closing');
-    await applyToRooms?.(settings);
-    if (settings.logLevel !== this.#settings.logLevel) log.level = settings.logLevel;
-    this.#settings = settings;
-    this.#boxOffice.configure(admissionOf(settings));
-    this.#front.apply({ settings, hostKeys: this.#hostKeys, operators });
-    if (waiting.length > 0) log.warn({ settings: waiting }, 'some changes need a restart');
-    log.info('reloaded');
-  }
+    const config = shutdown.first(await LiveConfig.load(options));
+    const seats = createSeats(config, () => frontend);
+    const roster = new JointRoster();
+    const { followOrigin } = await import('./nats.ts');
+    const { edge, admission, heard } = await followOrigin({ admission: seats, roster, log }, config, ffmpeg);
+    const { rooms, booth } = shutdown.last(edge);
 
-  #ban(target: string): (address: string) => boolean {
-    if (this.#boxOffice.ban(target) === undefined) {
-      throw new RangeError(`"${target}" is not an address or a network such as 192.0.2.0/24`);
-    }
-    this.#front.banned?.(target);
-    return (address) => this.#boxOffice.isBanned(address);
-  }
+    const parts = { rooms, booth, roster, log, admission, audience: rooms };
+    const frontend: Frontend = shutdown.first(await createFrontend(parts, config));
+    const ports = await openPorts({ ...parts, settings, frontend, shutdown, problem: () => edge.problem });
+    await heard;
+    if (edge.problem) log.warn({ subject: settings.natsSubject }, 'no origin is heard yet; viewers will wait for one');
+    return { config, rooms, roster, booth, ports, close: shutdown.run };
+  });
+}
 
-  async #close(): Promise<void> {
-    await this.#front.close(GOODBYE);
-    await Promise.all([this.#options.closeRooms(), this.#admin?.close()]);
+function createSeats(config: LiveConfig, frontend: () => Frontend): Seats {
+  const seats = new Seats(config.settings, { saturated: () => frontend().saturated });
+  config.on('change', () => seats.configure(config.settings));
+  return seats;
+}
+
+/** Returns a test of whom the ban covers. */
+function ban(target: string, seats: Seats, onBan: () => void): (address: string) => boolean {
+  if (seats.ban(target) === undefined) {
+    throw new RangeError(`"${target}" is not an address or a network such as 192.0.2.0/24`);
+  }
+  onBan();
+  return (address) => seats.isBanned(address);
+}
+
+/** Each kind is loaded only when it is used: a primary needs no listeners, and a lone process no cluster. */
+async function createFrontend(parts: FrontendParts, config: LiveConfig): Promise<Frontend> {
+  const frontend =
+    config.settings.workers > 1
+      ? new (await import('./frontend/worker-pool.ts')).WorkerPool(parts, config.current)
+      : new (await import('./frontend/single-process.ts')).SingleProcess(parts, config.current);
+  config.on('change', () => frontend.configure(config.current));
+  return frontend;
+}
+
+interface PortOptions extends FrontendParts {
+  readonly settings: Settings;
+  readonly frontend: Frontend;
+  readonly shutdown: Shutdown;
+  readonly counts?: { readonly decoderRestarts: number };
+  /** Why `/healthz` should fail just now, if it should. */
+  readonly problem?: () => string | undefined;
+}
+
+async function openPorts(options: PortOptions): Promise<Ports> {
+  const { settings, frontend, shutdown, log } = options;
+  const { adminHost: host, adminPort: port } = settings;
+  const clientPorts = await frontend.listen();
+  const metrics = async () => allMetrics(await frontend.metrics(), { ...options, ...options.counts });
+  const problem = (): string | undefined => (shutdown.started ? 'closing' : options.problem?.());
+  const admin = port === undefined ? port : shutdown.last(await listenAdmin({ host, port, metrics, problem, log }));
+  const ports = { ...clientPorts, admin: admin?.port };
+  log.info({ host: settings.host, ports }, 'open');
+  return ports;
+}
+
+function logAdvice(rooms: LocalRooms, settings: Settings, ffmpeg: Ffmpeg, log: Logger): void {
+  if (ffmpeg.advice) log.warn({ ffmpeg: ffmpeg.path }, ffmpeg.advice);
+  for (const room of settings.rooms) {
+    const status = rooms.screening(room.name)?.feed.status();
+    const warning = status && missingSubtitles(room, status);
+    if (warning) log.warn({ room: room.name }, warning);
   }
 }

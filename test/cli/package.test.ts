@@ -30,12 +30,12 @@ before(async () => {
 test('the packed command serves a film, without loading what only a lobby or an edge needs', async (t) => {
   const spy = join(project, 'spy.cjs');
   writeFileSync(spy, "process.on('exit', () => console.log(Object.keys(require.cache).join('\\n')));");
-  const house = await startServer(t, [await countingClip()], { command, env: { NODE_OPTIONS: `--require ${spy}` } });
-  await Promise.all([seesMotion(house.join('ssh')), seesMotion(house.join('telnet'))]);
-  assert.match(await (await fetch(house.url('http'), { headers: { accept: 'text/html' } })).text(), /counting/);
-  assert.equal(await house.stop(), 0);
-  assert.match(house.stdout, /node_modules\/ssh2\//);
-  assert.doesNotMatch(house.stdout, /node_modules\/(blessed|@nats-io|@xterm|pino-pretty)\//);
+  const server = await startServer(t, [await countingClip()], { command, env: { NODE_OPTIONS: `--require ${spy}` } });
+  await Promise.all([seesMotion(server.join('ssh')), seesMotion(server.join('telnet'))]);
+  assert.match(await (await fetch(server.url('http'), { headers: { accept: 'text/html' } })).text(), /counting/);
+  assert.equal(await server.stop(), 0);
+  assert.match(server.stdout, /node_modules\/ssh2\//);
+  assert.doesNotMatch(server.stdout, /node_modules\/(blessed|@nats-io|@xterm|pino-pretty)\//);
 });
 
 test('the package holds no keys, sources or tests', () => {

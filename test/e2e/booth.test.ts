@@ -19,22 +19,22 @@ if (!OPENSSH.skip) {
   for (const key of [operator, stranger]) await runProgram('ssh-keygen', ['-qt', 'ed25519', '-N', '', '-f', key]);
 }
 
-const asOperator = (house: RunningServer, key = operator) => [
+const asOperator = (server: RunningServer, key = operator) => [
   '-i',
   key,
-  ...sshArguments(house.ports.ssh),
+  ...sshArguments(server.ports.ssh),
   `booth@${LOOPBACK}`,
 ];
-const booth = (house: RunningServer, line: string, key = operator) =>
-  runProgram('ssh', [...asOperator(house, key), line]);
+const booth = (server: RunningServer, line: string, key = operator) =>
+  runProgram('ssh', [...asOperator(server, key), line]);
 
 test("the booth's commands work on everyone's screening", OPENSSH, async (t) => {
   const films = scratchFolder();
   copyFileSync(await colourClip('blue', 30), join(films, 'blue.mp4'));
-  const house = await startServer(t, [clip, '--operators', `${operator}.pub`, '--media-folders', films]);
-  const [first, second] = [house.join('ssh'), house.join('telnet')];
+  const server = await startServer(t, [clip, '--operators', `${operator}.pub`, '--media-folders', films]);
+  const [first, second] = [server.join('ssh'), server.join('telnet')];
   const run = async (line: string) => {
-    const { status, stdout, stderr } = await booth(house, line);
+    const { status, stdout, stderr } = await booth(server, line);
     assert.equal(status, 0, `${line}: ${stderr}`);
     return stdout;
   };
@@ -62,7 +62,7 @@ test("the booth's commands work on everyone's screening", OPENSSH, async (t) => 
     second.shows('Ices in the foyer'),
     run('say Ices in the foyer'),
   ]);
-  assert.equal((await booth(house, `queue ${clip}`)).status, 1);
+  assert.equal((await booth(server, `queue ${clip}`)).status, 1);
   for (const line of [`queue ${films}/blue.mp4`, 'next', 'play']) await run(line);
   await until(() => first.pixel(40, 20)[2] > 200 && first.pixel(40, 20)[0] < 50, 'the queued film');
 
@@ -71,9 +71,9 @@ test("the booth's commands work on everyone's screening", OPENSSH, async (t) => 
   await second.closed;
   assertRestored(second);
   await run('ban 127.0.0.9');
-  await house.join('telnet', { from: '127.0.0.9' }).shows('banned');
+  await server.join('telnet', { from: '127.0.0.9' }).shows('banned');
 
-  const unknown = await booth(house, 'rewind');
+  const unknown = await booth(server, 'rewind');
   assert.equal(unknown.status, 2);
   assert.match(unknown.stderr, /pause.*seek/);
 });
@@ -81,22 +81,22 @@ test("the booth's commands work on everyone's screening", OPENSSH, async (t) => 
 test('only a listed key opens the booth, and a reload changes the list', OPENSSH, async (t) => {
   const operators = join(folder, 'operators');
   copyFileSync(`${operator}.pub`, operators);
-  const house = await startServer(t, [clip, '--operators', operators]);
-  assert.equal((await booth(house, 'pause', stranger)).status, 255);
-  assert.equal((await runProgram('ssh', [...sshArguments(house.ports.ssh), LOOPBACK, 'pause'])).status, 2);
-  assert.match((await booth(house, 'status')).stdout, /playing/);
+  const server = await startServer(t, [clip, '--operators', operators]);
+  assert.equal((await booth(server, 'pause', stranger)).status, 255);
+  assert.equal((await runProgram('ssh', [...sshArguments(server.ports.ssh), LOOPBACK, 'pause'])).status, 2);
+  assert.match((await booth(server, 'status')).stdout, /playing/);
 
   writeFileSync(operators, 'not a key');
-  const refused = await booth(house, 'reload');
+  const refused = await booth(server, 'reload');
   assert.equal(refused.status, 1);
   assert.match(refused.stderr, /operators, line 1/);
   copyFileSync(`${stranger}.pub`, operators);
-  assert.equal((await booth(house, 'reload')).status, 0);
-  assert.equal((await booth(house, 'status')).status, 255);
+  assert.equal((await booth(server, 'reload')).status, 0);
+  assert.equal((await booth(server, 'status')).status, 255);
 
-  const desk = watch(t, { via: 'command', run: ['ssh', ...asOperator(house, stranger)], cols: 100, rows: 30 });
+  const desk = watch(t, { via: 'command', run: ['ssh', ...asOperator(server, stranger)], cols: 100, rows: 30 });
   await desk.shows('counting');
-  await house.stop();
+  await server.stop();
   await desk.closed;
   assertRestored(desk);
 });
@@ -117,16 +117,16 @@ test("serve --booth opens the console on the host's terminal", needs('script'), 
 });
 
 test("ssh host audio streams the film's sound", needs('ssh'), async (t) => {
-  const house = await startServer(t, [clip]);
-  const ssh = spawn('ssh', [...sshArguments(house.ports.ssh), LOOPBACK, 'audio'], {
+  const server = await startServer(t, [clip]);
+  const ssh = spawn('ssh', [...sshArguments(server.ports.ssh), LOOPBACK, 'audio'], {
     stdio: ['ignore', 'pipe', 'ignore'],
   });
   t.after(() => ssh.kill());
   const chunks: Buffer[] = [];
   ssh.stdout.on('data', (chunk) => chunks.push(chunk));
   await until(() => Buffer.concat(chunks).length > 40_000, 'some seconds of sound');
-  assert.equal(await house.metric('matinee_sound_listeners'), 1);
-  await seesMotion(house.join('telnet'));
+  assert.equal(await server.metric('matinee_sound_listeners'), 1);
+  await seesMotion(server.join('telnet'));
 
   const heard = join(folder, 'heard.mp3');
   writeFileSync(heard, Buffer.concat(chunks));
@@ -135,5 +135,5 @@ test("ssh host audio streams the film's sound", needs('ssh'), async (t) => {
   });
   assert.ok(Number(/mean_volume: (\S+)/.exec(log)?.[1]) > -35, log);
   ssh.kill();
-  await until(async () => (await house.metric('matinee_sound_listeners')) === 0, 'the listener to be gone');
+  await until(async () => (await server.metric('matinee_sound_listeners')) === 0, 'the listener to be gone');
 });

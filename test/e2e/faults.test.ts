@@ -18,11 +18,11 @@ for (const [fault, signal] of [
   ['hung', 'SIGSTOP'],
 ]) {
   test(`a ${fault} ffmpeg is replaced, and the film goes on from where it was`, LINUX, async (t) => {
-    const house = await startServer(t, ARGS);
-    const viewer = house.join('ssh');
+    const server = await startServer(t, ARGS);
+    const viewer = server.join('ssh');
     await seesMotion(viewer);
     const [decoder] = await until(
-      () => house.children('ffmpeg').length === 1 && house.children('ffmpeg'),
+      () => server.children('ffmpeg').length === 1 && server.children('ffmpeg'),
       'one decoder',
     );
     let latest = countOn(viewer);
@@ -34,21 +34,21 @@ for (const [fault, signal] of [
       return latest > before + BUFFERED_FRAMES + 25;
     }, 'frames from a new decoder');
     await showsCount(viewer, latest + 1, 3749);
-    assert.ok((await house.metric('matinee_decoder_restarts_total')) >= 1);
-    assert.equal(await house.metric('matinee_viewers'), 1);
+    assert.ok((await server.metric('matinee_decoder_restarts_total')) >= 1);
+    assert.equal(await server.metric('matinee_viewers'), 1);
     await until(() => !isRunning(decoder), 'the old decoder to be gone');
   });
 }
 
 test('the film keeps its pace when the wall clock jumps', async (t) => {
   const preload = `--import=${import.meta.resolve('./jumping-clock.mjs')}`;
-  const house = await startServer(t, ARGS, { env: { NODE_OPTIONS: preload } });
-  const viewer = house.join('ssh');
+  const server = await startServer(t, ARGS, { env: { NODE_OPTIONS: preload } });
+  const viewer = server.join('ssh');
   await seesMotion(viewer);
   for (const jump of ['back', 'forward']) {
     const before = countOn(viewer);
-    house.child.kill('SIGUSR2');
-    await house.logged(new RegExp(`jumped ${jump}`));
+    server.child.kill('SIGUSR2');
+    await server.logged(new RegExp(`jumped ${jump}`));
     await showsCount(viewer, before + 25, before + 750);
   }
 });
@@ -58,8 +58,8 @@ test('a full disk stops a start that needs host keys, but no screening', LINUX, 
   // With this limit, every write to a file fails.
   const command = ['sh', '-c', 'ulimit -f 0 && exec "$@"', 'sh', ...MATINEE];
   const options = { command, env: { MATINEE_HOSTKEYS: folder, TSX_DISABLE_CACHE: '1' } };
-  const house = await startServer(t, [...ARGS, '--ssh-port', 'off'], options);
-  const viewer = house.join('telnet');
+  const server = await startServer(t, [...ARGS, '--ssh-port', 'off'], options);
+  const viewer = server.join('telnet');
   await seesMotion(viewer);
 
   const { status, stderr } = await matinee(['serve', clip], options);
@@ -70,37 +70,37 @@ test('a full disk stops a start that needs host keys, but no screening', LINUX, 
 });
 
 test('no ffmpeg outlives a server that is killed outright', LINUX, async (t) => {
-  const house = await startServer(t, ARGS);
-  await seesMotion(house.join('telnet'));
-  const decoders = house.children('ffmpeg');
+  const server = await startServer(t, ARGS);
+  await seesMotion(server.join('telnet'));
+  const decoders = server.children('ffmpeg');
   assert.ok(decoders.length > 0);
-  await house.stop('SIGKILL');
+  await server.stop('SIGKILL');
   await until(() => !decoders.some(isRunning), 'the decoders to end');
 });
 
 test('a viewer who has stopped reading holds up neither the others nor the stop', async (t) => {
-  const house = await startServer(t, ARGS);
-  const [good, stuck] = [house.join('ssh'), house.join('telnet')];
+  const server = await startServer(t, ARGS);
+  const [good, stuck] = [server.join('ssh'), server.join('telnet')];
   await Promise.all([seesMotion(good), seesMotion(stuck)]);
   stuck.client.socket?.pause();
   await seesMotion(good, 25);
-  assert.equal(await house.stop(), 0);
+  assert.equal(await server.stop(), 0);
   assert.equal(await good.closed, 0);
   assertRestored(good);
 });
 
 test('the admin port counts what happens, and the log stays JSON', async (t) => {
-  const house = await startServer(t, [...ARGS, '--max-viewers', '1']);
-  await seesMotion(house.join('telnet'), 25);
-  await house.join('raw').shows('the house is full');
+  const server = await startServer(t, [...ARGS, '--max-viewers', '1']);
+  await seesMotion(server.join('telnet'), 25);
+  await server.join('raw').shows('the house is full');
 
-  const health = await fetch(house.url('admin', '/healthz'));
+  const health = await fetch(server.url('admin', '/healthz'));
   assert.deepEqual([health.status, await health.text()], [200, 'ok\n']);
-  assert.equal((await fetch(house.url('admin', '/'))).status, 404);
+  assert.equal((await fetch(server.url('admin', '/'))).status, 404);
   for (const name of ['bytes_sent_total', 'frames_sent_total', 'lag_seconds_count', 'encode_seconds_count']) {
-    assert.ok((await house.metric(`matinee_${name}`)) > 0, name);
+    assert.ok((await server.metric(`matinee_${name}`)) > 0, name);
   }
-  assert.equal(await house.metric('matinee_refusals_total{cause="full"}'), 1);
-  await house.stop();
-  assert.equal(house.log.length, house.stderr.trimEnd().split('\n').length, house.stderr);
+  assert.equal(await server.metric('matinee_refusals_total{cause="full"}'), 1);
+  await server.stop();
+  assert.equal(server.log.length, server.stderr.trimEnd().split('\n').length, server.stderr);
 });

@@ -13,11 +13,11 @@ import { assertRestored, isRunning, ON_LINUX, showsCount } from './checks.ts';
 const clip = await countingClip({ seconds: 20 });
 
 test('ssh and telnet show the same moment, and SIGTERM restores both', needs('ssh', 'telnet', 'script'), async (t) => {
-  const house = await startServer(t, [clip]);
-  const { ssh: sshPort, telnet: telnetPort } = house.ports;
-  assert.ok(house.stdout.includes(`ssh -p ${sshPort} localhost\n`), house.stdout);
-  assert.ok(house.stdout.includes(`telnet localhost ${telnetPort}\n`), house.stdout);
-  assert.match(house.stdout, /--host 0\.0\.0\.0/);
+  const server = await startServer(t, [clip]);
+  const { ssh: sshPort, telnet: telnetPort } = server.ports;
+  assert.ok(server.stdout.includes(`ssh -p ${sshPort} localhost\n`), server.stdout);
+  assert.ok(server.stdout.includes(`telnet localhost ${telnetPort}\n`), server.stdout);
+  assert.match(server.stdout, /--host 0\.0\.0\.0/);
 
   const ssh = watch(t, { via: 'command', run: ['ssh', ...sshArguments(sshPort), LOOPBACK] });
   await until(() => countOn(ssh) > 25, 'a second of film, so that the next viewer is late');
@@ -26,7 +26,7 @@ test('ssh and telnet show the same moment, and SIGTERM restores both', needs('ss
   await until(() => countOn(ssh) > 0 && countOn(ssh) === countOn(telnet), 'the same frame on both screens');
   await Promise.all([ssh, telnet].map((viewer) => viewer.shows(/counting.*2 watching/)));
 
-  assert.equal(await house.stop(), 0);
+  assert.equal(await server.stop(), 0);
   assert.equal(await ssh.closed, 0);
   await telnet.closed;
   for (const viewer of [ssh, telnet]) {
@@ -39,18 +39,18 @@ test(
   'one decoder serves every kind of client, and none outlives the server',
   skipFor(!ON_LINUX && 'needs /proc'),
   async (t) => {
-    const house = await startServer(t, [clip]);
-    const viewers = [house.join('ssh'), house.join('telnet'), house.join('raw')];
+    const server = await startServer(t, [clip]);
+    const viewers = [server.join('ssh'), server.join('telnet'), server.join('raw')];
     await Promise.all(viewers.map((viewer) => seesMotion(viewer)));
-    await until(() => house.children('ffmpeg').length <= 1, 'a single decoder');
-    const decoders = house.children('ffmpeg');
+    await until(() => server.children('ffmpeg').length <= 1, 'a single decoder');
+    const decoders = server.children('ffmpeg');
 
     viewers[0].send('q');
     assert.equal(await viewers[0].closed, 0);
     assertRestored(viewers[0]);
     await seesMotion(viewers[1]);
 
-    await house.stop('SIGINT');
+    await server.stop('SIGINT');
     for (const pid of decoders) await until(() => !isRunning(pid), `the end of ffmpeg ${pid}`);
   },
 );
@@ -58,21 +58,21 @@ test(
 test('with no source there is the reel, and the host keys are private and kept', needs('ssh-keygen'), async (t) => {
   const hostkeys = join(scratchFolder(), 'keys');
   const fingerprintsOf = (text: string) => text.match(/SHA256:\S+/g) ?? [];
-  const house = await startServer(t, ['--hostkeys', hostkeys]);
-  const viewer = house.join('telnet');
+  const server = await startServer(t, ['--hostkeys', hostkeys]);
+  const viewer = server.join('telnet');
   const pictures = new Set<string>();
   await until(() => pictures.add(viewer.pixels({ height: 40 }).join()).size > 5, 'the reel to move');
-  await house.stop();
+  await server.stop();
 
   const keys = readdirSync(hostkeys).filter((name) => !name.endsWith('.pub'));
   assert.equal(keys.length, 2);
   for (const key of keys.map((name) => join(hostkeys, name))) {
     assert.equal(statSync(key).mode & 0o777, 0o600);
     const [fingerprint] = fingerprintsOf((await runProgram('ssh-keygen', ['-lf', key])).stdout);
-    assert.ok(house.stdout.includes(fingerprint), key);
+    assert.ok(server.stdout.includes(fingerprint), key);
   }
   const again = await startServer(t, ['--hostkeys', hostkeys]);
-  assert.deepEqual(fingerprintsOf(again.stdout), fingerprintsOf(house.stdout));
+  assert.deepEqual(fingerprintsOf(again.stdout), fingerprintsOf(server.stdout));
 });
 
 test('a sidecar is shown by its language, and a language that no track has is pointed out', async (t) => {
@@ -91,8 +91,8 @@ test('a sidecar is shown by its language, and a language that no track has is po
 
 test('a film on standard input loops between its marks, for curl too', needs('curl', 'script'), async (t) => {
   const input = readFileSync(await countingClip({ name: 'piped.mkv' }));
-  const house = await startServer(t, ['-', '--start', '1', '--end', '2'], { input });
-  const curl = watch(t, { via: 'command', run: ['curl', '-sN', house.url('http', '/?size=80x24')], mute: true });
+  const server = await startServer(t, ['-', '--start', '1', '--end', '2'], { input });
+  const curl = watch(t, { via: 'command', run: ['curl', '-sN', server.url('http', '/?size=80x24')], mute: true });
   await showsCount(curl, 40, 49);
   await showsCount(curl, 25, 35);
   await showsCount(curl, 40, 49);

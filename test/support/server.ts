@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TestContext } from 'node:test';
 import { fileURLToPath } from 'node:url';
-import type { Ports } from '../../src/server/frontend/interface.ts';
+import type { Ports } from '../../src/server/frontend/protocols.ts';
 import { LOOPBACK } from './clients.ts';
 import { readCount } from './clips.ts';
 import { type Screen, type Viewer, type ViewerOptions, watch } from './screen.ts';

@@ -1,6 +1,6 @@
 import { type Invocation, loadLayers } from '../../config/load.ts';
+import { type ResolvedSetting, resolved, type Written } from '../../config/printable-settings.ts';
 import { resolveSettings, roomLayers, serverLayer } from '../../config/resolve.ts';
-import { type ResolvedSetting, resolved, type Written } from '../../config/resolved.ts';
 import { ROOM_ROWS, type RoomSettings, SERVER_ROWS } from '../../config/settings.ts';
 import { type Ffmpeg, findFfmpeg } from '../../media/ffmpeg.ts';
 import { type Item, listSources } from '../../media/lists/list-sources.ts';
@@ -8,13 +8,12 @@ import { openFilm } from '../../media/open-film.ts';
 import { sourceName } from '../../media/source-name.ts';
 import type { ScreeningConfig } from '../../screening/config.ts';
 import { firstMarks } from '../../screening/programme/in-out-marks.ts';
-import { readOperators } from '../../server/operators.ts';
-import { playbackOf } from '../../server/room-config.ts';
+import { readOperators } from '../../server/live-config.ts';
+import { screeningConfigOf } from '../../server/room-config.ts';
 import { safeText } from '../../terminal/safe-text.ts';
 import { formatTime } from '../../time/timecode.ts';
 import type { Switches } from '../command-table.ts';
-import { complain, EXIT } from '../failure.ts';
-import { errorReport, print, printJson, safeJson } from '../output.ts';
+import { complain, EXIT, errorReport, print, printJson, safeJson } from '../output.ts';
 
 interface Playable {
   readonly source: string;
@@ -43,7 +42,7 @@ async function tryOut({ source, title }: Item, playback: ScreeningConfig): Promi
 }
 
 async function programmeOf(room: RoomSettings, ffmpeg: Ffmpeg): Promise<Programme> {
-  const playback = playbackOf(room, ffmpeg);
+  const playback = screeningConfigOf(room, ffmpeg);
   const listed = await listSources(room.sources, playback.film);
   const result: Programme = { programme: [], errors: listed.errors.map(errorReport) };
   for (const item of listed.items) {
@@ -82,7 +81,7 @@ export async function check(invocation: Invocation, { json }: Switches): Promise
   const layers = await loadLayers(invocation);
   const settings = resolveSettings(layers);
   await readOperators(settings.operators);
-  if (settings.nats.length > 0) await (await import('../../server/nats-settings.ts')).natsOptionsOf(settings);
+  if (settings.nats.length > 0) await (await import('../../server/nats.ts')).natsOptionsOf(settings);
   const ffmpeg = await findFfmpeg(settings.ffmpeg);
 
   const server = resolved(FILE_ROWS, serverLayer(layers));

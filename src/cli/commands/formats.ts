@@ -2,8 +2,7 @@ import { type Invocation, loadSettings } from '../../config/load.ts';
 import { findFfmpeg } from '../../media/ffmpeg.ts';
 import { listFormats } from '../../media/supported-formats.ts';
 import type { Switches } from '../command-table.ts';
-import { EXIT } from '../failure.ts';
-import { labelled, print, printJson } from '../output.ts';
+import { EXIT, labelled, print, printJson } from '../output.ts';
 
 const HEADINGS = {
   containers: 'Containers',

@@ -1,5 +1,5 @@
-import { SettingsError } from '../../config/error.ts';
 import type { Invocation } from '../../config/load.ts';
+import { SettingsError } from '../../config/setting.ts';
 import type { Settings } from '../../config/settings.ts';
 import { MediaError } from '../../media/error.ts';
 import type { Film } from '../../media/film.ts';
@@ -16,8 +16,7 @@ import { safeText, textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
 import type { TimeSpec } from '../../time/timecode.ts';
 import { formatTime, resolveTime } from '../../time/timecode.ts';
-import { complain, EXIT } from '../failure.ts';
-import { print } from '../output.ts';
+import { complain, EXIT, print } from '../output.ts';
 
 // A film's picture often ends a little before its sound, and so before its stated length.
 const TAIL_SECONDS = 2;

@@ -3,11 +3,10 @@ import type { Invocation } from '../../config/load.ts';
 import { localConnection } from '../../listeners/local-terminal.ts';
 import { Speaker } from '../../media/sound/speaker.ts';
 import { Screening } from '../../screening/screening.ts';
-import { openJournal } from '../../server/log.ts';
+import { openLog } from '../../server/log.ts';
 import { loadRoom, missingSubtitles } from '../../server/room-config.ts';
 import { type Playing, watchPlayer } from '../../viewer/local-playback.ts';
-import { EXIT } from '../failure.ts';
-import { signalled } from '../signals.ts';
+import { EXIT } from '../output.ts';
 
 /** Starts the loudspeaker with the first film that has sound, so that a silent one draws no complaint. */
 function soundWhenNeeded(screening: Screening, playing: Playing): { close(): Promise<void> } {
@@ -24,11 +23,10 @@ function soundWhenNeeded(screening: Screening, playing: Playing): { close(): Pro
 
 export async function play(invocation: Invocation): Promise<number> {
   const { settings, room, playback } = await loadRoom(invocation);
-  const journal = await openJournal({ logLevel: 'warn', logFormat: 'pretty' });
-  const { log } = journal;
+  const { log, hold } = await openLog({ logLevel: 'warn', logFormat: 'pretty' });
   const screening = await Screening.open({ ...playback, logger: log, waitsForViewer: true });
 
-  const release = journal.hold();
+  const release = hold();
   const broadcaster = new Broadcaster();
   const look = { colors: settings.colors, glyphs: settings.glyphs };
   const playing = watchPlayer(localConnection(), {
@@ -46,7 +44,7 @@ export async function play(invocation: Invocation): Promise<number> {
     await new Promise<void>((end, fail) => {
       screening.once('finished', end);
       playing.done.then(end);
-      signalled('SIGTERM', 'SIGINT', 'SIGHUP').then(end);
+      for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => end());
       // Even a fault of ours must leave the terminal as it was found.
       process.on('uncaughtException', fail);
     });

@@ -3,8 +3,7 @@ import { probe } from '../../media/probe.ts';
 import { loadRoom } from '../../server/room-config.ts';
 import { formatTime } from '../../time/timecode.ts';
 import type { Switches } from '../command-table.ts';
-import { EXIT } from '../failure.ts';
-import { labelled, print, printJson } from '../output.ts';
+import { EXIT, labelled, print, printJson } from '../output.ts';
 
 type Report = Awaited<ReturnType<typeof probe>>;
 
@@ -32,7 +31,7 @@ function linesOf(report: Report): string[] {
   });
 }
 
-export async function describe(invocation: Invocation, { json }: Switches): Promise<number> {
+export async function describeSource(invocation: Invocation, { json }: Switches): Promise<number> {
   const { room, playback } = await loadRoom(invocation);
   const report = await probe(room.sources[0] as string, playback.film);
   if (json) printJson(report);

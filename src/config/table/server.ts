@@ -1,9 +1,31 @@
 import { isIP } from 'node:net';
+import { availableParallelism } from 'node:os';
+import { DEFAULT_GATEWAY_RULES } from '../../listeners/admission/gateway.ts';
+import { parseNetwork } from '../../listeners/admission/ip-address.ts';
+import { DEFAULT_ADMISSION } from '../../listeners/admission/seats.ts';
 import { DEFAULT_MAX_PRIVATE } from '../../screening/config.ts';
-import { commaList, expected, HIGHEST_PORT, kind, oneOf, optional, path, port, several, whole } from '../kinds.ts';
 import type { Rows } from '../setting.ts';
+import {
+  anyText,
+  bandwidth,
+  commaList,
+  decimal,
+  duration,
+  expected,
+  HIGHEST_PORT,
+  oneOf,
+  optional,
+  orWord,
+  path,
+  port,
+  several,
+  type ValueType,
+  valueType,
+  whole,
+  YES,
+} from '../value-types.ts';
 
-const host = kind('ADDRESS', (text) => {
+const host = valueType('ADDRESS', (text) => {
   const bare = text.trim().replace(/^\[(.*)\]$/, '$1');
   if (!isIP(bare) && !/^[a-z\d][a-z\d.-]*$/i.test(bare))
     throw expected('an address or a host name, with no port', text);
@@ -12,41 +34,41 @@ const host = kind('ADDRESS', (text) => {
 
 const publicPort = optional(whole(1, HIGHEST_PORT, 'PORT'));
 
-const urlStart = kind('URL', (text) => {
+const urlStart = valueType('URL', (text) => {
   if (text !== '*' && !URL.canParse(text))
     throw expected('the start of a URL, such as https://example.org/films/, or *', text);
   return text;
 });
 
 export const CONFIG = {
-  config: { kind: optional(path('FILE')), help: 'The TOML file of settings and rooms' },
+  config: { type: optional(path('FILE')), help: 'The TOML file of settings and rooms' },
 } satisfies Rows;
 
 export const LISTENING = {
   host: {
-    kind: host,
+    type: host,
     default: '127.0.0.1',
     help: 'The address to listen on: 0.0.0.0 for everyone, :: for IPv6 as well',
     needsRestart: true,
   },
-  sshPort: { kind: port, default: '2222', help: 'The SSH port; 0 takes any free one', needsRestart: true },
-  telnetPort: { kind: port, default: '2323', help: 'The telnet port', needsRestart: true },
-  httpPort: { kind: port, default: '8080', help: 'The port of the web page, curl and sound', needsRestart: true },
+  sshPort: { type: port, default: '2222', help: 'The SSH port; 0 takes any free one', needsRestart: true },
+  telnetPort: { type: port, default: '2323', help: 'The telnet port', needsRestart: true },
+  httpPort: { type: port, default: '8080', help: 'The port of the web page, curl and sound', needsRestart: true },
   publicHost: {
-    kind: optional(host),
+    type: optional(host),
     help: "The name in the page's and the start-up text's directions; by default the one that the browser used",
     example: 'movies.example.org',
   },
   publicSshPort: {
-    kind: publicPort,
+    type: publicPort,
     help: 'The SSH port in those directions, when a proxy has another',
     example: '22',
   },
-  publicTelnetPort: { kind: publicPort, help: 'The telnet port in those directions', example: '23' },
-  adminHost: { kind: host, default: '127.0.0.1', help: 'The address of the admin port', needsRestart: true },
-  adminPort: { kind: port, default: '9464', help: 'The port of /metrics and /healthz', needsRestart: true },
+  publicTelnetPort: { type: publicPort, help: 'The telnet port in those directions', example: '23' },
+  adminHost: { type: host, default: '127.0.0.1', help: 'The address of the admin port', needsRestart: true },
+  adminPort: { type: port, default: '9464', help: 'The port of /metrics and /healthz', needsRestart: true },
   hostkeys: {
-    kind: path('DIR'),
+    type: path('DIR'),
     default: 'hostkeys',
     help: 'The folder of SSH host keys, which are made on the first start',
     needsRestart: true,
@@ -55,25 +77,25 @@ export const LISTENING = {
 
 export const OPERATORS = {
   operators: {
-    kind: optional(path('FILE')),
+    type: optional(path('FILE')),
     help: "The operators' public keys, as in authorized_keys; without it there is no remote booth",
     example: 'operators',
   },
 } satisfies Rows;
 
-export const BACKSTAGE = {
+export const ORIGIN_ONLY = {
   mediaFolders: {
-    kind: several(path('DIR')),
+    type: several(path('DIR')),
     help: "The folders from which the booth's queue command may take sources",
     example: ['/srv/films'],
   },
   queueUrls: {
-    kind: commaList(urlStart),
+    type: commaList(urlStart),
     help: 'How the URLs that the queue command may take begin; * allows any',
     example: ['https://films.example.org/'],
   },
   maxPrivate: {
-    kind: whole(0),
+    type: whole(0),
     default: String(DEFAULT_MAX_PRIVATE),
     help: 'Private screenings at one time, each with a decoder of its own; 0 turns them off',
   },
@@ -81,7 +103,7 @@ export const BACKSTAGE = {
 
 export const PROGRAMS = {
   ffmpeg: {
-    kind: optional(kind('FILE', (text, base) => (/[/\\]/.test(text) ? path('FILE').parse([text], base) : text))),
+    type: optional(valueType('FILE', (text, base) => (/[/\\]/.test(text) ? path('FILE').parse([text], base) : text))),
     help: 'The ffmpeg to run, in place of the one on PATH or the bundled one',
     example: '/usr/local/bin/ffmpeg',
     needsRestart: true,
@@ -90,14 +112,111 @@ export const PROGRAMS = {
 
 export const LOGGING = {
   logLevel: {
-    kind: oneOf(['debug', 'info', 'warn', 'error', 'silent']),
+    type: oneOf(['debug', 'info', 'warn', 'error', 'silent']),
     default: 'info',
     help: 'The least serious lines to log',
   },
   logFormat: {
-    kind: oneOf(['auto', 'pretty', 'json']),
+    type: oneOf(['auto', 'pretty', 'json']),
     default: 'auto',
     help: 'How lines are logged; auto is pretty on a terminal and json otherwise',
     needsRestart: true,
   },
+} satisfies Rows;
+
+const LOOPBACK = ['127.0.0.0/8', '::1'];
+
+const networks = commaList(
+  valueType('CIDR', (text) => {
+    if (!parseNetwork(text)) throw expected('an address or a network such as 192.0.2.0/24', text);
+    return text;
+  }),
+);
+
+const proxies: ValueType<readonly string[]> = {
+  ...networks,
+  mayStandAlone: true,
+  parse: (texts, base) =>
+    networks.parse(
+      texts.flatMap((text) => (YES.test(text) ? LOOPBACK : text)),
+      base,
+    ),
+};
+
+export const ADMISSION = {
+  maxViewers: {
+    type: whole(0),
+    default: String(DEFAULT_ADMISSION.maxViewers),
+    help: 'Viewers and listeners at one time',
+  },
+  maxPerAddress: {
+    type: whole(1),
+    default: String(DEFAULT_ADMISSION.maxPerAddress),
+    help: 'Viewers and listeners from one IPv4 address or IPv6 /64',
+  },
+  connectionsPerSecond: {
+    type: decimal('N', { min: 0.01, max: 1_000_000 }),
+    default: String(DEFAULT_ADMISSION.connectionsPerSecond),
+    help: 'New connections a second from one address, after a first burst',
+  },
+  maxHandshakes: {
+    type: whole(1),
+    default: String(DEFAULT_GATEWAY_RULES.maxHandshakes),
+    help: 'Connections in each process that are not yet watching',
+  },
+  handshakeTimeout: {
+    type: duration({ min: 0.1, max: 3600 }),
+    default: String(DEFAULT_GATEWAY_RULES.handshakeTimeoutMs / 1000),
+    help: 'How long a connection may take to start watching',
+  },
+  maxBandwidth: {
+    type: optional(bandwidth),
+    help: 'Total output, such as 100Mbit or 12MB/s: quality falls first, and newcomers are refused last',
+    example: '800Mbit',
+  },
+  allow: { type: networks, help: 'The only networks that may come in', example: ['192.0.2.0/24', '2001:db8::/32'] },
+  deny: { type: networks, help: 'Networks that may not come in, even if allowed', example: ['198.51.100.7'] },
+  proxyProtocol: {
+    type: proxies,
+    default: 'off',
+    help: 'The proxies whose connections begin with a PROXY header, v1 or v2; on means loopback',
+    example: ['192.0.2.10'],
+  },
+} satisfies Rows;
+
+const MAX_WORKERS = 256;
+
+export const WORKERS = {
+  workers: {
+    type: orWord(whole(1, MAX_WORKERS), 'auto', availableParallelism()),
+    default: '1',
+    help: 'Processes that share the viewers; auto is one for each core',
+    needsRestart: true,
+  },
+} satisfies Rows;
+
+const credentials = { needsRestart: true, secret: true } as const;
+const file = { type: optional(path('FILE')), needsRestart: true } as const;
+
+export const NATS = {
+  nats: {
+    type: commaList(anyText('URL')),
+    help: 'The NATS servers through which an origin reaches its edges',
+    example: ['nats://nats.example.org:4222'],
+    needsRestart: true,
+  },
+  natsSubject: {
+    type: anyText('PREFIX'),
+    default: 'matinee',
+    help: 'What the subjects of this origin and its edges begin with',
+    needsRestart: true,
+  },
+  natsCreds: { ...file, help: 'A NATS credentials file', example: 'matinee.creds' },
+  natsNkey: { ...file, help: 'A file that holds an NKey seed', example: 'matinee.nk' },
+  natsUser: { type: optional(anyText('NAME')), help: 'A NATS user', example: 'matinee', needsRestart: true },
+  natsPassword: { type: optional(anyText('TEXT')), help: "That user's password", example: 'change me', ...credentials },
+  natsToken: { type: optional(anyText('TEXT')), help: 'A NATS token', example: 'change me', ...credentials },
+  natsTlsCa: { ...file, help: "The authority that signed the NATS servers' certificates", example: 'ca.pem' },
+  natsTlsCert: { ...file, help: 'A client certificate for NATS', example: 'client.pem' },
+  natsTlsKey: { ...file, help: "That certificate's key", example: 'client.key' },
 } satisfies Rows;

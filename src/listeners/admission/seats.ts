@@ -89,6 +89,10 @@ export class Seats implements Admission {
     return name;
   }
 
+  get bans(): string[] {
+    return [...this.#bans.keys()];
+  }
+
   isBanned(address: string): boolean {
     return isWithin(address, [...this.#bans.values()]);
   }

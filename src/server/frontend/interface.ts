@@ -1,52 +1,33 @@
 import type { Logger } from 'pino';
-import type { Registry } from 'prom-client';
 import type { Booth } from '../../booth/booth.ts';
-import type { Settings } from '../../config/settings.ts';
 import type { Admission } from '../../listeners/admission/seats.ts';
-import type { Operators } from '../../listeners/ssh/authorized-keys.ts';
-import type { HostKey } from '../../listeners/ssh/host-keys.ts';
+import type { JointRoster } from '../../relay/rosters.ts';
 import type { Rooms } from '../../screening/room.ts';
 import type { Roster } from '../../viewer/roster.ts';
+import type { ServerConfig } from '../live-config.ts';
+import type { MetricsJson } from '../metrics.ts';
+import type { ClientPorts } from './protocols.ts';
 
-/** Plain data, fit to send to another process as JSON. */
-export interface FrontConfig {
-  readonly settings: Settings;
-  readonly hostKeys: readonly HostKey[];
-  readonly operators: Operators | undefined;
-}
-
-export type MetricsJson = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
-
-/** What front of house needs of backstage. */
-export interface FrontOptions {
-  readonly rooms: Rooms;
-  readonly boxOffice: Admission;
-  readonly log: Logger;
-  /** The whole server's, where other processes seat some of the audience. */
-  readonly roster?: Pick<Roster, 'count'>;
-}
-
-/** Front of house as backstage sees it, whether it runs in this process or in several others. */
-export interface Front {
-  /** The viewers that it seats. */
-  readonly roster: Roster;
+/** The part of a server that clients connect to, whether it runs in this process or in several workers. */
+export interface Frontend {
   /** There is no bandwidth left for a newcomer. */
   readonly saturated: boolean;
-  /** Opens the doors. After a failure it must still be closed. */
-  open(booth: Booth, config: FrontConfig): Promise<Omit<Ports, 'admin'>>;
-  apply(config: FrontConfig): void;
-  /** Told of each ban, for a front that has box offices of its own behind it. */
-  banned?(target: string): void;
+  /** After a failure the frontend must still be closed. */
+  listen(): Promise<ClientPorts>;
+  configure(config: ServerConfig): void;
   metrics(): Promise<MetricsJson>;
-  close(goodbye: string): Promise<void>;
+  /** Says goodbye to every client, and closes the ports. */
+  close(): Promise<void>;
 }
 
-export type MakeFront = (options: FrontOptions) => Front;
-
-/** The ports that are open. One that is turned off is undefined. */
-export interface Ports {
-  readonly ssh: number | undefined;
-  readonly telnet: number | undefined;
-  readonly http: number | undefined;
-  readonly admin: number | undefined;
+/** What a frontend needs of the rest of the server. */
+export interface FrontendParts {
+  readonly rooms: Rooms;
+  readonly booth: Booth;
+  readonly admission: Admission;
+  /** The frontend adds its own viewers to this. */
+  readonly roster: JointRoster;
+  /** Counts the viewers of the origin and of all its workers and edges. */
+  readonly audience: Pick<Roster, 'count'>;
+  readonly log: Logger;
 }

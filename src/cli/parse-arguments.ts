@@ -1,13 +1,12 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { Command, CommanderError } from 'commander';
-import { SettingsError } from '../config/error.ts';
-import { type Environment, flagLayer, layerOf, strayVariables, variableLayer } from '../config/layer.ts';
-import { ALL_ROWS } from '../config/settings.ts';
+import { Command, CommanderError, Option } from 'commander';
+import { type Environment, flagLayer, layerOf, strayVariables, variableLayer } from '../config/layers.ts';
+import { nameOf, type Rows, type Setting, SettingsError } from '../config/setting.ts';
+import { ALL_ROWS, SECTIONS } from '../config/settings.ts';
+import { isUrl } from '../media/source-name.ts';
 import { COMMANDS, type CommandSpec, SWITCHES } from './command-table.ts';
-import { complain, EXIT } from './failure.ts';
-import { addFlags, withLoneFlags } from './flags.ts';
-import { errorReport, printJson } from './output.ts';
+import { complain, EXIT, errorReport, printJson } from './output.ts';
 
 const { version, description }: Record<'version' | 'description', string> = createRequire(import.meta.url)(
   '../../package.json',
@@ -81,5 +80,48 @@ export async function runProgram(args: readonly string[], env: Environment): Pro
     // With no command at all, commander has printed the help.
     if (error.code === 'commander.help') return EXIT.usage;
     throw usageError(error, args[0]);
+  }
+}
+
+// A longer list of choices goes into the description, or it would push every description to the right.
+const MAX_PLACEHOLDER_CHARS = 16;
+
+function optionsFor(key: string, { type, help }: Setting, fallback: string | undefined): Option[] {
+  const flag = `--${nameOf(key)}`;
+  if (type.placeholder === undefined) {
+    const [on, off] = [new Option(flag, help), new Option(`--no-${nameOf(key)}`, `Do not ${help.toLowerCase()}`)];
+    return [on.hideHelp(fallback === 'true'), off.hideHelp(fallback !== 'true')];
+  }
+  const long = type.placeholder.length > MAX_PLACEHOLDER_CHARS;
+  const word = long ? 'WORD' : type.placeholder;
+  const description = `${help}${long ? `: ${type.placeholder.replaceAll('|', ', ')}` : ''}`;
+  const option = new Option(
+    `${flag} ${type.mayStandAlone ? `[${word}]` : `<${word}>`}`,
+    fallback ? `${description} (default: ${fallback})` : description,
+  );
+  if (type.takesList) option.argParser((text, earlier: unknown) => [earlier ?? [], text].flat());
+  return [option];
+}
+
+/** Keeps a flag whose value is optional from taking a source for one, as in `--proxy-protocol film.mp4`. */
+export function withLoneFlags(args: readonly string[], rows: Rows): string[] {
+  const lone = Object.entries(rows).filter(([, { type }]) => type.mayStandAlone);
+  return args.map((arg, index) => {
+    const next = args[index + 1] ?? '';
+    const isLone =
+      lone.some(([key]) => arg === `--${nameOf(key)}`) && (next === '-' || isUrl(next) || existsSync(next));
+    return isLone ? `${arg}=true` : arg;
+  });
+}
+
+/** Gives a command a flag for each of these settings but `sources`, which are its arguments. */
+export function addFlags(command: Command, rows: Rows, defaults: Readonly<Record<string, string>>): void {
+  for (const [heading, section] of Object.entries(SECTIONS)) {
+    for (const [key, setting] of Object.entries(section)) {
+      if (key === 'sources' || !(key in rows)) continue;
+      for (const option of optionsFor(key, setting, defaults[key] ?? setting.default)) {
+        command.addOption(option.helpGroup(`${heading}:`));
+      }
+    }
   }
 }

@@ -4,11 +4,11 @@ import { createReadStream, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { MediaError, parseTime, type ServeOptions, SettingsError, serve } from '../../src/index.ts';
+import { assertRestored, showsCount } from '../e2e/checks.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
 import { watch } from '../support/screen.ts';
 import { HOSTKEYS, Run, seesMotion } from '../support/server.ts';
 import { until } from '../support/wait.ts';
-import { assertRestored, showsCount } from './checks.ts';
 
 const PORTS = { sshPort: 'off', telnetPort: 0, httpPort: 'off', adminPort: 'off' };
 const clip = await countingClip({ name: 'counting.mkv' });
@@ -67,11 +67,19 @@ test('a room obeys its transport, and emits error, state, position and finished'
   assert.throws(() => server.room('late'), /unknown room "late"; the rooms are main/);
 });
 
+test('a room with a numeric name keeps its place in a list, and comes last from an object', async (t) => {
+  const listed = await open(t, { rooms: [{ name: 'late' }, { name: '2001' }, { name: '1984' }, { name: 'main' }] });
+  await listed.reload();
+  assert.deepEqual(listed.rooms, ['late', '2001', '1984', 'main']);
+  assert.deepEqual((await open(t, { rooms: { main: {}, 1984: {} } })).rooms, ['main', '1984']);
+});
+
 test('bad options and sources reject with their own kinds of error', async () => {
   const refused = (options: object, kind: typeof SettingsError | typeof MediaError, message: RegExp) =>
     assert.rejects(serve({ ...PORTS, ...options }), (error) => error instanceof kind && message.test(error.message));
   await refused({ sshport: 22 }, SettingsError, /did you mean sshPort/);
   await refused({ rooms: { late: { speed: 9 } } }, SettingsError, /^rooms\.late\.speed: /);
+  await refused({ rooms: [{ title: 'Late' }] }, SettingsError, /^rooms: each room in a list needs a name/);
   await refused({ sources: [42] }, SettingsError, /^sources: /);
   await refused({ sources: [Buffer.from('no film')] }, MediaError, /^buffer: /);
 });

@@ -1,4 +1,4 @@
-import type { Layer } from './layer.ts';
+import type { Layer } from './layers.ts';
 import { entryFor } from './resolve.ts';
 import { nameOf, type Rows, type Setting } from './setting.ts';
 
@@ -19,10 +19,10 @@ const URL_CREDENTIALS = /(?<=^[a-z][a-z\d+.-]*:\/\/)[^/?#]*(?=@)/i;
 const withoutCredentials = (text: string): string => text.replace(URL_CREDENTIALS, HIDDEN);
 
 /** Paths come out absolute. What was written with a unit or as a word, such as `64MiB` or `off`, stays so. */
-function written({ kind, secret }: Setting, texts: readonly string[], base: string): Written {
-  const value = kind.parse(texts, base);
+function written({ type, secret }: Setting, texts: readonly string[], base: string): Written {
+  const value = type.parse(texts, base);
   const [text] = texts;
-  if (kind.takesList) return (value as string[]).map(withoutCredentials);
+  if (type.takesList) return (value as string[]).map(withoutCredentials);
   if (text === undefined) return null;
   if (secret) return HIDDEN;
   if (typeof value === 'string') return withoutCredentials(value);

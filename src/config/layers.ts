@@ -1,9 +1,10 @@
-import { SettingsError } from './error.ts';
-import { isSlip, nearest } from './nearest.ts';
-import { nameOf, type Rows, type Setting, variableOf } from './setting.ts';
+import { closest, distance } from 'fastest-levenshtein';
+import { COLOR_MODES, GLYPH_SETS } from '../terminal/drawing-modes.ts';
+import { ROOM_NAME } from '../terminal/user-name-options.ts';
+import { nameOf, type Rows, type Setting, SettingsError, variableOf } from './setting.ts';
 
 /** One setting as someone wrote it, not yet parsed. */
-export interface Entry {
+export interface RawSetting {
   readonly texts: readonly string[];
   /** Where, for messages: `--ssh-port`, `MATINEE_SSH_PORT` or `matinee.toml: ssh-port`. */
   readonly origin: string;
@@ -12,7 +13,7 @@ export interface Entry {
 }
 
 /** What one place says, by the table's keys. */
-export type Layer = Readonly<Record<string, Entry>>;
+export type Layer = Readonly<Record<string, RawSetting>>;
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -24,8 +25,8 @@ function textOf(value: unknown, origin: string): string {
   return String(value);
 }
 
-export function entryOf(setting: Setting, value: unknown, origin: string, base: string): Entry {
-  if (Array.isArray(value) && !setting.kind.takesList)
+export function entryOf(setting: Setting, value: unknown, origin: string, base: string): RawSetting {
+  if (Array.isArray(value) && !setting.type.takesList)
     throw new SettingsError(`${origin}: expected one value, not a list`);
   const values: unknown[] = Array.isArray(value) ? value : [value];
   return { texts: values.map((each) => textOf(each, origin)), origin, base };
@@ -58,9 +59,9 @@ function listIn(text: string): unknown {
 
 /** An empty variable is an unset one, since that is what a service file or a compose file leaves behind. */
 export function variableLayer(rows: Rows, env: Environment): Layer {
-  const values = Object.entries(rows).map(([key, { kind }]) => {
+  const values = Object.entries(rows).map(([key, { type }]) => {
     const text = env[variableOf(key)] || undefined;
-    return [key, text && kind.takesList ? listIn(text) : text];
+    return [key, text && type.takesList ? listIn(text) : text];
   });
   return layerOf(rows, Object.fromEntries(values), variableOf);
 }
@@ -74,4 +75,33 @@ export function strayVariables(rows: Rows, env: Environment): string[] {
       const meant = known.find((candidate) => isSlip(name, candidate));
       return meant ? [`${name} is not a setting and is ignored; did you mean ${meant}?`] : [];
     });
+}
+
+const SLIP_EDITS = 2;
+
+/** The name most like a mistaken one. A name that holds the mistaken one whole wins: `port` is nearer `ssh-port` than `start`. */
+export function nearest(mistaken: string, names: readonly string[]): string {
+  const word = mistaken.toLowerCase().replaceAll('_', '-');
+  const best = closest(word, names);
+  const holding = names.filter((name) => name.includes(word));
+  return distance(word, best) > 1 && holding.length > 0 ? closest(word, holding) : best;
+}
+
+/** Whether one name looks like a slip of the fingers for the other. */
+export function isSlip(mistaken: string, name: string): boolean {
+  return distance(mistaken, name) <= SLIP_EDITS;
+}
+
+const RESERVED: readonly string[] = ['booth', 'audio', ...COLOR_MODES, ...GLYPH_SETS];
+
+/** In lower case. */
+export function roomName(written: string, origin: string): string {
+  const name = written.toLowerCase();
+  if (!ROOM_NAME.test(name)) {
+    throw new SettingsError(`${origin}: a room's name is up to 32 letters, digits, - and _; its title can be anything`);
+  }
+  if (RESERVED.includes(name)) {
+    throw new SettingsError(`${origin}: "${name}" already has a meaning in "ssh ${name}@host"; pick another name`);
+  }
+  return name;
 }

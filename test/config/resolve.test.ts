@@ -1,13 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { SettingsError } from '../../src/config/error.ts';
-import { parseConfig } from '../../src/config/file.ts';
-import { flagLayer, strayVariables, variableLayer } from '../../src/config/layer.ts';
-import { afterReload } from '../../src/config/reload.ts';
-import { resolveSettings } from '../../src/config/resolve.ts';
-import { nameOf, type Setting, variableOf } from '../../src/config/setting.ts';
+import { flagLayer, strayVariables, variableLayer } from '../../src/config/layers.ts';
+import { afterReload, resolveSettings } from '../../src/config/resolve.ts';
+import { nameOf, type Setting, SettingsError, variableOf } from '../../src/config/setting.ts';
 import { ALL_ROWS } from '../../src/config/settings.ts';
+import { parseConfig } from '../../src/config/toml-file.ts';
 
 function settings({ file = '', env = {}, flags = {} }) {
   const given = { ...variableLayer(ALL_ROWS, env), ...flagLayer(ALL_ROWS, flags) };
@@ -126,4 +124,29 @@ test('any value of any key is accepted as plain data or refused as a mistake', (
     }),
     { seed: 1, numRuns: 1500 },
   );
+});
+
+test("rooms keep the file's order whatever their names, however TOML spells them", () => {
+  const name = fc.oneof(fc.nat(3000).map(String), fc.constantFrom('main', 'late', 'title', '007', '2nd', '0'));
+  const spelled = fc.tuple(
+    name.filter((it) => it !== '16' && it !== '256'),
+    fc.constantFrom('', '"', "'"),
+  );
+  const body = 'title = "rooms.7 = [1]"\nspeed = 1.5\nshowtime = 2030-12-24T20:00:00Z # 1984 = 1\n';
+  const forms: ((keys: string[]) => string)[] = [
+    (keys) => keys.map((key) => `[rooms.${key}]\n${body}`).join(''),
+    (keys) => keys.map((key) => `[ "Rooms" . ${key} ]\n`).join(''),
+    (keys) => keys.map((key) => `rooms.${key}.loop = 2\n`).join(''),
+    (keys) => `[rooms]\n${keys.map((key) => `${key}.max-fps = 25\n`).join('')}`,
+    (keys) => `rooms = { ${keys.map((key) => `${key}={ speed = 1.5, loop = 2 }`).join(',')} }`,
+  ];
+  const rooms = fc.uniqueArray(spelled, { minLength: 1, selector: ([it]) => it });
+  const property = fc.property(rooms, fc.constantFrom(...forms), (wanted, form) => {
+    const file = form(wanted.map(([it, quote]) => quote + it + quote));
+    assert.deepEqual(
+      settings({ file }).rooms.map((room) => room.name),
+      wanted.map(([it]) => it),
+    );
+  });
+  fc.assert(property, { seed: 1 });
 });

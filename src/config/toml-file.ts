@@ -1,10 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
-import { SettingsError } from './error.ts';
-import { type Entry, entryOf, type Layer } from './layer.ts';
-import { isSlip, nearest } from './nearest.ts';
-import { roomName } from './room-name.ts';
-import { nameOf, type Rows } from './setting.ts';
+import { entryOf, isSlip, type Layer, nearest, type RawSetting, roomName } from './layers.ts';
+import { nameOf, type Rows, SettingsError } from './setting.ts';
 import { ALL_ROWS, ROOM_ROWS } from './settings.ts';
 
 /** What a configuration file says of the whole server, and of each room. */
@@ -19,6 +16,10 @@ const { config: _, ...TOP_ROWS } = ALL_ROWS;
 
 // Text copied from a web page has no-break spaces, which TOML takes only within strings.
 const STRING_OR_NO_BREAK_SPACE = /#.*|"""[\s\S]*?"""|'''[\s\S]*?'''|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?|\u00a0/g;
+
+// A key of digits alone, bare or quoted: after `rooms.`, or before the `=` of a pair whose key may be dotted.
+const NUMERIC_KEY =
+  /(?<=rooms["']?\s*\.\s*["']?)\d+(?![\w-])|(?<![\w-])\d+(?=["']?\s*(?:\.\s*["']?[\w-]+["']?\s*)?=)/gi;
 
 function hintFor(line: string): string {
   if (/[“”‘’]/.test(line)) return '; use straight quotes';
@@ -45,6 +46,16 @@ function parseToml(text: string, file: string): Table {
   }
 }
 
+/**
+ * The names in a table of rooms, in the file's order. The parser's objects put a key such as `1984` before all others,
+ * but leave `01984` in its place, so the order comes from a second parse with a zero before each such key.
+ */
+function inFileOrder(rooms: Table, key: string, text: string, file: string): string[] {
+  const order = Object.keys(parseToml(text.replace(NUMERIC_KEY, '0$&'), file)[key] ?? {});
+  const place = (name: string): number => order.indexOf(name.replace(/^\d+$/, '0$&'));
+  return Object.keys(rooms).sort((a, b) => place(a) - place(b));
+}
+
 function unknownKey(written: string, value: unknown, names: readonly string[], inRoom: boolean): string {
   const topNames = Object.keys(TOP_ROWS).map(nameOf);
   const meant = nearest(written, [...topNames, 'rooms']);
@@ -58,7 +69,7 @@ function unknownKey(written: string, value: unknown, names: readonly string[], i
 
 function layerIn(table: Table, rows: Rows, file: string, prefix = ''): Layer {
   const byName = new Map(Object.entries(rows).map(([key, setting]) => [nameOf(key), { key, setting }]));
-  const layer: Record<string, Entry> = {};
+  const layer: Record<string, RawSetting> = {};
   for (const [written, value] of Object.entries(table)) {
     const origin = `${file}: ${prefix}${written}`;
     const row = byName.get(written.toLowerCase());
@@ -80,7 +91,8 @@ export function parseConfig(text: string, file: string): FileLayers {
     }
     if (!isTable(value))
       throw new SettingsError(`${file}: ${key}: each room is a table of its own, such as [rooms.late]`);
-    for (const [written, table] of Object.entries(value)) {
+    for (const written of inFileOrder(value, key, text, file)) {
+      const table = value[written];
       const origin = `${file}: rooms.${written}`;
       if (!isTable(table)) throw new SettingsError(`${origin}: each room is a table of its own, such as [rooms.late]`);
       const name = roomName(written, origin);

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { flagLayer } from '../../src/config/layer.ts';
+import { flagLayer } from '../../src/config/layers.ts';
 import { loadSettings } from '../../src/config/load.ts';
 import { ALL_ROWS } from '../../src/config/settings.ts';
 import { scratchFolder } from '../support/clips.ts';

@@ -1,9 +1,9 @@
-import type { Feed } from '../screening/feed.ts';
-import type { Outlet } from '../terminal/connection.ts';
-import { type SoundEnding, streamSound } from '../viewer/sound-stream.ts';
+import type { Feed } from '../../screening/feed.ts';
+import type { Outlet } from '../../terminal/connection.ts';
+import { type SoundEnding, streamSound } from '../../viewer/sound-stream.ts';
 
 /** Everyone in this process who takes a room's sound, and the bandwidth that they use. */
-export class SoundDesk {
+export class SoundListeners {
   readonly #onSent: (bytes: number) => void;
   readonly #onChange: () => void;
   readonly #streams = new Set<AbortController>();
@@ -13,7 +13,7 @@ export class SoundDesk {
     this.#onChange = events.onChange;
   }
 
-  get listeners(): number {
+  get size(): number {
     return this.#streams.size;
   }
 

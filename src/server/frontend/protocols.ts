@@ -1,0 +1,31 @@
+import type { Settings } from '../../config/settings.ts';
+import type { Listen } from '../../listeners/interface.ts';
+
+/** Each protocol's port is the setting of its name, such as `sshPort`. Its code is loaded only if that port is on. */
+export const PROTOCOLS = {
+  ssh: async () => (await import('../../listeners/ssh/listener.ts')).listenSsh,
+  telnet: async () => (await import('../../listeners/telnet/listener.ts')).listenTelnet,
+  http: async () => (await import('../../listeners/web/listener.ts')).listenWeb,
+} satisfies Record<string, () => Promise<Listen>>;
+
+export type Protocol = keyof typeof PROTOCOLS;
+
+export type ClientPorts = { readonly [Name in Protocol]: number | undefined };
+
+/** The ports that are open. One that is turned off is undefined. */
+export interface Ports extends ClientPorts {
+  readonly admin: number | undefined;
+}
+
+/** Calls `open` for each protocol that is on, one after another. It resolves to the port that it really got. */
+export async function openEachPort(
+  settings: Settings,
+  open: (protocol: Protocol, port: number) => Promise<number>,
+): Promise<ClientPorts> {
+  const ports: Partial<Record<Protocol, number>> = {};
+  for (const protocol of Object.keys(PROTOCOLS) as Protocol[]) {
+    const port = settings[`${protocol}Port`];
+    ports[protocol] = port === undefined ? undefined : await open(protocol, port);
+  }
+  return ports as ClientPorts;
+}

@@ -1,0 +1,79 @@
+import { openConsole } from '../../booth/console/console.ts';
+import type { RemoteCommand, Router } from '../../listeners/interface.ts';
+import type { Connection, Outlet } from '../../terminal/connection.ts';
+import { quoted } from '../../terminal/safe-text.ts';
+import { parseUser } from '../../terminal/user-name-options.ts';
+import type { Audience } from '../../viewer/audience.ts';
+import type { FrontendParts } from './interface.ts';
+import type { SoundListeners } from './sound-listeners.ts';
+
+const AUDIO = /^audio(?:\s+(?:--room[\s=]+)?(\S+))?$/i;
+const PUBLIC_COMMANDS =
+  "the one command here is audio; the others are the booth's, and need ssh booth@host with an operator's key";
+
+export interface RouterParts extends Pick<FrontendParts, 'rooms' | 'booth' | 'log'> {
+  readonly viewers: Audience;
+  readonly sound: SoundListeners;
+}
+
+/** Sends each client that a listener has let in to what it asked for: a room, the booth, or a room's sound. */
+export class ClientRouter implements Router {
+  readonly #parts: RouterParts;
+  readonly #consoles = new Map<AbortController, Promise<unknown>>();
+
+  constructor(parts: RouterParts) {
+    this.#parts = parts;
+  }
+
+  viewer(connection: Connection): void {
+    this.#parts.viewers.welcome(connection);
+  }
+
+  operator(connection: Connection): void {
+    const stop = new AbortController();
+    const closed = openConsole(connection, { ...this.#parts, signal: stop.signal }).then(() =>
+      this.#consoles.delete(stop),
+    );
+    this.#consoles.set(stop, closed);
+  }
+
+  async command(command: RemoteCommand): Promise<number> {
+    const line = command.line.trim();
+    const audio = AUDIO.exec(line);
+    if (audio) return sendSound(this.#parts, command, audio[1]);
+    if (!command.operator) {
+      print(command.stderr, `unknown command ${quoted(line)}: ${PUBLIC_COMMANDS}`);
+      return 2;
+    }
+    const { status, output } = await this.#parts.booth.run(line);
+    print(status === 0 ? command.stdout : command.stderr, output);
+    return status;
+  }
+
+  /** Restores every operator's terminal. */
+  async closeConsoles(): Promise<void> {
+    for (const stop of this.#consoles.keys()) stop.abort();
+    await Promise.all(this.#consoles.values());
+  }
+}
+
+function print(outlet: Outlet, text: string): void {
+  if (text !== '') outlet.write(Buffer.from(`${text}\n`));
+}
+
+async function sendSound(parts: RouterParts, command: RemoteCommand, named: string | undefined): Promise<number> {
+  const rooms = parts.rooms.list();
+  const names = rooms.map(({ name }) => name);
+  const wanted = named?.toLowerCase() ?? parseUser(command.user, names).room;
+  const room = wanted === undefined ? rooms[0] : rooms.find(({ name }) => name === wanted);
+  if (!room) {
+    const list = `the rooms are ${names.join(', ')}`;
+    print(command.stderr, named && names.length > 0 ? `unknown room ${quoted(named)}; ${list}` : 'no room is open');
+    return names.length > 0 ? 2 : 1;
+  }
+  if (wanted === undefined && rooms.length > 1) {
+    const advice = `Name another as in ssh ROOM@host audio: ${names.join(', ')}`;
+    print(command.stderr, `This is the sound of ${room.name}. ${advice}`);
+  }
+  return (await parts.sound.stream(room.feed, command.stdout)) === 'stalled' ? 1 : 0;
+}

@@ -1,0 +1,134 @@
+import { Broadcaster } from '../../broadcast/broadcaster.ts';
+import { Gateway, type Listener } from '../../listeners/admission/gateway.ts';
+import type { ListenOptions, PublicEndpoints, WebRoom } from '../../listeners/interface.ts';
+import { Audience } from '../../viewer/audience.ts';
+import type { ServerConfig } from '../live-config.ts';
+import { FrontendMetrics, type MetricsJson } from '../metrics.ts';
+import type { Frontend, FrontendParts } from './interface.ts';
+import { type ClientPorts, openEachPort, PROTOCOLS, type Protocol } from './protocols.ts';
+import { ClientRouter } from './router.ts';
+import { SoundListeners } from './sound-listeners.ts';
+
+const GOODBYE = 'The cinema is closing. Thank you for watching.';
+// MP3 at 128 kbit/s. Sound cannot be thinned, so it is taken off what the picture may use.
+const SOUND_BYTES_PER_SECOND = 16_000;
+const LEAST_PICTURE_SHARE = 0.1;
+
+/** The listeners of this process, and every client that has come in through them. */
+export class SingleProcess implements Frontend {
+  readonly #parts: FrontendParts;
+  readonly #metrics = new FrontendMetrics({ viewers: () => this.#viewers.size, listeners: () => this.#sound.size });
+  readonly #broadcaster = new Broadcaster({ meter: this.#metrics });
+  readonly #sound = new SoundListeners({
+    onSent: (bytes) => this.#metrics.sentSound(bytes),
+    onChange: () => this.#shareBandwidth(),
+  });
+  readonly #gateway: Gateway;
+  readonly #viewers: Audience;
+  readonly #router: ClientRouter;
+  readonly #listeners = new Map<Protocol, Listener>();
+  #config: ServerConfig;
+  #maxBytesPerSecond = Infinity;
+
+  constructor(parts: FrontendParts, config: ServerConfig) {
+    const { rooms, admission, audience, log } = parts;
+    this.#parts = parts;
+    this.#config = config;
+    this.#gateway = new Gateway({ admission, log, onRefusal: (cause) => this.#metrics.refused(cause) });
+    this.#viewers = new Audience({
+      rooms,
+      log,
+      broadcaster: this.#broadcaster,
+      count: (room) => audience.count(room),
+      qualityOf: (room) => {
+        const { settings } = this.#config;
+        return (settings.rooms.find(({ name }) => name === room) ?? settings).quality;
+      },
+    });
+    this.#router = new ClientRouter({ ...parts, viewers: this.#viewers, sound: this.#sound });
+    parts.roster.add('', this.#viewers);
+    this.configure(config);
+  }
+
+  get saturated(): boolean {
+    return this.#broadcaster.saturated;
+  }
+
+  /** A worker is given the ports that its primary has chosen. */
+  listen(chosen?: ClientPorts): Promise<ClientPorts> {
+    const { settings, hostKeys } = this.#config;
+    const options: Omit<ListenOptions, 'port'> = {
+      host: settings.host,
+      hostKeys,
+      gateway: this.#gateway,
+      router: this.#router,
+      log: this.#parts.log,
+      operators: () => this.#config.operators,
+      rooms: () => this.#webRooms(),
+      publicEndpoints: () => this.#publicEndpoints(),
+    };
+    return openEachPort(settings, async (protocol, port) => {
+      const listen = await PROTOCOLS[protocol]();
+      const listener = await listen({ ...options, port: chosen?.[protocol] ?? port });
+      this.#listeners.set(protocol, listener);
+      return listener.port;
+    });
+  }
+
+  configure(config: ServerConfig): void {
+    const { settings } = config;
+    this.#config = config;
+    this.#gateway.configure({
+      ...settings,
+      handshakeTimeoutMs: 1000 * settings.handshakeTimeout,
+      trustedProxies: settings.proxyProtocol,
+    });
+    this.setMaxBandwidth(settings.maxBandwidth);
+    this.#viewers.refresh();
+  }
+
+  /** For this process's picture and sound together. */
+  setMaxBandwidth(bytesPerSecond: number = Infinity): void {
+    this.#maxBytesPerSecond = bytesPerSecond;
+    this.#shareBandwidth();
+  }
+
+  metrics(): Promise<MetricsJson> {
+    return this.#metrics.registry.getMetricsAsJSON();
+  }
+
+  async close(): Promise<void> {
+    this.#sound.close();
+    await Promise.all([this.#viewers.close(GOODBYE), this.#router.closeConsoles()]);
+    this.#broadcaster.close();
+    await Promise.all([...this.#listeners.values()].map((listener) => listener.close()));
+  }
+
+  #shareBandwidth(): void {
+    const total = this.#maxBytesPerSecond;
+    const left = total - SOUND_BYTES_PER_SECOND * this.#sound.size;
+    this.#broadcaster.setMaxBytesPerSecond(Math.max(left, LEAST_PICTURE_SHARE * total));
+  }
+
+  #webRooms(): WebRoom[] {
+    const { rooms, audience } = this.#parts;
+    return rooms.list().map(({ name, title, feed }) => ({
+      name,
+      title,
+      viewers: audience.count(name),
+      status: feed.status(),
+      streamSound: (outlet) => this.#sound.stream(feed, outlet),
+    }));
+  }
+
+  #publicEndpoints(): PublicEndpoints {
+    const { settings, hostKeys } = this.#config;
+    const [ssh, telnet] = [this.#listeners.get('ssh'), this.#listeners.get('telnet')];
+    return {
+      host: settings.publicHost,
+      sshPort: ssh && (settings.publicSshPort ?? ssh.port),
+      telnetPort: telnet && (settings.publicTelnetPort ?? telnet.port),
+      fingerprints: hostKeys.map(({ type, fingerprint }) => ({ type, fingerprint })),
+    };
+  }
+}
