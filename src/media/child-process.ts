@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { constants, getPriority, setPriority } from 'node:os';
-import type { Readable, Writable } from 'node:stream';
+import { Readable, type Writable } from 'node:stream';
 
 /** A program and the arguments that come before any others. */
 export type Command = readonly [program: string, ...args: string[]];
@@ -83,6 +83,8 @@ function feed(from: Readable, to: Writable): void {
   from.once('error', () => to.end()).pipe(to);
 }
 
+const closed = (stream: Readable): unknown => stream.closed || new Promise((resolve) => stream.once('close', resolve));
+
 function followLog(stderr: Readable, onLine: ChildOptions['onLine']): () => string {
   let log = '';
   let partial = '';
@@ -94,37 +96,42 @@ function followLog(stderr: Readable, onLine: ChildOptions['onLine']): () => stri
   return () => log + partial;
 }
 
-/** Starts a program, with no shell, that is killed when this process exits. Throws if it cannot be given pipes. */
-export function startChild([program, ...args]: Command, options: ChildOptions = {}): Child {
+/** Starts a program, with no shell, that is killed when this process exits. A failure to start is told by `exited`. */
+export function startChild(command: Command, options: ChildOptions = {}): Child {
+  try {
+    return spawnChild(command, options);
+  } catch (error) {
+    options.stdin?.destroy();
+    const exited = Promise.resolve(notStarted(error as Error));
+    return { pid: undefined, stdout: Readable.from([]), exited, stop: () => exited };
+  }
+}
+
+const notStarted = ({ message }: Error): Exit => ({ code: null, reason: `could not be started (${message})`, log: '' });
+
+function spawnChild([program, ...args]: Command, options: ChildOptions): Child {
   const child = spawn(program, args, {
     stdio: [options.stdin ? 'pipe' : 'ignore', 'pipe', 'pipe'],
     env: { ...process.env, ...options.env },
     windowsHide: true,
   });
+  const failed = new Promise<Exit>((resolve) => child.on('error', (error) => resolve(notStarted(error))));
   const { stdin, stdout, stderr, pid } = child;
-  if (!stdout || !stderr) {
-    child.on('error', () => {});
-    options.stdin?.destroy();
-    throw new Error(`${program} could not be started: too many open files`);
-  }
+  if (!stdout || !stderr) throw new Error('too many open files');
   if (pid !== undefined) killAtExit(child);
   if (pid !== undefined && options.yielding) lowerPriority(pid);
   if (options.stdin && stdin) feed(options.stdin, stdin);
   const log = followLog(stderr, options.onLine);
 
   const exited = new Promise<Exit>((resolve) => {
-    child.on('error', (error) => resolve({ code: null, reason: `could not be started (${error.message})`, log: '' }));
-    child.once('exit', (code, signal) => {
-      const reason = signal ? `was killed by ${signal}` : `exited with status ${code}`;
-      if (stderr.closed) return resolve({ code, reason, log: log() });
+    void failed.then(resolve);
+    child.once('exit', async (code, signal) => {
       const timer = setTimeout(() => stderr.destroy(), LOG_DRAIN_MS);
-      stderr.once('close', () => {
-        clearTimeout(timer);
-        resolve({ code, reason, log: log() });
-      });
+      await closed(stderr);
+      clearTimeout(timer);
+      resolve({ code, reason: signal ? `was killed by ${signal}` : `exited with status ${code}`, log: log() });
     });
   });
-
   const stop = (): Promise<Exit> => {
     if (pid !== undefined) child.kill('SIGKILL');
     stdin?.destroy();
@@ -153,7 +160,7 @@ export async function collect(command: Command, options: CollectOptions): Promis
     if (bytes > (options.maxBytes ?? MAX_OUTPUT_BYTES)) giveUp('size');
     else chunks.push(chunk);
   });
-  const [exit] = await Promise.all([child.exited, new Promise((resolve) => child.stdout.once('close', resolve))]);
+  const [exit] = await Promise.all([child.exited, closed(child.stdout)]);
   clearTimeout(timer);
   return { ...exit, stdout: Buffer.concat(chunks), exceeded };
 }

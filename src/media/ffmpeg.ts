@@ -1,15 +1,8 @@
 import { access, chmod, constants, stat } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { delimiter, join, resolve } from 'node:path';
-import {
-  type Child,
-  type ChildOptions,
-  type ChildOutput,
-  type CollectOptions,
-  type Command,
-  collect,
-  startChild,
-} from './child-process.ts';
+import type { Child, ChildOptions, ChildOutput, CollectOptions, Command } from './child-process.ts';
+import { collect, startChild } from './child-process.ts';
 
 /** An ffmpeg that is known to run. Whatever it starts ends with this process. */
 export interface Ffmpeg {
@@ -20,7 +13,7 @@ export interface Ffmpeg {
   readonly generation: number;
   /** A line for the host, when a newer ffmpeg would serve better. */
   readonly advice: string | undefined;
-  /** Starts it with no banner, statistics or keyboard. Throws when this process is out of file descriptors. */
+  /** Starts it with no banner, statistics or keyboard. */
   start(args: readonly string[], options?: ChildOptions): Child;
   /** The same, to its end. */
   run(args: readonly string[], options: CollectOptions): Promise<ChildOutput>;

@@ -66,11 +66,16 @@ export const FILM_RANGES = {
   aspect: { min: 0.1, max: 10 },
 } as const;
 
-export type ResolvedOptions = FilmOptions & FilmSettings;
+/** All that one opening of a source works with. */
+export interface OpenOptions extends FilmSettings {
+  readonly ffmpeg: Ffmpeg;
+  /** Gives up the opening. It has no hold on the film afterwards. */
+  readonly signal: AbortSignal | undefined;
+}
 
-export function withDefaults(options: FilmOptions): ResolvedOptions {
+export function withDefaults(options: FilmOptions, signal?: AbortSignal): OpenOptions {
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
-  return { ...FILM_DEFAULTS, ...given, ffmpeg: options.ffmpeg };
+  return { ...FILM_DEFAULTS, ...given, ffmpeg: options.ffmpeg, signal };
 }
 
 /** `640x272`, `640x272+0+44`, or as ffmpeg's cropdetect prints it, `640:272:0:44`. Throws a `RangeError`. */

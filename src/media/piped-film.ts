@@ -3,81 +3,74 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { DecodePlan } from './decode/decode-plan.ts';
 import { decodeOnward } from './decode/live-stream.ts';
 import { type OpenedFilm, openInput } from './decoded-film.ts';
-import { asMediaError, MediaError } from './error.ts';
+import { MediaError } from './error.ts';
 import type { DecodeRequest, Film } from './film.ts';
-import type { ResolvedOptions } from './film-options.ts';
+import type { OpenOptions } from './film-options.ts';
 import type { TimedFrame } from './frame.ts';
-import type { FfmpegInput } from './input/ffmpeg-input.ts';
+import type { FfmpegInput, SourceLabels } from './input/ffmpeg-input.ts';
 import { temporaryFileInput } from './input/file.ts';
 import { ReplayBuffer } from './input/replay-buffer.ts';
 
 // Long enough for a file that is piped in to arrive whole, and so to be seekable from the start.
 const WHOLE_WITHIN_MS = 500;
 const PIPE_ARGUMENTS = ['-protocol_whitelist', 'pipe', '-i', 'pipe:0'];
+const SPENT = 'too long to keep, so it cannot be played again';
 
 /** A stream that can be read only once, and opened as a film any number of times. */
 export class PipedFilm {
-  readonly #name: string;
-  readonly #title: string;
-  readonly #spool: ReplayBuffer;
+  readonly #labels: SourceLabels;
+  readonly #buffer: ReplayBuffer;
   /** The whole stream as a file, once it has ended; undefined if it was too long to keep. */
-  readonly #kept: Promise<FfmpegInput | undefined>;
+  readonly #file: Promise<FfmpegInput | undefined>;
   #isWhole = false;
   #isSpent = false;
   /** The stream's own time of the last frame that was decoded from the pipe. */
   #shown: number | undefined;
 
-  constructor(stream: Readable, name: string, title: string, { keepBytes, ffmpeg }: ResolvedOptions) {
-    this.#name = name;
-    this.#title = title;
-    this.#spool = new ReplayBuffer(stream, keepBytes);
-    this.#kept = this.#spool.settled.then(() => {
-      const { whole, length, error } = this.#spool;
+  constructor(stream: Readable, { name, title }: SourceLabels, { keepBytes, ffmpeg }: OpenOptions) {
+    this.#labels = { name, title };
+    this.#buffer = new ReplayBuffer(stream, keepBytes);
+    this.#file = this.#buffer.whole.then((whole) => {
       this.#isWhole = whole !== undefined;
-      if (error && length === 0) throw asMediaError(error, name);
-      return whole && temporaryFileInput(whole, name, title, ffmpeg);
+      return whole && temporaryFileInput(whole, this.#labels, ffmpeg);
     });
-    this.#kept.catch(() => {});
+    this.#file.catch(() => {});
   }
 
-  /** Rejects with a `MediaError`. */
-  async open(options: ResolvedOptions, signal?: AbortSignal): Promise<OpenedFilm> {
-    await Promise.race([this.#spool.settled, sleep(WHOLE_WITHIN_MS)]);
-    if (this.#isSpent) throw new MediaError('too-large', this.#name, 'too long to keep, so it cannot be played again');
-    if (!this.#isWhole) {
-      try {
-        const opened = await openInput(this.#input(false), options, signal);
-        if (!this.#isWhole) return { ...opened, film: this.#flowing(opened, options) };
-      } catch (error) {
-        if (!this.#isWhole) throw error;
-      }
+  async open(options: OpenOptions): Promise<OpenedFilm> {
+    await Promise.race([this.#buffer.whole, sleep(WHOLE_WITHIN_MS)]);
+    if (this.#isSpent) throw new MediaError('too-large', this.#labels.name, SPENT);
+    try {
+      const opened = this.#isWhole ? undefined : await openInput(this.#input(false), options);
+      if (opened && !this.#isWhole) return { ...opened, film: this.#whileArriving(opened, options) };
+    } catch (error) {
+      if (!this.#isWhole) throw error;
     }
-    return openInput((await this.#kept) as FfmpegInput, options, signal);
+    return openInput((await this.#file) as FfmpegInput, options);
   }
 
-  #input(lead: boolean): FfmpegInput {
-    const stdin = (): Readable => this.#spool.read({ lead });
-    return { name: this.#name, title: this.#title, reach: 'pipe', args: PIPE_ARGUMENTS, stdin };
+  #input(plays: boolean): FfmpegInput {
+    return { ...this.#labels, reach: 'pipe', args: PIPE_ARGUMENTS, stdin: () => this.#buffer.read({ plays }) };
   }
 
-  /** A film that plays the stream as it comes, and turns into the kept one when that is whole. */
-  #flowing({ film, footage }: OpenedFilm, options: ResolvedOptions): Film {
-    const leading = footage.through(this.#input(true));
-    const flowing: Film = { ...film, seekable: false, decode: (request) => this.#decode(leading, request) };
-    this.#kept
+  /** A film that plays the stream as it comes, and turns into the film of the temporary file when that is whole. */
+  #whileArriving({ film, plan }: OpenedFilm, options: OpenOptions): Film {
+    const playing = plan.through(this.#input(true));
+    const arriving: Film = { ...film, seekable: false, decode: (request) => this.#decode(playing, request) };
+    this.#file
       .then(async (input) => {
         if (!input) return;
-        Object.assign(flowing, (await openInput(input, options)).film);
-        this.#spool.release();
+        Object.assign(arriving, (await openInput(input, { ...options, signal: undefined })).film);
+        this.#buffer.release();
       })
       .catch(() => {});
-    return flowing;
+    return arriving;
   }
 
-  async *#decode(footage: DecodePlan, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+  async *#decode(plan: DecodePlan, request: DecodeRequest): AsyncGenerator<TimedFrame> {
     if (this.#isSpent) return;
-    const entry = this.#shown === undefined ? {} : { skipTo: this.#shown + 0.5 / footage.fps, awaitKey: true };
-    yield* decodeOnward(footage, request, entry, (time) => {
+    const start = this.#shown === undefined ? {} : { skipTo: this.#shown + 0.5 / plan.fps, awaitKey: true };
+    yield* decodeOnward(plan, request, start, (time) => {
       this.#shown = time;
     });
     this.#isSpent = !request.signal.aborted && request.to === undefined && !this.#isWhole;

@@ -1,17 +1,12 @@
 import { safeText } from '../terminal/safe-text.ts';
-import type { Cue } from './film.ts';
-import type { FilmOptions } from './film-options.ts';
+import { type FilmOptions, withDefaults } from './film-options.ts';
 import { openSource } from './open-film.ts';
 import { withoutFileScheme } from './source-name.ts';
-import { type SubtitleFormat, subtitleFormat } from './subtitles/parse.ts';
-import { readSubtitles } from './subtitles/read.ts';
-import { sniffTextFile } from './text-file.ts';
+import { isSubtitleFile, readSubtitles, type SubtitleFile } from './subtitles/read.ts';
+import type { TrackInfo } from './subtitles/tracks.ts';
 
-export interface TrackReport {
-  readonly id: string;
+export interface TrackReport extends Pick<TrackInfo, 'id' | 'kind'> {
   readonly language: string | null;
-  /** A bitmap track can only be burned in. */
-  readonly kind: 'text' | 'bitmap';
   /** Null for a track within the film. */
   readonly file: string | null;
 }
@@ -32,26 +27,12 @@ export interface FilmReport {
   readonly subtitles: readonly TrackReport[];
 }
 
-export interface SubtitleReport {
-  readonly format: SubtitleFormat;
-  readonly encoding: string;
-  readonly cues: readonly Cue[];
-}
-
-async function isSubtitleFile(path: string): Promise<boolean> {
-  const start = await sniffTextFile(path);
-  return start !== undefined && (subtitleFormat(start) !== undefined || /\.(?:srt|vtt|ass|ssa)$/i.test(path));
-}
-
 /** Describes a film or a subtitle file, in plain data whose texts are safe to print. Rejects with a `MediaError`. */
-export async function probe(source: string, options: FilmOptions): Promise<FilmReport | SubtitleReport> {
+export async function probe(source: string, options: FilmOptions): Promise<FilmReport | SubtitleFile> {
   const path = withoutFileScheme(source);
-  if (await isSubtitleFile(path)) {
-    const { format, encoding, cues } = await readSubtitles(path, options.subtitleEncoding);
-    return { format, encoding, cues };
-  }
-  const { film, footage, tracks } = await openSource(source, options);
-  const { format, video, still } = footage.facts;
+  if (await isSubtitleFile(path)) return readSubtitles(path, options.subtitleEncoding);
+  const { film, plan, tracks } = await openSource(source, withDefaults(options));
+  const { format, video, still } = plan.facts;
   return {
     format: format.replace(/_pipe$/, ''),
     codec: video.codec,

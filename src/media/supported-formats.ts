@@ -36,9 +36,7 @@ function codecsOf(table: string, kind: 'V' | 'A' | 'S'): Codec[] {
 
 export async function listFormats(ffmpeg: Ffmpeg): Promise<Formats> {
   const [demuxers, codecs] = await Promise.all([rows(ffmpeg, '-demuxers'), rows(ffmpeg, '-codecs')]);
-  const containers = [...demuxers.matchAll(/^ D[ E][ d]? *(\S+) *(.*)/gm)].map(([, name = '', description = '']) => ({
-    name,
-    description: description.trim(),
-  }));
+  const names = [...demuxers.matchAll(/^ D[ E][ d]? *(\S+) *(.*)/gm)];
+  const containers = names.map(([, name = '', rest = '']) => ({ name, description: rest.trim() }));
   return { containers, video: codecsOf(codecs, 'V'), audio: codecsOf(codecs, 'A'), subtitles: codecsOf(codecs, 'S') };
 }

@@ -80,20 +80,17 @@ function decodeUtf8(bytes: Buffer): string {
 
 /** The detector looks for short words, and Thai has no spaces between them. Its commonest letters and tones tell it. */
 function isThai(words: string): boolean {
-  const share = (letters: RegExp): number =>
-    (words.match(letters)?.length ?? 0) / words.replace(/[\0-\x7f]/g, '').length;
-  return (
-    share(/[\xa1\xa7\xb9\xc1\xc3\xcd\xd2]/g) > 0.22 && share(/[\xe0\xe8\xe9]/g) > 0.08 && /[\xa1-\xfb]{12}/.test(words)
-  );
+  const letters = words.replace(/[\0-\x7f]/g, '').length;
+  const share = (pattern: RegExp): number => (words.match(pattern)?.length ?? 0) / letters;
+  const hasThaiShares = share(/[\xa1\xa7\xb9\xc1\xc3\xcd\xd2]/g) > 0.22 && share(/[\xe0\xe8\xe9]/g) > 0.08;
+  return hasThaiShares && /[\xa1-\xfb]{12}/.test(words);
 }
 
 /** Whether an encoding has characters for nearly all of these bytes. */
 function fits(encoding: string, sample: Buffer): boolean {
   if (encoding.startsWith('utf') || !iconv().encodingExists(encoding)) return false;
-  const strays =
-    iconv()
-      .decode(sample, encoding)
-      .match(/[\x80-\x9f\ufffd]/g)?.length ?? 0;
+  const text = iconv().decode(sample, encoding);
+  const strays = text.match(/[\x80-\x9f\ufffd]/g)?.length ?? 0;
   return strays <= 1 + sample.length / 1000;
 }
 

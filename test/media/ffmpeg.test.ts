@@ -22,7 +22,7 @@ function isRunning(pid: number): boolean {
 }
 
 /** A film that has given its first frame, and the process that decodes it. */
-async function rolling() {
+async function decoding() {
   let pid = 0;
   const start: Ffmpeg['start'] = (...args) => {
     const child = ffmpeg.start(...args);
@@ -67,7 +67,7 @@ describe('a decoder', skipFor(!existsSync('/proc/self/task') && 'there is no /pr
     ['SIGSTOP', 'timeout', /stopped giving frames/],
   ] as const) {
     test(`that gets ${signal} is reported and reaped, and the film can be taken up again`, async () => {
-      const { film, pid, rest } = await rolling();
+      const { film, pid, rest } = await decoding();
       process.kill(pid, signal);
       await refuses(rest(), kind, message);
       assert.equal(existsSync(`/proc/${pid}`), false);
@@ -76,13 +76,13 @@ describe('a decoder', skipFor(!existsSync('/proc/self/task') && 'there is no /pr
   }
 
   test('that is only held back is left alone', async () => {
-    const { rest } = await rolling();
+    const { rest } = await decoding();
     await sleep(1200);
     assert.equal(await rest(), 49);
   });
 
   test('is reaped when its frames are no longer wanted', async () => {
-    const { frames, pid } = await rolling();
+    const { frames, pid } = await decoding();
     await frames.return?.();
     assert.equal(existsSync(`/proc/${pid}`), false);
   });

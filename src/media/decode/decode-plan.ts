@@ -1,5 +1,5 @@
 import type { DecodeRequest } from '../film.ts';
-import type { ResolvedOptions } from '../film-options.ts';
+import type { OpenOptions } from '../film-options.ts';
 import type { TimedFrame } from '../frame.ts';
 import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 import type { Facts } from '../inspect/inspect.ts';
@@ -14,70 +14,68 @@ export interface StartPoint {
   readonly seek?: number;
   /** Frames before this are decoded, but go no further. */
   readonly skipTo?: number;
-  /** The input starts in mid-stream, so what comes before a key frame is rubbish. */
+  /** The input starts in mid-stream, so the frames before the first key frame are garbled. */
   readonly awaitKey?: boolean;
-  /** The first frame that is not rubbish passes even before `skipTo`, to tell where the seek landed. */
+  /** The first intact frame passes even before `skipTo`, to tell where the seek landed. */
   readonly keepFirst?: boolean;
 }
 
-/** A frame that has been read, and what to add to the timestamps of those that follow. */
-export interface FirstFrame {
-  readonly rgb: Uint8Array;
-  readonly time: number;
-  readonly offset: number;
-}
-
 // A bitmap subtitle is drawn only if the decoder has passed its start.
-const LONGEST_CUE = 8;
+const LONGEST_CUE_SECONDS = 8;
 const SPLICED_FORMATS = /mpeg|hls|rtsp|flv|ogg/;
 
-/** An inspected source and the look that the settings give it: all that a decoder needs. */
+/** An inspected source and the settings for its picture: all that a decoder needs. */
 export class DecodePlan {
   readonly input: FfmpegInput;
   readonly facts: Facts;
-  readonly options: ResolvedOptions;
+  readonly options: OpenOptions;
   readonly size: PixelSize;
   readonly frameBytes: number;
   readonly fps: number;
-  readonly #look: FilterSettings;
+  readonly #filters: FilterSettings;
 
-  constructor(input: FfmpegInput, facts: Facts, options: ResolvedOptions, burn: number | undefined) {
-    const shape = framingOf(facts.video, options);
+  constructor(input: FfmpegInput, facts: Facts, options: OpenOptions, burn: number | undefined) {
+    const framing = framingOf(facts.video, options);
     this.input = input;
     this.facts = facts;
     this.options = options;
-    this.size = shape.frame;
-    this.frameBytes = 3 * shape.frame.width * shape.frame.height;
+    this.size = framing.frame;
+    this.frameBytes = 3 * framing.frame.width * framing.frame.height;
     this.fps = shownRate(facts.video.fps, options.maxFps);
-    this.#look = { video: facts.video, shape, settings: options, orientation: input.orientation, burn };
+    this.#filters = { video: facts.video, framing, settings: options, orientation: input.orientation, burn };
   }
 
   /** The same film, reached another way. */
   through(input: FfmpegInput): DecodePlan {
-    return new DecodePlan(input, this.facts, this.options, this.#look.burn);
+    return new DecodePlan(input, this.facts, this.options, this.#filters.burn);
   }
 
-  /** The caller must stop it. Throws a `MediaError`. */
-  start(entry: StartPoint, { signal, yielding }: DecodeRequest): VideoDecoder {
+  /** The caller must stop it. */
+  startDecoder(start: StartPoint, { signal, yielding }: DecodeRequest): VideoDecoder {
     const { input, facts, options } = this;
-    const runUp = this.#look.burn !== undefined && entry.skipTo !== undefined ? LONGEST_CUE : 0;
-    const seek = (entry.seek ?? 0) - runUp;
+    const runUp = this.#filters.burn !== undefined && start.skipTo !== undefined ? LONGEST_CUE_SECONDS : 0;
+    const seek = (start.seek ?? 0) - runUp;
     const before = [
       ...(seek > 0 ? ['-noaccurate_seek', '-ss', seek.toFixed(6)] : []),
       ...(input.orientation === undefined ? [] : ['-noautorotate']),
       ...(facts.decoder === undefined ? [] : ['-c:v', facts.decoder]),
     ];
-    const graph = filterGraph(this.#look, this.#gate(entry), this.#thinning());
+    const graph = filterGraph(this.#filters, this.#skipping(start), this.#thinning());
     return new VideoDecoder({ ffmpeg: options.ffmpeg, input, before, graph, signal, yielding });
   }
 
-  /** The lead and the frames after it, to the end of the request or of the film. */
-  async *follow(decoder: VideoDecoder, lead: FirstFrame, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+  /** A frame that has been read and those after it, to the end of the request or film. `offset` is added to stamps. */
+  async *follow(
+    decoder: VideoDecoder,
+    first: TimedFrame,
+    offset: number,
+    request: DecodeRequest,
+  ): AsyncGenerator<TimedFrame> {
     const { to = Number.POSITIVE_INFINITY, allocate } = request;
-    if (lead.time >= to - SAME_TIME) return;
-    yield { ...this.size, rgb: lead.rgb, time: lead.time };
-    const timeline = new Timeline(lead.time, {
-      offset: lead.offset,
+    if (first.time >= to - SAME_TIME) return;
+    yield first;
+    const timeline = new Timeline(first.time, {
+      offset,
       fps: this.fps,
       maxFps: this.#thinning() ? this.facts.video.fps : this.options.maxFps,
       spliced: SPLICED_FORMATS.test(this.facts.format),
@@ -94,13 +92,13 @@ export class DecodePlan {
     await decoder.finish();
   }
 
-  /** Register 0 remembers that a key frame has passed, and register 1 that the gate has opened. */
-  #gate({ skipTo, awaitKey, keepFirst }: StartPoint): string | undefined {
+  /** Drops the frames before the start. Register 0 remembers that a key frame has passed, and 1 that the start has. */
+  #skipping({ skipTo, awaitKey, keepFirst }: StartPoint): string | undefined {
     if (skipTo === undefined && !awaitKey) return undefined;
-    const sound = awaitKey ? 'st(0,max(ld(0),key))' : 'st(0,1)';
+    const intact = awaitKey ? 'st(0,max(ld(0),key))' : 'st(0,1)';
     const reached = skipTo === undefined ? '1' : `gte(t,${skipTo + this.facts.origin})`;
-    const open = `st(1,max(ld(1),${sound}*${reached}))`;
-    return `select='${keepFirst ? `if(ld(0),${open},${sound})` : open}'`;
+    const started = `st(1,max(ld(1),${intact}*${reached}))`;
+    return `select='${keepFirst ? `if(ld(0),${started},${intact})` : started}'`;
   }
 
   /** Keeps the first frame of each slot in the film's time, so that every decoder keeps the same frames. */

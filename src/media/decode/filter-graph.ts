@@ -2,10 +2,10 @@ import type { FilmSettings, Rgb } from '../film-options.ts';
 import type { Video } from '../inspect/video-stream.ts';
 import type { Framing } from './crop-and-fit.ts';
 
-/** What decides how a film's frames look. */
+/** What decides how a film's frames all. */
 export interface FilterSettings {
   readonly video: Video;
-  readonly shape: Framing;
+  readonly framing: Framing;
   readonly settings: FilmSettings;
   /** From EXIF. ffmpeg applies a container's rotation by itself. */
   readonly orientation: number | undefined;
@@ -37,7 +37,7 @@ function flatten([red, green, blue]: Rgb): string {
 }
 
 /** In shares of the picture, whose stored size differs from its displayed one and may change in mid-stream. */
-function crop({ video, shape: { part } }: FilterSettings): string | undefined {
+function crop({ video, framing: { part } }: FilterSettings): string | undefined {
   if (part.width === video.width && part.height === video.height) return undefined;
   const across = (pixels: number): string => `round(iw*${pixels / video.width})`;
   const down = (pixels: number): string => `round(ih*${pixels / video.height})`;
@@ -45,7 +45,7 @@ function crop({ video, shape: { part } }: FilterSettings): string | undefined {
 }
 
 /** To the planned size; or, should the film change its shape in mid-stream, to whatever fits the frame. */
-function scale({ video, shape: { part, picture, frame }, settings }: FilterSettings): string {
+function scale({ video, framing: { part, picture, frame }, settings }: FilterSettings): string {
   const tolerance = 0.01 + 1 / Math.min(part.width, part.height);
   const asPlanned = `lt(abs(dar/${part.width / part.height}-1),${tolerance})`;
   const width = `if(${asPlanned},${picture.width},clip(round(${frame.height}*dar),1,${frame.width}))`;
@@ -55,20 +55,20 @@ function scale({ video, shape: { part, picture, frame }, settings }: FilterSetti
 }
 
 /**
- * The filter graph from a film's video to finished RGB frames, open at its end. `gate` and `thinning` drop
+ * The filter graph from a film's video to finished RGB frames, open at its end. `skipping` and `thinning` drop
  * frames; they come as early as they can, so that nothing is spent on those frames.
  */
-export function filterGraph(look: FilterSettings, gate: string | undefined, thinning: string | undefined): string {
-  const { video, shape, settings, orientation, burn } = look;
-  const { width, height } = shape.frame;
+export function filterGraph(all: FilterSettings, skipping: string | undefined, thinning: string | undefined): string {
+  const { video, framing, settings, orientation, burn } = all;
+  const { width, height } = framing.frame;
   const filters = [
-    gate,
+    skipping,
     video.interlaced && 'yadif=deint=interlaced',
     thinning,
     UPRIGHT[orientation ?? 1],
-    crop(look),
+    crop(all),
     video.transparent && flatten(settings.background),
-    scale(look),
+    scale(all),
     ...(video.wide ? ['format=rgb48', ...toneFilters(video.wide)] : []),
     'format=rgb24',
     settings.gamma !== 1 && curve(`pow(ld(0),1/${settings.gamma})`),
@@ -102,7 +102,7 @@ export function curve(expression: string): string {
 }
 
 /**
- * Filters from 16-bit BT.2020 RGB to what an ordinary screen shows. They are look-up tables and a matrix, because
+ * Filters from 16-bit BT.2020 RGB to what an ordinary screen shows. They are all-up tables and a matrix, because
  * many builds of ffmpeg lack zscale, which its tonemap filter depends on.
  */
 export function toneFilters(transfer: NonNullable<Video['wide']>): string[] {

@@ -15,20 +15,20 @@ const STEADY_SECONDS = 2;
  * `onFrame` is told how far each is into the stream itself.
  */
 export async function* decodeOnward(
-  footage: DecodePlan,
+  plan: DecodePlan,
   request: DecodeRequest,
-  entry: StartPoint,
+  start: StartPoint,
   onFrame?: (streamTime: number) => void,
 ): AsyncGenerator<TimedFrame> {
   if (request.signal.aborted) return;
-  const decoder = footage.start(entry, request);
+  const decoder = plan.startDecoder(start, request);
   try {
     const stamp = await decoder.peek();
-    const rgb = request.allocate(footage.frameBytes);
+    const rgb = request.allocate(plan.frameBytes);
     if (stamp === undefined || !(await decoder.read(rgb))) return await decoder.finish();
     const offset = request.from - stamp;
-    for await (const frame of footage.follow(decoder, { rgb, time: request.from, offset }, request)) {
-      onFrame?.(frame.time - offset - footage.facts.origin);
+    for await (const frame of plan.follow(decoder, { ...plan.size, rgb, time: request.from }, offset, request)) {
+      onFrame?.(frame.time - offset - plan.facts.origin);
       yield frame;
     }
   } finally {
@@ -39,23 +39,23 @@ export async function* decodeOnward(
 /** An HLS playlist that gains an end is a finished recording. Other streams cannot tell an end from a fault. */
 async function hasEnded({ input, facts, options }: DecodePlan, signal: AbortSignal): Promise<boolean> {
   if (!facts.format.includes('hls')) return false;
-  return (await inspect(input, options.ffmpeg, signal).catch(() => undefined))?.duration !== undefined;
+  return (await inspect(input, { ...options, signal }).catch(() => undefined))?.duration !== undefined;
 }
 
 /** The frames of a live stream, in one run of times across every reconnection. */
-export async function* decodeLive(footage: DecodePlan, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+export async function* decodeLive(plan: DecodePlan, request: DecodeRequest): AsyncGenerator<TimedFrame> {
   const { to = Number.POSITIVE_INFINITY, signal } = request;
   let next = request.from;
   for (let failures = 0; ; failures++) {
     const from = next;
-    let fault = new MediaError('unreadable', footage.input.name, 'the stream has stopped');
+    let fault = new MediaError('unreadable', plan.input.name, 'the stream has stopped');
     try {
-      for await (const frame of decodeOnward(footage, { ...request, from, to: undefined }, {})) {
+      for await (const frame of decodeOnward(plan, { ...request, from, to: undefined }, {})) {
         if (frame.time >= to - SAME_TIME) return;
-        next = frame.time + 1 / footage.fps;
+        next = frame.time + 1 / plan.fps;
         yield frame;
       }
-      if (await hasEnded(footage, signal)) return;
+      if (await hasEnded(plan, signal)) return;
     } catch (error) {
       if (!(error instanceof MediaError)) throw error;
       fault = error;

@@ -18,17 +18,15 @@ function* places({ facts }: DecodePlan, from: number): Generator<number | undefi
   yield undefined;
 }
 
-/** The ways to get from a place to `from`. The first leaves out what lies between, which a variable rate may need. */
-function approaches(
-  { facts, fps }: DecodePlan,
-  seek: number | undefined,
-  from: number,
-  roughly: boolean,
-): StartPoint[] {
-  const entry = { seek, awaitKey: seek !== undefined };
+/**
+ * The ways to get from a seek to `from`, in the order to try them. The first drops the frames between, which is quick.
+ * At a variable rate one of those may still be on screen, so the second keeps them.
+ */
+function approaches(plan: DecodePlan, seek: number | undefined, from: number, roughly: boolean): StartPoint[] {
+  const start = { seek, awaitKey: seek !== undefined };
   // Deinterlacing needs the frame before.
-  const skipTo = from - (facts.video.interlaced ? 2.5 : 1.5) / fps;
-  return roughly || skipTo <= 0 ? [entry] : [{ ...entry, skipTo, keepFirst: true }, entry];
+  const skipTo = from - (plan.facts.video.interlaced ? 2.5 : 1.5) / plan.fps;
+  return roughly || skipTo <= 0 ? [start] : [{ ...start, skipTo, keepFirst: true }, start];
 }
 
 /** Reads up to the frame that is on screen at `from`, and gives its timestamp; undefined if no frame came whole. */
@@ -45,16 +43,16 @@ async function readUpTo(decoder: VideoDecoder, from: number, rgb: Uint8Array): P
  * The frames of a film that can be entered anywhere. A seek may land late, between key frames, or past a frame that
  * is still on screen, so its first timestamp is checked, and a seek that missed is made again from further back.
  */
-export async function* decodeFrom(footage: DecodePlan, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+export async function* decodeFrom(plan: DecodePlan, request: DecodeRequest): AsyncGenerator<TimedFrame> {
   const { from, fast = false, signal } = request;
-  const { origin } = footage.facts;
-  const rgb = request.allocate(footage.frameBytes);
-  for (const seek of places(footage, from)) {
+  const { origin } = plan.facts;
+  const rgb = request.allocate(plan.frameBytes);
+  for (const seek of places(plan, from)) {
     const fromTheTop = seek === undefined;
     const roughly = fast && !fromTheTop && seek > from;
-    for (const entry of approaches(footage, seek, from, roughly)) {
+    for (const start of approaches(plan, seek, from, roughly)) {
       if (signal.aborted) return;
-      const decoder = footage.start(entry, request);
+      const decoder = plan.startDecoder(start, request);
       try {
         const first = await decoder.peek();
         if (first !== undefined && !fromTheTop && !roughly && first - origin > from + SAME_TIME) break;
@@ -64,10 +62,10 @@ export async function* decodeFrom(footage: DecodePlan, request: DecodeRequest): 
           if (from - (seek ?? from) > MAX_EMPTY_RETREAT) return;
           break;
         }
-        if (entry.skipTo !== undefined && !(stamp - origin >= entry.skipTo)) continue;
+        if (start.skipTo !== undefined && !(stamp - origin >= start.skipTo)) continue;
         // A picture that starts after its sound is on screen from the start.
         const time = fromTheTop && stamp === first ? 0 : Math.max(0, Math.round((stamp - origin) * 1e6) / 1e6);
-        return yield* footage.follow(decoder, { rgb, time, offset: -origin }, request);
+        return yield* plan.follow(decoder, { ...plan.size, rgb, time }, -origin, request);
       } finally {
         await decoder.stop();
       }
@@ -76,11 +74,11 @@ export async function* decodeFrom(footage: DecodePlan, request: DecodeRequest): 
 }
 
 /** A still picture's one frame. It is decoded once, since a photograph may take a second. */
-export function stillFrames(footage: DecodePlan): (request: DecodeRequest) => AsyncGenerator<TimedFrame> {
+export function stillFrames(plan: DecodePlan): (request: DecodeRequest) => AsyncGenerator<TimedFrame> {
   let kept: Uint8Array | undefined;
   return async function* ({ allocate, signal }) {
     if (!kept) {
-      for await (const frame of decodeFrom(footage, { from: 0, allocate: (bytes) => new Uint8Array(bytes), signal })) {
+      for await (const frame of decodeFrom(plan, { from: 0, allocate: (bytes) => new Uint8Array(bytes), signal })) {
         kept = frame.rgb;
         break;
       }
@@ -88,6 +86,6 @@ export function stillFrames(footage: DecodePlan): (request: DecodeRequest) => As
     if (!kept || signal.aborted) return;
     const rgb = allocate(kept.length);
     rgb.set(kept);
-    yield { ...footage.size, rgb, time: 0 };
+    yield { ...plan.size, rgb, time: 0 };
   };
 }

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import type { Child, Exit } from '../child-process.ts';
-import { asMediaError, MediaError } from '../error.ts';
+import type { Child } from '../child-process.ts';
+import { MediaError } from '../error.ts';
 import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
-import { analysisArguments, type FfmpegInput } from '../input/ffmpeg-input.ts';
-import { diagnose, MAX_PIXELS } from '../inspect/ffmpeg-errors.ts';
+import { type FfmpegInput, inputArguments } from '../input/ffmpeg-input.ts';
+import { diagnose, PIXEL_LIMIT } from '../inspect/ffmpeg-errors.ts';
 import { ByteReader } from './byte-reader.ts';
-import { Watchdog, type WatchdogLimits } from './watchdog.ts';
+import { Watchdog } from './watchdog.ts';
 
 export interface DecodeJob {
   readonly ffmpeg: Ffmpeg;
@@ -18,11 +18,12 @@ export interface DecodeJob {
   readonly yielding: boolean | undefined;
 }
 
-const PATIENCE: Record<FfmpegInput['reach'], WatchdogLimits> = {
-  file: { firstMs: 60_000, nextMs: 10_000, maySleep: false },
+/** The longest waits for the first frame and for each after it, whatever the decoder is doing. */
+const TIMEOUTS = {
+  file: { firstMs: 60_000, nextMs: 10_000 },
   // A live HLS stream is silent for as long as a segment lasts.
-  network: { firstMs: 20_000, nextMs: 20_000, maySleep: true },
-  pipe: { firstMs: Number.POSITIVE_INFINITY, nextMs: Number.POSITIVE_INFINITY, maySleep: true },
+  network: { firstMs: 20_000, nextMs: 20_000 },
+  pipe: { firstMs: Number.POSITIVE_INFINITY, nextMs: Number.POSITIVE_INFINITY },
 };
 const STAMP = /frame:\d+ +pts:(\S+)/;
 const BROKEN_LINK = /Connection (?:reset|refused|timed out)|Stream ends prematurely|HTTP error|Input\/output error/;
@@ -41,51 +42,41 @@ export class VideoDecoder {
   readonly #word = `w${randomBytes(6).toString('hex')}`;
   readonly #stamps: number[] = [];
   #lastStamp = Number.NaN;
-  #exit: Exit | undefined;
+  #exited = false;
   #hung = false;
-  #framesRead = 0;
+  #gaveFrame = false;
   #wake = (): void => {};
 
-  /** Throws a `MediaError`. */
   constructor(job: DecodeJob) {
     const { ffmpeg, input, before, graph, signal, yielding } = job;
     // ffmpeg 4.0 adds no metadata to a frame that has none, and bench is the cheapest filter that gives it some.
     const stamp = `settb=AVTB,bench=start,metadata=add:key=${this.#word}:value=1,metadata=print:key=${this.#word}`;
     const output = [...everyFrame(ffmpeg), '-enc_time_base', '1:1000000', '-threads', '1', '-flush_packets', '1'];
     const args = [
-      ...['-copyts', '-max_pixels', `${MAX_PIXELS}`, ...analysisArguments(input), ...before, ...input.args],
+      ...['-copyts', ...PIXEL_LIMIT, ...before, ...inputArguments(input)],
       ...['-filter_complex', `${graph},${stamp}[out]`, '-filter_complex_threads', '1', '-map', '[out]'],
       ...[...output, '-f', 'rawvideo', '-pix_fmt', 'rgb24', 'pipe:1'],
     ];
     this.#job = job;
-    try {
-      this.#child = ffmpeg.start(args, {
-        signal,
-        yielding,
-        stdin: input.stdin?.(),
-        onLine: (line) => this.#hear(line),
-      });
-    } catch (error) {
-      throw asMediaError(error, input.name);
-    }
+    this.#child = ffmpeg.start(args, { signal, yielding, stdin: input.stdin?.(), onLine: (line) => this.#onLog(line) });
     this.#pixels = new ByteReader(this.#child.stdout);
-    this.#watchdog = new Watchdog(this.#child.pid, PATIENCE[input.reach], () => {
+    this.#watchdog = new Watchdog(this.#child.pid, input.reach !== 'file', () => {
       this.#hung = true;
       void this.#child.stop();
     });
-    void this.#child.exited.then((exit) => {
-      this.#exit = exit;
+    void this.#child.exited.then(() => {
+      this.#exited = true;
       this.#wake();
     });
   }
 
   /** The timestamp of the frame that `read` gives next, in seconds; NaN if it has none; undefined after the last. */
   async peek(): Promise<number | undefined> {
-    if (this.#stamps.length === 0 && !this.#exit) {
-      const news = new Promise<void>((resolve) => {
+    if (this.#stamps.length === 0 && !this.#exited) {
+      const stampOrExit = new Promise<void>((resolve) => {
         this.#wake = resolve;
       });
-      await this.#watchdog.during(news);
+      await this.#wait(stampOrExit);
     }
     return this.#job.signal.aborted ? undefined : this.#stamps[0];
   }
@@ -93,10 +84,8 @@ export class VideoDecoder {
   /** Takes the frame that `peek` announced. False if it never came whole. */
   async read(rgb: Uint8Array): Promise<boolean> {
     this.#stamps.shift();
-    const whole = await this.#watchdog.during(this.#pixels.read(rgb));
-    if (!whole) return false;
-    this.#framesRead++;
-    this.#watchdog.sawFrame();
+    if (!(await this.#wait(this.#pixels.read(rgb)))) return false;
+    this.#gaveFrame = true;
     return !this.#job.signal.aborted;
   }
 
@@ -106,11 +95,11 @@ export class VideoDecoder {
    */
   async finish(mayBeEmpty = false): Promise<void> {
     const { input, signal } = this.#job;
-    const exit = await this.#watchdog.during(this.#child.exited);
+    const exit = await this.#wait(this.#child.exited);
     if (signal.aborted) return;
     if (this.#hung) throw new MediaError('timeout', input.name, 'ffmpeg stopped giving frames');
     if (exit.code === INTERRUPTED) throw new MediaError('unreadable', input.name, 'ffmpeg was told to stop');
-    const failed = exit.code !== 0 && this.#framesRead === 0 && !mayBeEmpty;
+    const failed = exit.code !== 0 && !this.#gaveFrame && !mayBeEmpty;
     if (exit.code === null || failed) throw diagnose(input, exit);
     if (input.reach === 'network' && BROKEN_LINK.test(exit.log)) {
       throw new MediaError('unreadable', input.name, 'the connection was lost');
@@ -121,7 +110,12 @@ export class VideoDecoder {
     await this.#child.stop();
   }
 
-  #hear(line: string): boolean {
+  #wait<T>(event: Promise<T>): Promise<T> {
+    const { firstMs, nextMs } = TIMEOUTS[this.#job.input.reach];
+    return this.#watchdog.during(event, this.#gaveFrame ? nextMs : firstMs);
+  }
+
+  #onLog(line: string): boolean {
     if (line.includes(`${this.#word}=1`)) {
       this.#stamps.push(this.#lastStamp);
       this.#wake();

@@ -1,13 +1,5 @@
 import { readdir, readFile } from 'node:fs/promises';
 
-export interface WatchdogLimits {
-  /** The longest waits for the first frame and for each after it, whatever the decoder is doing. */
-  readonly firstMs: number;
-  readonly nextMs: number;
-  /** Whether it may sleep while it owes a frame, as it does when it waits for a network or a pipe. */
-  readonly maySleep: boolean;
-}
-
 interface ProcessActivity {
   /** One letter for each thread: R runs, D waits for a disk, S sleeps, T is stopped. */
   readonly states: string;
@@ -15,7 +7,7 @@ interface ProcessActivity {
 }
 
 const CHECK_EVERY_MS = 250;
-const LIFELESS_CHECKS = 3;
+const MAX_IDLE_CHECKS = 3;
 
 /** From Linux's /proc, for a process and its children: the ffmpeg that was named may be a wrapper script. */
 async function activityOf(pid: string): Promise<ProcessActivity> {
@@ -42,24 +34,19 @@ async function activityOf(pid: string): Promise<ProcessActivity> {
  */
 export class Watchdog {
   readonly #pid: string;
-  readonly #patience: WatchdogLimits;
+  readonly #maySleep: boolean;
   readonly #onHang: () => void;
-  #limitMs: number;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(pid: number | undefined, patience: WatchdogLimits, onHang: () => void) {
+  /** A decoder `maySleep` while it owes a frame if it reads from a network or a pipe. */
+  constructor(pid: number | undefined, maySleep: boolean, onHang: () => void) {
     this.#pid = String(pid);
-    this.#patience = patience;
+    this.#maySleep = maySleep;
     this.#onHang = onHang;
-    this.#limitMs = patience.firstMs;
   }
 
-  sawFrame(): void {
-    this.#limitMs = this.#patience.nextMs;
-  }
-
-  async during<T>(wait: Promise<T>): Promise<T> {
-    this.#watch(0, 0, undefined);
+  async during<T>(wait: Promise<T>, limitMs: number): Promise<T> {
+    this.#watch(limitMs, 0, undefined);
     try {
       return await wait;
     } finally {
@@ -69,19 +56,19 @@ export class Watchdog {
   }
 
   // Time is counted in checks, so that a stall of this process is not blamed on the decoder.
-  #watch(checks: number, lifeless: number, before: ProcessActivity | undefined): void {
+  #watch(leftMs: number, idleChecks: number, before: ProcessActivity | undefined): void {
     const timer = setTimeout(async () => {
       const now = await activityOf(this.#pid).catch(() => undefined);
       if (timer !== this.#timer) return;
-      const count = now && this.#isLifeless(now, before ?? now) ? lifeless + 1 : 0;
-      if (count >= LIFELESS_CHECKS || (checks + 1) * CHECK_EVERY_MS >= this.#limitMs) this.#onHang();
-      else this.#watch(checks + 1, count, now);
+      const count = now && this.#isIdle(now, before ?? now) ? idleChecks + 1 : 0;
+      if (count >= MAX_IDLE_CHECKS || leftMs <= CHECK_EVERY_MS) this.#onHang();
+      else this.#watch(leftMs - CHECK_EVERY_MS, count, now);
     }, CHECK_EVERY_MS);
     this.#timer = timer;
   }
 
-  #isLifeless(now: ProcessActivity, before: ProcessActivity): boolean {
+  #isIdle(now: ProcessActivity, before: ProcessActivity): boolean {
     if (/[RD]/.test(now.states) || now.cpuTicks !== before.cpuTicks) return false;
-    return !this.#patience.maySleep || /t/i.test(now.states);
+    return !this.#maySleep || /t/i.test(now.states);
   }
 }

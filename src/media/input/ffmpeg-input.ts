@@ -4,19 +4,22 @@ import type { Readable } from 'node:stream';
 import { sourceName } from '../source-name.ts';
 import { isHttp } from './http-preview.ts';
 
-/** How ffmpeg reaches a source. */
-export interface FfmpegInput {
+export interface SourceLabels {
   /** For messages. */
   readonly name: string;
   /** For a film that has none of its own. */
   readonly title: string;
+}
+
+/** How ffmpeg reaches a source. */
+export interface FfmpegInput extends SourceLabels {
   readonly reach: 'file' | 'network' | 'pipe';
   /** Arguments up to and including `-i INPUT`. They limit what else the source can make ffmpeg open. */
   readonly args: readonly string[];
   /** Where to look for subtitle files. */
   readonly path?: string;
   readonly stdin?: () => Readable;
-  /** The same for the sound, when that is elsewhere. */
+  /** Like `args`, for sound that a site keeps apart from the picture. */
   readonly soundArgs?: readonly string[];
   /** A picture's EXIF orientation, from 1 to 8. */
   readonly orientation?: number;
@@ -25,15 +28,13 @@ export interface FfmpegInput {
 }
 
 export const BRIEF_ANALYSIS_SECONDS = 0.5;
-
-/** Before it decodes a broadcast, ffmpeg studies five seconds of it, which for a live one takes as long. */
-export function analysisArguments({ reach, finite }: FfmpegInput, seconds = BRIEF_ANALYSIS_SECONDS): string[] {
-  return reach === 'file' || finite ? [] : ['-analyzeduration', `${seconds * 1e6}`];
-}
-
 export const NETWORK_PROTOCOLS = 'http,https,httpproxy,tcp,tls,udp,rtp,srtp,srt,rtmp,rtmps,crypto';
-
 export const SCHEMES = ['http', 'https', 'rtsp', 'rtsps', 'rtmp', 'rtmps', 'srt', 'udp', 'rtp'];
+
+/** The input's arguments. ffmpeg analyses 5 s of a broadcast before it decodes any, so a live one gets a limit. */
+export function inputArguments({ reach, finite, args }: FfmpegInput, seconds = BRIEF_ANALYSIS_SECONDS): string[] {
+  return [...(reach === 'file' || finite ? [] : ['-analyzeduration', `${seconds * 1e6}`]), ...args];
+}
 
 export function isNetworkUrl(text: string): boolean {
   return SCHEMES.some((scheme) => text.toLowerCase().startsWith(`${scheme}://`));

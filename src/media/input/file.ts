@@ -7,7 +7,7 @@ import type { Ffmpeg } from '../ffmpeg.ts';
 import { isHls, isM3u } from '../lists/m3u.ts';
 import { listFormats } from '../supported-formats.ts';
 import { readHead, sniffText } from '../text-file.ts';
-import { type FfmpegInput, NETWORK_PROTOCOLS } from './ffmpeg-input.ts';
+import { type FfmpegInput, NETWORK_PROTOCOLS, type SourceLabels } from './ffmpeg-input.ts';
 import { HEAD_BYTES, sniffPicture } from './picture-type.ts';
 
 /**
@@ -15,15 +15,12 @@ import { HEAD_BYTES, sniffPicture } from './picture-type.ts';
  * playlist at such a URL could name files in turn. Either kind may keep ffmpeg waiting for its next segment.
  */
 function playlistAccess(path: string, text: string): Pick<FfmpegInput, 'reach' | 'args' | 'stdin'> {
-  const through = (protocols: string, target: string): string[] => {
-    return ['-protocol_whitelist', protocols, '-f', 'hls', '-i', target];
-  };
-  if (!/^https?:/im.test(text)) return { reach: 'network', args: through('file,crypto', `file:${resolve(path)}`) };
-  return {
-    reach: 'network',
-    args: through(`pipe,${NETWORK_PROTOCOLS}`, 'pipe:0'),
-    stdin: () => createReadStream(path),
-  };
+  const isRemote = /^https?:/im.test(text);
+  const [protocols, url] = isRemote
+    ? [`pipe,${NETWORK_PROTOCOLS}`, 'pipe:0']
+    : ['file,crypto', `file:${resolve(path)}`];
+  const args = ['-protocol_whitelist', protocols, '-f', 'hls', '-i', url];
+  return { reach: 'network', args, stdin: isRemote ? () => createReadStream(path) : undefined };
 }
 
 /** A regular file, under any name. Rejects with a `MediaError`. */
@@ -33,15 +30,10 @@ export async function fileInput(path: string, name: string = path): Promise<Ffmp
   const file = { name, title: parse(name).name, path };
   const text = sniffText(head);
   if (text !== undefined && isHls(text)) return { ...file, ...playlistAccess(path, text) };
-  if (text !== undefined && isM3u(text, path))
-    throw new MediaError('unsupported', name, 'a list of films, not one film');
-  const { args, orientation } = sniffPicture(head);
-  return {
-    ...file,
-    reach: 'file',
-    args: ['-protocol_whitelist', 'file', ...args, '-i', `file:${resolve(path)}`],
-    orientation,
-  };
+  if (text && isM3u(text, path)) throw new MediaError('unsupported', name, 'a list of films, not one film');
+  const { args: format, orientation } = sniffPicture(head);
+  const args = ['-protocol_whitelist', 'file', ...format, '-i', `file:${resolve(path)}`];
+  return { ...file, reach: 'file', args, orientation };
 }
 
 // These name other files, and bytes from elsewhere must not reach what lies on this machine.
@@ -54,11 +46,8 @@ function remove(folder: string): void {
   rmSync(folder, { recursive: true, force: true });
 }
 
+const removeAll = (): void => folders.forEach(remove);
 const whenForgotten = new FinalizationRegistry(remove);
-
-function removeAll(): void {
-  folders.forEach(remove);
-}
 
 /**
  * Bytes as a private temporary file, because ffmpeg cannot seek in a pipe, and most MP4 files cannot even be opened
@@ -66,8 +55,7 @@ function removeAll(): void {
  */
 export async function temporaryFileInput(
   chunks: readonly Uint8Array[],
-  name: string,
-  title: string,
+  { name, title }: SourceLabels,
   ffmpeg: Ffmpeg,
 ): Promise<FfmpegInput> {
   const folder = mkdtempSync(join(tmpdir(), 'matinee-'));

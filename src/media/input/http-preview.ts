@@ -9,7 +9,7 @@ import { HEAD_BYTES } from './picture-type.ts';
 export interface HttpPreview {
   /** After redirections. */
   readonly url: string;
-  /** Its start. Of a text, all up to just over the limit that was asked for. */
+  /** Its first bytes. A text is read whole, or until it has more than `maxText` of them. */
   readonly bytes: Buffer;
   /** The start of a text, decoded. */
   readonly text: string | undefined;
@@ -42,7 +42,7 @@ export async function request(url: string, signal?: AbortSignal): Promise<{ url:
   }
 }
 
-async function readStart(body: IncomingMessage, finite: boolean, maxTextBytes: number): Promise<Buffer> {
+async function readStart(body: IncomingMessage, finite: boolean, maxText: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let length = 0;
   let wanted: number | undefined;
@@ -51,7 +51,7 @@ async function readStart(body: IncomingMessage, finite: boolean, maxTextBytes: n
     length += chunk.length;
     if (wanted === undefined && length >= SNIFF_BYTES) {
       const isText = sniffText(Buffer.concat(chunks)) !== undefined;
-      wanted = isText ? maxTextBytes + 1 : finite ? HEAD_BYTES : 0;
+      wanted = isText ? maxText + 1 : finite ? HEAD_BYTES : 0;
     }
     if (wanted !== undefined && length >= wanted) break;
   }
@@ -62,11 +62,7 @@ async function readStart(body: IncomingMessage, finite: boolean, maxTextBytes: n
  * Looks at what a URL holds. Undefined when the request fails: ffmpeg knows proxies and old streaming servers,
  * so it may yet succeed, and if not it tells why. Rejects with a `MediaError` when the server stays silent.
  */
-export async function previewUrl(
-  url: string,
-  maxTextBytes: number,
-  signal?: AbortSignal,
-): Promise<HttpPreview | undefined> {
+export async function previewUrl(url: string, maxText: number, signal?: AbortSignal): Promise<HttpPreview | undefined> {
   const giveUp = new AbortController();
   const abort = (): void => giveUp.abort();
   const timer = setTimeout(abort, TIMEOUT_MS);
@@ -75,7 +71,7 @@ export async function previewUrl(
     signal?.throwIfAborted();
     const { url: reached, body } = await request(url, giveUp.signal);
     const size = Number(body.headers['content-length']) || undefined;
-    const bytes = await readStart(body, size !== undefined, maxTextBytes);
+    const bytes = await readStart(body, size !== undefined, maxText);
     return { url: reached, bytes, text: sniffText(bytes), size, ranges: body.statusCode === 206 };
   } catch {
     signal?.throwIfAborted();

@@ -16,8 +16,8 @@ interface Piece {
 
 /** Reads a stream once for several readers. It holds all of a stream within the budget, and a window of a longer one. */
 export class ReplayBuffer {
-  /** Settles when the stream has ended or outgrown the budget. */
-  readonly settled: Promise<void>;
+  /** The whole stream once it has ended, or undefined once it outgrows the budget. Rejects if it breaks while empty. */
+  readonly whole: Promise<readonly Buffer[] | undefined>;
   readonly #stream: Readable;
   readonly #budget: number;
   readonly #events = new EventEmitter().setMaxListeners(0);
@@ -26,33 +26,22 @@ export class ReplayBuffer {
   #length = 0;
   #played = 0;
   #ended = false;
-  #error: unknown;
 
   constructor(stream: Readable, keepBytes: number) {
     this.#stream = stream;
     this.#budget = Math.max(keepBytes, MIN_HELD_BYTES);
-    this.settled = once(this.#events, 'settled').then(() => {});
-    stream.on('data', (bytes: Buffer | string) => this.#append(Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes)));
-    finished(stream, { writable: false }, (error) => {
-      this.#error = error;
-      this.#ended = true;
-      this.#events.emit('settled');
-      this.#events.emit('change');
+    this.whole = new Promise((resolve, reject) => {
+      stream.on('data', (bytes: Buffer | string) => {
+        this.#append(Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes));
+        if (this.#length > this.#budget) resolve(undefined);
+      });
+      finished(stream, { writable: false }, (error) => {
+        if (error && this.#length === 0) reject(error);
+        else resolve(this.#pieces.map(({ bytes }) => bytes));
+        this.#ended = true;
+        this.#events.emit('change');
+      });
     });
-  }
-
-  get length(): number {
-    return this.#length;
-  }
-
-  /** What ended the stream, if it broke. */
-  get error(): unknown {
-    return this.#error;
-  }
-
-  /** The whole stream, if it has ended within the budget. */
-  get whole(): readonly Buffer[] | undefined {
-    return this.#ended && this.#length <= this.#budget ? this.#pieces.map(({ bytes }) => bytes) : undefined;
   }
 
   /** Frees the memory, once the bytes are safe elsewhere. Readers that have begun go on to the end. */
@@ -61,10 +50,10 @@ export class ReplayBuffer {
     this.#pieces = [];
   }
 
-  /** The stream from near where it is being played. The `lead` reader is the one that plays it, and moves the window. */
-  read({ lead }: { lead: boolean }): Readable {
+  /** The stream from near where it is being played. Only the reader that `plays` it moves the window. */
+  read({ plays }: { plays: boolean }): Readable {
     const closed = new AbortController();
-    const pieces = this.#follow(lead, closed.signal);
+    const pieces = this.#follow(plays, closed.signal);
     return new Readable({
       read(): void {
         pieces.next().then(
@@ -79,7 +68,7 @@ export class ReplayBuffer {
     });
   }
 
-  async *#follow(lead: boolean, signal: AbortSignal): AsyncGenerator<Buffer, undefined> {
+  async *#follow(plays: boolean, signal: AbortSignal): AsyncGenerator<Buffer, undefined> {
     const pieces = this.#pieces;
     let position = this.#played - REWIND_BYTES;
     for (const { bytes } of this.#header.slice(0, firstAfter(this.#header, position))) yield bytes;
@@ -91,7 +80,7 @@ export class ReplayBuffer {
         continue;
       }
       position = piece.at + piece.bytes.length;
-      if (lead) this.#advance(position);
+      if (plays) this.#advance(position);
       yield piece.bytes;
     }
   }
@@ -101,7 +90,6 @@ export class ReplayBuffer {
     if (piece.at < HEADER_BYTES) this.#header.push(piece);
     this.#pieces.push(piece);
     this.#length += bytes.length;
-    if (this.#length > this.#budget) this.#events.emit('settled');
     this.#advance(this.#played);
     this.#events.emit('change');
   }

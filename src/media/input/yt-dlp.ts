@@ -3,8 +3,7 @@ import { MediaError } from '../error.ts';
 import { findOnPath } from '../ffmpeg.ts';
 import { MAX_FRAME } from '../frame.ts';
 import { sourceName } from '../source-name.ts';
-import type { FfmpegInput } from './ffmpeg-input.ts';
-import { isNetworkUrl, titleOf, urlArguments } from './ffmpeg-input.ts';
+import { type FfmpegInput, isNetworkUrl, titleOf, urlArguments } from './ffmpeg-input.ts';
 
 /** The part of yt-dlp's answer that is used. It comes from a web page, so none of it is trusted. */
 interface YtDlpInfo {
@@ -19,15 +18,15 @@ const TIMEOUT_MS = 60_000;
 // The smallest picture that fills a frame, in the codec that is cheapest to decode.
 const CHOICE = ['--format', 'bv*+ba/b', '--format-sort', `res:${MAX_FRAME.height},vcodec:h264`];
 
-function argumentsFor(answer: YtDlpInfo | undefined, name: string): string[] {
-  if (typeof answer?.url !== 'string' || !isNetworkUrl(answer.url)) {
+function argumentsFor(info: YtDlpInfo | undefined, name: string): string[] {
+  if (typeof info?.url !== 'string' || !isNetworkUrl(info.url)) {
     throw new MediaError('unsupported', name, 'yt-dlp found no stream that ffmpeg can open');
   }
-  const headers = Object.entries(answer.http_headers ?? {})
+  const headers = Object.entries(info.http_headers ?? {})
     .map(([key, value]) => `${key}: ${value}`)
     .filter((line) => /^[ -~]+$/.test(line));
-  const useHeaders = headers.length > 0 && /^http/i.test(answer.url);
-  return urlArguments(answer.url, useHeaders ? ['-headers', `${headers.join('\r\n')}\r\n`] : []);
+  const useHeaders = headers.length > 0 && /^http/i.test(info.url);
+  return urlArguments(info.url, useHeaders ? ['-headers', `${headers.join('\r\n')}\r\n`] : []);
 }
 
 function parseInfo(output: Buffer): YtDlpInfo | undefined {
@@ -47,12 +46,12 @@ export async function pageInput(url: string, signal: AbortSignal | undefined): P
   const { stdout, log, reason, exceeded } = await collect([program, ...args], { timeoutMs: TIMEOUT_MS, signal });
   signal?.throwIfAborted();
   if (exceeded === 'time') throw new MediaError('timeout', name, `yt-dlp gave no answer in ${TIMEOUT_MS / 1000} s`);
-  const answer = parseInfo(stdout);
-  if (!answer) throw new MediaError('unsupported', name, `yt-dlp: ${/^ERROR: (.{1,200})/m.exec(log)?.[1] ?? reason}`);
-  const [picture = answer, sound] = Array.isArray(answer.requested_formats) ? answer.requested_formats : [];
+  const info = parseInfo(stdout);
+  if (!info) throw new MediaError('unsupported', name, `yt-dlp: ${/^ERROR: (.{1,200})/m.exec(log)?.[1] ?? reason}`);
+  const [picture = info, sound] = Array.isArray(info.requested_formats) ? info.requested_formats : [];
   return {
     name,
-    title: typeof answer.title === 'string' ? answer.title : titleOf(url),
+    title: typeof info.title === 'string' ? info.title : titleOf(url),
     reach: 'network',
     args: argumentsFor(picture, name),
     soundArgs: sound && argumentsFor(sound, name),

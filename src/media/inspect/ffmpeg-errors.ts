@@ -4,6 +4,7 @@ import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 
 /** Twice 8K video each way, and more than a 108-megapixel photograph. */
 export const MAX_PIXELS = 16_384 * 8192;
+export const PIXEL_LIMIT = ['-max_pixels', `${MAX_PIXELS}`];
 export const TOO_MANY_PIXELS = `the picture is over the limit of ${Math.floor(MAX_PIXELS / 1e6)} megapixels`;
 const UNKNOWN = 'damaged, or in no format that ffmpeg knows';
 

@@ -1,10 +1,11 @@
 import { MediaError } from '../error.ts';
 import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
-import { analysisArguments, BRIEF_ANALYSIS_SECONDS, type FfmpegInput } from '../input/ffmpeg-input.ts';
+import type { OpenOptions } from '../film-options.ts';
+import { BRIEF_ANALYSIS_SECONDS, type FfmpegInput, inputArguments } from '../input/ffmpeg-input.ts';
 import { listFormats } from '../supported-formats.ts';
-import { diagnose, MAX_PIXELS, TOO_MANY_PIXELS } from './ffmpeg-errors.ts';
+import { diagnose, MAX_PIXELS, PIXEL_LIMIT, TOO_MANY_PIXELS } from './ffmpeg-errors.ts';
 import { type ContainerInfo, parseInputLog, type StreamInfo } from './ffmpeg-log.ts';
-import { chooseVideo, describeVideo, isCoverArt, storedSize, type Video } from './video-stream.ts';
+import { chooseVideo, describeVideo, storedSize, type Video } from './video-stream.ts';
 
 /** All that is known of a source before it plays. */
 export interface Facts {
@@ -26,15 +27,20 @@ export interface Facts {
   readonly subtitles: readonly StreamInfo[];
 }
 
-interface Trial {
-  readonly header: ContainerInfo;
-  readonly stream: StreamInfo;
+/** What is needed to run ffmpeg on a source, and to give that up. */
+export type InspectOptions = Pick<OpenOptions, 'ffmpeg' | 'signal'>;
+
+type Measured = { readonly duration?: number; readonly fps?: number };
+
+interface Trial extends ContainerInfo {
   /** showinfo's lines for the first few frames, with timestamps in microseconds. */
   readonly frames: readonly string[];
 }
 
 const TIMEOUT_MS = { file: 30_000, network: 20_000, pipe: 60_000 };
-const LONGEST_STUDY = 12;
+// A film that takes longer to read through plays with no known length.
+const MEASURE_TIMEOUT_MS = 3000;
+const MAX_ANALYSIS_SECONDS = 12;
 const MAX_LOG_LINES = 20_000;
 // A photograph may have a second picture after it, such as a depth map. Three make a motion JPEG.
 const TRIAL_FRAMES = 3;
@@ -44,20 +50,19 @@ const PICTURE_FORMATS = /_pipe$|^image2$/;
 const ANIMATION_FORMATS = /^(?:gif|apng)$/;
 // ffmpeg offers to draw any text file as a film, and takes one that starts with a bracket for song lyrics.
 const TEXT_FORMATS = /^(?:tty|bin|xbin|adf|idf|lrc)$/;
+const OTHER_CONTENT = Object.entries({ Video: 'cover art', Audio: 'sound', Subtitle: 'subtitles' });
 
-function whatInstead({ format, streams }: ContainerInfo): string {
-  if (streams.some((stream) => isCoverArt(stream, format))) return ', only cover art';
-  if (streams.some(({ kind }) => kind === 'Audio')) return ', only sound';
-  return streams.some(({ kind }) => kind === 'Subtitle') ? ', only subtitles' : '';
+function videoOf(container: ContainerInfo, name: string): StreamInfo {
+  if (TEXT_FORMATS.test(container.format)) throw new MediaError('unsupported', name, 'text, not a film');
+  const video = chooseVideo(container);
+  if (video) return video;
+  const other = OTHER_CONTENT.find(([kind]) => container.streams.some((stream) => stream.kind === kind));
+  throw new MediaError('no-video', name, `no video stream${other ? `, only ${other[1]}` : ''}`);
 }
 
-/** Decodes the first frames, and throws unless there are some. */
-async function tryOut(
-  input: FfmpegInput,
-  ffmpeg: Ffmpeg,
-  signal: AbortSignal | undefined,
-  study = BRIEF_ANALYSIS_SECONDS,
-): Promise<Trial> {
+/** Decodes the first frames, after analysing a broadcast for so many `seconds`. Throws unless there are some. */
+async function decodeTrial(input: FfmpegInput, options: InspectOptions, seconds: number): Promise<Trial> {
+  const { ffmpeg, signal } = options;
   const lines: string[] = [];
   const onLine = (line: string): boolean => {
     if (lines.length < MAX_LOG_LINES) lines.push(line);
@@ -66,34 +71,19 @@ async function tryOut(
   };
   const timeoutMs = TIMEOUT_MS[input.reach];
   const output = ['-map', '0:V:0', '-vf', 'settb=AVTB,showinfo', '-frames:v', `${TRIAL_FRAMES}`, ...everyFrame(ffmpeg)];
-  const exit = await ffmpeg.run(
-    [
-      '-copyts',
-      '-max_pixels',
-      `${MAX_PIXELS}`,
-      ...analysisArguments(input, study),
-      ...input.args,
-      ...output,
-      '-f',
-      'null',
-      '-',
-    ],
-    { timeoutMs, signal, onLine, stdin: input.stdin?.() },
-  );
+  const args = ['-copyts', ...PIXEL_LIMIT, ...inputArguments(input, seconds), ...output, '-f', 'null', '-'];
+  const exit = await ffmpeg.run(args, { timeoutMs, signal, onLine, stdin: input.stdin?.() });
   signal?.throwIfAborted();
   if (exit.exceeded) throw new MediaError('timeout', input.name, `no picture came within ${timeoutMs / 1000} s`);
-  const header = parseInputLog(lines);
-  if (!header) throw diagnose(input, exit);
-  if (TEXT_FORMATS.test(header.format)) throw new MediaError('unsupported', input.name, 'text, not a film');
-  const stream = chooseVideo(header);
-  if (!stream) throw new MediaError('no-video', input.name, `no video stream${whatInstead(header)}`);
-  const { width, height } = storedSize(stream);
+  const container = parseInputLog(lines);
+  if (!container) throw diagnose(input, exit);
+  const { width, height } = storedSize(videoOf(container, input.name));
   if (width * height > MAX_PIXELS) throw new MediaError('too-large', input.name, TOO_MANY_PIXELS);
   const frames = lines.filter((line) => /^\S.* n: *\d+ pts: *\S+ pts_time:/.test(line));
+  if (frames.length > 0 && width * height > 0) return { ...container, frames };
+  if (frames.length === 0 || seconds >= MAX_ANALYSIS_SECONDS) throw diagnose(input, exit);
   // A stream that is joined between key frames tells nothing of its picture until the next.
-  if (frames.length > 0 && width === 0 && study < LONGEST_STUDY) return tryOut(input, ffmpeg, signal, 5 * study);
-  if (frames.length === 0 || width * height === 0) throw diagnose(input, exit);
-  return { header, stream, frames };
+  return decodeTrial(input, options, 5 * seconds);
 }
 
 /** ffmpeg's own VP8 and VP9 decoders leave out transparency. */
@@ -105,60 +95,44 @@ async function chooseDecoder({ codec, transparent }: Video, ffmpeg: Ffmpeg): Pro
 }
 
 /** Finds out what a source holds. Rejects with a `MediaError` unless it has a picture that ffmpeg decodes. */
-export async function inspect(input: FfmpegInput, ffmpeg: Ffmpeg, signal?: AbortSignal): Promise<Facts> {
-  const { header, stream, frames } = await tryOut(input, ffmpeg, signal);
-  const { format, start, streams } = header;
-  const video = describeVideo(stream, format, input.orientation);
+export async function inspect(input: FfmpegInput, options: InspectOptions): Promise<Facts> {
+  const trial = await decodeTrial(input, options, BRIEF_ANALYSIS_SECONDS);
+  const { format, start, streams, frames } = trial;
+  const video = describeVideo(videoOf(trial, input.name), format, input.orientation);
   const sounds = streams.filter(({ kind }) => kind === 'Audio');
   const audio = sounds.find(({ description }) => description.includes('(default)')) ?? sounds[0];
   const isPicture = PICTURE_FORMATS.test(format);
   const still = isPicture ? frames.length < TRIAL_FRAMES : frames.length === 1 && !audio;
-  const stated = isPicture || ANIMATION_FORMATS.test(format) ? undefined : header.duration;
+  const stated = isPicture || ANIMATION_FORMATS.test(format) ? undefined : trial.duration;
   const measurable = !still && stated === undefined && (input.reach === 'file' || input.finite);
-  const measured = measurable ? await measure(input, video.index, ffmpeg, signal) : undefined;
+  const measured = measurable ? await measure(input, video.index, options) : {};
+  const interlaced = video.interlaced || frames.some((line) => / i:[TB] /.test(line));
   const firstTime = Number(/ pts: *(\S+)/.exec(frames[0] ?? '')?.[1]) / 1e6;
   return {
     format,
-    title: header.title ?? input.title,
-    duration: still ? undefined : (stated ?? measured?.duration),
+    title: trial.title ?? input.title,
+    duration: still ? undefined : (stated ?? measured.duration),
     origin: Math.abs(firstTime - start) <= MAX_ENCODER_DELAY ? firstTime : start,
     still,
     indexed: stated !== undefined,
-    video: {
-      ...video,
-      fps: measured?.fps ?? video.fps,
-      interlaced: video.interlaced || frames.some((line) => / i:[TB] /.test(line)),
-    },
-    decoder: await chooseDecoder(video, ffmpeg),
+    video: { ...video, fps: measured.fps ?? video.fps, interlaced },
+    decoder: await chooseDecoder(video, options.ffmpeg),
     start,
     audio: audio?.index,
     subtitles: streams.filter(({ kind }) => kind === 'Subtitle'),
   };
 }
 
-// A film that takes longer to read through plays with no known length.
-const MEASURE_TIMEOUT_MS = 3000;
-
 /** The length and mean rate of a stream whose header tells neither, from its packets. Nothing is decoded. */
-export async function measure(
-  input: FfmpegInput,
-  index: number,
-  ffmpeg: Ffmpeg,
-  signal: AbortSignal | undefined,
-): Promise<{ duration: number; fps: number } | undefined> {
+async function measure(input: FfmpegInput, index: number, { ffmpeg, signal }: InspectOptions): Promise<Measured> {
   const args = ['-v', 'error', ...input.args, '-map', `0:${index}`, '-c', 'copy', '-f', 'framecrc', '-'];
   const { stdout, exceeded } = await ffmpeg.run(args, { timeoutMs: MEASURE_TIMEOUT_MS, signal });
   signal?.throwIfAborted();
   const table = stdout.toString('latin1');
   const [, numerator, denominator] = /^#tb 0: (\d+)\/(\d+)/m.exec(table) ?? [];
-  let start: number | undefined;
-  let end = 0;
-  let packets = 0;
-  for (const [, time, length] of table.matchAll(/^0, +(-?\d+), +-?\d+, +(\d+),/gm)) {
-    start ??= Number(time);
-    end = Number(time) + Number(length);
-    packets++;
-  }
-  const duration = ((end - (start ?? 0)) * Number(numerator)) / Number(denominator);
-  return !exceeded && duration > 0 ? { duration, fps: packets / duration } : undefined;
+  const packets = [...table.matchAll(/^0, +(-?\d+), +-?\d+, +(\d+),/gm)];
+  const [, lastTime, lastLength] = packets.at(-1) ?? [];
+  const ticks = Number(lastTime) + Number(lastLength) - Number(packets[0]?.[1]);
+  const duration = (ticks * Number(numerator)) / Number(denominator);
+  return !exceeded && duration > 0 ? { duration, fps: packets.length / duration } : {};
 }

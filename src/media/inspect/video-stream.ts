@@ -25,7 +25,7 @@ const WITH_ALPHA = /^(?:yuva|gbrap|ya\d|pal8|rgba|bgra|argb|abgr)/;
 // Television changes between progressive and interlaced from one programme to the next.
 const BROADCAST_FORMATS = /^(?:mpegts|mpeg)$/;
 
-export function isCoverArt({ description }: StreamInfo, format: string): boolean {
+function isCoverArt({ description }: StreamInfo, format: string): boolean {
   if (/\((?:attached pic|timed thumbnails)\)/.test(description)) return true;
   // The ffmpeg of 2018 does not say so, but gives such a picture a clock in place of a rate, as it does a camera's.
   return /^(?:png|mjpeg|bmp)\b.*(?<!fps), 90k tbr/.test(description) && !/^(?:rtsp|rtp|sdp)$/.test(format);

@@ -1,9 +1,8 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { MediaError } from '../error.ts';
-import type { Ffmpeg } from '../ffmpeg.ts';
 import { fileInput } from '../input/file.ts';
-import { inspect } from '../inspect/inspect.ts';
+import { type InspectOptions, inspect } from '../inspect/inspect.ts';
 import { sniffTextFile } from '../text-file.ts';
 
 // Taken at their word, so that a large folder opens at once, and a damaged film is reported when its turn comes.
@@ -12,11 +11,11 @@ const FILM_NAME = /\.(?:mp4|m4v|mov|mkv|webm|avi|wmv|flv|mpe?g|m2ts|mts|ogv|3gp|
 const ARTWORK = /(?:^|-)(?:cover|folder|poster|fanart|banner|backdrop|thumb)\.(?:jpe?g|png|webp)$/i;
 const HIDDEN = /^[.@]|^thumbs\.db$/i;
 
-export async function isFilm(path: string, ffmpeg: Ffmpeg, signal: AbortSignal | undefined): Promise<boolean> {
+export async function isFilm(path: string, options: InspectOptions): Promise<boolean> {
   if (FILM_NAME.test(path)) return true;
   try {
     if ((await sniffTextFile(path)) !== undefined) return false;
-    await inspect(await fileInput(path), ffmpeg, signal);
+    await inspect(await fileInput(path), options);
     return true;
   } catch (error) {
     if (error instanceof MediaError) return false;

@@ -1,16 +1,28 @@
 import { existsSync } from 'node:fs';
-import { readdir } from 'node:fs/promises';
+import { readdir, realpath } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
 import { MediaError } from '../error.ts';
 import { isNetworkUrl } from '../input/ffmpeg-input.ts';
+import { isHttp, previewUrl } from '../input/http-preview.ts';
 import { fold, isUrl, sourceName, withoutFileScheme } from '../source-name.ts';
+import { decodeText, readTextFile, sniffTextFile, tooLarge } from '../text-file.ts';
 
 export interface M3uEntry {
   /** A path or a URL, as written. */
   readonly location: string;
   readonly title: string | undefined;
 }
+
+export interface M3uList {
+  /** Its real path or its URL, by which a list that includes itself is known. */
+  readonly id: string;
+  readonly entries: readonly M3uEntry[];
+  /** The path or URL that an entry's location stands for. */
+  locate(location: string): Promise<string>;
+}
+
+export const MAX_LIST_BYTES = 4 * 2 ** 20;
 
 /** HLS playlists look like M3U lists, but are one film, and ffmpeg's to read. */
 export function isHls(text: string): boolean {
@@ -53,7 +65,7 @@ async function findLoosely(path: string): Promise<string | undefined> {
 }
 
 /** What an entry of a list on disk names. Lists travel between systems, so a path may be spelt in another's way. */
-export async function locateLocal(entry: string, listPath: string): Promise<string> {
+async function locateLocal(entry: string, listPath: string): Promise<string> {
   const location = withoutFileScheme(entry);
   if (isUrl(location)) return location;
   const spellings = new Set([location, location.replaceAll('\\', '/'), unescapeUrl(location)]);
@@ -64,13 +76,27 @@ export async function locateLocal(entry: string, listPath: string): Promise<stri
   return resolve(dirname(listPath), location);
 }
 
-/** What an entry of a list on a server names, which is never a local file. Throws a `MediaError`. */
-export function locateRemote(entry: string, listUrl: string): string {
+/** What an entry of a list on a server names, which is never a local file. Rejects with a `MediaError`. */
+async function locateRemote(entry: string, listUrl: string): Promise<string> {
   const url = URL.canParse(entry, listUrl) ? new URL(entry, listUrl).href : '';
   if (isNetworkUrl(url)) return url;
-  throw new MediaError(
-    'unsupported',
-    sourceName(listUrl),
-    `a remote list may name only URLs, not ${sourceName(entry)}`,
-  );
+  const cause = `a remote list may name only URLs, not ${sourceName(entry)}`;
+  throw new MediaError('unsupported', sourceName(listUrl), cause);
+}
+
+/** The list in a file; undefined if the file is something else. Rejects with a `MediaError`. */
+export async function readM3u(path: string): Promise<M3uList | undefined> {
+  const start = await sniffTextFile(path);
+  if (start === undefined || !isM3u(start, path)) return undefined;
+  const { text } = await readTextFile(path, { maxBytes: MAX_LIST_BYTES });
+  return { id: await realpath(path), entries: parseM3u(text), locate: (entry) => locateLocal(entry, path) };
+}
+
+/** The same for a URL. A list may name thousands of channels, so a `nested` URL is fetched only if it ends in .m3u. */
+export async function fetchM3u(url: string, nested: boolean, signal?: AbortSignal): Promise<M3uList | undefined> {
+  if (!isHttp(url) || (nested && !/\.m3u$/i.test(sourceName(url)))) return undefined;
+  const page = await previewUrl(url, MAX_LIST_BYTES, signal);
+  if (page?.text === undefined || !isM3u(page.text, sourceName(url))) return undefined;
+  if (page.bytes.length > MAX_LIST_BYTES) throw tooLarge(sourceName(url), MAX_LIST_BYTES);
+  return { id: url, entries: parseM3u(decodeText(page.bytes).text), locate: (entry) => locateRemote(entry, page.url) };
 }

@@ -9,7 +9,7 @@ export function ease(from: number, to: number, value: number): number {
   return share * share * (3 - 2 * share);
 }
 
-/** A dark house with a little light on the curtain. It never changes, so it costs viewers nothing. */
+/** A dark ground with a little light in its middle. It never changes, so it costs viewers nothing. */
 export function paintBackdrop(): Uint8Array {
   const { width, height } = CANVAS;
   const rgb = new Uint8Array(3 * width * height);

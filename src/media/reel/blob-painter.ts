@@ -5,16 +5,16 @@ import { type Blob, SPOKES } from './blob-physics.ts';
 /** The colours of a blob where the light falls, and in its shade. */
 export type BlobColours = readonly [lit: Rgb, shaded: Rgb];
 
-const SKIN_SIDE = 96;
-const SKIN_RADIUS = (SKIN_SIDE - 1) / 2;
+const TEXTURE_SIDE = 96;
+const TEXTURE_RADIUS = (TEXTURE_SIDE - 1) / 2;
 const BEARINGS = 1024;
 
 /** A ball of jelly lit from the upper left, as a square picture to stretch over any outline. */
-export function paintSkin([lit, shaded]: BlobColours): Uint8Array {
-  const skin = new Uint8ClampedArray(3 * SKIN_SIDE * SKIN_SIDE);
-  for (let at = 0; at < SKIN_SIDE * SKIN_SIDE; at++) {
-    const x = (at % SKIN_SIDE) / SKIN_RADIUS - 1;
-    const y = Math.floor(at / SKIN_SIDE) / SKIN_RADIUS - 1;
+export function paintTexture([lit, shaded]: BlobColours): Uint8Array {
+  const texture = new Uint8ClampedArray(3 * TEXTURE_SIDE * TEXTURE_SIDE);
+  for (let at = 0; at < TEXTURE_SIDE * TEXTURE_SIDE; at++) {
+    const x = (at % TEXTURE_SIDE) / TEXTURE_RADIUS - 1;
+    const y = Math.floor(at / TEXTURE_SIDE) / TEXTURE_RADIUS - 1;
     const z = Math.sqrt(clamp(1 - x * x - y * y));
     const light = ease(-0.25, 1, -0.45 * x - 0.65 * y + 0.55 * z);
     // Light that has passed through gathers at the far rim.
@@ -25,10 +25,10 @@ export function paintSkin([lit, shaded]: BlobColours): Uint8Array {
     for (let channel = 0; channel < 3; channel++) {
       const dark = (shaded[channel] as number) * (0.7 + 0.3 * z);
       const body = dark + ((lit[channel] as number) - dark) * clamp(light + glow);
-      skin[3 * at + channel] = body + (255 - body) * gleam;
+      texture[3 * at + channel] = body + (255 - body) * gleam;
     }
   }
-  return new Uint8Array(skin.buffer);
+  return new Uint8Array(texture.buffer);
 }
 
 /** Stands for a direction as an angle does, from 0 to `BEARINGS`, for one division in place of an arctangent. */
@@ -62,7 +62,7 @@ function trace({ spokes, radius }: Blob): number {
   return farthest;
 }
 
-export function paintBlob(rgb: Uint8Array, blob: Blob, skin: Uint8Array): void {
+export function paintBlob(rgb: Uint8Array, blob: Blob, texture: Uint8Array): void {
   const farthest = trace(blob);
   const bottom = Math.min(CANVAS.height, blob.y + farthest);
   for (let row = Math.max(0, Math.floor(blob.y - farthest)); row < bottom; row++) {
@@ -75,12 +75,12 @@ export function paintBlob(rgb: Uint8Array, blob: Blob, skin: Uint8Array): void {
       const depth = reach - Math.sqrt(x * x + y * y);
       if (depth <= 0) continue;
       const cover = depth < 1 ? (256 * depth) | 0 : 256;
-      const scale = SKIN_RADIUS / reach;
-      const from = 3 * (((SKIN_SIDE / 2 + y * scale) | 0) * SKIN_SIDE + ((SKIN_SIDE / 2 + x * scale) | 0));
+      const scale = TEXTURE_RADIUS / reach;
+      const from = 3 * (((TEXTURE_SIDE / 2 + y * scale) | 0) * TEXTURE_SIDE + ((TEXTURE_SIDE / 2 + x * scale) | 0));
       const to = 3 * (row * CANVAS.width + column);
       for (let channel = 0; channel < 3; channel++) {
         const under = rgb[to + channel] as number;
-        rgb[to + channel] = under + ((((skin[from + channel] as number) - under) * cover) >> 8);
+        rgb[to + channel] = under + ((((texture[from + channel] as number) - under) * cover) >> 8);
       }
     }
   }

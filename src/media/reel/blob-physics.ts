@@ -78,7 +78,7 @@ function bend(ring: Float64Array, index: number): number {
   return before + after - 2 * (ring[index] as number);
 }
 
-/** Every act starts afresh, so the frame at any time is found by simulating no longer than this. */
+/** Every cycle starts afresh, so the frame at any time is found by simulating no longer than this. */
 export const CYCLE_SECONDS = 40;
 
 const RADII = [58, 50, 44, 38, 33, 28, 23, 19];
@@ -97,15 +97,15 @@ function seededRandom(seed: number): () => number {
   };
 }
 
-/** The share of its size that a blob has: it springs up on its cue, and melts away before the act ends. */
+/** The share of its size that a blob has: it springs up in its turn, and melts away before the cycle ends. */
 function presence(place: number, time: number): number {
   const age = Math.max(0, time - place * STAGGER_SECONDS);
   const sprung = 1 - Math.exp(-4 * age) * Math.cos(7 * age);
   return sprung * ease(0, EXIT_SECONDS, CYCLE_SECONDS - time - place * STAGGER_SECONDS);
 }
 
-/** Blobs meet as bubbles do, along a flat wall between them. */
-function meet(one: Blob, other: Blob): void {
+/** Blobs collide as bubbles do, along a flat wall between them. */
+function collide(one: Blob, other: Blob): void {
   const across = other.x - one.x;
   const down = other.y - one.y;
   const apart = Math.sqrt(across * across + down * down);
@@ -115,25 +115,25 @@ function meet(one: Blob, other: Blob): void {
   other.press(-across / apart, -down / apart, apart - wall);
 }
 
-/** A troupe of blobs that enter, bounce about the stage and leave. */
+/** One cycle of the reel, in which the blobs appear, bounce about and vanish. */
 export class BlobSimulation {
   readonly number: number;
   readonly blobs: readonly Blob[];
   #steps = 0;
 
   constructor(number: number) {
-    const roll = seededRandom(number);
-    const turn = 2 * Math.PI * roll();
+    const random = seededRandom(number);
+    const turn = 2 * Math.PI * random();
     this.number = number;
     this.blobs = RADII.map((_, place) => {
       // Three places on each time, so that large and small alternate round the ring.
       const angle = turn + (2 * Math.PI * 3 * place) / RADII.length;
       const [x, y] = [CANVAS.width * (0.5 + 0.34 * Math.cos(angle)), CANVAS.height * (0.5 + 0.28 * Math.sin(angle))];
-      return new Blob(x, y, 2 * Math.PI * roll(), CRUISING_SPEED);
+      return new Blob(x, y, 2 * Math.PI * random(), CRUISING_SPEED);
     });
   }
 
-  /** Moves on to a time within the act. False if that has passed. */
+  /** Moves on to a time within the cycle. False if that has passed. */
   reach(time: number): boolean {
     const steps = Math.round(time / STEP_SECONDS);
     while (this.#steps < steps) this.#step(++this.#steps * STEP_SECONDS);
@@ -151,7 +151,7 @@ export class BlobSimulation {
       blob.step();
     });
     blobs.forEach((blob, place) => {
-      for (let earlier = 0; earlier < place; earlier++) meet(blob, blobs[earlier] as Blob);
+      for (let earlier = 0; earlier < place; earlier++) collide(blob, blobs[earlier] as Blob);
       blob.press(-1, 0, blob.x);
       blob.press(1, 0, CANVAS.width - blob.x);
       blob.press(0, -1, blob.y);

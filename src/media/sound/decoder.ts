@@ -1,5 +1,5 @@
 import type { Child } from '../child-process.ts';
-import { asMediaError, MediaError } from '../error.ts';
+import { MediaError } from '../error.ts';
 import type { Ffmpeg } from '../ffmpeg.ts';
 import type { Film, SoundInput } from '../film.ts';
 import { BYTES_PER_SAMPLE, PCM_ARGUMENTS, SAMPLE_RATE } from './pcm.ts';
@@ -23,7 +23,7 @@ export class SoundDecoder {
   state: 'running' | 'ended' | 'broken' = 'running';
   /** Whether it starts at the time that was asked for. A live stream starts wherever it now is. */
   readonly isTimed: boolean;
-  readonly #child: Child | undefined;
+  readonly #child: Child;
   readonly #chunks: Buffer[] = [];
   #heldBytes = 0;
   #gaveSound = false;
@@ -41,18 +41,12 @@ export class SoundDecoder {
     const seek = this.isTimed ? from + sound.offset : 0;
     const input = [...(seek > 0 ? ['-ss', seek.toFixed(6)] : []), ...sound.args];
     const output = ['-map', sound.stream, '-af', filters.join(','), ...PCM_ARGUMENTS, '-flush_packets', '1', 'pipe:1'];
-    try {
-      this.#child = ffmpeg.start(['-v', 'error', ...input, ...output], { stdin: sound.stdin?.() });
-    } catch (error) {
-      this.state = 'broken';
-      onFailure(asMediaError(error, title));
-      return;
-    }
+    this.#child = ffmpeg.start(['-v', 'error', ...input, ...output], { stdin: sound.stdin?.() });
     this.#child.stdout.on('data', (chunk: Buffer) => {
       this.#gaveSound = true;
       this.#chunks.push(chunk);
       this.#heldBytes += chunk.length;
-      if (this.#heldBytes >= MAX_HELD_BYTES) this.#child?.stdout.pause();
+      if (this.#heldBytes >= MAX_HELD_BYTES) this.#child.stdout.pause();
     });
     void this.#child.exited.then(({ code, reason, log }) => {
       const brokeOff = this.#gaveSound && (code !== 0 || log !== '');
@@ -73,7 +67,7 @@ export class SoundDecoder {
   /** Resolves once its process is reaped. */
   async stop(): Promise<void> {
     this.#stopped = true;
-    await this.#child?.stop();
+    await this.#child.stop();
   }
 
   #take(wanted: number, into?: Buffer): number {
@@ -86,7 +80,7 @@ export class SoundDecoder {
       done += bytes;
     }
     this.#heldBytes -= total;
-    if (this.#heldBytes < MAX_HELD_BYTES / 2) this.#child?.stdout.resume();
+    if (this.#heldBytes < MAX_HELD_BYTES / 2) this.#child.stdout.resume();
     return total;
   }
 }

@@ -55,16 +55,8 @@ export class Mp3Encoder implements PcmOutlet {
     const input = new PassThrough();
     this.#unanswered = 0;
     this.#restingBlocks = REST_BLOCKS;
-    try {
-      this.#run = {
-        child: this.#ffmpeg.start(['-v', 'error', ...INPUT, ...CODEC, ...OUTPUT], { stdin: input }),
-        input,
-      };
-    } catch (error) {
-      this.#listener.onFailure(error instanceof Error ? error.message : String(error));
-      return;
-    }
-    const run = this.#run;
+    const run = { child: this.#ffmpeg.start(['-v', 'error', ...INPUT, ...CODEC, ...OUTPUT], { stdin: input }), input };
+    this.#run = run;
     let partial: Buffer = Buffer.alloc(0);
     run.child.stdout.on('data', (chunk: Buffer) => {
       if (this.#run !== run) return;

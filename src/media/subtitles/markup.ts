@@ -41,10 +41,6 @@ export function fromAss(text: string): string {
     if (scale !== undefined) drawing = scale !== '0';
     return '';
   });
-  return tidy(
-    parts
-      .join('')
-      .replaceAll('\\N', '\n')
-      .replace(/\\[nh]/g, ' '),
-  );
+  const words = parts.join('').replaceAll('\\N', '\n');
+  return tidy(words.replace(/\\[nh]/g, ' '));
 }

@@ -1,3 +1,4 @@
+import { MediaError } from '../error.ts';
 import type { Cue } from '../film.ts';
 import { fromAss, fromHtml } from './markup.ts';
 
@@ -6,7 +7,7 @@ export type SubtitleFormat = 'srt' | 'vtt' | 'ass';
 export interface ParsedSubtitles {
   readonly format: SubtitleFormat;
   /** In order of their start. */
-  readonly cues: readonly Cue[];
+  readonly cues: Cue[];
 }
 
 const TIME = String.raw`(?:\d{1,4}:)?\d{1,2}:\d{1,2}(?:[.,:]\d{1,9})?`;
@@ -16,11 +17,10 @@ const SPACED_TIMES = /^\d{1,2}: \d\d: \d\d.{0,12}>/;
 const ASS_TIME = new RegExp(`^${TIME}$`);
 const ASS_FIELDS = 'layer,start,end,style,name,marginl,marginr,marginv,effect,text'.split(',');
 
-/** Gives up on a line of a file that is otherwise subtitles, so that no cue is lost in silence. */
-export class CueError extends Error {
-  constructor(index: number, line: string) {
-    super(`line ${index + 1} has no times that can be read: "${line.slice(0, 60)}"`);
-  }
+/** One line that cannot be read fails the whole file, so that no cue is lost in silence. */
+function badTimes(name: string, index: number, line: string): MediaError {
+  const cause = `line ${index + 1} has no times that can be read: "${line.slice(0, 60)}"`;
+  return new MediaError('invalid-data', name, cause);
 }
 
 function seconds(time: string): number {
@@ -61,11 +61,11 @@ function withoutStub(lines: readonly string[]): readonly string[] {
   return lines;
 }
 
-function parseTimed(lines: readonly string[], format: SubtitleFormat): Cue[] {
+function parseTimed(lines: readonly string[], format: SubtitleFormat, name: string): Cue[] {
   const timings = lines.flatMap((line, index) => {
     const [, start, end] = timesIn(line) ?? [];
     if (start !== undefined && end !== undefined) return [{ index, start: seconds(start), end: seconds(end) }];
-    if (isMeantAsTiming(lines, index)) throw new CueError(index, line);
+    if (isMeantAsTiming(lines, index)) throw badTimes(name, index, line);
     return [];
   });
   return timings.map(({ index, start, end }, n) => {
@@ -74,19 +74,19 @@ function parseTimed(lines: readonly string[], format: SubtitleFormat): Cue[] {
   });
 }
 
-function parseAss(lines: readonly string[]): Cue[] {
+function parseAss(lines: readonly string[], name: string): Cue[] {
   let fields = ASS_FIELDS;
   return lines.flatMap((line, index) => {
     const [, kind, rest = ''] = /^(format|dialogue) ?:(.*)/is.exec(line) ?? [];
     if (kind === undefined) return [];
     const values = rest.split(',');
     if (kind.toLowerCase() === 'format') {
-      const names = values.map((name) => name.trim().toLowerCase());
+      const names = values.map((field) => field.trim().toLowerCase());
       if (names.includes('text')) fields = names;
       return [];
     }
-    const [start = '', end = ''] = ['start', 'end'].map((name) => values[fields.indexOf(name)]?.trim());
-    if (!ASS_TIME.test(start) || !ASS_TIME.test(end)) throw new CueError(index, line);
+    const [start = '', end = ''] = ['start', 'end'].map((field) => values[fields.indexOf(field)]?.trim());
+    if (!ASS_TIME.test(start) || !ASS_TIME.test(end)) throw badTimes(name, index, line);
     return [{ start: seconds(start), end: seconds(end), text: fromAss(values.slice(fields.indexOf('text')).join()) }];
   });
 }
@@ -98,12 +98,13 @@ export function subtitleFormat(text: string): SubtitleFormat | undefined {
   return text.split('\n').some((line) => timesIn(line.trim())) ? 'srt' : undefined;
 }
 
-/** Reads SubRip, WebVTT, ASS or SSA with `\n` line ends; undefined for other text. Throws a `CueError`. */
-export function parseSubtitles(text: string): ParsedSubtitles | undefined {
+/** Reads SubRip, WebVTT, ASS or SSA with `\n` line ends. Throws a `MediaError` that begins with `name`. */
+export function parseSubtitles(text: string, name: string): ParsedSubtitles {
   const format = subtitleFormat(text);
-  if (format === undefined) return undefined;
+  if (text.trim() === '') throw new MediaError('invalid-data', name, 'empty');
+  if (format === undefined) throw new MediaError('unsupported', name, 'not SubRip, WebVTT or ASS subtitles');
   const lines = text.split('\n').map((line) => line.trim());
-  const all = format === 'ass' ? parseAss(lines) : parseTimed(withoutStub(lines), format);
+  const all = format === 'ass' ? parseAss(lines, name) : parseTimed(withoutStub(lines), format, name);
   // Styled subtitles repeat a line in layers, for its outline and its shadow.
   const distinct = new Map(all.map((cue) => [`${cue.start} ${cue.end} ${cue.text}`, cue]));
   const cues = [...distinct.values()].filter((cue) => cue.text !== '');

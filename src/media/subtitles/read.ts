@@ -1,11 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { MediaError } from '../error.ts';
-import type { Ffmpeg } from '../ffmpeg.ts';
 import type { Cue } from '../film.ts';
+import type { OpenOptions } from '../film-options.ts';
 import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 import type { StreamInfo } from '../inspect/ffmpeg-log.ts';
-import { type DecodedText, decodeText, readTextFile, tooLarge } from '../text-file.ts';
-import { CueError, type ParsedSubtitles, parseSubtitles } from './parse.ts';
+import { decodeText, readTextFile, sniffTextFile, tooLarge } from '../text-file.ts';
+import { type ParsedSubtitles, parseSubtitles, subtitleFormat } from './parse.ts';
+import { SUBTITLE_EXTENSION } from './sidecars.ts';
 
 /** A feature's dialogue takes a tenth of a megabyte; ASS with its fonts inside may take ten. */
 export const MAX_SUBTITLE_BYTES = 16 * 2 ** 20;
@@ -14,21 +15,17 @@ export interface SubtitleFile extends ParsedSubtitles {
   readonly encoding: string;
 }
 
-/** Throws a `MediaError`. */
-export function subtitlesIn({ text, encoding }: DecodedText, name: string): SubtitleFile {
-  try {
-    const parsed = parseSubtitles(text);
-    if (parsed) return { ...parsed, encoding };
-  } catch (error) {
-    throw error instanceof CueError ? new MediaError('invalid-data', name, error.message) : error;
-  }
-  if (text.trim() === '') throw new MediaError('invalid-data', name, 'empty');
-  throw new MediaError('unsupported', name, 'not SubRip, WebVTT or ASS subtitles');
+/** Whether a file holds subtitles, or is a text that is named as if it did. */
+export async function isSubtitleFile(path: string): Promise<boolean> {
+  const start = await sniffTextFile(path);
+  return start !== undefined && (subtitleFormat(start) !== undefined || SUBTITLE_EXTENSION.test(path));
 }
 
 /** Rejects with a `MediaError`. */
-export async function readSubtitles(path: string, encoding: string | undefined): Promise<SubtitleFile> {
-  return subtitlesIn(await readTextFile(path, { maxBytes: MAX_SUBTITLE_BYTES, encoding }), path);
+export async function readSubtitles(path: string, override: string | undefined): Promise<SubtitleFile> {
+  const { text, encoding } = await readTextFile(path, { maxBytes: MAX_SUBTITLE_BYTES, encoding: override });
+  const { format, cues } = parseSubtitles(text, path);
+  return { format, encoding, cues };
 }
 
 // Cues lie scattered through the whole film, which may be many gigabytes on a slow disk.
@@ -46,15 +43,10 @@ function extraction({ codec }: StreamInfo): string[] {
 }
 
 /** The cues of a text track within a film. Rejects with a `MediaError`. */
-export async function readEmbedded(
-  input: FfmpegInput,
-  stream: StreamInfo,
-  ffmpeg: Ffmpeg,
-  encoding?: string,
-): Promise<readonly Cue[]> {
+export async function readEmbedded(input: FfmpegInput, stream: StreamInfo, options: OpenOptions): Promise<Cue[]> {
   const name = `${input.name}, stream ${stream.index}`;
   const args = ['-v', 'error', ...input.args, '-map', `0:${stream.index}`, ...extraction(stream), 'pipe:1'];
-  const { stdout, exceeded, code, reason } = await ffmpeg.run(args, {
+  const { stdout, exceeded, code, reason } = await options.ffmpeg.run(args, {
     timeoutMs: TIMEOUT_MS,
     maxBytes: MAX_SUBTITLE_BYTES,
     stdin: input.stdin?.(),
@@ -63,5 +55,5 @@ export async function readEmbedded(
   if (exceeded === 'time') throw new MediaError('timeout', name, 'the subtitles took too long to read');
   if (stdout.length === 0 && code === 0) return [];
   if (stdout.length === 0 || code === null) throw new MediaError('unreadable', name, `ffmpeg ${reason}`);
-  return subtitlesIn(decodeText(stdout, isUtf8(stdout) ? undefined : encoding), name).cues;
+  return parseSubtitles(decodeText(stdout, isUtf8(stdout) ? undefined : options.subtitleEncoding).text, name).cues;
 }

@@ -9,7 +9,7 @@ export interface Sidecar {
   readonly language: string | undefined;
 }
 
-const EXTENSION = /\.(?:srt|vtt|ass|ssa)$/i;
+export const SUBTITLE_EXTENSION = /\.(?:srt|vtt|ass|ssa)$/i;
 const SUBFOLDER = /^(?:subs?|subtitles)$/i;
 
 /** The language among the dotted words at the end of a name: `.en.forced`, `.English`, `.pt-BR`. */
@@ -20,8 +20,8 @@ export function languageIn(suffix: string): string | undefined {
 
 function sidecarsAmong(names: readonly string[], folder: string, stem: string): Sidecar[] {
   return names.toSorted(naturalOrder).flatMap((name) => {
-    if (!EXTENSION.test(name) || !fold(name).startsWith(stem)) return [];
-    const suffix = fold(name).slice(stem.length).replace(EXTENSION, '');
+    if (!SUBTITLE_EXTENSION.test(name) || !fold(name).startsWith(stem)) return [];
+    const suffix = fold(name).slice(stem.length).replace(SUBTITLE_EXTENSION, '');
     // `film-es.srt` belongs to `film.mkv`, but `film-2.srt` and `film-en-route.srt` to other films.
     const belongs = suffix === '' || suffix.startsWith('.') || (/^[-_ ]/.test(suffix) && languageOf(suffix.slice(1)));
     return belongs ? [{ path: join(folder, name), language: languageIn(suffix.slice(1)) }] : [];

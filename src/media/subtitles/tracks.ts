@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
-import type { Cue, SubtitleTrack } from '../film.ts';
-import type { ResolvedOptions } from '../film-options.ts';
+import type { Cue, Film } from '../film.ts';
+import type { OpenOptions } from '../film-options.ts';
 import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 import type { Facts } from '../inspect/inspect.ts';
 import { languageOf } from './language.ts';
@@ -12,22 +12,19 @@ import { findSidecars, languageIn } from './sidecars.ts';
 export interface TrackInfo {
   readonly id: string;
   readonly language: string | undefined;
+  /** A bitmap track can only be burned in. */
   readonly kind: 'text' | 'bitmap';
   /** A file's path, or the index of a stream within the film. */
   readonly place: string | number;
 }
 
-export interface Subtitling {
-  readonly all: readonly TrackInfo[];
-  /** The text tracks. */
-  readonly tracks: readonly SubtitleTrack[];
-  /** The id of the one that the host asked for. */
-  readonly chosen: string | undefined;
+export interface Subtitling extends Pick<Film, 'subtitles' | 'defaultSubtitles'> {
+  readonly tracks: readonly TrackInfo[];
   /** The index of the stream to draw into the picture. */
   readonly burn: number | undefined;
 }
 
-interface Found extends Omit<TrackInfo, 'id'> {
+interface FoundTrack extends Omit<TrackInfo, 'id'> {
   /** It holds only signs and foreign speech. */
   readonly forced: boolean;
   readonly read?: () => Promise<readonly Cue[]>;
@@ -48,7 +45,7 @@ function once<T>(load: () => Promise<T>): () => Promise<T> {
 }
 
 /** Forced tracks come last, so that a language names its full subtitles. */
-function withIds(found: readonly Found[]): (Found & TrackInfo)[] {
+function withIds(found: readonly FoundTrack[]): (FoundTrack & TrackInfo)[] {
   const counts = new Map<string, number>();
   const ordered = found.toSorted((a, b) => Number(a.forced) - Number(b.forced));
   return ordered.map((track, index) => {
@@ -59,18 +56,18 @@ function withIds(found: readonly Found[]): (Found & TrackInfo)[] {
   });
 }
 
-function named<T extends TrackInfo>(tracks: readonly T[], wish: string | undefined): T | undefined {
-  if (wish === undefined) return undefined;
-  const language = languageOf(wish);
+function named<T extends TrackInfo>(tracks: readonly T[], requested: string | undefined): T | undefined {
+  if (requested === undefined) return undefined;
+  const language = languageOf(requested);
   return (
-    tracks.find(({ id, place }) => id.toLowerCase() === wish.toLowerCase() || place === resolve(wish)) ??
+    tracks.find(({ id, place }) => id.toLowerCase() === requested.toLowerCase() || place === resolve(requested)) ??
     tracks.find((track) => language !== undefined && `${track.language}-`.startsWith(`${language}-`))
   );
 }
 
-async function findFiles(path: string | undefined, options: ResolvedOptions): Promise<Found[]> {
-  const { subtitles: wish, subtitleEncoding } = options;
-  const fromFile = (file: string, language: string | undefined): Required<Found> => ({
+async function findFiles(path: string | undefined, options: OpenOptions): Promise<FoundTrack[]> {
+  const { subtitles: requested, subtitleEncoding } = options;
+  const fromFile = (file: string, language: string | undefined): Required<FoundTrack> => ({
     language,
     kind: 'text',
     place: resolve(file),
@@ -79,33 +76,34 @@ async function findFiles(path: string | undefined, options: ResolvedOptions): Pr
   });
   const sidecars = (path === undefined ? [] : await findSidecars(path)).map((one) => fromFile(one.path, one.language));
   // No language or id holds a dot or a slash.
-  if (wish === undefined || !(/[./\\]/.test(wish) || (!languageOf(wish) && existsSync(wish)))) return sidecars;
-  const sidecar = sidecars.find(({ place }) => place === resolve(wish));
-  const given = sidecar ?? fromFile(wish, languageIn(parse(parse(wish).name).ext));
+  if (requested === undefined || !(/[./\\]/.test(requested) || (!languageOf(requested) && existsSync(requested))))
+    return sidecars;
+  const sidecar = sidecars.find(({ place }) => place === resolve(requested));
+  const given = sidecar ?? fromFile(requested, languageIn(parse(parse(requested).name).ext));
   await given.read();
   return sidecar ? sidecars : [given, ...sidecars];
 }
 
 /** A film's subtitles. Rejects with a `MediaError` if the host named a file that cannot be read. */
-export async function findSubtitles(input: FfmpegInput, facts: Facts, options: ResolvedOptions): Promise<Subtitling> {
-  const { ffmpeg, subtitles: wish, subtitleEncoding, burnSubtitles } = options;
+export async function findSubtitles(input: FfmpegInput, facts: Facts, options: OpenOptions): Promise<Subtitling> {
+  const { subtitles: requested, burnSubtitles } = options;
   // A text track is read in one pass of its own, which a pipe or a live stream does not allow.
   const rereadable = input.reach !== 'pipe' && facts.duration !== undefined;
-  const embedded = facts.subtitles.flatMap((stream): Found[] => {
+  const embedded = facts.subtitles.flatMap((stream): FoundTrack[] => {
     const forced = FORCED.test(`${stream.description} ${stream.tags.get('title')}`);
     const track = { language: languageOf(stream.language), place: stream.index, forced };
     if (isBitmap(stream)) return [{ ...track, kind: 'bitmap' }];
-    const read = once(() => readEmbedded(input, stream, ffmpeg, subtitleEncoding));
+    const read = once(() => readEmbedded(input, stream, options));
     return isText(stream) && rereadable ? [{ ...track, kind: 'text', read }] : [];
   });
   const all = withIds([...(await findFiles(input.path, options)), ...embedded]);
   const bitmaps = all.filter(({ kind }) => kind === 'bitmap');
   const texts = all.filter(({ kind }) => kind === 'text');
-  const burnt = burnSubtitles ? (named(bitmaps, wish) ?? bitmaps[0]) : undefined;
+  const burnt = burnSubtitles ? (named(bitmaps, requested) ?? bitmaps[0]) : undefined;
   return {
-    all: all.map(({ id, language, kind, place }) => ({ id, language, kind, place })),
-    tracks: texts.flatMap(({ id, language, read }) => (read ? [{ id, language, cues: read }] : [])),
-    chosen: burnt && named(bitmaps, wish) ? undefined : named(texts, wish)?.id,
+    tracks: all,
+    subtitles: texts.flatMap(({ id, language, read }) => (read ? [{ id, language, cues: read }] : [])),
+    defaultSubtitles: burnt && named(bitmaps, requested) ? undefined : named(texts, requested)?.id,
     burn: burnt && Number(burnt.place),
   };
 }

@@ -2,8 +2,8 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { test } from 'node:test';
-import { countingClip, generated, makeClip, scratchFolder } from '../support/clips.ts';
-import { fileOf, open, refuses } from './viewing.ts';
+import { countingClip, generated, makeClip, scratchFolder } from '../../support/clips.ts';
+import { fileOf, open, refuses } from '../viewing.ts';
 
 test('what is not a file is refused by name', async () => {
   const folder = scratchFolder();

@@ -3,16 +3,11 @@ import { readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { test } from 'node:test';
 import iconv from 'iconv-lite';
-import {
-  type ListOptions,
-  listSources,
-  MAX_ITEMS,
-  MAX_LIST_BYTES,
-  MAX_NESTING,
-} from '../../src/media/lists/list-sources.ts';
-import { colourClip, ffmpeg } from '../support/clips.ts';
-import { files, serveHttp } from './servers.ts';
-import { folderOf, range } from './viewing.ts';
+import { type ListOptions, listSources, MAX_ITEMS, MAX_NESTING } from '../../../src/media/lists/list-sources.ts';
+import { MAX_LIST_BYTES } from '../../../src/media/lists/m3u.ts';
+import { colourClip, ffmpeg } from '../../support/clips.ts';
+import { files, serveHttp } from '../servers.ts';
+import { folderOf, range } from '../viewing.ts';
 
 const film = readFileSync(await colourClip('red'));
 

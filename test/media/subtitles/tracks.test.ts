@@ -3,10 +3,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import iconv from 'iconv-lite';
-import { parseSubtitles } from '../../src/media/subtitles/parse.ts';
-import { readSubtitles } from '../../src/media/subtitles/read.ts';
-import { colourAt, colourClip, makeClip } from '../support/clips.ts';
-import { fileOf, folderOf, frameAt, open, refuses } from './viewing.ts';
+import { parseSubtitles } from '../../../src/media/subtitles/parse.ts';
+import { readSubtitles } from '../../../src/media/subtitles/read.ts';
+import { colourAt, colourClip, makeClip } from '../../support/clips.ts';
+import { fileOf, folderOf, frameAt, open, refuses } from '../viewing.ts';
 
 const srt = (...texts: string[]) =>
   texts.map((text, n) => `${n + 1}\n00:00:0${n},500 --> 00:00:0${n + 1},000\n${text}\n\n`).join('');
@@ -20,7 +20,7 @@ test('SubRip loses its tags and keeps its words', () => {
     '<sighs> a < b',
     '\x1b[2Jx&#27;\x9b',
   );
-  assert.deepEqual(parseSubtitles(text), {
+  assert.deepEqual(parseSubtitles(text, 'a'), {
     format: 'srt',
     cues: cues('One & two\nthree\nfour five', '1984', '<sighs> a < b', 'x'),
   });
@@ -29,21 +29,21 @@ test('SubRip loses its tags and keeps its words', () => {
 test('the times of a cue never pass for the words of the one before', () => {
   const whole = srt('One', 'Two');
   for (let end = srt('One').length; end < whole.indexOf('Two'); end++) {
-    assert.deepEqual(parseSubtitles(whole.slice(0, end))?.cues, cues('One'), whole.slice(0, end));
+    assert.deepEqual(parseSubtitles(whole.slice(0, end), 'a').cues, cues('One'), whole.slice(0, end));
   }
-  assert.deepEqual(parseSubtitles(whole.replaceAll(':', ': ').replaceAll('-->', '->'))?.cues, cues('One', 'Two'));
-  assert.throws(() => parseSubtitles(whole.replace('01,500 -->', '01,500')), /line 6 has no times/);
+  assert.deepEqual(parseSubtitles(whole.replaceAll(':', ': ').replaceAll('-->', '->'), 'a').cues, cues('One', 'Two'));
+  assert.throws(() => parseSubtitles(whole.replace('01,500 -->', '01,500'), 'a'), /line 6 has no times/);
 });
 
 test('WebVTT loses its notes, names, settings and voices', () => {
   const text = `WEBVTT - a film\n\nSTYLE\n::cue { color: red }\n\nfirst\n00:00.500 --> 00:01.000 line:0\n<v Ann>Hello <00:00.700><c.loud>there</c>\n\nNOTE a remark\n\nsecond\n00:00:01.500 --> 00:00:02.000\n<ruby>映画<rt>えいが</rt></ruby>\n`;
-  assert.deepEqual(parseSubtitles(text), { format: 'vtt', cues: cues('Hello there', '映画') });
+  assert.deepEqual(parseSubtitles(text, 'a'), { format: 'vtt', cues: cues('Hello there', '映画') });
 });
 
 test('ASS loses its styles, drawings, comments and repeated layers', () => {
   const line = 'Dialogue: 0:00:01.50,0:00:02.00,{\\i1}Yes, well,\\Nno';
   const text = `[Script Info]\n[Events]\nFormat: Start, End, Text\n${line}\n${line}\nComment: 0:00:00.00,0:00:09.00,Hidden\nDialogue: 0:00:00.50,0:00:01.00,{\\p1}m 0 0 l 9 9{\\p0}A\\hsign`;
-  assert.deepEqual(parseSubtitles(text), { format: 'ass', cues: cues('A sign', 'Yes, well,\nno') });
+  assert.deepEqual(parseSubtitles(text, 'a'), { format: 'ass', cues: cues('A sign', 'Yes, well,\nno') });
 });
 
 const SPEECH = {

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { countingClip, ffmpeg, frameNumber, generated, makeClip } from '../support/clips.ts';
-import { assertNear, decode, fileOf, frameAt, framesOf, LOSSLESS, open, range } from './viewing.ts';
+import { countingClip, ffmpeg, frameNumber, generated, makeClip } from '../../support/clips.ts';
+import { assertNear, decode, fileOf, frameAt, framesOf, LOSSLESS, open, range } from '../viewing.ts';
 
 const B_FRAMES = ['-c:v', 'libx264', '-preset', 'veryfast', '-pix_fmt', 'yuv420p', '-g', '25', '-bf', '2'];
 const CONTAINERS = {

@@ -3,10 +3,10 @@ import { chmodSync, createReadStream, readFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { delimiter, dirname, join } from 'node:path';
 import { type TestContext, test } from 'node:test';
-import { listSources } from '../../src/media/lists/list-sources.ts';
-import { colourClip, countingClip, ffmpeg, frameNumber, makeClip, scratchFolder } from '../support/clips.ts';
-import { broadcast, files, type Mock, serveHttp, serveRtmp, serveRtsp, vacantPort } from './servers.ts';
-import { decode, fileOf, folderOf, frameAt, framesOf, open, range, refuses } from './viewing.ts';
+import { listSources } from '../../../src/media/lists/list-sources.ts';
+import { colourClip, countingClip, ffmpeg, frameNumber, makeClip, scratchFolder } from '../../support/clips.ts';
+import { broadcast, files, type Mock, serveHttp, serveRtmp, serveRtsp, vacantPort } from '../servers.ts';
+import { decode, fileOf, folderOf, frameAt, framesOf, open, range, refuses } from '../viewing.ts';
 
 const clip = await countingClip();
 const hls = await makeClip('film.m3u8', ['-i', clip, '-c', 'copy', '-hls_time', '1', '-hls_list_size', '0']);

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import type { Frame } from '../../src/media/frame.ts';
-import { colourAt, colourClip, countingClip, ffmpeg, generated, makeClip } from '../support/clips.ts';
-import { assertNear, fileOf, frameAt, framesOf, LOSSLESS, open } from './viewing.ts';
+import type { Frame } from '../../../src/media/frame.ts';
+import { colourAt, colourClip, countingClip, ffmpeg, generated, makeClip } from '../../support/clips.ts';
+import { assertNear, fileOf, frameAt, framesOf, LOSSLESS, open } from '../viewing.ts';
 
 /** Red and green above blue and white. */
 const QUARTERS = `color=s=2x2:d=0.2,format=gbrp,geq=r='255*eq(X,Y)':g='255*X':b='255*Y',scale=96:64:flags=neighbor,setsar=1`;
