@@ -1,4 +1,4 @@
-// Builds dist/: the WebAssembly kernel, the compiled TypeScript, and the web page's files.
+// Builds dist/: the compiled TypeScript and the web page's files. The kernel has a script of its own.
 import { chmodSync, cpSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, run } from './run.mjs';
@@ -8,7 +8,6 @@ const dist = join(ROOT, 'dist');
 const filesIn = (folder) =>
   readdirSync(folder, { recursive: true }).filter((file) => statSync(join(folder, file)).isFile());
 
-run(process.execPath, ['scripts/build-kernel.mjs']);
 run(process.execPath, ['node_modules/typescript/bin/tsc']);
 chmodSync(join(dist, 'cli/main.js'), 0o755);
 

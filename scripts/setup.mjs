@@ -1,11 +1,10 @@
 // Makes a checkout ready to run: installs what is missing and builds what is stale. Needs only Node and npm.
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { undoGlobalLink } from './git-install.mjs';
 import { npm, ROOT, run } from './run.mjs';
 
-const STAMP = 'dist/.built';
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 const exists = (path) => existsSync(join(ROOT, path));
 
@@ -22,24 +21,30 @@ function install() {
   npm('ci', '--include=dev');
 }
 
-function fingerprint() {
-  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).map((file) => join('src', file));
-  const recipe = ['package-lock.json', 'tsconfig.json', 'scripts/build.mjs', 'scripts/build-kernel.mjs'];
+function fingerprint(script, folder) {
+  const sources = readdirSync(join(ROOT, folder), { recursive: true }).map((file) => join(folder, file));
   const hash = createHash('sha256');
-  for (const path of [...recipe, ...sources.sort()]) {
+  for (const path of ['package-lock.json', 'tsconfig.json', script, ...sources.sort()]) {
     if (statSync(join(ROOT, path)).isFile()) hash.update(path).update(read(path));
   }
   return hash.digest('hex');
+}
+
+/** Runs a build script, unless the stamp shows that it has already run on these very sources. */
+function build(what, script, folder, stamp) {
+  const wanted = fingerprint(script, folder);
+  if (exists(stamp) && read(stamp) === wanted) return;
+  console.error(`Building ${what}…`);
+  // An interrupted build must not pass for the one before it.
+  rmSync(join(ROOT, stamp), { force: true });
+  run(process.execPath, [script]);
+  writeFileSync(join(ROOT, stamp), wanted);
 }
 
 // `npm ci` ends by running this script again, as `prepare`.
 if (!process.env.SETTING_UP_MATINEE) {
   undoGlobalLink(process.env);
   if (!installed()) install();
-  const wanted = fingerprint();
-  if (!exists(STAMP) || read(STAMP) !== wanted) {
-    console.error('Building…');
-    run(process.execPath, ['scripts/build.mjs']);
-    writeFileSync(join(ROOT, STAMP), wanted);
-  }
+  build('the kernel', 'scripts/build-kernel.mjs', 'src/picture/kernel', 'dist/.built-kernel');
+  build('Matinee', 'scripts/build.mjs', 'src', 'dist/.built');
 }
