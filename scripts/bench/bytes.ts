@@ -16,14 +16,14 @@ interface Player {
   play(card: Card): Promise<Figures>;
 }
 
-function matinee(name: string, quality: string, seat: Partial<ViewerOptions>, series?: string): Player {
+function matinee(name: string, quality: string, client: Partial<ViewerOptions>, series?: string): Player {
   return {
     name: `Matinee ${name}`,
     series,
     play: (card) =>
       using(startMatinee('serve', card.path, '--quality', quality), ({ ports }) => {
-        const via = seat.via === 'ssh' ? 'ssh' : 'telnet';
-        return watching([{ ...SCREEN, ...seat, via, port: ports[via] }], (viewer) => measure(viewer, { card }));
+        const via = client.via === 'ssh' ? 'ssh' : 'telnet';
+        return watching([{ ...SCREEN, ...client, via, port: ports[via] }], (viewer) => measure(viewer, { card }));
       }),
   };
 }

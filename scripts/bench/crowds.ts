@@ -20,23 +20,23 @@ const CASES: readonly Case[] = [
   { viewers: 500, via: 'telnet', size: mixedSize },
 ];
 
-async function crowdCost<T>(server: Server, house: Case, during: () => Promise<T>): Promise<Cost & { result: T }> {
-  const crowd = await gather(house.viewers, { ...house, port: server.ports[house.via] });
+async function crowdCost<T>(server: Server, crowdCase: Case, during: () => Promise<T>): Promise<Cost & { result: T }> {
+  const crowd = await gather(crowdCase.viewers, { ...crowdCase, port: server.ports[crowdCase.via] });
   await sleep(SETTLE_MS);
   return cost(crowd, server.pid, during).finally(() => disperse(crowd));
 }
 
-async function tryCrowd(card: Card, house: Case): Promise<Row> {
-  const { via, viewers } = house;
+async function tryCrowd(card: Card, crowdCase: Case): Promise<Row> {
+  const { via, viewers } = crowdCase;
   const served = await using(startMatinee('serve', card.path), (server) =>
     watching([{ via, port: server.ports[via] }], async (viewer) => {
       await measure(viewer, { seconds: LOOP_SECONDS });
       const aloneMb = usage(server.pid).mb;
-      return { aloneMb, ...(await crowdCost(server, house, () => measure(viewer))) };
+      return { aloneMb, ...(await crowdCost(server, crowdCase, () => measure(viewer))) };
     }),
   );
   const floor = await using(startFloor(via, served.meanBytesPerSecond / CARD.fps), (server) =>
-    crowdCost(server, house, () => sleep(1000 * LOOP_SECONDS)),
+    crowdCost(server, crowdCase, () => sleep(1000 * LOOP_SECONDS)),
   );
   return {
     Cores: figure(served.cores, 2),
@@ -49,8 +49,8 @@ async function tryCrowd(card: Card, house: Case): Promise<Row> {
 }
 
 export function crowdTrials(card: Card): Trial[] {
-  return CASES.map((house) => ({
-    name: `${figure(house.viewers)} ${house.via}, ${house.size ? 'mixed sizes' : '80x24'}`,
-    run: () => tryCrowd(card, house),
+  return CASES.map((crowdCase) => ({
+    name: `${figure(crowdCase.viewers)} ${crowdCase.via}, ${crowdCase.size ? 'mixed sizes' : '80x24'}`,
+    run: () => tryCrowd(card, crowdCase),
   }));
 }

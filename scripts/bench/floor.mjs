@@ -7,7 +7,7 @@ import ssh2 from 'ssh2';
 const [via, port, bytes] = process.argv.slice(2);
 const frame = Buffer.alloc(Number(bytes), ' ');
 const viewers = new Set();
-const seat = (stream) => viewers.add(stream.on('close', () => viewers.delete(stream)).on('error', () => {}));
+const addViewer = (stream) => viewers.add(stream.on('close', () => viewers.delete(stream)).on('error', () => {}));
 
 function sshServer() {
   const key = generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({ type: 'sec1', format: 'pem' });
@@ -16,12 +16,12 @@ function sshServer() {
     client.on('error', () => {}).on('authentication', (attempt) => attempt.accept());
     client.on('session', (open) => {
       const session = open();
-      session.on('pty', (accept) => accept?.()).on('shell', (accept) => seat(accept()));
+      session.on('pty', (accept) => accept?.()).on('shell', (accept) => addViewer(accept()));
     });
   });
 }
 
-(via === 'ssh' ? sshServer() : net.createServer({ noDelay: true }, seat)).listen(Number(port), '127.0.0.1');
+(via === 'ssh' ? sshServer() : net.createServer({ noDelay: true }, addViewer)).listen(Number(port), '127.0.0.1');
 setInterval(() => {
   for (const viewer of viewers) if (!viewer.writableNeedDrain) viewer.write(frame);
 }, 40);

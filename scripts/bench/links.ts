@@ -43,11 +43,11 @@ async function tryLink(card: Card, via: Via, port: number, { kbit, roundTripMs, 
       'kB/s': figure(bytesPerSecond / 1000),
     };
   };
-  const seats = [
+  const clients = [
     { via, port: link.port, mute },
     { via, port },
   ];
-  return watching(seats, follow).finally(link.close);
+  return watching(clients, follow).finally(link.close);
 }
 
 export function linkTrials(card: Card): Trial[] {

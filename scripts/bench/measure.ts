@@ -43,8 +43,8 @@ export function locate(viewer: Viewer): Promise<Area> {
 }
 
 /** Closes the viewers however `use` ends. */
-export async function watching<T>(seats: ViewerOptions[], use: (...viewers: Viewer[]) => Promise<T>): Promise<T> {
-  const viewers = seats.map((seat) => new Viewer(seat));
+export async function watching<T>(clients: ViewerOptions[], use: (...viewers: Viewer[]) => Promise<T>): Promise<T> {
+  const viewers = clients.map((client) => new Viewer(client));
   try {
     return await use(...viewers);
   } finally {

@@ -6,7 +6,7 @@ import net from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { LOOPBACK } from '../../test/support/clients.ts';
+import { freePorts, LOOPBACK } from '../../test/support/clients.ts';
 import { until } from '../../test/support/wait.ts';
 import type { Via } from './crowd.ts';
 
@@ -22,14 +22,6 @@ export interface Server {
   readonly pid: number;
   readonly ports: Readonly<Record<Via | 'admin', number>>;
   stop(): Promise<void>;
-}
-
-async function freePorts(): Promise<Server['ports']> {
-  const holders = [0, 1, 2].map(() => net.createServer().listen(0, LOOPBACK));
-  await Promise.all(holders.map((holder) => once(holder, 'listening')));
-  const [ssh, telnet, admin] = holders.map((holder) => (holder.address() as net.AddressInfo).port);
-  await Promise.all(holders.map((holder) => once(holder.close(), 'close')));
-  return { ssh, telnet, admin };
 }
 
 function listens(port: number): Promise<boolean> {
@@ -70,14 +62,16 @@ async function launch(args: string[], ports: Server['ports'], awaited: number[])
 
 /** The built `matinee`, given a command and its arguments, on free ports. */
 export async function startMatinee(...args: string[]): Promise<Server> {
-  const ports = await freePorts();
+  const [ssh, telnet, admin] = await freePorts(3);
+  const ports = { ssh, telnet, admin };
   const flags = Object.entries(ports).flatMap(([name, port]) => [`--${name}-port`, String(port)]);
   const rest = ['--http-port', 'off', '--hostkeys', join(scratch, 'hostkeys')];
   return launch([MATINEE, ...args, ...flags, ...rest], ports, Object.values(ports));
 }
 
 export async function startFloor(via: Via, bytesPerFrame: number): Promise<Server> {
-  const ports = await freePorts();
+  const [ssh, telnet, admin] = await freePorts(3);
+  const ports = { ssh, telnet, admin };
   return launch([FLOOR, via, String(ports[via]), String(Math.round(bytesPerFrame))], ports, [ports[via]]);
 }
 

@@ -53,38 +53,38 @@ async function churn(plan: Churn): Promise<void> {
 }
 
 /** The server's megabytes after a collection of garbage. */
-async function weigh(house: RunningServer) {
-  const earlier = house.log.filter(({ msg }) => msg === 'weighed').length;
-  house.child.kill('SIGUSR2');
-  const { heapUsed, external, wasm, rss } = await house.logged(/^weighed$/, earlier);
+async function weigh(server: RunningServer) {
+  const earlier = server.log.filter(({ msg }) => msg === 'weighed').length;
+  server.child.kill('SIGUSR2');
+  const { heapUsed, external, wasm, rss } = await server.logged(/^weighed$/, earlier);
   return { heap: heapUsed / 1e6, buffers: (external - wasm) / 1e6, encoder: wasm / 1e6, resident: rss / 1e6 };
 }
 
 /** The viewer's frame rate while some connections pass, and what the server holds once they have gone. */
-async function round(house: RunningServer, viewer: Viewer, passing: number) {
+async function round(server: RunningServer, viewer: Viewer, passing: number) {
   const seconds = Math.max(REST_SECONDS, passing / rate);
-  const pid = house.child.pid as number;
+  const pid = server.child.pid as number;
   const [before, startMs] = [usage(pid), performance.now()];
   const [{ fps }] = await Promise.all([
     measure(viewer, { seconds }),
-    churn({ ports: house.ports, connections: passing, perSecond: rate }),
+    churn({ ports: server.ports, connections: passing, perSecond: rate }),
   ]);
   const cores = (1000 * (usage(pid).cpuSeconds - before.cpuSeconds)) / (performance.now() - startMs);
   await sleep(1000 * REST_SECONDS);
-  const memory = await weigh(house);
+  const memory = await weigh(server);
   return { fps, cores, ...memory, descriptors: readdirSync(`/proc/${pid}/fd`).length, children: usage(pid).ffmpegs };
 }
 
 const card = join(scratch, 'card.mp4');
 await makeCard(program.args[0], 0, card);
 const cleanups: (() => unknown)[] = [];
-const house = await startServer({ after: (action) => void cleanups.push(action as () => unknown) }, [card], {
+const server = await startServer({ after: (action) => void cleanups.push(action as () => unknown) }, [card], {
   command: SERVER,
 });
-const viewer = house.join('ssh');
+const viewer = server.join('ssh');
 const crowd = [
-  ...(await gather(audience >> 1, { via: 'ssh', port: house.ports.ssh })),
-  ...(await gather(audience - (audience >> 1), { via: 'telnet', port: house.ports.telnet })),
+  ...(await gather(audience >> 1, { via: 'ssh', port: server.ports.ssh })),
+  ...(await gather(audience - (audience >> 1), { via: 'telnet', port: server.ports.telnet })),
 ];
 
 const readings: Awaited<ReturnType<typeof round>>[] = [];
@@ -94,7 +94,7 @@ const trials = Array.from(
   (_, i): Trial => ({
     name: figure(passed(i)),
     async run() {
-      const reading = await round(house, viewer, passed(i) - passed(i - 1));
+      const reading = await round(server, viewer, passed(i) - passed(i - 1));
       readings.push(reading);
       const { fps, cores, heap, buffers, encoder, resident, descriptors, children } = reading;
       return {

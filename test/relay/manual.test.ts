@@ -1,12 +1,10 @@
 // The configurations in docs/scaling.md, moved to loopback.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
-import net from 'node:net';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { LOOPBACK } from '../support/clients.ts';
+import { freePorts, LOOPBACK } from '../support/clients.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
 import { findProgram, needs } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
@@ -17,14 +15,6 @@ import { newOperator } from './operator.ts';
 
 const manual = readFileSync(new URL('../../docs/scaling.md', import.meta.url), 'utf8');
 const block = (language: string): string => manual.split(`\`\`\`${language}\n`)[1].split('```')[0];
-
-async function freePorts(count: number): Promise<number[]> {
-  const holders = Array.from({ length: count }, () => net.createServer().listen(0, LOOPBACK));
-  await Promise.all(holders.map((holder) => once(holder, 'listening')));
-  const ports = holders.map((holder) => (holder.address() as net.AddressInfo).port);
-  await Promise.all(holders.map((holder) => once(holder.close(), 'close')));
-  return ports;
-}
 
 test("the manual's NATS permissions and HAProxy set-up work", needs('nats-server', 'haproxy', 'ssh'), async (t) => {
   const [booth, clip] = await Promise.all([newOperator(), countingClip()]);

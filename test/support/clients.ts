@@ -1,5 +1,6 @@
 // The client end of each transport. Each hands terminal output to `show`, and connects to loopback only.
 import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import net from 'node:net';
 import { tmpdir } from 'node:os';
@@ -39,6 +40,15 @@ type Show = (output: Buffer) => void;
 
 const [SE, SB, WILL, WONT, DO, DONT, IAC] = [240, 250, 251, 252, 253, 254, 255];
 const [BINARY, ECHO, SGA, TIMING_MARK, TTYPE, NAWS, ENVIRON] = [0, 1, 3, 6, 24, 31, 39];
+
+/** For a program that cannot be told to take port 0. Another may take a port before it does, so prefer port 0. */
+export async function freePorts(count: number): Promise<number[]> {
+  const holders = Array.from({ length: count }, () => net.createServer().listen(0, LOOPBACK));
+  await Promise.all(holders.map((holder) => once(holder, 'listening')));
+  const ports = holders.map((holder) => (holder.address() as net.AddressInfo).port);
+  await Promise.all(holders.map((holder) => once(holder.close(), 'close')));
+  return ports;
+}
 
 function dial({ port = 0, from }: ClientOptions) {
   const socket = net.connect({ host: LOOPBACK, port, localAddress: from, noDelay: true });

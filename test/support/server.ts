@@ -1,4 +1,4 @@
-// The real `matinee` command, run from source as a process of its own.
+// The real `matinee` command, as `npm test` has built it, in a process of its own.
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -12,15 +12,10 @@ import { type Screen, type Viewer, type ViewerOptions, watch } from './screen.ts
 import { until } from './wait.ts';
 
 /** The program and its first arguments, good from any folder. */
-export const MATINEE = [
-  process.execPath,
-  '--import',
-  import.meta.resolve('tsx'),
-  fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url)),
-];
+export const MATINEE = [process.execPath, fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url))];
 
 const START_DEADLINE_MS = 120_000;
-const root = mkdtempSync(join(tmpdir(), 'matinee-house-'));
+const root = mkdtempSync(join(tmpdir(), 'matinee-server-'));
 process.once('exit', () => rmSync(root, { recursive: true, force: true }));
 
 /** Shared by a test file's servers, since making an RSA key is slow. */
@@ -140,10 +135,10 @@ export async function startServer(
   args: string[] = [],
   options: LaunchOptions & { verb?: 'serve' | 'edge' } = {},
 ): Promise<RunningServer> {
-  const house = new RunningServer(t, [options.verb ?? 'serve', ...args], options);
-  house.ports = (await house.logged(/^open$/)).ports;
-  await until(() => house.stdout.includes('Matinee is open'), 'the start-up text');
-  return house;
+  const server = new RunningServer(t, [options.verb ?? 'serve', ...args], options);
+  server.ports = (await server.logged(/^open$/)).ports;
+  await until(() => server.stdout.includes('Matinee is open'), 'the start-up text');
+  return server;
 }
 
 /** The number of the counting clip's frame on a screen that the picture fills from side to side, as 80x24 does. */

@@ -17,7 +17,7 @@ export function viewerTrials(plan: Plan): Trial[] {
   const { card, via, viewers, seconds } = plan;
   let singleCores: number | undefined;
 
-  async function seat({ pid, ports }: Server): Promise<Row> {
+  async function costOfCrowd({ pid, ports }: Server): Promise<Row> {
     const port = ports[via];
     const crowd = await gather(viewers, { via, port });
     const spent = await watching([{ via, port }], async (viewer) => {
@@ -37,14 +37,17 @@ export function viewerTrials(plan: Plan): Trial[] {
   }
 
   return [
-    { name: 'one process', run: () => using(startMatinee('serve', card.path), seat) },
-    { name: 'two workers', run: () => using(startMatinee('serve', card.path, '--workers', '2'), seat) },
-    { name: 'an edge', run: () => withNats((nats) => using(startOrigin(plan, nats), () => withEdge(nats, seat))) },
+    { name: 'one process', run: () => using(startMatinee('serve', card.path), costOfCrowd) },
+    { name: 'two workers', run: () => using(startMatinee('serve', card.path, '--workers', '2'), costOfCrowd) },
+    {
+      name: 'an edge',
+      run: () => withNats((nats) => using(startOrigin(plan, nats), () => withEdge(nats, costOfCrowd))),
+    },
   ];
 }
 
 /** Asks for picture and sound as an edge does, but decodes nothing: ten decoders would crowd the origin's cores. */
-async function standIn({ url }: NatsServer): Promise<() => Promise<void>> {
+async function fakeEdge({ url }: NatsServer): Promise<() => Promise<void>> {
   const bus = await Bus.open<ToOrigin, ToEdge>({ urls: [url], subject: 'matinee' }, TO_EDGE, pino({ level: 'silent' }));
   const demands = [{ feed: 'main', picture: true, sound: true, tracks: [] }];
   let origin: string | undefined;
@@ -64,7 +67,7 @@ async function standIn({ url }: NatsServer): Promise<() => Promise<void>> {
 }
 
 async function originCost({ seconds }: Plan, nats: NatsServer, origin: Server, edges: number): Promise<Row> {
-  const leaves = await Promise.all(Array.from({ length: edges }, () => standIn(nats)));
+  const leaves = await Promise.all(Array.from({ length: edges }, () => fakeEdge(nats)));
   const meter = await connect({ servers: nats.url });
   try {
     for (const subject of ['rooms', 'picture.*', 'sound.*']) meter.subscribe(`matinee.${subject}`, { callback() {} });

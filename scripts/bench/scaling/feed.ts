@@ -12,8 +12,8 @@ function fidelity({ card, seconds }: Plan, { ports }: Server): Promise<number> {
 
 /** How far apart the screens of two servers are, at the 95th percentile. */
 function offsetMs({ seconds }: Plan, ...pair: Server[]): Promise<number> {
-  const seats = pair.map(({ ports }) => ({ via: 'telnet', port: ports.telnet }) as const);
-  return watching(seats, async (leader, viewer) => {
+  const clients = pair.map(({ ports }) => ({ via: 'telnet', port: ports.telnet }) as const);
+  return watching(clients, async (leader, viewer) => {
     await locate(leader);
     const { lagsMs } = await measure(viewer, { leader, seconds, settleSeconds: 2 });
     return quantile(lagsMs.map(Math.abs), 0.95);

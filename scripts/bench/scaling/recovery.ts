@@ -10,7 +10,7 @@ import { type Plan, startOrigin, withEdge, withNats } from './relay.ts';
 
 const OUTAGE_MS = 4000;
 
-type Scene = (parts: { nats: NatsServer; origin: Server; viewer: Viewer; area: Area }) => Promise<number>;
+type Scenario = (parts: { nats: NatsServer; origin: Server; viewer: Viewer; area: Area }) => Promise<number>;
 
 /** Until the screen shows another frame than it does now. */
 async function msToMotion(viewer: Viewer, area: Area): Promise<number> {
@@ -19,53 +19,53 @@ async function msToMotion(viewer: Viewer, area: Area): Promise<number> {
   return performance.now() - start;
 }
 
-function stage(plan: Plan, nats: NatsServer, scene: Scene): Promise<Row> {
+function timeRecovery(plan: Plan, nats: NatsServer, scenario: Scenario): Promise<Row> {
   return using(startOrigin(plan, nats), (origin) =>
     withEdge(nats, ({ ports }) =>
       watching([{ via: 'telnet', port: ports.telnet }], async (viewer) => {
         const area = await locate(viewer);
         await sleep(1000);
-        return { 'Picture after, ms': figure(await scene({ nats, origin, viewer, area })) };
+        return { 'Picture after, ms': figure(await scenario({ nats, origin, viewer, area })) };
       }),
     ),
   );
 }
 
 export function recoveryTrials(plan: Plan): Trial[] {
-  const newEdge: Scene = ({ nats }) =>
+  const newEdge: Scenario = ({ nats }) =>
     withEdge(nats, ({ ports }) =>
       watching([{ via: 'telnet', port: ports.telnet }], async (viewer) => {
         await locate(viewer);
         return performance.now() - viewer.startedAt;
       }),
     );
-  const natsReturns: Scene = async ({ nats, viewer, area }) => {
+  const natsReturns: Scenario = async ({ nats, viewer, area }) => {
     await nats.kill();
     await sleep(OUTAGE_MS);
     await nats.start();
     return msToMotion(viewer, area);
   };
-  const originReturns: Scene = async ({ nats, origin, viewer, area }) => {
+  const originReturns: Scenario = async ({ nats, origin, viewer, area }) => {
     process.kill(origin.pid, 'SIGKILL');
     return using(startOrigin(plan, nats), () => msToMotion(viewer, area));
   };
-  const nodeDies: Scene = async ({ nats, viewer, area }) => {
+  const nodeDies: Scenario = async ({ nats, viewer, area }) => {
     const end = performance.now() + OUTAGE_MS;
     let longest = 0;
     await nats.kill();
     while (performance.now() < end) longest = Math.max(longest, await msToMotion(viewer, area));
     return longest;
   };
-  async function inCluster(scene: Scene): Promise<Row> {
+  async function inCluster(scenario: Scenario): Promise<Row> {
     const stops: (() => unknown)[] = [];
     try {
       const [node] = await startNatsCluster({ after: (stop) => void stops.push(stop as () => unknown) });
-      return await stage(plan, node, scene);
+      return await timeRecovery(plan, node, scenario);
     } finally {
       await Promise.all(stops.map((stop) => stop()));
     }
   }
-  const alone = (scene: Scene) => (): Promise<Row> => withNats((nats) => stage(plan, nats, scene));
+  const alone = (scenario: Scenario) => (): Promise<Row> => withNats((nats) => timeRecovery(plan, nats, scenario));
   return [
     { name: 'a new edge opens its ports', run: alone(newEdge) },
     { name: 'NATS returns', run: alone(natsReturns) },
