@@ -57,7 +57,7 @@ test('a full disk stops a start that needs host keys, but no screening', LINUX, 
   const folder = scratchFolder();
   // With this limit, every write to a file fails.
   const command = ['sh', '-c', 'ulimit -f 0 && exec "$@"', 'sh', ...MATINEE];
-  const options = { command, env: { MATINEE_HOSTKEYS: folder, TSX_DISABLE_CACHE: '1' } };
+  const options = { command, env: { MATINEE_HOSTKEYS: folder } };
   const server = await startServer(t, [...ARGS, '--ssh-port', 'off'], options);
   const viewer = server.join('telnet');
   await seesMotion(viewer);

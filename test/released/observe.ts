@@ -106,25 +106,26 @@ async function reports(): Promise<string[]> {
   return facts;
 }
 
-async function signIn(t: TestContext, port: number) {
+/** Runs one command on a connection of its own, as `ssh booth@host COMMAND` does. */
+async function boothCommand(port: number, line: string): Promise<{ status: number; stdout: string }> {
   const client = new ssh2.Client();
   const privateKey = readFileSync(join(folder, 'hostkeys/ssh_host_ed25519_key'));
-  client.connect({ host: LOOPBACK, port, username: 'booth', privateKey, readyTimeout: 60_000 });
+  client.connect({ host: LOOPBACK, port, username: 'booth', privateKey, readyTimeout: 60_000 }).setNoDelay();
   await once(client, 'ready');
-  client.on('error', () => {});
-  t.after(() => client.end());
-  return (line: string) =>
-    new Promise<{ status: number; stdout: string }>((resolve, reject) => {
-      client.exec(line, (error, stream) => {
-        if (error) return reject(error);
-        let stdout = '';
-        stream.stderr.resume();
-        stream.on('data', (text: Buffer) => {
-          stdout += text;
-        });
-        stream.on('close', (status: number) => resolve({ status, stdout }));
+  return new Promise((resolve, reject) => {
+    client.on('error', reject).exec(line, (error, stream) => {
+      if (error) return reject(error);
+      let stdout = '';
+      stream.stderr.resume();
+      stream.on('data', (text: Buffer) => {
+        stdout += text;
+      });
+      stream.on('close', (status: number) => {
+        client.end();
+        resolve({ status, stdout });
       });
     });
+  });
 }
 
 async function answerTo(url: string, agent: string): Promise<string> {
@@ -138,7 +139,7 @@ async function server(t: TestContext): Promise<string[]> {
   const running = await startServer(t, ['--config', 'matinee.toml'], { command, cwd: folder, env });
   const facts = (running.stdout.match(/SHA256:\S+/g) ?? []).map((fingerprint) => `host key ${fingerprint}`);
 
-  const booth = await signIn(t, running.ports.ssh);
+  const booth = (line: string) => boothCommand(running.ports.ssh, line);
   const report = async (line: string) => JSON.parse((await booth(line)).stdout);
   running.join('ssh', { user: 'main' });
   const { id } = await until(async () => (await report('viewers --json')).viewers.find(({ room }) => room));
