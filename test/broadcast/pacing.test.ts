@@ -42,7 +42,8 @@ test('slow viewers share renditions', (t) => {
   simulation.play(5);
   const before = simulation.encodes;
   simulation.play(1);
-  assert.ok(simulation.encodes - before <= 12 * 25, `${simulation.encodes - before} encodes in a second`);
+  const encodes = simulation.encodes - before;
+  assert.ok(encodes >= 25 && encodes <= 12 * 25, `${encodes} encodes in a second`);
 });
 
 test('a viewer who returns no mark is paced by the socket, and never waits for one', (t) => {

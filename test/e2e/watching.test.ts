@@ -39,17 +39,18 @@ test(
   'one decoder serves every kind of client, and none outlives the server',
   skipFor(!ON_LINUX && 'needs /proc'),
   async (t) => {
-    const server = await startServer(t, [clip]);
+    // The film must not fit the buffer, or its decoder would be done before it was counted.
+    const server = await startServer(t, [await countingClip({ seconds: 150 }), '--buffer', '4MB']);
     const viewers = [server.join('ssh'), server.join('telnet'), server.join('raw')];
     await Promise.all(viewers.map((viewer) => seesMotion(viewer)));
-    await until(() => server.children('ffmpeg').length <= 1, 'a single decoder');
-    const decoders = server.children('ffmpeg');
+    await until(() => server.children('ffmpeg').length === 1, 'a single decoder');
 
     viewers[0].send('q');
     assert.equal(await viewers[0].closed, 0);
     assertRestored(viewers[0]);
     await seesMotion(viewers[1]);
 
+    const decoders = await until(() => server.children('ffmpeg').length > 0 && server.children('ffmpeg'), 'a decoder');
     await server.stop('SIGINT');
     for (const pid of decoders) await until(() => !isRunning(pid), `the end of ffmpeg ${pid}`);
   },

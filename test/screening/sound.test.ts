@@ -66,6 +66,7 @@ async function pcmRoom(t, options = {}) {
 }
 
 function assertTogether(heard: number[], seen: number[], toleranceMs: number) {
+  assert.ok(seen.length > 0, 'there was no flash to compare with');
   assert.equal(heard.length, seen.length, `beeps at ${heard}, flashes at ${seen}`);
   for (const [index, ms] of heard.entries()) near(ms, seen[index], toleranceMs);
 }

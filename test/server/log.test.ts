@@ -14,5 +14,5 @@ test('a flood of one message is cut short and counted, and hides no other', () =
 test('a flood of differing messages is cut short too', () => {
   const budget = new LogBudget();
   const logged = Array.from({ length: 5000 }, (_, index) => budget.spend(`line ${index}`)).filter(Boolean);
-  assert.ok(logged.length < 500);
+  assert.ok(logged.length > 0 && logged.length < 500);
 });
