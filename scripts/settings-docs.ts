@@ -1,7 +1,10 @@
-// `npm run docs` writes the table of settings into docs/settings.md and config/matinee.toml. `--check` only compares.
+// `npm run docs` writes the tables of settings and of keys into docs/ and config/matinee.toml. `--check` only compares.
 import { readFileSync, writeFileSync } from 'node:fs';
+import { CONSOLE_KEYS } from '../src/booth/console/keymap.ts';
 import { nameOf, type Setting } from '../src/config/setting.ts';
 import { SECTIONS, TERMINAL_ROWS } from '../src/config/settings.ts';
+import { type Keymap, keyLabel } from '../src/terminal/key-bindings.ts';
+import { VIEWER_KEYS } from '../src/viewer/keymap.ts';
 
 const COMMENT_COLS = 100;
 
@@ -46,6 +49,19 @@ function example(): string[] {
   });
 }
 
+/** `modeNames` has the manual's word for each mode. A row that applies in all of them says "anywhere". */
+function keyTable<Mode extends string>(keymap: Keymap<Mode, unknown>, modeNames: Record<Mode, string>): string[] {
+  const cap = (key: string): string => (keyLabel(key).length === 1 ? code(key) : keyLabel(key));
+  const rows = keymap.flatMap(({ keys, actions, where, help, manual: text = help }) => {
+    const caps = keys.map((key, i) => (i > 0 && i % actions.length === 0 ? `or ${cap(key)}` : cap(key)));
+    const everywhere = where.length === Object.keys(modeNames).length;
+    return text
+      ? [[caps.join(' '), text, everywhere ? 'anywhere' : where.map((mode) => modeNames[mode]).join(', ')]]
+      : [];
+  });
+  return ['', ...table(['Keys', 'Action', 'Where'], rows), ''];
+}
+
 /** Replaces what lies between the lines that start with `from` and `to`. */
 function update(file: string, from: string, to: string, body: readonly string[]): void {
   const path = new URL(`../${file}`, import.meta.url);
@@ -56,7 +72,7 @@ function update(file: string, from: string, to: string, body: readonly string[])
   const text = [...lines.slice(0, start + 1), ...body, ...lines.slice(end)].join('\n');
   if (text === old) return;
   if (process.argv.includes('--check')) {
-    console.error(`${file} is behind the table of settings; run npm run docs`);
+    console.error(`${file} is out of date; run npm run docs`);
     process.exitCode = 1;
   } else {
     writeFileSync(path, text);
@@ -65,3 +81,8 @@ function update(file: string, from: string, to: string, body: readonly string[])
 
 update('docs/settings.md', '<!-- The tables', '<!-- End', [...manual(), '']);
 update('config/matinee.toml', '# Relative paths', '## Rooms', [...example(), '', '']);
+
+const viewerModes = { shared: 'room', private: 'private', local: '`play`', lobby: 'lobby', typing: 'typing' };
+const consoleModes = { panels: 'panels', sheet: 'sheet', prompt: 'prompt' };
+update('docs/watching.md', '<!-- The table', '<!-- End', keyTable(VIEWER_KEYS, viewerModes));
+update('docs/booth.md', '<!-- The table', '<!-- End', keyTable(CONSOLE_KEYS, consoleModes));

@@ -1,14 +1,25 @@
 import type { Charset } from './charset.ts';
 import type { TerminalInfo } from './connection.ts';
 import { type ColorMode, GLYPH_SPECS, type GlyphSet, type Look } from './drawing-modes.ts';
-import { type Encoding, provenEncoding, type Replies } from './identity-query.ts';
 
 /** How to draw on one terminal. */
 export interface Capabilities {
   readonly look: Look;
-  /** For text. */
+  /** How text is encoded, which the glyph set alone does not settle. */
   readonly charset: Charset;
 }
+
+/** What a terminal said in answer to `probe`. */
+export interface Replies {
+  /** The parameters of its primary and secondary device attributes. */
+  readonly primary?: readonly number[];
+  readonly secondary?: readonly number[];
+  /** The cursor's column afterwards, from 0. */
+  readonly column?: number;
+}
+
+/** `wide` is UTF-8 on a terminal that draws characters of ambiguous width, blocks among them, in two cells. */
+type Encoding = 'utf8' | 'wide' | 'eight-bit';
 
 export interface Evidence {
   readonly replies?: Replies;
@@ -26,12 +37,12 @@ const DOS_TYPE = /^(syncterm|pcansi|ansi-bbs|scoansi)\b/;
 // Bits of the MUD Terminal Type Standard, which a telnet client sends as the type `mtts N`.
 const MTTS = { utf8: 4, colors256: 8, truecolor: 256 } as const;
 
-// The first parameter of DA2.
+// A terminal names itself in its secondary device attributes (DA2). These are values of the first parameter.
 const RXVT = 82;
 const GNU_SCREEN = 83;
 const TMUX = 84;
 const URXVT = 85;
-// Its first two parameters.
+// These are the first two parameters together.
 const TERMINAL_APP = '1;95';
 const TRUECOLOR_IDENTITIES = new Set([
   '0;10', // Windows Terminal
@@ -42,13 +53,32 @@ const TRUECOLOR_IDENTITIES = new Set([
   '0;276', // xterm.js
   '1;277', // WezTerm
 ]);
-// The xterm that gained RGB. VTE, kitty, Alacritty, foot, mintty and later iTerm2 all give versions far above it.
+// This version of xterm gained RGB. VTE, kitty, Alacritty, foot, mintty and later iTerm2 all give versions far above it.
 const FIRST_TRUECOLOR_VERSION = 331;
 // In DA1: the class that Windows Terminal and VTE claim, and the first parameters of CTerm, which is SyncTERM's.
 const MODERN_CLASS = 61;
 const CTERM = '67;84;101;114;109';
 // Its DA2 alone is a VT220's. It is known by its replies because its users often set another TERM for SSH.
 const GHOSTTY = { secondary: '1;10', primary: '62;22' };
+
+// A no-break space and a middle dot, whose width is ambiguous. None of their four bytes is a C1 control.
+const SAMPLE = '\u00a0\u00b7';
+const ENCODING_BY_COLUMN: Readonly<Record<number, Encoding>> = { 2: 'utf8', 3: 'wide', 4: 'eight-bit' };
+// On a narrower screen the sample meets the margin, and the column means nothing.
+const MIN_SAMPLE_COLS = 5;
+
+/**
+ * The only queries that every terminal answers or ignores: DA2, DA1 and the cursor position. Replies come in
+ * order, so the position is the last. A sample of UTF-8 shows by how far it moves the cursor how it was read.
+ */
+export function probe(withSample: boolean): string {
+  const queries = '\x1b[>c\x1b[c\x1b[6n';
+  return withSample ? `\x1b[H${SAMPLE}${queries}\r\x1b[K` : `\x1b[H${queries}`;
+}
+
+function provenEncoding(replies: Replies, cols: number): Encoding | undefined {
+  return replies.column === undefined || cols < MIN_SAMPLE_COLS ? undefined : ENCODING_BY_COLUMN[replies.column];
+}
 
 function typeOf(terminal: TerminalInfo): string {
   return terminal.types[0] ?? '';

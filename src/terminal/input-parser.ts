@@ -14,17 +14,18 @@ export type Input =
   | { readonly type: 'primary' | 'secondary'; readonly parameters: readonly number[] };
 
 /** `string` is the body of a DCS, OSC or APC; `mouse` is the three raw bytes of an X10 report. */
-type State = 'ground' | 'escape' | 'csi' | 'ss3' | 'mouse' | 'string';
+type InputState = 'ground' | 'escape' | 'csi' | 'ss3' | 'mouse' | 'string';
 
 // Several times the longest real reply. What runs past it is no sequence, and is read as keys again.
 const MAX_SEQUENCE_BYTES = 256;
 
 const [NUL, BEL, LF, CR, ESC, SPACE, DEL] = [0, 7, 10, 13, 27, 32, 127];
 const FIRST_FINAL_BYTE = 0x40;
+const CTRL_OFFSET = 0x60;
 const X10_OFFSET = 32;
 
 // What each byte begins when it follows ESC. A backslash is the end of a string.
-const OPENERS: Readonly<Record<number, State>> = {
+const OPENERS: Readonly<Record<number, InputState>> = {
   79: 'ss3',
   80: 'string',
   91: 'csi',
@@ -60,6 +61,11 @@ function key(name: string | undefined): Input | undefined {
   return name === undefined ? undefined : { type: 'key', key: name };
 }
 
+/** The byte that a printable key or a `ctrl-` key sends. */
+export function byteOfKey(name: string): number {
+  return name.charCodeAt(name.length - 1) - (name.startsWith('ctrl-') ? CTRL_OFFSET : 0);
+}
+
 /** `button` is xterm's: the button in bits 0 and 1, modifiers in 2 to 4, motion in 5, the wheel in 6. */
 function mouse(button: number, x: number, y: number): Input | undefined {
   const plain = button & ~0b11100;
@@ -84,7 +90,7 @@ function readCsi(body: string, final: string): Input | undefined {
  * what it does not know, and no unfinished sequence can swallow Ctrl-C or Ctrl-D.
  */
 export class InputParser {
-  #state: State = 'ground';
+  #state: InputState = 'ground';
   #body = '';
   #previous = NUL;
 
@@ -110,7 +116,7 @@ export class InputParser {
     return lone ? [{ type: 'key', key: 'escape' }] : [];
   }
 
-  #enter(state: State): undefined {
+  #enter(state: InputState): undefined {
     this.#state = state;
     this.#body = '';
   }
@@ -131,7 +137,7 @@ export class InputParser {
     // Telnet clients send Enter as CR LF or CR NUL.
     if (byte === NUL || byte > DEL || (byte === LF && this.#previous === CR)) return undefined;
     if (CONTROL_KEYS[byte]) return key(CONTROL_KEYS[byte]);
-    return key(byte < SPACE ? `ctrl-${String.fromCharCode(byte + 0x60)}` : String.fromCharCode(byte));
+    return key(byte < SPACE ? `ctrl-${String.fromCharCode(byte + CTRL_OFFSET)}` : String.fromCharCode(byte));
   }
 
   #continue(byte: number): Input | undefined {

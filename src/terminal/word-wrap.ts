@@ -10,13 +10,13 @@ const WORD = new RegExp(
   'gu',
 );
 
-interface Word {
+interface MeasuredWord {
   /** With the space before it, if there is one. */
   readonly text: string;
   readonly cols: number;
 }
 
-function fill(words: readonly Word[], cols: number): string[] {
+function fill(words: readonly MeasuredWord[], cols: number): string[] {
   const lines: string[] = [];
   let line = '';
   let used = 0;

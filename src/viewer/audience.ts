@@ -3,11 +3,9 @@ import type { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Quality } from '../broadcast/subscription.ts';
 import type { Room, Rooms } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
-import { LobbyScreen } from './lobby/full-screen-scene.ts';
-import { PlainLobby } from './lobby/line-mode-scene.ts';
 import { Lobby } from './lobby/lobby.ts';
 import { CaptionUpdater } from './overlay/caption-updater.ts';
-import { watching } from './overlay/status-line.ts';
+import { audienceLabel } from './overlay/status-line.ts';
 import type { Roster, ViewerReport } from './roster.ts';
 import { Visit, type VisitContext } from './visit.ts';
 
@@ -16,32 +14,31 @@ export interface AudienceOptions {
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
   qualityOf(room: string): Quality;
-  /** The audience that viewers are told of, where other processes seat some of it. By default, this one's own. */
+  /** The audience that viewers are told of, where other processes serve some of it. By default, this one's own. */
   count?(room: string): number;
 }
 
 /** Everyone watching in this process. */
 export class Audience implements Roster {
   readonly #options: AudienceOptions;
-  readonly #house: VisitContext;
+  readonly #context: VisitContext;
   readonly #visits = new Map<string, Visit>();
   readonly #counts = new Map<string, number>();
-  readonly #marquees = new WeakMap<Room, CaptionUpdater>();
+  readonly #captions = new WeakMap<Room, CaptionUpdater>();
   #arrivals = 0;
   #goodbye: string | undefined;
 
   constructor(options: AudienceOptions) {
     this.#options = options;
     const rooms = (): readonly Room[] => options.rooms.list();
-    const lobby = new Lobby({ rooms, count: (room) => this.#audience(room), log: options.log });
-    this.#house = {
+    const lobby = new Lobby(rooms, (room) => this.#total(room));
+    this.#context = {
       broadcaster: options.broadcaster,
       log: options.log,
       rooms,
       qualityOf: (room) => options.qualityOf(room),
-      marqueeOf: (room) => this.#marqueeOf(room),
-      lobbyFor: (guest) =>
-        guest.stage.connection.terminal.interactive ? new LobbyScreen(lobby, guest) : new PlainLobby(lobby, guest),
+      captionsOf: (room) => this.#captionsOf(room),
+      lobby,
       moved: (from, to) => {
         if (from) this.#counts.set(from.name, this.count(from.name) - 1);
         if (to) this.#counts.set(to.name, this.count(to.name) + 1);
@@ -58,10 +55,10 @@ export class Audience implements Roster {
   /** Looks after the connection until it closes. */
   welcome(connection: Connection): void {
     const id = String(++this.#arrivals);
-    const visit = new Visit(connection, this.#house);
+    const visit = new Visit(connection, this.#context);
     this.#visits.set(id, visit);
-    void visit.stage.done.then(() => this.#visits.delete(id));
-    if (this.#goodbye !== undefined) void visit.stage.leave(this.#goodbye);
+    void visit.session.done.then(() => this.#visits.delete(id));
+    if (this.#goodbye !== undefined) void visit.session.leave(this.#goodbye);
   }
 
   /** This process's share of a room's audience, private screenings included. */
@@ -75,31 +72,31 @@ export class Audience implements Roster {
 
   async kick(id: string, reason: string): Promise<boolean> {
     const visit = this.#visits.get(id);
-    await visit?.stage.leave(reason);
+    await visit?.session.leave(reason);
     return visit !== undefined;
   }
 
   /** Moves viewers out of rooms that have closed, and applies a change of quality. */
   readonly refresh = (): void => {
-    for (const visit of this.#visits.values()) visit.stage.guard(() => visit.refresh());
+    for (const visit of this.#visits.values()) visit.session.guard(() => visit.refresh());
   };
 
   /** Restores every terminal, prints the goodbye on it, and hangs up. Anyone who comes later gets the same. */
   async close(goodbye: string): Promise<void> {
     this.#goodbye = goodbye;
     this.#options.rooms.off('change', this.refresh);
-    await Promise.all([...this.#visits.values()].map((visit) => visit.stage.leave(goodbye)));
+    await Promise.all([...this.#visits.values()].map((visit) => visit.session.leave(goodbye)));
   }
 
   /** A total from elsewhere may be a moment old, and not yet hold those who have just come. */
-  #audience(room: string): number {
+  #total(room: string): number {
     return Math.max(this.count(room), this.#options.count?.(room) ?? 0);
   }
 
-  #marqueeOf(room: Room): CaptionUpdater {
-    const marquee =
-      this.#marquees.get(room) ?? new CaptionUpdater(room.feed, () => watching(this.#audience(room.name)));
-    this.#marquees.set(room, marquee);
-    return marquee;
+  #captionsOf(room: Room): CaptionUpdater {
+    const updater =
+      this.#captions.get(room) ?? new CaptionUpdater(room.feed, () => audienceLabel(this.#total(room.name)));
+    this.#captions.set(room, updater);
+    return updater;
   }
 }

@@ -8,18 +8,19 @@ import type {
   Viewport,
 } from '../broadcast/subscription.ts';
 import type { Feed } from '../screening/feed.ts';
+import type { PlaybackCommand, PlaybackLevels, Player } from '../screening/playback/player.ts';
 import type { Capabilities } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { COLOR_MODES, GLYPH_SETS } from '../terminal/drawing-modes.ts';
 import { moveTo } from '../terminal/escape-sequences.ts';
 import type { Rect } from '../terminal/geometry.ts';
+import { errorMessage } from '../terminal/safe-text.ts';
+import { type FilmMode, type KeyAction, keyToPress } from './keymap.ts';
 import type { CaptionUpdater } from './overlay/caption-updater.ts';
 import { keyboardOf } from './overlay/compose.ts';
-import type { Venue } from './overlay/help-panel.ts';
-import { hasRoomForStatus } from './overlay/status-line.ts';
+import { hasRoomForStatus, speedLabel } from './overlay/status-line.ts';
 import { nextTrack, type TrackChoice } from './overlay/subtitles.ts';
-import type { Scene, TerminalSession } from './terminal-session.ts';
-import { STALL_GOODBYE } from './terminal-session.ts';
+import { type Scene, STALL_GOODBYE, type TerminalSession } from './terminal-session.ts';
 
 /** What a viewer has set by key. It goes with them from room to room. */
 export interface Preferences {
@@ -28,21 +29,17 @@ export interface Preferences {
 }
 
 export interface FilmSceneOptions {
-  readonly stage: TerminalSession;
+  readonly session: TerminalSession;
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly feed: Feed;
-  readonly marquee: CaptionUpdater;
-  readonly venue: Venue;
+  readonly captions: CaptionUpdater;
+  readonly mode: FilmMode;
+  /** Takes the playback commands. A shared screening has none. */
+  readonly player: Player | undefined;
   readonly preferences: Preferences;
   quality(): Quality;
-  /** Takes the keys that are not about how the screening is shown. */
-  onKey(key: string): void;
-}
-
-interface Place {
-  readonly seat: Subscription;
-  readonly marks: ReceiptKind;
-  readonly quality: Quality;
+  /** Takes the actions that lead out of this scene. */
+  navigate?(action: 'open-lobby' | 'toggle-private'): void;
 }
 
 const REMARK_MS = 2000;
@@ -52,149 +49,167 @@ function after<T>(list: readonly T[], item: T): T {
   return list[(list.indexOf(item) + 1) % list.length] ?? item;
 }
 
-/** A screening on one viewer's screen: their seat at the broadcast, and the text around the picture. */
+/** What to tell the viewer after a command whose effect the picture does not show. */
+function describeResult({ type }: PlaybackCommand, levels: PlaybackLevels, mode: FilmMode): string | undefined {
+  const caveat = mode === 'private' ? ', but only the room has sound' : '';
+  if (type === 'adjust-speed') return `Speed ${speedLabel(levels.speed)}`;
+  if (type === 'adjust-volume') return `Volume ${levels.volume}%${caveat}`;
+  return type === 'toggle-mute' ? `Sound ${levels.muted ? 'off' : 'on'}${caveat}` : undefined;
+}
+
+/** A screening on one viewer's screen: their subscription to the broadcast, and the text around the picture. */
 export class FilmScene implements Scene {
+  readonly keyMode: FilmMode;
   readonly #options: FilmSceneOptions;
-  #place: Place | undefined;
+  #subscription: Subscription | undefined;
+  /** What the subscription was made with. A change in either needs a new one. */
+  #receiptKind: ReceiptKind = 'none';
+  #quality: Quality | undefined;
   #drawn: { readonly view: Viewport; readonly terminal: Capabilities } | undefined;
   #picture: Rect | undefined;
   #help = false;
   #remark: string | undefined;
   #remarkTimer: NodeJS.Timeout | undefined;
-  #stopReading: (() => void) | undefined;
+  #stopCaptions: (() => void) | undefined;
 
   constructor(options: FilmSceneOptions) {
     this.#options = options;
+    this.keyMode = options.mode;
   }
 
-  /** The seat was taken at a quality that is no longer the room's. */
+  /** The room's quality has changed since the viewer subscribed. */
   get outdated(): boolean {
-    return this.#place !== undefined && this.#place.quality !== this.#options.quality();
+    return this.#subscription !== undefined && this.#quality !== this.#options.quality();
   }
 
   stats(): SubscriptionStats | undefined {
-    return this.#place?.seat.stats();
+    return this.#subscription?.stats();
   }
 
   draw(): void {
-    const { stage, preferences } = this.#options;
-    const terminal = stage.capabilities();
-    const screen = stage.connection.terminal.size;
+    const { session, preferences } = this.#options;
+    const terminal = session.capabilities();
+    const screen = session.connection.terminal.size;
     const view = { ...terminal.look, screen, footRows: preferences.statusLine && hasRoomForStatus(screen) ? 1 : 0 };
     this.#drawn = { view, terminal };
-    if (this.#place?.marks === stage.marks && !this.outdated) {
+    if (this.#subscription && this.#receiptKind === session.receiptKind && !this.outdated) {
       // Captions made for the old view must not be drawn on the new one.
-      this.#place.seat.setCaptions([]);
-      this.#place.seat.setView(view);
+      this.#subscription.setCaptions([]);
+      this.#subscription.setView(view);
     } else {
-      this.#takeSeat(view);
+      this.#subscribe(view);
     }
-    this.#letter();
+    this.#updateCaptions();
   }
 
-  key(key: string): void {
-    const { stage, preferences } = this.#options;
-    if (key === 'c') {
-      const colors = after(COLOR_MODES, stage.capabilities().look.colors);
-      stage.choose({ colors });
+  onKey(action: KeyAction | undefined): void {
+    const { session, preferences, navigate } = this.#options;
+    if (typeof action === 'object') {
+      this.#send(action);
+    } else if (action === 'next-colors') {
+      const colors = after(COLOR_MODES, session.capabilities().look.colors);
+      session.choose({ colors });
       this.tell(`Colours: ${colors}`);
-    } else if (key === 'g') {
-      const glyphs = after(GLYPH_SETS, stage.capabilities().look.glyphs);
-      stage.choose({ glyphs });
+    } else if (action === 'next-glyphs') {
+      const glyphs = after(GLYPH_SETS, session.capabilities().look.glyphs);
+      session.choose({ glyphs });
       this.tell(glyphs === 'cp437' ? 'Glyphs: cp437, for DOS terminals' : `Glyphs: ${glyphs}`);
-    } else if (key === 'i') {
+    } else if (action === 'toggle-status-line') {
       preferences.statusLine = !preferences.statusLine;
-      stage.redraw();
-    } else if (key === 's') {
-      this.#nextSubtitles();
-    } else if (key === '?' || key === 'h' || key === 'escape') {
-      this.#help = key !== 'escape' && !this.#help;
-      this.#letter();
-    } else {
-      this.#options.onKey(key);
+      session.redraw();
+    } else if (action === 'next-subtitles') {
+      const status = this.#options.feed.status();
+      if (status.tracks.length > 0) preferences.track = nextTrack(preferences.track, status);
+      this.tell(status.tracks.length > 0 ? `Subtitles: ${preferences.track ?? 'off'}` : 'This film has no subtitles');
+    } else if (action === 'toggle-help' || action === 'close-help') {
+      this.#help = action === 'toggle-help' && !this.#help;
+      this.#updateCaptions();
+    } else if (action === 'suggest-private') {
+      this.tell(`This screening is shared. Press ${keyToPress('toggle-private')} for your own.`);
+    } else if (action === 'open-lobby' || action === 'toggle-private') {
+      navigate?.(action);
     }
   }
 
-  receipt(marks: ReceiptKind): void {
-    if (marks === this.#place?.marks) this.#place.seat.receipt();
+  onReceipt(kind: ReceiptKind): void {
+    if (kind === this.#receiptKind) this.#subscription?.receipt();
   }
 
   /** Shows this viewer a line for a moment. */
-  tell(text: string): void {
-    this.#remark = text;
+  tell(text: string | undefined): void {
     clearTimeout(this.#remarkTimer);
-    const forget = (): void => {
-      this.#remark = undefined;
-      this.#letter();
-    };
-    this.#remarkTimer = setTimeout(forget, REMARK_MS + REMARK_MS_PER_CHARACTER * text.length).unref();
-    this.#letter();
+    this.#remark = text;
+    this.#updateCaptions();
+    if (!text) return;
+    const shownMs = REMARK_MS + REMARK_MS_PER_CHARACTER * text.length;
+    this.#remarkTimer = setTimeout(() => this.tell(undefined), shownMs).unref();
   }
 
   close(): void {
-    clearTimeout(this.#remarkTimer);
-    this.#leaveSeat();
-    this.#letter();
+    this.#unsubscribe();
+    this.tell(undefined);
   }
 
-  #nextSubtitles(): void {
-    const { feed, preferences } = this.#options;
-    const status = feed.status();
-    if (status.tracks.length === 0) {
-      this.tell('This film has no subtitles');
-      return;
-    }
-    preferences.track = nextTrack(preferences.track, status);
-    this.tell(`Subtitles: ${preferences.track ?? 'off'}`);
+  #send(command: PlaybackCommand): void {
+    const { session, player, mode } = this.#options;
+    player
+      ?.send(command)
+      .then((levels) => describeResult(command, levels, mode), errorMessage)
+      .then((text) => text && session.guard(() => this.tell(text)));
   }
 
-  #takeSeat(view: Viewport): void {
-    const { stage, broadcaster, feed } = this.#options;
-    const { connection, marks } = stage;
-    const link = connection.terminal.interactive ? connection : parkedLink(connection);
-    const quality = this.#options.quality();
-    this.#leaveSeat();
-    const onLayout = (picture: Rect): void => {
-      this.#picture = picture;
-      this.#letter();
-    };
-    const onStall = (): void => {
-      this.#place = undefined;
-      void stage.leave(STALL_GOODBYE);
-    };
-    const onFault = (error: unknown): void => stage.fail(error);
-    const seat = broadcaster.subscribe(feed, quality, { link, marks, view, onLayout, onStall, onFault });
-    this.#place = { seat, marks, quality };
+  #subscribe(view: Viewport): void {
+    const { session, broadcaster, feed } = this.#options;
+    const { connection } = session;
+    this.#unsubscribe();
+    this.#receiptKind = session.receiptKind;
+    this.#quality = this.#options.quality();
+    this.#subscription = broadcaster.subscribe(feed, this.#quality, {
+      link: connection.terminal.interactive ? connection : withParkedCursor(connection),
+      marks: this.#receiptKind,
+      view,
+      onLayout: (picture) => {
+        this.#picture = picture;
+        this.#updateCaptions();
+      },
+      onStall: () => {
+        this.#subscription = undefined;
+        void session.leave(STALL_GOODBYE);
+      },
+      onFault: (error) => session.fail(error),
+    });
   }
 
-  #leaveSeat(): void {
-    if (this.#place) this.#options.stage.owe(this.#place.marks, this.#place.seat.leave(), this.stats()?.lagMs ?? 0);
-    this.#place = undefined;
+  #unsubscribe(): void {
+    const ended = this.#subscription;
+    if (ended) this.#options.session.discardReceipts(this.#receiptKind, ended.leave(), ended.stats().lagMs ?? 0);
+    this.#subscription = undefined;
   }
 
-  /** Has the marquee keep the seat's captions current, for the layout as it now is. */
-  #letter(): void {
-    const { stage, marquee, venue, preferences } = this.#options;
-    const stopReading = this.#stopReading;
-    const seat = this.#place?.seat;
-    this.#stopReading = undefined;
-    if (seat && this.#drawn) {
+  /** Has the captions kept current for the layout as it now is. Without a subscription it stops them. */
+  #updateCaptions(): void {
+    const { session, captions, mode, preferences } = this.#options;
+    const stopPrevious = this.#stopCaptions;
+    const subscription = this.#subscription;
+    this.#stopCaptions = undefined;
+    if (subscription && this.#drawn) {
       const { view, terminal } = this.#drawn;
       const layout = {
         screen: view.screen,
         // A room with no frame yet still has its status line and its notice.
         picture: this.#picture ?? { col: 0, row: 0, ...view.screen },
         terminal,
-        keyboard: keyboardOf(stage.connection),
-        venue,
+        keyboard: keyboardOf(session.connection),
+        mode,
         statusLine: view.footRows > 0,
         help: this.#help,
         track: preferences.track,
         remark: this.#remark,
       };
-      this.#stopReading = marquee.read(layout, (captions) => stage.guard(() => seat.setCaptions(captions)));
+      this.#stopCaptions = captions.subscribe(layout, (list) => session.guard(() => subscription.setCaptions(list)));
     }
-    stopReading?.();
+    // This comes last, so that the updater's timer does not stop and start again for its only viewer.
+    stopPrevious?.();
   }
 }
 
@@ -202,7 +217,7 @@ export class FilmScene implements Scene {
  * For netcat and curl, which can be killed at any moment: each write ends with the cursor at the foot of the
  * screen, so that it does not dance over the picture and the shell's prompt comes below it.
  */
-export function parkedLink(connection: Connection): FrameSink {
+function withParkedCursor(connection: Connection): FrameSink {
   const park = Buffer.from(moveTo(0, connection.terminal.size.rows - 1));
   return {
     get queuedBytes(): number {

@@ -1,18 +1,14 @@
-import { type Input, InputParser } from '../terminal/input-parser.ts';
+import { byteOfKey, type Input, InputParser } from '../terminal/input-parser.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
+import { keysFor } from './keymap.ts';
 
-// Above the fastest key repeat.
+// This is above the fastest rate at which a held key repeats.
 const KEYS: Rate = { perSecond: 40, burst: 80 };
 const BYTES: Rate = { perSecond: 16_384, burst: 8192 };
-// Tells the Escape key from the start of a sequence that the network has split.
+// An ESC with nothing after it for this long is the Escape key, not a sequence that the network has split.
 const SEQUENCE_TIMEOUT_MS = 250;
 
-const LEAVING_KEYS = new Map([
-  [0x71, 'q'],
-  [0x03, 'ctrl-c'],
-  [0x04, 'ctrl-d'],
-]);
-const LEAVING_NAMES = new Set(LEAVING_KEYS.values());
+const LEAVING_KEYS = new Set(keysFor('leave'));
 
 /** One viewer's input, within limits. Whatever the flood, a key that leaves is never dropped. */
 export class InputReader {
@@ -39,13 +35,14 @@ export class InputReader {
 
   #pass(inputs: readonly Input[], now: number): void {
     for (const input of inputs) {
-      const limited = input.type === 'mouse' || (input.type === 'key' && !LEAVING_NAMES.has(input.key));
+      const limited = input.type === 'mouse' || (input.type === 'key' && !LEAVING_KEYS.has(input.key));
       if (!limited || this.#keys.take(1, KEYS, now)) this.#deliver(input);
     }
   }
 
+  /** Input beyond the limit is not parsed, only searched for the keys that leave. */
   #skim(excess: Buffer): void {
     this.#parser.flush();
-    for (const [byte, key] of LEAVING_KEYS) if (excess.includes(byte)) this.#deliver({ type: 'key', key });
+    for (const key of LEAVING_KEYS) if (excess.includes(byteOfKey(key))) this.#deliver({ type: 'key', key });
   }
 }

@@ -1,59 +1,79 @@
-import { MAX_VOLUME } from '../screening/config.ts';
-import type { PlaybackCommand, PlaybackLevels, Player } from '../screening/playback/player.ts';
-import { errorMessage } from '../terminal/safe-text.ts';
-import { speedLabel } from './overlay/status-line.ts';
+import type { PlaybackCommand } from '../screening/playback/player.ts';
+import { type Keymap, keyLabel } from '../terminal/key-bindings.ts';
 
-type Tell = (text: string) => void;
-type Control = readonly [command: PlaybackCommand, describe?: (levels: PlaybackLevels) => string];
+/** Whose screening is on: a room's, the viewer's own in that room, or that of `matinee play`. */
+export type FilmMode = 'shared' | 'private' | 'local';
 
-export const SHORT_SEEK_SECONDS = 5;
-const LONG_SEEK_SECONDS = 60;
-const VOLUME_STEP_PERCENT = 10;
+/** In `typing`, every printable key is a letter. */
+export type KeyMode = FilmMode | 'lobby' | 'typing';
 
-/** The volume that one press of "up" or "down" gives. */
-export function nextVolume(percent: number, direction: 1 | -1): number {
-  return Math.max(0, Math.min(MAX_VOLUME, percent + direction * VOLUME_STEP_PERCENT));
+/** A command goes to the screening. The names are carried out by `TerminalSession`, the film scene and the lobby. */
+export type KeyAction =
+  | PlaybackCommand
+  | ('leave' | 'redraw' | 'redraw-over-echo')
+  | ('toggle-help' | 'close-help' | 'next-colors' | 'next-glyphs' | 'next-subtitles' | 'toggle-status-line')
+  | ('open-lobby' | 'toggle-private' | 'suggest-private')
+  | ('previous-room' | 'next-room' | 'first-room' | 'last-room' | 'enter-room' | 'close-lobby');
+
+const FILM: readonly KeyMode[] = ['shared', 'private', 'local'];
+const OWN_FILM: readonly KeyMode[] = ['private', 'local'];
+const EVERYWHERE: readonly KeyMode[] = [...FILM, 'lobby', 'typing'];
+
+const backAndForth = (command: (direction: 1 | -1) => KeyAction): KeyAction[] => [command(-1), command(1)];
+const seek = (seconds: number): KeyAction[] =>
+  backAndForth((sign) => ({ type: 'seek', to: { unit: 'seconds', value: sign * seconds, relative: true } }));
+const step = backAndForth((frames) => ({ type: 'step', frames }));
+const adjust = (type: 'adjust-speed' | 'adjust-volume'): KeyAction[] =>
+  backAndForth((direction) => ({ type, direction }));
+
+// biome-ignore format: A row of the table stays on one line.
+const PLAYBACK_KEYS: Keymap<KeyMode, KeyAction> = [
+  { keys: [' '], actions: [{ type: 'toggle-pause' }], where: OWN_FILM, help: 'pause', manual: 'pause or play' },
+  { keys: ['left', 'right'], actions: seek(5), where: OWN_FILM, help: 'seek 5 s' },
+  { keys: ['down', 'up'], actions: seek(60), where: OWN_FILM, help: 'seek 1 min' },
+  { keys: [',', '.'], actions: step, where: OWN_FILM, help: 'step a frame' },
+  { keys: ['[', ']'], actions: adjust('adjust-speed'), where: OWN_FILM, help: 'slower, faster' },
+  { keys: ['r'], actions: [{ type: 'reverse' }], where: OWN_FILM, help: 'reverse' },
+  { keys: ['<', '>'], actions: [{ type: 'previous' }, { type: 'next' }], where: OWN_FILM, help: 'previous, next' },
+  { keys: ['9', '0'], actions: adjust('adjust-volume'), where: OWN_FILM, help: 'volume down, up' },
+  { keys: ['m'], actions: [{ type: 'toggle-mute' }], where: OWN_FILM, help: 'mute' },
+];
+
+/** Every key that a viewer has, in either letter case. Help puts the present value for `{colors}` and `{glyphs}`. */
+// biome-ignore format: A row of the table stays on one line.
+export const VIEWER_KEYS: Keymap<KeyMode, KeyAction> = [
+  { keys: ['q'], actions: ['leave'], where: FILM, help: 'leave', hint: 'quit' },
+  { keys: ['?', 'h'], actions: ['toggle-help'], where: FILM, help: 'close this help', manual: 'help', hint: 'help' },
+  { keys: ['escape'], actions: ['close-help'], where: FILM, manual: 'close the help' },
+  { keys: ['c'], actions: ['next-colors'], where: FILM, help: 'colours: {colors}', manual: 'next colour mode' },
+  { keys: ['g'], actions: ['next-glyphs'], where: FILM, help: 'glyphs: {glyphs}', manual: 'next glyph set' },
+  { keys: ['s'], actions: ['next-subtitles'], where: FILM, help: 'subtitles', manual: 'next subtitle track, or none' },
+  { keys: ['i'], actions: ['toggle-status-line'], where: FILM, help: 'status line', manual: 'status line off or on' },
+  { keys: ['enter'], actions: ['redraw-over-echo'], where: FILM },
+  { keys: ['l'], actions: ['open-lobby'], where: ['shared', 'private'], help: 'lobby', manual: 'go to the lobby' },
+  { keys: ['p'], actions: ['toggle-private'], where: ['shared'], help: 'private screening' },
+  { keys: ['p'], actions: ['toggle-private'], where: ['private'], help: 'rejoin the room' },
+  ...PLAYBACK_KEYS,
+  { keys: PLAYBACK_KEYS.flatMap(({ keys }) => keys), actions: ['suggest-private'], where: ['shared'] },
+
+  { keys: ['up', 'down', 'left', 'right', 'k', 'j', 'wheel-up', 'wheel-down'], actions: ['previous-room', 'next-room'],
+    where: ['lobby'], manual: 'previous or next room', hint: 'choose', hintKeys: 'arrows' },
+  { keys: ['tab'], actions: ['next-room'], where: ['lobby'], manual: 'next room' },
+  { keys: ['home', 'end'], actions: ['first-room', 'last-room'], where: ['lobby'], manual: 'first or last room' },
+  { keys: ['enter', ' '], actions: ['enter-room'], where: ['lobby'], manual: 'go in', hint: 'or a click goes in' },
+  { keys: ['l', 'escape'], actions: ['close-lobby'], where: ['lobby'], manual: 'back to the room just left' },
+  { keys: ['q'], actions: ['leave'], where: ['lobby'], manual: 'leave', hint: 'leaves' },
+
+  { keys: ['ctrl-c', 'ctrl-d'], actions: ['leave'], where: EVERYWHERE, manual: 'leave' },
+  { keys: ['ctrl-l'], actions: ['redraw'], where: EVERYWHERE, manual: 'draw the screen again' },
+];
+
+/** Every key that does this in some mode. */
+export function keysFor(action: KeyAction): string[] {
+  return VIEWER_KEYS.flatMap(({ keys, actions }) => keys.filter((_, i) => actions[i % actions.length] === action));
 }
 
-function seek(seconds: number): Control {
-  return [{ type: 'seek', to: { unit: 'seconds', value: seconds, relative: true } }];
-}
-
-const saySpeed = ({ speed }: PlaybackLevels): string => `Speed ${speedLabel(speed)}`;
-const sayVolume = ({ volume }: PlaybackLevels): string => `Volume ${volume}%`;
-
-const CONTROLS = new Map<string, Control>([
-  [' ', [{ type: 'toggle-pause' }]],
-  ['left', seek(-SHORT_SEEK_SECONDS)],
-  ['right', seek(SHORT_SEEK_SECONDS)],
-  ['down', seek(-LONG_SEEK_SECONDS)],
-  ['up', seek(LONG_SEEK_SECONDS)],
-  [',', [{ type: 'step', frames: -1 }]],
-  ['.', [{ type: 'step', frames: 1 }]],
-  ['[', [{ type: 'adjust-speed', direction: -1 }, saySpeed]],
-  [']', [{ type: 'adjust-speed', direction: 1 }, saySpeed]],
-  ['r', [{ type: 'reverse' }]],
-  ['<', [{ type: 'previous' }]],
-  ['>', [{ type: 'next' }]],
-  ['9', [{ type: 'adjust-volume', direction: -1 }, sayVolume]],
-  ['0', [{ type: 'adjust-volume', direction: 1 }, sayVolume]],
-  ['m', [{ type: 'toggle-mute' }, ({ muted }) => (muted ? 'Sound off' : 'Sound on')]],
-]);
-
-export function isControl(key: string): boolean {
-  return CONTROLS.has(key);
-}
-
-export function isSoundControl(key: string): boolean {
-  return key === '9' || key === '0' || key === 'm';
-}
-
-/** Works the player by one key. What it cannot do, such as a seek in a live stream, it tells the viewer. */
-export function control(player: Player, key: string, tell: Tell): void {
-  const [command, describe] = CONTROLS.get(key) ?? [];
-  if (!command) return;
-  player.send(command).then(
-    (levels) => describe && tell(describe(levels)),
-    (error: unknown) => tell(errorMessage(error)),
-  );
+/** The key to name when telling a viewer how to do this. */
+export function keyToPress(action: KeyAction): string {
+  return keyLabel(keysFor(action)[0] ?? '');
 }

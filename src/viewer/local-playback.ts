@@ -5,7 +5,6 @@ import type { Player } from '../screening/playback/player.ts';
 import type { Connection } from '../terminal/connection.ts';
 import type { Look } from '../terminal/drawing-modes.ts';
 import { FilmScene } from './film-scene.ts';
-import { control } from './keymap.ts';
 import { CaptionUpdater } from './overlay/caption-updater.ts';
 import { TerminalSession } from './terminal-session.ts';
 
@@ -30,18 +29,17 @@ export interface Playing {
 /** Shows a player to one viewer, who has all its controls. */
 export function watchPlayer(connection: Connection, options: PlayOptions): Playing {
   const { player, broadcaster, quality, log, look = {} } = options;
-  const stage = new TerminalSession(connection, look, log);
-  const tell = (text: string): void => showing.tell(text);
-  const showing = new FilmScene({
-    stage,
+  const session = new TerminalSession(connection, look, log);
+  const scene = new FilmScene({
+    session,
     broadcaster,
     feed: player.feed,
-    marquee: new CaptionUpdater(player.feed, () => ''),
-    venue: 'local',
+    captions: new CaptionUpdater(player.feed, () => ''),
+    mode: 'local',
+    player,
     preferences: { statusLine: true, track: undefined },
     quality: () => quality,
-    onKey: (key) => control(player, key, tell),
   });
-  stage.show(showing);
-  return { done: stage.done, tell, leave: (goodbye) => stage.leave(goodbye) };
+  session.show(scene);
+  return { done: session.done, tell: (text) => scene.tell(text), leave: (goodbye) => session.leave(goodbye) };
 }

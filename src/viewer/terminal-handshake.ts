@@ -1,8 +1,7 @@
 import type { ReceiptKind } from '../broadcast/subscription.ts';
-import { mayBeUtf8 } from '../terminal/capabilities.ts';
+import { mayBeUtf8, probe, type Replies } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { CLEAR_SCREEN, TAKE_SCREEN } from '../terminal/escape-sequences.ts';
-import { probe, type Replies } from '../terminal/identity-query.ts';
 import type { Input } from '../terminal/input-parser.ts';
 
 // The picture waits no longer than this for the terminal's replies. Later ones still count, at the cost of a redraw.
@@ -13,21 +12,21 @@ const SILENCE_MS = 1000;
 /** Takes over a terminal's screen and asks what it is. */
 export class TerminalHandshake {
   readonly #connection: Connection;
-  readonly #onNews: () => void;
+  readonly #onSettled: () => void;
   /** It was taken for netcat at first, so a picture may lie on the screen that the viewer comes back to. */
   readonly #late: boolean;
   #sentAt: number | undefined;
   #replies: Replies = {};
   #deadline: NodeJS.Timeout | undefined;
 
-  /** `onNews` is called when the terminal has answered, and at the deadline if that comes first. */
-  constructor(connection: Connection, onNews: () => void) {
+  /** `onSettled` is called when the terminal has answered, and at the deadline if that comes first. */
+  constructor(connection: Connection, onSettled: () => void) {
     this.#connection = connection;
-    this.#onNews = onNews;
+    this.#onSettled = onSettled;
     this.#late = !connection.terminal.interactive;
   }
 
-  /** Greets a terminal once, and only if it is interactive. */
+  /** Sends the queries once, and only to an interactive terminal. */
   begin(): void {
     const connection = this.#connection;
     if (!connection.terminal.interactive || this.#sentAt !== undefined) return;
@@ -47,23 +46,24 @@ export class TerminalHandshake {
     return this.#replies;
   }
 
-  get marks(): ReceiptKind {
+  /** How this terminal can confirm what it has read: by cursor reports, through the protocol, or not at all. */
+  get receiptKind(): ReceiptKind {
     if (this.#replies.column !== undefined) return 'cursor';
     return this.#connection.terminal.interactive && this.#connection.mark ? 'link' : 'none';
   }
 
   /** The replies may still be on their way. */
   get awaited(): boolean {
-    return this.#open && performance.now() - (this.#sentAt ?? 0) < SILENCE_MS;
+    return this.#unanswered && performance.now() - (this.#sentAt ?? 0) < SILENCE_MS;
   }
 
-  get #open(): boolean {
+  get #unanswered(): boolean {
     return this.#sentAt !== undefined && this.#replies.column === undefined;
   }
 
-  /** Takes the input if it answers the greeting. */
+  /** Takes the input if it answers one of the queries. */
   take(input: Input): boolean {
-    if (!this.#open || input.type === 'key' || input.type === 'mouse') return false;
+    if (!this.#unanswered || input.type === 'key' || input.type === 'mouse') return false;
     if (input.type === 'cursor') {
       this.#replies = { ...this.#replies, column: input.col };
       this.#conclude();
@@ -80,6 +80,6 @@ export class TerminalHandshake {
 
   #conclude(): void {
     this.cancel();
-    this.#onNews();
+    this.#onSettled();
   }
 }

@@ -5,13 +5,32 @@ import { encode } from '../terminal/charset.ts';
 import type { Connection } from '../terminal/connection.ts';
 import type { Look } from '../terminal/drawing-modes.ts';
 import { moveTo, RESET_PEN, RESTORE_SCREEN } from '../terminal/escape-sequences.ts';
-import type { Input, Mouse } from '../terminal/input-parser.ts';
+import type { Input } from '../terminal/input-parser.ts';
+import { actionFor } from '../terminal/key-bindings.ts';
 import { safeText } from '../terminal/safe-text.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 import { InputReader } from './input-reader.ts';
+import { type KeyAction, type KeyMode, VIEWER_KEYS } from './keymap.ts';
 import { TerminalHandshake } from './terminal-handshake.ts';
 
-// A redraw costs one, and one more for each so many cells.
+/** What fills a viewer's screen and takes their keys: a screening, or the lobby. */
+export interface Scene {
+  /** Which rows of the keymap apply. */
+  readonly keyMode: KeyMode;
+  /** Draws everything afresh, for the terminal as it now is. */
+  draw(): void;
+  /** The action is undefined for a key that has none in this mode. */
+  onKey(action: KeyAction | undefined, key: string): void;
+  onClick?(col: number, row: number): void;
+  onReceipt?(kind: ReceiptKind): void;
+  /** Stops drawing, and undoes any terminal mode that it set. */
+  close(): void;
+}
+
+/** For a viewer who has taken nothing for `STALL_TIMEOUT_MS`. */
+export const STALL_GOODBYE = 'Nothing has reached you for a minute, so your seat was given up.';
+
+// A redraw costs one token, and one more for each `CELLS_PER_REDRAW_COST` cells of the screen.
 const REDRAWS: Rate = { perSecond: 4, burst: 8 };
 const CELLS_PER_REDRAW_COST = 20_000;
 // The longest that hanging up waits for reports still on their way, which would otherwise land in the viewer's shell.
@@ -25,9 +44,9 @@ export class TerminalSession {
   /** Resolves once the connection has closed. */
   readonly done: Promise<void>;
   readonly #log: Logger;
-  readonly #greeting: TerminalHandshake;
+  readonly #handshake: TerminalHandshake;
   readonly #redraws = new TokenBucket();
-  /** Marks that seats now given up have left unanswered. */
+  /** Receipts still to come for subscriptions that have ended. */
   readonly #owed: Record<ReceiptKind, number> = { cursor: 0, link: 0, none: 0 };
   #lagMs = 0;
   #chosen: Partial<Look>;
@@ -44,7 +63,7 @@ export class TerminalSession {
     connection.on('input', (bytes) => reader.push(bytes));
     connection.on('resize', () => {
       // A telnet client that negotiated late has only now turned out to be interactive.
-      if (this.open) this.#greeting.begin();
+      if (this.open) this.#handshake.begin();
       this.redraw();
     });
     connection.on('receipt', () => this.#onReceipt('link'));
@@ -54,20 +73,20 @@ export class TerminalSession {
         resolve();
       });
     });
-    this.#greeting = new TerminalHandshake(connection, () => this.redraw());
-    this.#greeting.begin();
+    this.#handshake = new TerminalHandshake(connection, () => this.redraw());
+    this.#handshake.begin();
   }
 
   get open(): boolean {
     return this.#state === 'open';
   }
 
-  get marks(): ReceiptKind {
-    return this.#greeting.marks;
+  get receiptKind(): ReceiptKind {
+    return this.#handshake.receiptKind;
   }
 
   capabilities(): Capabilities {
-    return detect(this.connection.terminal, { replies: this.#greeting.replies, chosen: this.#chosen });
+    return detect(this.connection.terminal, { replies: this.#handshake.replies, chosen: this.#chosen });
   }
 
   choose(look: Partial<Look>): void {
@@ -87,7 +106,7 @@ export class TerminalSession {
 
   /** Draws now if it may, or else once when it may: however many ask meanwhile, the latest state is what shows. */
   redraw(): void {
-    if (!this.open || !this.#greeting.over || this.#timer) return;
+    if (!this.open || !this.#handshake.over || this.#timer) return;
     const { cols, rows } = this.connection.terminal.size;
     const debt = -this.#redraws.available(REDRAWS, performance.now());
     if (debt <= 0) {
@@ -104,10 +123,10 @@ export class TerminalSession {
     );
   }
 
-  /** Keeps the answers to a seat's last marks from the next seat, and from the viewer's shell. */
-  owe(marks: ReceiptKind, count: number, lagMs: number): void {
+  /** Keeps the last receipts of a subscription that has ended from the next one, and from the viewer's shell. */
+  discardReceipts(kind: ReceiptKind, count: number, lagMs: number): void {
     this.#lagMs = lagMs;
-    this.#owed[marks] += count;
+    this.#owed[kind] += count;
   }
 
   /** A fault in one visit ends that visit and no other. */
@@ -128,7 +147,7 @@ export class TerminalSession {
   leave(goodbye = ''): Promise<void> {
     if (!this.open) return this.done;
     const { interactive, size } = this.connection.terminal;
-    const plain = this.#scene?.readsLines;
+    const plain = this.#scene?.keyMode === 'typing';
     this.#clear('lingering');
     const restore = interactive ? RESTORE_SCREEN : plain ? '' : `${RESET_PEN}${moveTo(0, size.rows - 1)}\r\n`;
     const farewell = goodbye ? `${safeText(goodbye)}\r\n` : '';
@@ -143,12 +162,12 @@ export class TerminalSession {
     this.#state = state;
     this.#scene = undefined;
     clearTimeout(this.#timer);
-    this.#greeting.cancel();
+    this.#handshake.cancel();
     scene?.close();
   }
 
   #hangUpIfSettled(): void {
-    if (this.#owed.cursor === 0 && !this.#greeting.awaited) this.#hangUp();
+    if (this.#owed.cursor === 0 && !this.#handshake.awaited) this.#hangUp();
   }
 
   #hangUp(): void {
@@ -158,43 +177,28 @@ export class TerminalSession {
   }
 
   #onInput(input: Input): void {
-    if (this.#greeting.take(input)) this.#hangUpIfSettled();
+    if (this.#handshake.take(input)) this.#hangUpIfSettled();
     else if (input.type === 'cursor') this.#onReceipt('cursor');
-    else if (input.type === 'mouse') this.#scene?.mouse?.(input);
-    else if (input.type === 'key') this.#onKey(input.key.toLowerCase());
+    else if (input.type === 'key') this.#onKey(input.key);
+    else if (input.type === 'mouse' && input.action === 'click') this.#scene?.onClick?.(input.col, input.row);
+    else if (input.type === 'mouse') this.#onKey(input.action);
   }
 
-  #onReceipt(marks: ReceiptKind): void {
-    if (this.#owed[marks] > 0) {
-      this.#owed[marks]--;
+  #onReceipt(kind: ReceiptKind): void {
+    if (this.#owed[kind] > 0) {
+      this.#owed[kind]--;
       this.#hangUpIfSettled();
     } else {
-      this.#scene?.receipt?.(marks);
+      this.#scene?.onReceipt?.(kind);
     }
   }
 
   #onKey(key: string): void {
-    const lines = this.#scene?.readsLines;
-    if (key === 'ctrl-c' || key === 'ctrl-d' || (key === 'q' && !lines)) void this.leave();
+    const action = actionFor(VIEWER_KEYS, this.#scene?.keyMode ?? 'lobby', key.toLowerCase());
     // Netcat echoes a line as it is typed, over the picture, and its Enter may scroll the screen.
-    else if (key === 'ctrl-l' || (key === 'enter' && !lines && !this.connection.terminal.interactive)) this.redraw();
-    else this.#scene?.key(key);
+    const echoed = action === 'redraw-over-echo' && !this.connection.terminal.interactive;
+    if (action === 'leave') void this.leave();
+    else if (action === 'redraw' || echoed) this.redraw();
+    else this.#scene?.onKey(action, key);
   }
 }
-
-/** What fills a viewer's screen and takes their keys: a screening, or the lobby. */
-export interface Scene {
-  /** It wants `q` as a letter, and lines that are typed to stay on the screen. */
-  readonly readsLines?: boolean;
-  /** Draws everything afresh, for the terminal as it now is. */
-  draw(): void;
-  key(key: string): void;
-  mouse?(mouse: Mouse): void;
-  /** The answer to a mark of this kind. */
-  receipt?(marks: ReceiptKind): void;
-  /** Stops drawing, and undoes any mode that it set. */
-  close(): void;
-}
-
-/** For a viewer who has taken nothing for `STALL_TIMEOUT_MS`. */
-export const STALL_GOODBYE = 'Nothing has reached you for a minute, so your seat was given up.';

@@ -5,24 +5,25 @@ import type { Player } from '../screening/playback/player.ts';
 import type { Room } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
-import { parseUser } from '../terminal/user-name-options.ts';
+import { parseUser, type UserWords } from '../terminal/user-name-options.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 import { FilmScene, type Preferences } from './film-scene.ts';
-import { control, isControl, isSoundControl } from './keymap.ts';
-import type { LobbyGuest } from './lobby/lobby.ts';
+import { keyToPress } from './keymap.ts';
+import { FullScreenLobby } from './lobby/full-screen-scene.ts';
+import { LineModeLobby } from './lobby/line-mode-scene.ts';
+import type { Lobby } from './lobby/lobby.ts';
 import { CaptionUpdater } from './overlay/caption-updater.ts';
 import type { ViewerReport } from './roster.ts';
-import type { Scene } from './terminal-session.ts';
 import { TerminalSession } from './terminal-session.ts';
 
 /** What all visits share. */
 export interface VisitContext {
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
+  readonly lobby: Lobby;
   rooms(): readonly Room[];
   qualityOf(room: string): Quality;
-  marqueeOf(room: Room): CaptionUpdater;
-  lobbyFor(guest: LobbyGuest): Scene;
+  captionsOf(room: Room): CaptionUpdater;
   /** A viewer has gone from one room to another; undefined is the lobby, or outside. */
   moved(from: Room | undefined, to: Room | undefined): void;
 }
@@ -32,27 +33,27 @@ const MOVES: Rate = { perSecond: 1, burst: 6 };
 
 /** Where one viewer is: in the lobby, in a room, or at a private screening in that room. */
 export class Visit {
-  readonly stage: TerminalSession;
-  readonly #house: VisitContext;
+  readonly session: TerminalSession;
+  readonly #context: VisitContext;
   readonly #moves = new TokenBucket();
   readonly #preferences: Preferences = { statusLine: true, track: undefined };
   #room: Room | undefined;
-  #showing: FilmScene | undefined;
+  #film: FilmScene | undefined;
   #player: Player | undefined;
   #openingPrivate = false;
   /** The viewer is in the lobby only because no room was open. */
   #waiting = false;
 
-  constructor(connection: Connection, house: VisitContext) {
-    this.#house = house;
-    this.stage = new TerminalSession(connection, this.#words(connection).look, house.log);
-    void this.stage.done.then(() => this.#moveTo(undefined));
-    this.stage.guard(() => this.#arrive());
+  constructor(connection: Connection, context: VisitContext) {
+    this.#context = context;
+    this.session = new TerminalSession(connection, this.#userWords(connection).look, context.log);
+    void this.session.done.then(() => this.#moveTo(undefined));
+    this.session.guard(() => this.#arrive());
   }
 
   report(id: string): ViewerReport {
-    const { protocol, address, client, terminal } = this.stage.connection;
-    const { fps = 0, lagMs = null, bytesPerSecond = 0 } = this.#showing?.stats() ?? {};
+    const { protocol, address, client, terminal } = this.session.connection;
+    const { fps = 0, lagMs = null, bytesPerSecond = 0 } = this.#film?.stats() ?? {};
     const { cols, rows } = terminal.size;
     const where = { room: this.#room?.name ?? null, private: this.#player !== undefined };
     return { id, ...where, protocol, address, client, cols, rows, fps, lagMs, bytesPerSecond };
@@ -60,125 +61,116 @@ export class Visit {
 
   /** Follows a change in the rooms on offer, or in their quality. */
   refresh(): void {
-    if (!this.stage.open) return;
-    const rooms = this.#house.rooms();
+    if (!this.session.open) return;
+    const rooms = this.#context.rooms();
     const room = this.#room;
-    if (room && !rooms.includes(room)) this.#usher(room.name, `The room ${room.name} has closed.`);
+    if (room && !rooms.includes(room)) this.#route(room.name, `The room ${room.name} has closed.`);
     else if (this.#waiting && rooms.length > 0) this.#arrive();
-    else if (!room || this.#showing?.outdated) this.stage.redraw();
+    else if (!room || this.#film?.outdated) this.session.redraw();
     if (rooms.length === 0) this.#waiting = true;
   }
 
-  #words(connection: Connection): ReturnType<typeof parseUser> {
-    const names = this.#house.rooms().map((room) => room.name);
+  #userWords(connection: Connection): UserWords {
+    const names = this.#context.rooms().map((room) => room.name);
     return parseUser(connection.user, names);
   }
 
   #arrive(): void {
-    const { room, unknown } = this.#words(this.stage.connection);
-    const lost = room === undefined && unknown.length > 0 && this.#house.rooms().length > 1;
-    this.#usher(room, lost ? `No room is called ${unknown[0]}, so take your pick.` : undefined);
+    const { room, unknown } = this.#userWords(this.session.connection);
+    const lost = room === undefined && unknown.length > 0 && this.#context.rooms().length > 1;
+    this.#route(room, lost ? `No room is called ${unknown[0]}, so take your pick.` : undefined);
   }
 
-  /** To the room of that name, or to the only one, or else to the lobby. `note` says why it is not the one named. */
-  #usher(name: string | undefined, note: string | undefined): void {
-    const rooms = this.#house.rooms();
+  /** Goes to the room of that name, or to the only one, or else to the lobby. `note` tells the viewer why. */
+  #route(name: string | undefined, note: string | undefined): void {
+    const rooms = this.#context.rooms();
     const named = rooms.find((room) => room.name === name);
     // Curl has no keys to choose with.
-    const noChoice = rooms.length === 1 || this.stage.connection.protocol === 'http';
+    const noChoice = rooms.length === 1 || this.session.connection.protocol === 'http';
     const room = named ?? (noChoice ? rooms[0] : undefined);
     if (!room) {
       this.#enterLobby(note);
       this.#waiting = rooms.length === 0;
       return;
     }
-    this.#enter(room);
+    const scene = this.#enter(room);
     const others = rooms.filter((other) => other !== room).map((other) => `/${other.name}`);
     const remark = [note, others.length > 0 && `Also showing: ${others.join(' ')}`].filter(Boolean).join(' ');
-    if (!named && remark) this.#showing?.tell(remark);
+    if (!named && remark) scene.tell(remark);
   }
 
   #enterLobby(note?: string): void {
     const choose = (room: Room): void => {
       if (this.#mayMove()) this.#enter(room);
     };
-    this.stage.show(this.#house.lobbyFor({ stage: this.stage, from: this.#room, note, choose }));
+    const LobbyScene = this.session.connection.terminal.interactive ? FullScreenLobby : LineModeLobby;
+    this.session.show(new LobbyScene(this.#context.lobby, { session: this.session, from: this.#room, note, choose }));
     this.#moveTo(undefined);
   }
 
-  #enter(room: Room, player?: Player): void {
-    const house = this.#house;
+  #enter(room: Room, player?: Player): FilmScene {
+    const context = this.#context;
     this.#moveTo(room, player);
-    this.#showing = new FilmScene({
-      stage: this.stage,
-      broadcaster: house.broadcaster,
+    this.#film = new FilmScene({
+      session: this.session,
+      broadcaster: context.broadcaster,
       feed: (player ?? room).feed,
-      marquee: player ? new CaptionUpdater(player.feed, () => 'private', room.feed) : house.marqueeOf(room),
-      venue: player ? 'private' : 'shared',
+      captions: player ? new CaptionUpdater(player.feed, () => 'private', room.feed) : context.captionsOf(room),
+      mode: player ? 'private' : 'shared',
+      player,
       preferences: this.#preferences,
-      quality: () => house.qualityOf(room.name),
-      onKey: (key) => this.#onKey(key, room),
+      quality: () => context.qualityOf(room.name),
+      navigate: (action) => (action === 'open-lobby' ? this.#leaveRoom() : this.#togglePrivate(room)),
     });
-    this.stage.show(this.#showing);
+    this.session.show(this.#film);
+    return this.#film;
   }
 
   #moveTo(room: Room | undefined, player?: Player): void {
     this.#closePrivate(this.#player);
-    this.#house.moved(this.#room, room);
+    this.#context.moved(this.#room, room);
     this.#room = room;
     this.#player = player;
-    this.#showing = undefined;
+    this.#film = undefined;
     this.#waiting = false;
-    if (this.stage.open) this.stage.connection.showing?.(room && !player ? room.name : null);
+    if (this.session.open) this.session.connection.showing?.(room && !player ? room.name : null);
   }
 
   #mayMove(): boolean {
-    return this.stage.open && this.#moves.take(1, MOVES, performance.now());
+    return this.session.open && this.#moves.take(1, MOVES, performance.now());
   }
 
-  #onKey(key: string, room: Room): void {
-    if (key === 'l') {
-      if (this.#mayMove()) this.#enterLobby();
-    } else if (key === 'p') {
-      if (!this.#openingPrivate && this.#mayMove()) this.#togglePrivate(room);
-    } else if (this.#player) {
-      const caveat = isSoundControl(key) ? ', but only the room has sound' : '';
-      control(this.#player, key, (text) => this.#showing?.tell(text + caveat));
-    } else if (isControl(key)) {
-      this.#showing?.tell('This screening is shared. Press p for your own.');
-    }
+  #leaveRoom(): void {
+    if (this.#mayMove()) this.#enterLobby();
   }
 
   #togglePrivate(room: Room): void {
-    if (!this.#player) {
-      this.#openPrivate(room).catch((error: unknown) => this.stage.fail(error));
-      return;
-    }
-    this.#enter(room);
-    this.#showing?.tell('Back with everyone');
+    if (this.#openingPrivate || !this.#mayMove()) return;
+    if (this.#player) this.#enter(room).tell('Back with everyone');
+    else this.#openPrivate(room).catch((error: unknown) => this.session.fail(error));
   }
 
   async #openPrivate(room: Room): Promise<void> {
-    const showing = this.#showing;
-    const stillThere = (): boolean => this.stage.open && this.#showing === showing;
+    const film = this.#film;
+    const stillThere = (): boolean => this.session.open && this.#film === film;
     let player: Player;
     this.#openingPrivate = true;
     try {
       player = await room.openPrivate();
     } catch (error) {
-      if (stillThere()) showing?.tell(errorMessage(error));
+      if (stillThere()) film?.tell(errorMessage(error));
       return;
     } finally {
       this.#openingPrivate = false;
     }
     if (!stillThere()) return this.#closePrivate(player);
-    this.#enter(room, player);
-    this.#showing?.tell('Your own screening: space pauses, arrows seek, p rejoins');
+    const rejoin = keyToPress('toggle-private');
+    this.#enter(room, player).tell(`Your own screening: space pauses, arrows seek, ${rejoin} rejoins`);
   }
 
   #closePrivate(player: Player | undefined): void {
     player
       ?.close()
-      .catch((error: unknown) => this.#house.log.error({ err: error }, 'a private screening did not close'));
+      .catch((error: unknown) => this.#context.log.error({ err: error }, 'a private screening did not close'));
   }
 }

@@ -56,7 +56,7 @@ test('the example changes nothing as it stands, and is valid with every line swi
   );
 });
 
-test('the example and the manual hold the present table of settings', async () => {
+test('the example and the manual hold the present tables of settings and keys', async () => {
   const { status, stderr } = await runProgram(process.execPath, [
     '--import',
     'tsx',

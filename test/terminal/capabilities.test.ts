@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { detect } from '../../src/terminal/capabilities.ts';
-import { probe, type Replies } from '../../src/terminal/identity-query.ts';
+import { detect, probe, type Replies } from '../../src/terminal/capabilities.ts';
 
 const info = (types: string, env = {}, cols = 80) => ({
   size: { cols, rows: 24 },

@@ -141,9 +141,9 @@ test('q restores the screen at once, but hangs up only when the reports under wa
 test('a viewer who lags is given longer to send their last reports, but not for ever', (t) => {
   t.mock.timers.enable({ apis: ['setTimeout'] });
   const patron = new Patron({ silent: true });
-  const stage = new TerminalSession(patron, {}, log);
-  stage.owe('cursor', 1, 5000);
-  stage.leave();
+  const session = new TerminalSession(patron, {}, log);
+  session.discardReceipts('cursor', 1, 5000);
+  session.leave();
   t.mock.timers.tick(1000);
   assert.ok(!patron.closed);
   t.mock.timers.tick(300);

@@ -5,18 +5,17 @@ import type { Rooms } from '../../screening/room.ts';
 import { detect } from '../../terminal/capabilities.ts';
 import type { Connection } from '../../terminal/connection.ts';
 import { parseUser } from '../../terminal/user-name-options.ts';
-import { type BlessedScreen, openBlessedScreen } from '../../viewer/blessed-screen.ts';
 import type { Booth } from '../booth.ts';
+import { type BlessedScreen, openBlessedScreen } from './blessed-screen.ts';
 import { KeyHandler } from './key-handler.ts';
-import { inside, planFor } from './layout.ts';
+import { consoleLayout, inside } from './layout.ts';
 import { ConsoleModel } from './model.ts';
-import { Pace } from './pace.ts';
 import { Preview } from './preview.ts';
 import { ConsoleView } from './view.ts';
 
 export interface ConsoleOptions {
   readonly booth: Booth;
-  /** For the preview alone. */
+  /** Only the preview reads these; all else goes through the booth's commands. */
   readonly rooms: Rooms;
   readonly log: Logger;
   /** Closes the console from outside. */
@@ -26,11 +25,15 @@ export interface ConsoleOptions {
 const DRAW_INTERVAL_MS = 100;
 const ROOMS_INTERVAL_MS = 500;
 const VIEWERS_INTERVAL_MS = 1500;
+// A client that returns no receipts gets a drawing this often.
+const RECEIPT_PATIENCE_MS = 3000;
 
-/** The character typed, or the name of a key that types none. Blessed reports Enter twice, once as `return`. */
+/** The character typed, or the keymap's name for a key that types none. Blessed reports Enter twice, once as `return`. */
 function nameOf(character: string | undefined, key: Blessed.Widgets.Events.IKeyEventArg): string | undefined {
   if (character !== undefined && !/\p{Cc}/u.test(character)) return character;
-  return key.name === 'return' ? undefined : key.name === 'linefeed' ? 'enter' : key.full;
+  if (key.name === 'return') return undefined;
+  if (key.name === 'linefeed') return 'enter';
+  return key.full?.replace(/^C-/, 'ctrl-').replace(/^S-/, 'shift-').replace(/^page/, 'page-');
 }
 
 /** Does the work again and again, with a pause between, until the signal aborts. */
@@ -38,6 +41,30 @@ async function repeat(work: () => unknown, pauseMs: number, signal: AbortSignal)
   while (!signal.aborted) {
     await work();
     await sleep(pauseMs, undefined, { signal }).catch(() => {});
+  }
+}
+
+/** Keeps one drawing in flight and none behind it, so that keys answer promptly on a slow link. */
+class DrawPacer {
+  readonly #connection: Connection;
+  #markedAtMs: number | undefined;
+
+  constructor(connection: Connection) {
+    this.#connection = connection.on('receipt', () => {
+      this.#markedAtMs = undefined;
+    });
+  }
+
+  /** The terminal has taken the last drawing. */
+  get ready(): boolean {
+    const awaited = this.#markedAtMs !== undefined && performance.now() - this.#markedAtMs < RECEIPT_PATIENCE_MS;
+    return this.#connection.queuedBytes === 0 && !awaited;
+  }
+
+  drawn(): void {
+    if (!this.#connection.mark) return;
+    this.#markedAtMs = performance.now();
+    this.#connection.mark();
   }
 }
 
@@ -50,52 +77,49 @@ async function operate(
   const { booth, rooms } = options;
   const { screen, look } = display;
   const names = rooms.list().map(({ name }) => name);
-  const desk = new ConsoleModel(booth, parseUser(connection.user, names).room);
+  const model = new ConsoleModel(booth, parseUser(connection.user, names).room);
   const view = new ConsoleView(display, detect(connection.terminal, { chosen: look }));
   const preview = new Preview(display);
-  const pace = new Pace(connection);
+  const pacer = new DrawPacer(connection);
   let stale = true;
-  let layout = '';
+  let previewAt = '';
   const changed = (): void => {
     stale = true;
   };
-  const controls = new KeyHandler(desk, { changed, leave: () => end.abort() });
+  const keys = new KeyHandler(model, { changed, leave: () => end.abort() });
 
   function draw(): void {
-    if (!pace.ready) return;
-    const plan = planFor(connection.terminal.size);
-    const place = controls.sheet || !desk.room ? undefined : plan.preview;
+    if (!pacer.ready) return;
+    const layout = consoleLayout(connection.terminal.size);
+    const place = keys.sheet || !model.room ? undefined : layout.preview;
     // Blessed knows nothing of the preview, so it has to start from a clear screen when that comes or goes.
-    if (layout !== JSON.stringify(place ?? null)) {
-      layout = JSON.stringify(place ?? null);
+    if (previewAt !== JSON.stringify(place ?? null)) {
+      previewAt = JSON.stringify(place ?? null);
       screen.realloc();
       preview.forget();
       stale = true;
     }
-    if (stale) view.draw(plan, desk, controls);
-    preview.follow(place && rooms.list().find(({ name }) => name === desk.room?.name)?.feed);
-    if ((place && preview.draw(inside(place))) || stale) pace.drawn();
+    if (stale) view.draw(layout, model, keys);
+    preview.follow(place && rooms.list().find(({ name }) => name === model.room?.name)?.feed);
+    if ((place && preview.draw(inside(place))) || stale) pacer.drawn();
     stale = false;
   }
 
   screen.program.hideCursor();
   screen.on('resize', () => {
-    layout = '';
+    previewAt = '';
   });
-  const ready = desk.readRooms();
+  const ready = model.readRooms();
   screen.on('keypress', (character, key) => {
     const name = nameOf(character, key);
-    if (name !== undefined)
-      ready.then(
-        () => controls.press(name),
-        () => {},
-      );
+    // A failure to read the rooms is reported below, where `ready` is awaited.
+    if (name !== undefined) void Promise.allSettled([ready]).then(() => keys.press(name));
   });
   try {
     await ready;
     await Promise.race([
-      repeat(() => desk.readRooms().then(changed), ROOMS_INTERVAL_MS, end.signal),
-      repeat(() => desk.readViewers().then(changed), VIEWERS_INTERVAL_MS, end.signal),
+      repeat(() => model.readRooms().then(changed), ROOMS_INTERVAL_MS, end.signal),
+      repeat(() => model.readViewers().then(changed), VIEWERS_INTERVAL_MS, end.signal),
       repeat(draw, DRAW_INTERVAL_MS, end.signal),
     ]);
   } finally {

@@ -1,61 +1,81 @@
+import { MAX_VOLUME } from '../../screening/config.ts';
+import type { Keymap } from '../../terminal/key-bindings.ts';
 import { nextSpeed } from '../../time/speed.ts';
-import { nextVolume, SHORT_SEEK_SECONDS } from '../../viewer/keymap.ts';
 import { nextTrack } from '../../viewer/overlay/subtitles.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
 import type { RoomReport } from '../report-format.ts';
 
-/** A key either runs a command at once, or begins one at the prompt for the operator to finish or confirm. */
-export type Binding =
-  { readonly run: (room: RoomReport) => string } | { readonly begin: (viewer: ViewerReport | undefined) => string };
+/** What has the keys: the panels, a sheet of text over them, or the prompt, where an unbound key is a letter. */
+export type ConsoleMode = 'panels' | 'sheet' | 'prompt';
 
-const run = (line: string): Binding => ({ run: () => line });
-const begin = (line: string): Binding => ({ begin: () => line });
+export type ConsoleAction =
+  /** Runs a booth command at once. */
+  | { readonly run: (room: RoomReport) => string }
+  /** Begins a command at the prompt, for the operator to finish or confirm. */
+  | { readonly begin: (viewer: ViewerReport | undefined) => string }
+  /** Moves through the viewers, or through the lines of a sheet. */
+  | { readonly move: number }
+  | { readonly edit: (line: string) => string }
+  | ('leave' | 'show-keys' | 'next-room' | 'previous-room' | 'submit' | 'cancel');
 
-/** By the character typed, or blessed's name for the key. Those that viewers have too are the same here. */
-export const BINDINGS: ReadonlyMap<string, Binding> = new Map<string, Binding>([
-  [' ', { run: ({ state }) => (state === 'playing' ? 'pause' : 'play') }],
-  ['x', run('stop')],
-  ['b', run('restart')],
-  ['left', run(`seek -${SHORT_SEEK_SECONDS}`)],
-  ['right', run(`seek +${SHORT_SEEK_SECONDS}`)],
-  ['g', begin('seek ')],
-  [',', run('step -1')],
-  ['.', run('step 1')],
-  ['[', { run: ({ speed }) => `speed ${nextSpeed(speed, -1)}` }],
-  [']', { run: ({ speed }) => `speed ${nextSpeed(speed, 1)}` }],
-  ['r', { run: ({ speed }) => `speed ${-speed}` }],
-  ['i', run('in +0')],
-  ['o', run('out +0')],
-  ['I', run('in off')],
-  ['O', run('out off')],
-  ['l', begin('loop ')],
-  ['<', run('previous')],
-  ['>', run('next')],
-  ['a', begin('queue ')],
-  ['s', { run: (room) => `subtitles ${JSON.stringify(nextTrack(undefined, room) ?? 'off')}` }],
-  ['9', { run: ({ volume }) => `volume ${nextVolume(volume, -1)}` }],
-  ['0', { run: ({ volume }) => `volume ${nextVolume(volume, 1)}` }],
-  ['t', begin('say ')],
-  ['w', run('status')],
-  ['v', run('viewers')],
-  ['k', { begin: (viewer) => `kick ${viewer?.id ?? ''}` }],
-  ['B', { begin: (viewer) => `ban ${viewer?.address ?? ''}` }],
-  ['R', run('reload')],
-  [':', begin('')],
-]);
+const VOLUME_STEP_PERCENT = 10;
+const PANELS: readonly ConsoleMode[] = ['panels'];
+const PROMPT: readonly ConsoleMode[] = ['prompt'];
 
-/** The sheet that `?` shows, as rows of two keys with their meanings. */
-export const KEY_SHEET: readonly (readonly string[])[] = [
-  ['Space', 'play, pause', 'a', 'queue a source'],
-  ['x  b', 'stop, restart', '<  >', 'previous, next'],
-  ['Left Right', `seek ${SHORT_SEEK_SECONDS} seconds`, 's', 'next subtitles'],
-  ['g', 'seek to a time', '9  0', 'volume down, up'],
-  [',  .', 'step back, forward', 't', 'say to everyone'],
-  ['[  ]', 'slower, faster', 'Up Down', 'choose a viewer'],
-  ['r', 'reverse', 'k  B', 'kick, ban them'],
-  ['i  o', 'mark in, out here', 'v', 'list all viewers'],
-  ['I  O', 'clear the marks', 'w', 'status of all rooms'],
-  ['l', 'loop', 'R', 'reload the settings'],
-  ['Tab', 'next room', ':', 'type any command'],
-  ['?', 'these keys', 'q', 'leave the booth'],
+const run = (...lines: string[]): ConsoleAction[] => lines.map((line) => ({ run: () => line }));
+const begin = (line: string): ConsoleAction[] => [{ begin: () => line }];
+const move = (lines: number): ConsoleAction[] => [{ move: -lines }, { move: lines }];
+const togglePause: ConsoleAction = { run: ({ state }) => (state === 'playing' ? 'pause' : 'play') };
+const changeSpeed = (direction: 1 | -1): ConsoleAction => ({
+  run: (room) => `speed ${nextSpeed(room.speed, direction)}`,
+});
+const changeVolume = (direction: 1 | -1): ConsoleAction => ({
+  run: ({ volume }) => `volume ${Math.max(0, Math.min(MAX_VOLUME, volume + direction * VOLUME_STEP_PERCENT))}`,
+});
+const nextSubtitles: ConsoleAction = {
+  run: (room) => `subtitles ${JSON.stringify(nextTrack(undefined, room) ?? 'off')}`,
+};
+const kick: ConsoleAction = { begin: (viewer) => `kick ${viewer?.id ?? ''}` };
+const ban: ConsoleAction = { begin: (viewer) => `ban ${viewer?.address ?? ''}` };
+const eraseWord: ConsoleAction = { edit: (line) => line.trimEnd().replace(/\S+$/, '') };
+
+/** Every key of the console. Playback keys run the booth's own commands, so that the log shows what each did. */
+// biome-ignore format: A row of the table stays on one line.
+export const CONSOLE_KEYS: Keymap<ConsoleMode, ConsoleAction> = [
+  { keys: [' '], actions: [togglePause], where: PANELS, help: 'play, pause', hint: 'pause' },
+  { keys: ['x', 'b'], actions: run('stop', 'restart'), where: PANELS, help: 'stop, restart' },
+  { keys: ['left', 'right'], actions: run('seek -5', 'seek +5'), where: PANELS, help: 'seek 5 seconds',
+    hint: 'seek, choose', hintKeys: 'arrows' },
+  { keys: ['g'], actions: begin('seek '), where: PANELS, help: 'seek to a time' },
+  { keys: [',', '.'], actions: run('step -1', 'step 1'), where: PANELS, help: 'step back, forward' },
+  { keys: ['[', ']'], actions: [changeSpeed(-1), changeSpeed(1)], where: PANELS, help: 'slower, faster' },
+  { keys: ['r'], actions: [{ run: ({ speed }) => `speed ${-speed}` }], where: PANELS, help: 'reverse' },
+  { keys: ['i', 'o'], actions: run('in +0', 'out +0'), where: PANELS, help: 'mark in, out here' },
+  { keys: ['I', 'O'], actions: run('in off', 'out off'), where: PANELS, help: 'clear the marks' },
+  { keys: ['l'], actions: begin('loop '), where: PANELS, help: 'loop' },
+  { keys: ['<', '>'], actions: run('previous', 'next'), where: PANELS, help: 'previous, next' },
+  { keys: ['s'], actions: [nextSubtitles], where: PANELS, help: 'next subtitles' },
+  { keys: ['9', '0'], actions: [changeVolume(-1), changeVolume(1)], where: PANELS, help: 'volume down, up' },
+  { keys: ['t'], actions: begin('say '), where: PANELS, help: 'say to everyone', hint: 'say' },
+  { keys: ['a'], actions: begin('queue '), where: PANELS, help: 'queue a source', hint: 'queue' },
+  { keys: ['tab'], actions: ['next-room'], where: PANELS, help: 'next room' },
+  { keys: ['shift-tab'], actions: ['previous-room'], where: PANELS, manual: 'previous room' },
+  { keys: ['up', 'down'], actions: move(1), where: PANELS, help: 'choose a viewer' },
+  { keys: ['k', 'B'], actions: [kick, ban], where: PANELS, help: 'kick, ban them' },
+  { keys: ['v'], actions: run('viewers'), where: PANELS, help: 'list all viewers' },
+  { keys: ['w'], actions: run('status'), where: PANELS, help: 'status of all rooms' },
+  { keys: ['R'], actions: run('reload'), where: PANELS, help: 'reload the settings' },
+  { keys: [':'], actions: begin(''), where: PANELS, help: 'type any command', hint: 'command' },
+  { keys: ['?'], actions: ['show-keys'], where: PANELS, help: 'these keys', hint: 'keys' },
+  { keys: ['q'], actions: ['leave'], where: PANELS, help: 'leave the booth', hint: 'leave' },
+
+  { keys: ['ctrl-c', 'ctrl-d'], actions: ['leave'], where: ['panels', 'sheet'], manual: 'leave the booth' },
+  { keys: ['page-up', 'page-down'], actions: move(10), where: ['panels', 'sheet'], manual: 'move by ten rows' },
+  { keys: ['up', 'down'], actions: move(1), where: ['sheet'], manual: 'scroll', hint: 'scroll' },
+  { keys: ['escape'], actions: ['cancel'], where: ['sheet'], manual: 'close it', hint: 'closes', hintKeys: 'Esc' },
+
+  { keys: ['enter'], actions: ['submit'], where: PROMPT, manual: 'run the command', hint: 'runs it' },
+  { keys: ['escape', 'ctrl-c'], actions: ['cancel'], where: PROMPT, manual: 'cancel', hint: 'cancels', hintKeys: 'Esc' },
+  { keys: ['backspace'], actions: [{ edit: (line) => [...line].slice(0, -1).join('') }], where: PROMPT },
+  { keys: ['ctrl-w', 'ctrl-u'], actions: [eraseWord, { edit: () => '' }], where: PROMPT, manual: 'erase a word, all' },
 ];

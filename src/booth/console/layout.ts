@@ -24,7 +24,7 @@ export function inside({ col, row, cols, rows }: Rect): Rect {
   return { col: col + 1, row: row + 1, cols: Math.max(0, cols - 2), rows: Math.max(0, rows - 2) };
 }
 
-export function planFor({ cols, rows }: Size): ConsoleLayout {
+export function consoleLayout({ cols, rows }: Size): ConsoleLayout {
   const across = (row: number, height: number): Rect => ({ col: 0, row, cols, rows: height });
   const spare = Math.max(0, rows - HEADER_ROWS - TIMELINE_ROWS - FOOTER_ROWS);
   const roomy = spare >= 3 * MIN_PANEL.rows && cols >= 2 * MIN_PANEL.cols;

@@ -2,7 +2,7 @@ import type { ViewerReport } from '../../viewer/roster.ts';
 import type { Booth, BoothResult } from '../booth.ts';
 import type { RoomReport } from '../report-format.ts';
 
-/** What the console knows of the house, which is only what the booth's own commands report. */
+/** What the console knows of the server, which is only what the booth's own commands report. */
 export class ConsoleModel {
   rooms: readonly RoomReport[] = [];
   viewers: readonly ViewerReport[] = [];

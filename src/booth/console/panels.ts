@@ -1,15 +1,25 @@
 import type { Size } from '../../terminal/geometry.ts';
+import { describeKeys } from '../../terminal/key-bindings.ts';
 import { clip, safeText, textWidth } from '../../terminal/safe-text.ts';
-import type { Span, StyledLine } from '../../viewer/overlay/styled-text.ts';
+import { formatTime } from '../../time/timecode.ts';
+import type { StyledLine, StyledSpan } from '../../viewer/overlay/styled-text.ts';
 import type { Symbols } from '../../viewer/overlay/theme.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
-import { describeAudience, describeBandwidth, type RoomReport, tabulate, VIEWER_COLUMNS } from '../report-format.ts';
+import {
+  describeAudience,
+  describeBandwidth,
+  describePosition,
+  describeSpeed,
+  type RoomReport,
+  tabulate,
+  VIEWER_COLUMNS,
+} from '../report-format.ts';
+import { CONSOLE_KEYS, type ConsoleMode } from './keymap.ts';
 import type { ConsoleModel } from './model.ts';
 
-// Given up in this order when the table is too wide.
+// These columns are dropped, in this order, when the table is too wide.
 const SPARE_COLUMNS = ['VIA', 'ROOM', 'ADDRESS'];
 const MAX_CLIENT_COLS = 16;
-const HINTS = { Space: 'pause', arrows: 'seek, choose', t: 'say', a: 'queue', ':': 'command', '?': 'keys', q: 'leave' };
 
 /** The first of `rows` items to show out of `count`, so that `focus` is among them. */
 function windowStart(focus: number, count: number, rows: number): number {
@@ -18,8 +28,8 @@ function windowStart(focus: number, count: number, rows: number): number {
 
 export function headerLine({ rooms, room }: ConsoleModel): StyledLine {
   const at = rooms.findIndex(({ name }) => name === room?.name);
-  const tabs = rooms.map(({ name }, index): Span => [index === at ? 'banner' : 'dim', ` ${name} `]);
-  const hint: Span[] = rooms.length > 1 ? [['faint', '  Tab']] : [];
+  const tabs = rooms.map(({ name }, index): StyledSpan => [index === at ? 'banner' : 'dim', ` ${name} `]);
+  const hint: StyledSpan[] = rooms.length > 1 ? [['faint', '  Tab']] : [];
   return [['accent', ' M A T I N E E'], ['dim', '  booth   '], ...tabs.slice(Math.max(0, at - 2)), ...hint];
 }
 
@@ -72,9 +82,43 @@ export function promptLine(prompt: string, cols: number): StyledLine {
   ];
 }
 
-export function hintLine(hints: Readonly<Record<string, string>> = HINTS): StyledLine {
-  return Object.entries(hints).flatMap(([key, meaning]): Span[] => [
+export function hintLine(mode: ConsoleMode): StyledLine {
+  return describeKeys(CONSOLE_KEYS, mode, 'hint').flatMap(([key, meaning]): StyledSpan[] => [
     ['plain', ` ${key} `],
     ['dim', `${meaning} `],
   ]);
+}
+
+/** The playback state and settings, the most telling first. */
+export function playbackLine(room: RoomReport, { dot }: Symbols): StyledSpan[] {
+  const { state, speed, markIn, markOut, loop, volume, muted, tracks, defaultTrack } = room;
+  const settings = [
+    describeSpeed(speed),
+    markIn !== null && `in ${formatTime(markIn)}`,
+    markOut !== null && `out ${formatTime(markOut)}`,
+    `loop ${loop}`,
+    muted ? 'muted' : `volume ${volume}%`,
+    tracks.length > 0 && `subtitles ${defaultTrack ?? 'off'}`,
+  ];
+  return [
+    ['accent', ` ${state.toUpperCase()}  `],
+    ['bright', `${describePosition(room)}  `],
+    ['dim', settings.filter(Boolean).join(` ${dot} `)],
+  ];
+}
+
+/** A bar `cols` wide: the film's length, with the playhead, and brackets at the marks. */
+export function timelineBar(room: RoomReport, cols: number, { played, toCome, dot }: Symbols): StyledSpan[] {
+  const { duration, position, markIn, markOut } = room;
+  if (!duration || room.startsIn !== null) return [['faint', dot.repeat(Math.max(0, cols))]];
+  const cellAt = (seconds: number): number => Math.min(cols - 1, Math.floor((seconds / duration) * cols));
+  const head = cellAt(position);
+  const first = markIn === null ? -1 : cellAt(markIn);
+  const last = markOut === null ? cols : Math.max(cellAt(markOut), first + 1);
+  return Array.from({ length: cols }, (_, cell): StyledSpan => {
+    if (cell === first || cell === last) return ['bright', cell === first ? '[' : ']'];
+    if (cell === head) return ['banner', ' '];
+    if (cell < first || cell > last) return ['faint', dot];
+    return cell < head ? ['accent', played] : ['dim', toCome];
+  });
 }

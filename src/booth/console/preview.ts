@@ -1,8 +1,8 @@
 import type { Feed } from '../../screening/feed.ts';
 import { moveTo, RESET_PEN } from '../../terminal/escape-sequences.ts';
 import type { Rect } from '../../terminal/geometry.ts';
-import type { BlessedScreen } from '../../viewer/blessed-screen.ts';
-import { drawThumbnail } from '../../viewer/lobby/thumbnail.ts';
+import { drawThumbnail } from '../../viewer/lobby/panel.ts';
+import type { BlessedScreen } from './blessed-screen.ts';
 
 /** A room's picture in a part of the screen that blessed leaves blank, since blessed has only 256 colours. */
 export class Preview {

@@ -3,14 +3,14 @@ import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect } from '../../terminal/geometry.ts';
 import { textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
-import type { BlessedScreen } from '../../viewer/blessed-screen.ts';
 import { fitLine, type StyledLine } from '../../viewer/overlay/styled-text.ts';
-import { legible, pen, type Symbols, symbolsFor } from '../../viewer/overlay/theme.ts';
+import { legible, type Symbols, symbolsFor } from '../../viewer/overlay/theme.ts';
+import type { BlessedScreen } from './blessed-screen.ts';
 import type { KeyHandler } from './key-handler.ts';
 import { type ConsoleLayout, inside } from './layout.ts';
 import type { ConsoleModel } from './model.ts';
 import * as panels from './panels.ts';
-import { timelineBar, transportLine } from './timeline.ts';
+import { playbackLine, timelineBar } from './panels.ts';
 
 const MAX_MESSAGE_ROWS = 4;
 
@@ -26,46 +26,41 @@ export class ConsoleView {
     this.#symbols = symbolsFor(terminal);
   }
 
-  draw(plan: ConsoleLayout, desk: ConsoleModel, controls: KeyHandler): void {
+  draw(layout: ConsoleLayout, model: ConsoleModel, keys: KeyHandler): void {
     const { screen } = this.#display;
     for (const child of [...screen.children]) child.destroy();
-    this.#box({ ...plan.header, rows: plan.footer.row + plan.footer.rows }, [panels.headerLine(desk)]);
-    if (controls.sheet) {
-      const { title, lines, top } = controls.sheet;
-      const page = lines.slice(top, top + plan.sheet.rows).map((line): StyledLine => [['plain', ` ${line}`]]);
-      this.#panel(plan.sheet, title, page);
+    this.#box({ ...layout.header, rows: layout.footer.row + layout.footer.rows }, [panels.headerLine(model)]);
+    if (keys.sheet) {
+      const { title, lines, top } = keys.sheet;
+      const page = lines.slice(top, top + layout.sheet.rows).map((line): StyledLine => [['plain', ` ${line}`]]);
+      this.#panel(layout.sheet, title, page);
     } else {
-      this.#drawPanels(plan, desk);
+      this.#drawPanels(layout, model);
     }
-    this.#drawFooter(plan.footer, desk, controls);
+    this.#drawFooter(layout.footer, model, keys);
     screen.render();
   }
 
-  #drawPanels({ preview, programme, timeline, viewers }: ConsoleLayout, desk: ConsoleModel): void {
+  #drawPanels({ preview, programme, timeline, viewers }: ConsoleLayout, model: ConsoleModel): void {
     const symbols = this.#symbols;
-    const { room } = desk;
+    const { room } = model;
     if (viewers)
-      this.#panel(viewers, panels.viewersTitle(desk.viewers, symbols), panels.viewerLines(desk, inside(viewers)));
+      this.#panel(viewers, panels.viewersTitle(model.viewers, symbols), panels.viewerLines(model, inside(viewers)));
     if (!room) return;
     if (preview) this.#panel(preview, room.notice ?? room.title, []);
     if (programme) this.#panel(programme, 'Programme', panels.programmeLines(room, inside(programme).rows, symbols));
     const bar = timelineBar(room, timeline.cols - 2, symbols);
-    this.#box(timeline, [transportLine(room, symbols), [['plain', ' '], ...bar]]);
+    this.#box(timeline, [playbackLine(room, symbols), [['plain', ' '], ...bar]]);
   }
 
   /** A message too long for its row, such as one that lists what is valid, grows upwards. */
-  #drawFooter(footer: Rect, { trouble }: ConsoleModel, { prompt, sheet, message }: KeyHandler): void {
+  #drawFooter(footer: Rect, { trouble }: ConsoleModel, { prompt, mode, message }: KeyHandler): void {
     const news = trouble === undefined ? message : { status: 1, output: trouble };
-    let lines: StyledLine[];
-    if (prompt !== undefined) {
-      lines = [panels.promptLine(prompt, footer.cols), panels.hintLine({ Enter: 'runs it', Esc: 'cancels' })];
-    } else if (sheet) {
-      lines = [[], panels.hintLine({ 'Up Down': 'scroll', Esc: 'closes' })];
-    } else {
-      const tone = news?.status === 0 ? 'plain' : 'accent';
-      const rows = wrap(legible(news?.output ?? '', this.#terminal), footer.cols - 2).slice(0, MAX_MESSAGE_ROWS);
-      lines = [...rows.map((row): StyledLine => [[tone, ` ${row}`]]), panels.hintLine()];
-    }
+    const tone = news?.status === 0 ? 'plain' : 'accent';
+    const rows = wrap(legible(news?.output ?? '', this.#terminal), footer.cols - 2).slice(0, MAX_MESSAGE_ROWS);
+    const lines = mode === 'panels' ? rows.map((row): StyledLine => [[tone, ` ${row}`]]) : [];
+    if (prompt !== undefined) lines.push(panels.promptLine(prompt, footer.cols));
+    lines.push(panels.hintLine(mode));
     this.#box({ ...footer, row: footer.row + footer.rows - lines.length, rows: lines.length }, lines);
   }
 
@@ -81,8 +76,7 @@ export class ConsoleView {
     if (cols < 1 || rows < 1 || row < 0) return;
     const { blessed, screen, look } = this.#display;
     const ground = look.colors === '16' ? { bg: 0, fg: 7 } : { bg: 16, fg: 239 };
-    // Blessed fills the rest of a row in the last pen.
-    const content = lines.map((line) => fitLine(line, cols, this.#terminal) + pen('plain', look.colors)).join('\n');
+    const content = lines.map((line) => fitLine(line, cols, this.#terminal)).join('\n');
     const place = { left: col, top: row, width: cols, height: rows };
     blessed.box({ parent: screen, ...place, content, wrap: false, style: { ...ground, border: ground }, ...more });
   }

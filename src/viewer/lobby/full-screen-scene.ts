@@ -1,94 +1,81 @@
 import type { Room } from '../../screening/room.ts';
-import { STALL_TIMEOUT_MS } from '../../terminal/connection.ts';
-import { MOUSE_OFF, MOUSE_ON } from '../../terminal/escape-sequences.ts';
-import type { Mouse } from '../../terminal/input-parser.ts';
-import { shorten, textWidth } from '../../terminal/safe-text.ts';
+import type { Capabilities } from '../../terminal/capabilities.ts';
+import { encode } from '../../terminal/charset.ts';
+import { type Connection, STALL_TIMEOUT_MS } from '../../terminal/connection.ts';
+import { MOUSE_OFF, MOUSE_ON, moveTo, RESET_PEN } from '../../terminal/escape-sequences.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
-import { legible, pen, symbolsFor } from '../overlay/theme.ts';
-import type { Scene } from '../terminal-session.ts';
-import { STALL_GOODBYE } from '../terminal-session.ts';
-import { roomAt } from './layout.ts';
-import type { Lobby, LobbyGuest } from './lobby.ts';
-import { Painter } from './painter.ts';
+import type { KeyAction } from '../keymap.ts';
+import { fitLine, type StyledLine } from '../overlay/styled-text.ts';
+import { pen } from '../overlay/theme.ts';
+import { type Scene, STALL_GOODBYE } from '../terminal-session.ts';
+import type { Lobby, LobbyViewer } from './lobby.ts';
+import { type LobbyLayout, lobbyLayout, type PanelPart, roomAt } from './panel.ts';
 
-// A guest who has touched nothing for this long keeps the thumbnail that they have, and no decoder runs for them.
+// A viewer who has touched nothing for this long keeps the thumbnail that they have, and no decoder runs for them.
 const IDLE_MS = 60_000;
-// Of a newly selected room, whose decoder may have to start. One that is held back comes with the next tick.
+// A newly selected room may have to start its decoder. A thumbnail that is held back comes with the next tick.
 const THUMBNAILS: Rate = { perSecond: 2, burst: 4 };
 
-const STEPS = new Map([
-  ['up', -1],
-  ['left', -1],
-  ['k', -1],
-  ['wheel-up', -1],
-  ['down', 1],
-  ['right', 1],
-  ['j', 1],
-  ['tab', 1],
-  ['wheel-down', 1],
-]);
-
-/** The lobby on one guest's screen. */
-export class LobbyScreen implements Scene {
+/** The lobby on one viewer's screen. */
+export class FullScreenLobby implements Scene {
+  readonly keyMode = 'lobby';
   readonly #lobby: Lobby;
-  readonly #guest: LobbyGuest;
+  readonly #viewer: LobbyViewer;
   readonly #leave: () => void;
   readonly #thumbnails = new TokenBucket();
   #selected: Room | undefined;
   #pictured: Room | undefined;
-  #painter: Painter | undefined;
+  #painter: PanelPainter | undefined;
   #note: string | undefined;
   #touchedAt = performance.now();
   #drainedAt = performance.now();
 
-  constructor(lobby: Lobby, guest: LobbyGuest) {
+  constructor(lobby: Lobby, viewer: LobbyViewer) {
     this.#lobby = lobby;
-    this.#guest = guest;
-    this.#selected = guest.from;
-    this.#note = guest.note;
+    this.#viewer = viewer;
+    this.#selected = viewer.from;
+    this.#note = viewer.note;
     this.#leave = lobby.join(() => {
-      guest.stage.guard(() => this.#update());
+      viewer.session.guard(() => this.#update());
       return this.#idle ? undefined : this.#pictured;
     });
   }
 
   draw(): void {
-    const { stage } = this.#guest;
-    const painter = new Painter(stage.connection, stage.capabilities());
+    const { session } = this.#viewer;
+    const painter = new PanelPainter(session.connection, session.capabilities());
     this.#painter = painter;
     this.#touchedAt = performance.now();
-    stage.connection.write(Buffer.from(MOUSE_ON));
+    session.connection.write(Buffer.from(MOUSE_ON));
     this.#paint(painter);
   }
 
-  key(key: string): void {
+  onKey(action: KeyAction | undefined): void {
     const rooms = this.#lobby.rooms();
     const index = this.#index;
-    const step = STEPS.get(key);
-    const room = rooms[index];
+    const { from, choose } = this.#viewer;
     this.#touchedAt = performance.now();
     this.#note = undefined;
-    if (step) this.#selected = rooms.at((index + step) % rooms.length);
-    else if (key === 'home' || key === 'end') this.#selected = rooms.at(key === 'home' ? 0 : -1);
-    else if (room && (key === 'enter' || key === ' ')) this.#guest.choose(room);
-    else if (key === 'l' || key === 'escape') this.#goBack();
+    if (action === 'previous-room') this.#selected = rooms.at(index - 1);
+    else if (action === 'next-room') this.#selected = rooms[(index + 1) % rooms.length];
+    else if (action === 'first-room') this.#selected = rooms[0];
+    else if (action === 'last-room') this.#selected = rooms.at(-1);
+    else if (action === 'enter-room' && rooms[index]) choose(rooms[index]);
+    else if (action === 'close-lobby' && from && rooms.includes(from)) choose(from);
     if (this.#index !== index) this.#update();
   }
 
-  mouse({ action, col, row }: Mouse): void {
+  onClick(col: number, row: number): void {
     const painter = this.#painter;
-    if (action !== 'click' || !painter) {
-      this.key(action);
-      return;
-    }
-    const index = roomAt(painter.plan, this.#index, col - painter.col, row - painter.row);
+    if (!painter) return;
+    const index = roomAt(painter.layout, this.#index, col - painter.col, row - painter.row);
     const room = index === undefined ? undefined : this.#lobby.rooms()[index];
-    if (room) this.#guest.choose(room);
+    if (room) this.#viewer.choose(room);
   }
 
   close(): void {
     this.#leave();
-    if (this.#painter) this.#guest.stage.connection.write(Buffer.from(MOUSE_OFF));
+    if (this.#painter) this.#viewer.session.connection.write(Buffer.from(MOUSE_OFF));
     this.#painter = undefined;
   }
 
@@ -100,47 +87,81 @@ export class LobbyScreen implements Scene {
     return performance.now() - this.#touchedAt > IDLE_MS;
   }
 
-  #goBack(): void {
-    const { from } = this.#guest;
-    if (from && this.#lobby.rooms().includes(from)) this.#guest.choose(from);
-  }
-
-  /** Nothing is queued behind what the guest has not yet taken. */
+  /** Nothing is queued behind what the viewer has not yet taken. */
   #update(): void {
-    const { stage } = this.#guest;
-    if (stage.connection.queuedBytes === 0) {
+    const { session } = this.#viewer;
+    if (session.connection.queuedBytes === 0) {
       this.#drainedAt = performance.now();
       if (this.#painter) this.#paint(this.#painter);
     } else if (performance.now() - this.#drainedAt > STALL_TIMEOUT_MS) {
-      void stage.leave(STALL_GOODBYE);
+      void session.leave(STALL_GOODBYE);
     }
   }
 
-  #paint(painter: Painter): void {
-    const { plan, terminal } = painter;
-    const blocks = this.#lobby.panel(plan, this.#index, terminal);
-    if (!blocks) return;
-    for (const block of blocks) painter.put(block);
-    if (plan.framed) painter.put({ col: 0, row: plan.panel.rows - 2, rows: [this.#message(painter)] });
+  #paint(painter: PanelPainter): void {
+    const { layout, terminal } = painter;
+    for (const part of this.#lobby.panel(layout, this.#index, terminal)) painter.put(part);
+    if (layout.framed) painter.put({ col: 0, row: layout.panel.rows - 2, rows: [this.#message(painter)] });
 
     const room = this.#lobby.rooms()[this.#index];
-    if (plan.thumbnail && room && !this.#idle) {
+    if (layout.thumbnail && room && !this.#idle) {
       if (room !== this.#pictured && this.#thumbnails.take(1, THUMBNAILS, performance.now())) this.#pictured = room;
       if (room === this.#pictured) {
-        painter.put({ ...plan.thumbnail, rows: this.#lobby.thumbnail(room, plan.thumbnail, terminal.look) });
+        painter.put({ ...layout.thumbnail, rows: this.#lobby.thumbnail(room, layout.thumbnail, terminal.look) });
       }
     }
     painter.flush();
   }
 
-  /** A row for the booth's announcement, or else, until their first key, for why the guest is here. */
-  #message({ plan, terminal }: Painter): string {
+  /** A row for the booth's announcement, or else, until their first key, for why the viewer is here. */
+  #message({ layout, terminal }: PanelPainter): string {
     const { announcement } = this.#lobby;
-    const words = announcement ?? this.#note ?? '';
-    const { colors } = terminal.look;
-    const text = shorten(legible(words, terminal), plan.panel.cols - 4, symbolsFor(terminal).ellipsis);
-    const rest = ' '.repeat(Math.max(0, plan.panel.cols - 4 - textWidth(text)));
-    const black = pen('dim', colors);
-    return `${black}  ${pen(announcement ? 'banner' : 'dim', colors)} ${text} ${black}${rest}`;
+    const line: StyledLine = [
+      ['dim', '  '],
+      [announcement ? 'banner' : 'dim', ` ${announcement ?? this.#note ?? ''} `],
+    ];
+    return fitLine(line, layout.panel.cols, terminal);
+  }
+}
+
+/** Clears one viewer's screen and puts parts on its panel, sending only the rows that it does not already hold. */
+class PanelPainter {
+  readonly layout: LobbyLayout;
+  readonly terminal: Capabilities;
+  /** Where the panel's top left cell is on the screen. */
+  readonly col: number;
+  readonly row: number;
+  readonly #connection: Connection;
+  readonly #held = new Map<number, readonly string[]>();
+  #pending: string;
+
+  constructor(connection: Connection, terminal: Capabilities) {
+    const screen = connection.terminal.size;
+    this.#connection = connection;
+    this.terminal = terminal;
+    this.layout = lobbyLayout(screen);
+    this.col = Math.floor((screen.cols - this.layout.panel.cols) / 2);
+    this.row = Math.floor((screen.rows - this.layout.panel.rows) / 2);
+
+    // Not every terminal erases in the current colour, so the black is written out too, up to the last cell.
+    this.#pending = `${pen('plain', terminal.look.colors)}\x1b[2J`;
+    for (let row = 0; row < screen.rows && terminal.look.colors !== 'mono'; row++) {
+      this.#pending += moveTo(0, row) + ' '.repeat(row === screen.rows - 1 ? screen.cols - 1 : screen.cols);
+    }
+  }
+
+  put({ col, row, rows }: PanelPart): void {
+    const cell = row * this.layout.panel.cols + col;
+    const held = this.#held.get(cell);
+    if (held === rows) return;
+    this.#held.set(cell, rows);
+    rows.forEach((text, i) => {
+      if (text !== held?.[i]) this.#pending += moveTo(this.col + col, this.row + row + i) + text;
+    });
+  }
+
+  flush(): void {
+    if (this.#pending) this.#connection.write(encode(this.#pending + RESET_PEN, this.terminal.charset));
+    this.#pending = '';
   }
 }

@@ -1,47 +1,48 @@
 import { encode } from '../../terminal/charset.ts';
 import { CLEAR_SCREEN } from '../../terminal/escape-sequences.ts';
+import { keyToPress } from '../keymap.ts';
 import { legible } from '../overlay/theme.ts';
 import type { Scene } from '../terminal-session.ts';
-import type { Lobby, LobbyGuest } from './lobby.ts';
+import type { Lobby, LobbyViewer } from './lobby.ts';
 import { NOTHING_ON } from './room-summary.ts';
 
 const MAX_LINE_LENGTH = 64;
 
 /** The lobby for netcat, which sends whole lines: a numbered list and a prompt. */
-export class PlainLobby implements Scene {
-  readonly readsLines = true;
+export class LineModeLobby implements Scene {
+  readonly keyMode = 'typing';
   readonly #lobby: Lobby;
-  readonly #guest: LobbyGuest;
+  readonly #viewer: LobbyViewer;
   #note: string | undefined;
   #line = '';
   /** The names as they were numbered on the screen. */
   #listed: readonly string[] = [];
 
-  constructor(lobby: Lobby, guest: LobbyGuest) {
+  constructor(lobby: Lobby, viewer: LobbyViewer) {
     this.#lobby = lobby;
-    this.#guest = guest;
-    this.#note = guest.note;
+    this.#viewer = viewer;
+    this.#note = viewer.note;
   }
 
   draw(): void {
-    const { stage } = this.#guest;
+    const { session } = this.#viewer;
     // A client that reads nothing must not be able to pile up menus.
-    if (this.#listed.length > 0 && stage.connection.queuedBytes > 0) return;
-    const terminal = stage.capabilities();
-    const listings = this.#lobby.listings();
-    this.#listed = listings.map(({ name }) => name);
+    if (this.#listed.length > 0 && session.connection.queuedBytes > 0) return;
+    const terminal = session.capabilities();
+    const summaries = this.#lobby.summaries();
+    this.#listed = summaries.map(({ name }) => name);
     const nameCols = Math.max(0, ...this.#listed.map((name) => name.length));
-    const rooms = listings.map(
+    const rooms = summaries.map(
       ({ name, film, time, audience }, i) => `  ${i + 1}  ${name.padEnd(nameCols)}  ${film} (${time}, ${audience})`,
     );
-    const prompt = 'Type a number or a name, or q to leave, then Enter: ';
+    const prompt = `Type a number or a name, or ${keyToPress('leave')} to leave, then Enter: `;
     const ending = rooms.length > 0 ? [...rooms, '', prompt] : [...NOTHING_ON, ''];
     const lines = ['M A T I N E E', '', ...(this.#note ? [this.#note, ''] : []), ...ending];
     const text = lines.map((line) => legible(line, terminal)).join('\r\n');
-    stage.connection.write(encode(CLEAR_SCREEN + text, terminal.charset));
+    session.connection.write(encode(CLEAR_SCREEN + text, terminal.charset));
   }
 
-  key(key: string): void {
+  onKey(_action: unknown, key: string): void {
     if (key === 'enter') this.#answer(this.#line.trim().toLowerCase());
     else if (key.length === 1 && this.#line.length < MAX_LINE_LENGTH) this.#line += key;
   }
@@ -49,13 +50,13 @@ export class PlainLobby implements Scene {
   close(): void {}
 
   #answer(answer: string): void {
-    const { stage } = this.#guest;
+    const { session } = this.#viewer;
     const name = this.#listed.includes(answer) ? answer : (this.#listed[Number(answer) - 1] ?? answer);
     const room = this.#lobby.rooms().find((each) => each.name.toLowerCase() === name.toLowerCase());
     this.#line = '';
     this.#note = answer && !room ? `No room is called ${answer}.` : undefined;
-    if (room) this.#guest.choose(room);
-    else if (answer === 'q') void stage.leave();
-    else stage.redraw();
+    if (room) this.#viewer.choose(room);
+    else if (answer === keyToPress('leave')) void session.leave();
+    else session.redraw();
   }
 }

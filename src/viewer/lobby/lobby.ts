@@ -1,26 +1,15 @@
-import type { Logger } from 'pino';
 import type { Room } from '../../screening/room.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Look } from '../../terminal/drawing-modes.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import { type BlessedCanvas, openBlessedCanvas } from '../blessed-screen.ts';
 import { readingTimeMs } from '../overlay/caption-updater.ts';
 import type { TerminalSession } from '../terminal-session.ts';
-import type { LobbyLayout } from './layout.ts';
-import type { Block } from './painter.ts';
-import { drawPanel } from './panel.ts';
-import { listingOf, type RoomSummary } from './room-summary.ts';
-import { drawThumbnail } from './thumbnail.ts';
+import { drawPanel, drawThumbnail, type LobbyLayout, type PanelPart } from './panel.ts';
+import { type RoomSummary, summarize } from './room-summary.ts';
 
-export interface LobbyOptions {
-  readonly log: Logger;
-  rooms(): readonly Room[];
-  count(room: string): number;
-}
-
-/** One viewer's business in the lobby. */
-export interface LobbyGuest {
-  readonly stage: TerminalSession;
+/** One viewer in the lobby. */
+export interface LobbyViewer {
+  readonly session: TerminalSession;
   /** The room that they have just left. */
   readonly from: Room | undefined;
   /** Why they are here, if they did not ask to be. */
@@ -29,35 +18,32 @@ export interface LobbyGuest {
 }
 
 /** Brings one screen up to date, and returns the room whose thumbnail it wants. */
-type Update = () => Room | undefined;
+type LobbyUpdate = () => Room | undefined;
 
 const TICK_MS = 1000;
 const TICKS_PER_THUMBNAIL = 3;
-// Listings may stand still for hours, while a guest tries one size after another.
+// The cache needs a bound, since the summaries may stand still for hours while a viewer tries one size after another.
 const MAX_PANELS = 256;
 
-/**
- * The lobby that all its guests share. A blessed screen is too heavy to give each of them, so there is one,
- * and what it draws is kept for everyone with the same panel, look and choice.
- */
+/** What all viewers in the lobby share. A drawing is kept for everyone with the same panel, look and selection. */
 export class Lobby {
   readonly rooms: () => readonly Room[];
-  readonly #options: LobbyOptions;
-  readonly #guests = new Map<Update, Room | undefined>();
-  readonly #panels = new Map<string, readonly Block[]>();
+  readonly #count: (room: string) => number;
+  /** Each viewer's update, and the room whose thumbnail it last asked for. */
+  readonly #viewers = new Map<LobbyUpdate, Room | undefined>();
+  readonly #panels = new Map<string, readonly PanelPart[]>();
   readonly #thumbnails = new Map<string, readonly string[]>();
-  /** For each room that is heard or watched, the way to stop. */
+  /** The rooms whose announcements are heard, and those whose frames are decoded, each with the way to stop. */
   readonly #heard = new Map<Room, () => void>();
   readonly #watched = new Map<Room, () => void>();
-  #canvas: BlessedCanvas | Promise<void> | undefined;
-  #listings: readonly RoomSummary[] = [];
+  #summaries: readonly RoomSummary[] = [];
   #announcement = { text: '', until: 0 };
   #ticker: NodeJS.Timeout | undefined;
   #ticks = 0;
 
-  constructor(options: LobbyOptions) {
-    this.#options = options;
-    this.rooms = options.rooms;
+  constructor(rooms: () => readonly Room[], count: (room: string) => number) {
+    this.rooms = rooms;
+    this.#count = count;
   }
 
   /** The booth's latest line to any room, while it is fresh. */
@@ -65,36 +51,27 @@ export class Lobby {
     return performance.now() < this.#announcement.until ? this.#announcement.text : undefined;
   }
 
-  listings(): RoomSummary[] {
-    return this.rooms().map((room) => listingOf(room, this.#options.count(room.name)));
+  summaries(): RoomSummary[] {
+    return this.rooms().map((room) => summarize(room, this.#count(room.name)));
   }
 
   /** Calls `update` whenever there may be news, until the returned function is called. */
-  join(update: Update): () => void {
-    this.#canvas ??= openBlessedCanvas().then(
-      (canvas) => {
-        this.#canvas = canvas;
-        this.#tick();
-      },
-      (error: unknown) => this.#options.log.error({ err: error }, 'the lobby could not be opened'),
-    );
-    if (!this.#ticker) this.#survey();
+  join(update: LobbyUpdate): () => void {
+    if (!this.#ticker) this.#readRooms();
     this.#ticker ??= setInterval(() => this.#tick(), TICK_MS);
-    this.#guests.set(update, undefined);
+    this.#viewers.set(update, undefined);
     return () => {
-      this.#guests.delete(update);
-      // Left to the next tick to wind down, so that the decoder is still warm for the room that the guest enters.
-      if (this.#guests.size === 0) this.#ticker?.unref();
+      this.#viewers.delete(update);
+      // The next tick lets go of the rooms, so that the decoder is still running for the one that the viewer enters.
+      if (this.#viewers.size === 0) this.#ticker?.unref();
     };
   }
 
-  /** Undefined until blessed has loaded. */
-  panel(plan: LobbyLayout, selected: number, terminal: Capabilities): readonly Block[] | undefined {
-    if (!this.#canvas || this.#canvas instanceof Promise) return undefined;
-    const key = JSON.stringify([plan.panel, selected, terminal]);
-    const blocks = this.#panels.get(key) ?? drawPanel(this.#canvas, plan, this.#listings, selected, terminal);
-    this.#panels.set(key, blocks);
-    return blocks;
+  panel(layout: LobbyLayout, selected: number, terminal: Capabilities): readonly PanelPart[] {
+    const key = JSON.stringify([layout.panel, selected, terminal]);
+    const parts = this.#panels.get(key) ?? drawPanel(layout, this.#summaries, selected, terminal);
+    this.#panels.set(key, parts);
+    return parts;
   }
 
   /** Black until the room has a frame. */
@@ -119,10 +96,10 @@ export class Lobby {
 
   #tick(): void {
     if (++this.#ticks % TICKS_PER_THUMBNAIL === 0) this.#thumbnails.clear();
-    this.#survey();
+    this.#readRooms();
     this.#updateAll();
-    release(this.#watched, new Set(this.#guests.values()));
-    if (this.#guests.size > 0) return;
+    release(this.#watched, new Set(this.#viewers.values()));
+    if (this.#viewers.size > 0) return;
     clearInterval(this.#ticker);
     this.#ticker = undefined;
     this.#thumbnails.clear();
@@ -130,11 +107,11 @@ export class Lobby {
     release(this.#heard, new Set());
   }
 
-  #survey(): void {
-    const listings = this.listings();
-    const changed = JSON.stringify(listings) !== JSON.stringify(this.#listings);
+  #readRooms(): void {
+    const summaries = this.summaries();
+    const changed = JSON.stringify(summaries) !== JSON.stringify(this.#summaries);
     if (changed || this.#panels.size > MAX_PANELS) this.#panels.clear();
-    this.#listings = listings;
+    this.#summaries = summaries;
     release(this.#heard, new Set(this.rooms()));
     for (const room of this.rooms()) {
       if (this.#heard.has(room)) continue;
@@ -144,9 +121,9 @@ export class Lobby {
   }
 
   #updateAll(): void {
-    for (const update of this.#guests.keys()) {
+    for (const update of this.#viewers.keys()) {
       const room = update();
-      if (this.#guests.has(update)) this.#guests.set(update, room);
+      if (this.#viewers.has(update)) this.#viewers.set(update, room);
     }
   }
 

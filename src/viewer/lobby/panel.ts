@@ -1,103 +1,152 @@
+import { stripVTControlCharacters } from 'node:util';
+import type { Frame } from '../../media/frame.ts';
+import { drawStill } from '../../picture/cell-encoder.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import type { Rect } from '../../terminal/geometry.ts';
-import type { BlessedCanvas } from '../blessed-screen.ts';
+import type { Look } from '../../terminal/drawing-modes.ts';
+import type { Rect, Size } from '../../terminal/geometry.ts';
+import { describeKeys } from '../../terminal/key-bindings.ts';
+import { VIEWER_KEYS } from '../keymap.ts';
 import { fitLine, type StyledLine } from '../overlay/styled-text.ts';
-import { symbolsFor, type Tone } from '../overlay/theme.ts';
-import { type LobbyLayout, pageStart } from './layout.ts';
-import type { Block } from './painter.ts';
+import { pen, symbolsFor, type Tone } from '../overlay/theme.ts';
 import { NOTHING_ON, type RoomSummary } from './room-summary.ts';
 
-/**
- * All of the panel but the thumbnail and the row for messages. Each side of the thumbnail's border is a part of its
- * own, so that a terminal with another idea of a title's width cannot push it out of line.
- */
-function partsOf({ panel, framed, list, thumbnail }: LobbyLayout): Rect[] {
-  const strip = (row: number): Rect => ({ col: 0, row, cols: panel.cols, rows: 1 });
-  const parts = framed ? [strip(1), list, strip(panel.rows - 1)] : [list];
-  if (!thumbnail) return parts;
-  const { col, row, cols, rows } = thumbnail;
-  const across = [row - 1, row + rows].map((edge) => ({ col: col - 1, row: edge, cols: cols + 2, rows: 1 }));
-  const down = [col - 1, col + cols].map((edge) => ({ col: edge, row, cols: 1, rows }));
-  return [...parts, ...across, ...down];
+/** Rows of ANSI text, and where on the panel the first begins. */
+export interface PanelPart {
+  readonly col: number;
+  readonly row: number;
+  readonly rows: readonly string[];
 }
 
-/** Lays the lobby out with blessed. */
+/** Where the parts of the lobby lie on its panel. */
+export interface LobbyLayout {
+  readonly panel: Size;
+  /** The panel has a heading and a foot. */
+  readonly framed: boolean;
+  readonly list: Rect;
+  /** The rows that each room takes in the list, and how many rooms that leaves space for. */
+  readonly itemRows: number;
+  readonly pageLength: number;
+  /** Inside its border; absent on a small screen. */
+  readonly thumbnail: Rect | undefined;
+}
+
+// Most screens get one of these panels, centred, so that they share one drawing of it.
+const PANELS: readonly Size[] = [
+  { cols: 150, rows: 34 },
+  { cols: 112, rows: 28 },
+  { cols: 78, rows: 22 },
+  { cols: 58, rows: 18 },
+];
+const MAX_SMALL_PANEL: Size = { cols: 78, rows: 22 };
+const HEAD_ROWS = 3;
+const FOOT_ROWS = 3;
+const LIST_SHARE = 0.46;
+
+export function lobbyLayout(screen: Size): LobbyLayout {
+  const standard = PANELS.find(({ cols, rows }) => cols < screen.cols && rows <= screen.rows);
+  const panel = standard ?? {
+    cols: Math.min(MAX_SMALL_PANEL.cols, screen.cols - 1),
+    rows: Math.min(MAX_SMALL_PANEL.rows, screen.rows),
+  };
+  const framed = panel.rows >= 9 && panel.cols >= 16;
+  const rows = framed ? panel.rows - HEAD_ROWS - FOOT_ROWS : panel.rows;
+  const cols = standard ? Math.round(panel.cols * LIST_SHARE) : panel.cols;
+  const list = { col: 0, row: framed ? HEAD_ROWS : 0, cols, rows };
+  const itemRows = rows >= 8 ? 4 : 1;
+
+  const thumbnailCols = panel.cols - cols - 4;
+  // 16:9, in cells twice as tall as they are wide.
+  const thumbnailRows = Math.round((thumbnailCols * 9) / 32);
+  const thumbnail = standard && { col: cols + 3, row: HEAD_ROWS + 1, cols: thumbnailCols, rows: thumbnailRows };
+  return { panel, framed, list, itemRows, pageLength: Math.floor(rows / itemRows), thumbnail };
+}
+
+/** The index of the first room on the page that holds `selected`. */
+function pageStart(layout: LobbyLayout, selected: number): number {
+  return selected - (selected % layout.pageLength);
+}
+
+function holds(rect: Rect, col: number, row: number): boolean {
+  return col >= rect.col && col < rect.col + rect.cols && row >= rect.row && row < rect.row + rect.rows;
+}
+
+/** The index of the room that a cell of the panel stands for. */
+export function roomAt(layout: LobbyLayout, selected: number, col: number, row: number): number | undefined {
+  if (layout.thumbnail && holds(layout.thumbnail, col, row)) return selected;
+  const onPage = Math.floor((row - layout.list.row) / layout.itemRows);
+  return holds(layout.list, col, row) && onPage < layout.pageLength ? pageStart(layout, selected) + onPage : undefined;
+}
+
+/** The `itemRows` lines of one room in the list. */
+function listItem(room: RoomSummary, chosen: boolean, itemRows: number, terminal: Capabilities): StyledLine[] {
+  const { name, heading, film, time, audience } = room;
+  const { forward, dot } = symbolsFor(terminal);
+  const marker = ['accent', chosen ? ` ${forward} ` : '   '] as const;
+  const [first, second, third]: [Tone, Tone, Tone] = chosen ? ['accent', 'bright', 'plain'] : ['plain', 'dim', 'dim'];
+  if (itemRows === 1) return [[marker, [first, name], [third, ` ${dot} ${film} ${dot} ${time}`]]];
+  const alias = heading === name || heading === film ? '' : `  ${heading}`;
+  return [
+    [marker, [first, name], [third, alias]],
+    [[second, `   ${film}`]],
+    [[third, `   ${time} ${dot} ${audience}`]],
+    [],
+  ];
+}
+
+/** All of the panel but the thumbnail and the row for messages. */
 export function drawPanel(
-  canvas: BlessedCanvas,
-  plan: LobbyLayout,
-  listings: readonly RoomSummary[],
+  layout: LobbyLayout,
+  rooms: readonly RoomSummary[],
   selected: number,
   terminal: Capabilities,
-): Block[] {
-  const { panel, list, thumbnail, itemRows } = plan;
-  if (panel.cols === 0) return [];
-  const { colors } = terminal.look;
-  const { forward, dot, blocks } = symbolsFor(terminal);
-  const line = (cols: number, spans: StyledLine): string => fitLine(spans, cols, terminal);
+): PanelPart[] {
+  const { panel, list, thumbnail, itemRows, pageLength } = layout;
+  const { dot, blocks } = symbolsFor(terminal);
+  const parts: PanelPart[] = [];
+  const add = ({ col, row, cols, rows }: Rect, line: (index: number) => StyledLine): void => {
+    parts.push({ col, row, rows: Array.from({ length: rows }, (_, i) => fitLine(line(i), cols, terminal)) });
+  };
 
-  function item({ name, heading, film, time, audience }: RoomSummary, chosen: boolean): string[] {
-    const marker = ['accent', chosen ? ` ${forward} ` : '   '] as const;
-    const [first, second, third]: [Tone, Tone, Tone] = chosen ? ['accent', 'bright', 'plain'] : ['plain', 'dim', 'dim'];
-    if (itemRows === 1) return [line(list.cols, [marker, [first, name], [third, ` ${dot} ${film} ${dot} ${time}`]])];
-    const alias = heading === name || heading === film ? '' : `  ${heading}`;
-    return [
-      line(list.cols, [marker, [first, name], [third, alias]]),
-      line(list.cols, [[second, `   ${film}`]]),
-      line(list.cols, [[third, `   ${time} ${dot} ${audience}`]]),
-    ];
+  const start = pageStart(layout, selected);
+  const page = rooms.slice(start, start + pageLength);
+  const lines = page.flatMap((room, i) => listItem(room, start + i === selected, itemRows, terminal));
+  add(list, (i) => (rooms.length > 0 ? (lines[i] ?? []) : [['plain', `   ${NOTHING_ON[i] ?? ''}`]]));
+
+  // Each side of the border is a part of its own, so that a terminal with another idea of a title's width cannot
+  // push it out of line.
+  if (thumbnail && blocks) {
+    const { col, row, cols, rows } = thumbnail;
+    const edge = (text: string) => (): StyledLine => (rooms.length > 0 ? [['faint', text]] : []);
+    add({ col: col - 1, row: row - 1, cols: cols + 2, rows: 1 }, edge(`┌${'─'.repeat(cols)}┐`));
+    add({ col: col - 1, row: row + rows, cols: cols + 2, rows: 1 }, edge(`└${'─'.repeat(cols)}┘`));
+    for (const side of [col - 1, col + cols]) add({ col: side, row, cols: 1, rows }, edge('│'));
   }
+  if (!layout.framed) return parts;
 
-  const parts = partsOf(plan);
-  const drawn = canvas.render(panel, colors, parts, (screen) => {
-    const ground = colors === 'mono' ? {} : { bg: colors === '16' ? 0 : 16, fg: colors === '16' ? 7 : 239 };
-    const box = ({ col, row, cols, rows }: Rect, content: string, more: object = {}): void => {
-      const place = { left: col, top: row, width: cols, height: rows };
-      canvas.blessed.box({
-        parent: screen,
-        ...place,
-        content,
-        wrap: false,
-        style: { ...ground, border: ground },
-        ...more,
-      });
-    };
-    // Blessed cuts a line by its length in UTF-16, which is too soon for emoji and accents, so text gets room to spare.
-    const text = (row: number, lines: readonly string[]): void =>
-      box({ col: 0, row, cols: 4 * panel.cols, rows: lines.length }, lines.join('\n'));
-    const across = (row: number, spans: StyledLine): void => text(row, [line(panel.cols, spans)]);
-    box({ col: 0, row: 0, ...panel }, '');
+  const paged = page.length < rooms.length ? ` ${dot} room ${selected + 1} of ${rooms.length}` : '';
+  add({ col: 0, row: 1, cols: panel.cols, rows: 1 }, () => [
+    ['accent', '   M A T I N E E'],
+    ['dim', `   now showing${paged}`],
+  ]);
+  // A panel too narrow for a thumbnail has room only for hints of one word.
+  const hints = describeKeys(VIEWER_KEYS, 'lobby', 'hint').flatMap(
+    ([key, text]): StyledLine => [
+      ['plain', `   ${key}`],
+      ['dim', thumbnail || !text.includes(' ') ? ` ${text}` : ''],
+    ],
+  );
+  add({ col: 0, row: panel.rows - 1, cols: panel.cols, rows: 1 }, () => hints);
+  return parts;
+}
 
-    const start = pageStart(plan, selected);
-    const page = listings.slice(start, start + plan.pageLength);
-    page.forEach((listing, i) => {
-      text(list.row + i * itemRows, item(listing, start + i === selected));
-    });
-    const waiting = NOTHING_ON.map((words) => line(list.cols, [['plain', `   ${words}`]]));
-    if (listings.length === 0) text(list.row, waiting);
-
-    if (thumbnail && listings.length > 0) {
-      const frame = {
-        col: thumbnail.col - 1,
-        row: thumbnail.row - 1,
-        cols: thumbnail.cols + 2,
-        rows: thumbnail.rows + 2,
-      };
-      if (blocks) box(frame, '', { border: 'line' });
-    }
-    if (!plan.framed) return;
-    const paged = page.length < listings.length ? ` ${dot} room ${selected + 1} of ${listings.length}` : '';
-    across(1, [
-      ['accent', '   M A T I N E E'],
-      ['dim', `   now showing${paged}`],
-    ]);
-    across(panel.rows - 1, [
-      ['plain', '   arrows'],
-      ['dim', ' choose   '],
-      ['plain', 'Enter'],
-      ['dim', thumbnail ? ' or a click goes in   ' : '   '],
-      ['plain', 'q'],
-      ['dim', ' leaves'],
-    ]);
+/** Rows that fill `size`: the frame, centred on black. */
+export function drawThumbnail(frame: Frame | undefined, size: Size, look: Look): string[] {
+  const still = frame ? drawStill(frame, size, look) : [];
+  const top = Math.floor((size.rows - still.length) / 2);
+  const black = (cols: number): string => (cols > 0 ? pen('plain', look.colors) + ' '.repeat(cols) : '');
+  return Array.from({ length: size.rows }, (_, row) => {
+    const line = still[row - top] ?? '';
+    const spare = size.cols - stripVTControlCharacters(line).length;
+    return black(Math.floor(spare / 2)) + line + black(Math.ceil(spare / 2));
   });
-  return parts.map(({ col, row }, i) => ({ col, row, rows: drawn[i] ?? [] }));
 }

@@ -1,14 +1,14 @@
 import type { Caption } from '../../broadcast/subscription.ts';
 import type { Feed, Status } from '../../screening/feed.ts';
-import { type Layout, type Moment, overlay } from './compose.ts';
+import { type OverlayContent, type OverlayLayout, overlay } from './compose.ts';
 import { CaptionCache } from './styled-text.ts';
 
-type Reader = (captions: readonly Caption[]) => void;
+type CaptionListener = (captions: readonly Caption[]) => void;
 
 /** The viewers who have one layout. */
-interface Group {
-  readonly layout: Layout;
-  readonly readers: Set<Reader>;
+interface LayoutGroup {
+  readonly layout: OverlayLayout;
+  readonly listeners: Set<CaptionListener>;
   captions: readonly Caption[];
 }
 
@@ -36,33 +36,33 @@ function msToNextTick({ state, position, speed, startsIn }: Status): number {
 export class CaptionUpdater {
   readonly #feed: Feed;
   readonly #announcers: ReadonlySet<Feed>;
-  readonly #company: () => string;
-  readonly #groups = new Map<string, Group>();
-  readonly #press = new CaptionCache();
+  readonly #audience: () => string;
+  readonly #groups = new Map<string, LayoutGroup>();
+  readonly #cache = new CaptionCache();
   #announcement: { readonly text: string; readonly until: number } | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  /** `house` is the room's shared feed, whose announcements reach a private screening too. */
-  constructor(feed: Feed, company: () => string, house: Feed = feed) {
+  /** `roomFeed` is the room's shared feed, whose announcements reach a private screening too. */
+  constructor(feed: Feed, audience: () => string, roomFeed: Feed = feed) {
     this.#feed = feed;
-    this.#company = company;
-    this.#announcers = new Set([feed, house]);
+    this.#audience = audience;
+    this.#announcers = new Set([feed, roomFeed]);
   }
 
-  /** Gives `reader` the captions now and at every change, until the returned function is called. */
-  read(layout: Layout, reader: Reader): () => void {
+  /** Gives `listener` the captions now and at every change, until the returned function is called. */
+  subscribe(layout: OverlayLayout, listener: CaptionListener): () => void {
     const key = JSON.stringify(layout);
     let group = this.#groups.get(key);
     if (!group) {
-      group = { layout, readers: new Set(), captions: this.#print(layout, this.#moment()) };
+      group = { layout, listeners: new Set(), captions: this.#render(layout, this.#content()) };
       if (this.#groups.size === 0) this.#start();
       this.#groups.set(key, group);
     }
-    const { readers, captions } = group;
-    readers.add(reader);
-    reader(captions);
+    const { listeners, captions } = group;
+    listeners.add(listener);
+    listener(captions);
     return () => {
-      if (!readers.delete(reader) || readers.size > 0) return;
+      if (!listeners.delete(listener) || listeners.size > 0) return;
       this.#groups.delete(key);
       if (this.#groups.size === 0) this.#stop();
     };
@@ -91,29 +91,29 @@ export class CaptionUpdater {
   };
 
   readonly #refresh = (): void => {
-    const moment = this.#moment();
-    this.#schedule(moment.status);
-    this.#press.sweep();
+    const content = this.#content();
+    this.#schedule(content.status);
+    this.#cache.sweep();
     for (const group of this.#groups.values()) {
       const before = group.captions;
-      const captions = this.#print(group.layout, moment);
+      const captions = this.#render(group.layout, content);
       if (captions.length === before.length && captions.every((caption, i) => caption === before[i])) continue;
       group.captions = captions;
-      for (const reader of group.readers) reader(captions);
+      for (const listener of group.listeners) listener(captions);
     }
   };
 
-  #moment(): Moment {
+  #content(): OverlayContent {
     const announcement = this.#announcement;
     return {
       status: this.#feed.status(),
-      company: this.#company(),
+      audience: this.#audience(),
       announcement: announcement && performance.now() < announcement.until ? announcement.text : undefined,
       subtitle: (track) => this.#feed.subtitle(track),
     };
   }
 
-  #print(layout: Layout, moment: Moment): Caption[] {
-    return overlay(layout, moment).map((sign) => this.#press.print(sign, layout.terminal));
+  #render(layout: OverlayLayout, content: OverlayContent): Caption[] {
+    return overlay(layout, content).map((run) => this.#cache.captionFor(run, layout.terminal));
   }
 }

@@ -1,13 +1,17 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Size } from '../../terminal/geometry.ts';
+import { describeKeys, type KeyHelp } from '../../terminal/key-bindings.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
+import { type FilmMode, VIEWER_KEYS } from '../keymap.ts';
 import { countdown } from './status-line.ts';
 import { centred, type StyledLine, type TextRun, widthOf } from './styled-text.ts';
 import { legible, symbolsFor, type Tone } from './theme.ts';
 
 const MAX_TEXT_COLS = 60;
 const PADDING_COLS = 3;
+const MIN_COLS_FOR_TWO_COLUMNS = 56;
+const COLUMN_GAP = '    ';
 const MIN_ROWS_FOR_BIG_DIGITS = 20;
 
 // Three rows of half blocks a character. The top half row is empty, to stand clear of the words above.
@@ -26,12 +30,12 @@ const BIG: Readonly<Record<string, readonly string[]>> = {
 };
 
 /** The columns left for text on a card. */
-export function cardCols(area: Size): number {
+function cardCols(area: Size): number {
   return Math.min(MAX_TEXT_COLS, area.cols - 2 * (area.cols < 40 ? 1 : PADDING_COLS));
 }
 
 /** Lines centred on a panel, whose middle is `depth` of the way down the area. Lines that do not fit are lost. */
-export function card(lines: readonly StyledLine[], area: Size, depth = 0.5): TextRun[] {
+function card(lines: readonly StyledLine[], area: Size, depth = 0.5): TextRun[] {
   const framed = lines.length + 2 <= area.rows ? [[], ...lines, []] : lines.slice(0, area.rows);
   const cols = Math.min(area.cols - 1, Math.max(0, ...lines.map(widthOf)) + 2 * PADDING_COLS);
   const top = Math.max(0, Math.min(area.rows - framed.length, Math.round(area.rows * depth - framed.length / 2)));
@@ -47,7 +51,7 @@ export function noticeCard(notice: string, area: Size, terminal: Capabilities): 
   return card(lines, area);
 }
 
-/** Low on the screen, clear of the name on the reel behind it. */
+/** The countdown stands low on the screen, clear of the name in the built-in animation behind it. */
 export function showtimeCard(title: string, startsIn: number, area: Size, terminal: Capabilities): TextRun[] {
   const { blocks, ellipsis } = symbolsFor(terminal);
   const time = countdown(startsIn);
@@ -69,4 +73,35 @@ export function banner(text: string, tone: Tone, top: number, area: Size, termin
   const lines = wrap(legible(text, terminal), area.cols - 4).slice(0, Math.ceil(area.rows / 2));
   const cols = Math.max(0, ...lines.map(textWidth));
   return lines.map((line, i) => centred(area, top + i, [[tone, ` ${line}${' '.repeat(cols - textWidth(line))} `]]));
+}
+
+/** Lines of equal width, with the keys aligned right and what they do aligned left. */
+function column(list: readonly KeyHelp[], maxCols: number): StyledLine[] {
+  const keyCols = Math.max(...list.map(([keys]) => keys.length));
+  const actionCols = Math.max(0, Math.min(maxCols - keyCols, Math.max(...list.map(([, action]) => action.length + 2))));
+  return list.map(([keys, action]) => [
+    ['card-accent', keys.padStart(keyCols).slice(0, maxCols)],
+    ['card', `  ${action}`.padEnd(actionCols).slice(0, actionCols)],
+  ]);
+}
+
+/** The keys that work in this mode. A long list, or one that is too tall for the area, takes two columns. */
+export function helpCard(mode: FilmMode, area: Size, { look }: Capabilities): TextRun[] {
+  const list = describeKeys(VIEWER_KEYS, mode, 'help').map(
+    ([keys, text]): KeyHelp => [
+      keys.toLowerCase(),
+      text.replace('{colors}', look.colors).replace('{glyphs}', look.glyphs),
+    ],
+  );
+  const cols = cardCols(area);
+  let lines = column(list, cols);
+  if (cols >= MIN_COLS_FOR_TWO_COLUMNS && (mode !== 'shared' || list.length > area.rows)) {
+    const split = Math.floor(list.length / 2);
+    const [left, right] = [column(list.slice(0, split), cols), column(list.slice(split), cols)];
+    const blank: StyledLine = (left[0] ?? []).map(([tone, text]) => [tone, ' '.repeat(text.length)]);
+    lines = right.map((line, i) => [...(left[i] ?? blank), ['card', COLUMN_GAP], ...line]);
+  }
+  const heading: StyledLine[] =
+    lines.length + 4 <= area.rows && cols >= 13 ? [[['card-dim', 'M A T I N E E']], []] : [];
+  return card([...heading, ...lines], area);
 }

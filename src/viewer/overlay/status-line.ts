@@ -1,17 +1,18 @@
 import type { Status } from '../../screening/feed.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Size } from '../../terminal/geometry.ts';
+import type { KeyHelp } from '../../terminal/key-bindings.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { formatTime } from '../../time/timecode.ts';
-import { type Span, type TextRun, widthOf } from './styled-text.ts';
+import { type StyledSpan, type TextRun, widthOf } from './styled-text.ts';
 import { legible, type Symbols, symbolsFor } from './theme.ts';
 
 export interface StatusLine {
   readonly status: Status;
   /** Who is watching: `12 watching`, `private`, or nothing. */
-  readonly company: string;
+  readonly audience: string;
   /** Keys and what they do, the most needed first. */
-  readonly hints: readonly (readonly [key: string, action: string])[];
+  readonly hints: readonly KeyHelp[];
 }
 
 const MIN_SCREEN: Size = { cols: 8, rows: 5 };
@@ -35,7 +36,7 @@ export function speedLabel(speed: number): string {
   return `${FRACTIONS.find((text) => Math.abs(size * Number(text.slice(2)) - 1) < 0.01) ?? Number(size.toFixed(2))}x`;
 }
 
-export function watching(count: number): string {
+export function audienceLabel(count: number): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} watching`;
 }
 
@@ -59,7 +60,7 @@ function bar(col: number, row: number, cols: number, share: number, symbols: Sym
   for (let from = 0; from < cols; from += step) {
     const length = Math.min(step, cols - from);
     const lit = Math.max(0, Math.min(length, played - from));
-    const spans: Span[] = [
+    const spans: StyledSpan[] = [
       ['accent', symbols.played.repeat(lit)],
       ['faint', symbols.toCome.repeat(length - lit)],
     ];
@@ -69,7 +70,7 @@ function bar(col: number, row: number, cols: number, share: number, symbols: Sym
 }
 
 /** The foot row: state and title, clock, progress, length, audience, keys. A narrow one keeps what matters most. */
-export function statusLine({ status, company, hints }: StatusLine, screen: Size, terminal: Capabilities): TextRun[] {
+export function statusLine({ status, audience, hints }: StatusLine, screen: Size, terminal: Capabilities): TextRun[] {
   const symbols = symbolsFor(terminal);
   const state = stateLabel(status, symbols);
   const title = legible(status.title, terminal);
@@ -79,7 +80,7 @@ export function statusLine({ status, company, hints }: StatusLine, screen: Size,
     status.startsIn === null
       ? formatTime(status.position).padStart(length.length)
       : `starts in ${countdown(status.startsIn)}`;
-  const keys = hints.map(([key, action]): Span[] => [
+  const keys = hints.map(([key, action]): StyledSpan[] => [
     ['plain', key],
     ['dim', ` ${action}`],
   ]);
@@ -96,7 +97,7 @@ export function statusLine({ status, company, hints }: StatusLine, screen: Size,
   if (!title || !grant(titleCols + GAP_COLS)) titleCols = 0;
   const firstKey = keys.slice(0, 1).filter((spans) => grant(widthOf(spans) + GAP_COLS));
   const hasBar = length !== '' && grant(MIN_BAR_COLS + length.length + 2);
-  const audience: Span[][] = company && grant(company.length + GAP_COLS) ? [[['dim', company]]] : [];
+  const count: StyledSpan[][] = audience && grant(audience.length + GAP_COLS) ? [[['dim', audience]]] : [];
   if (titleCols) {
     const more = Math.min(textWidth(title) - titleCols, hasBar ? Math.ceil(spare / 2) : spare);
     titleCols += more;
@@ -105,30 +106,27 @@ export function statusLine({ status, company, hints }: StatusLine, screen: Size,
   const otherKeys = keys.slice(1).filter((spans) => firstKey.length > 0 && grant(widthOf(spans) + GAP_COLS));
 
   const row = screen.rows - 1;
-  const signs: TextRun[] = [];
+  const runs: TextRun[] = [];
   let col = 1;
-  const place = (spans: readonly Span[], gap: number): void => {
+  const place = (spans: readonly StyledSpan[], gap: number): void => {
     const cols = widthOf(spans);
-    signs.push({ col, row, cols, spans });
+    runs.push({ col, row, cols, spans });
     col += cols + gap;
   };
-  if (hasState) {
-    signs.push({ col, row, cols: state.length, spans: [['accent', state]] });
-    col += state.length + 1;
-  }
+  if (hasState) place([['accent', state]], 1);
   if (titleCols) place([['bright', shorten(title, titleCols, symbols.ellipsis)]], GAP_COLS);
   place([['plain', clock]], 1);
-  const right = [...audience, ...firstKey, ...otherKeys];
+  const right = [...count, ...firstKey, ...otherKeys];
   const rightCol = screen.cols - 1 - right.reduce((sum, spans) => sum + widthOf(spans) + GAP_COLS, 0);
   if (hasBar && duration) {
     const fullCols = Math.max(MIN_BAR_COLS, Math.ceil(BAR_COLS_PER_SECOND * duration));
     const barCols = Math.min(fullCols, rightCol - length.length - 1 - col);
     const position = status.position - (status.state === 'playing' ? status.position % BAR_STEP_SECONDS : 0);
-    signs.push(...bar(col, row, barCols, position / duration, symbols));
+    runs.push(...bar(col, row, barCols, position / duration, symbols));
     col += barCols + 1;
     place([['dim', length]], 0);
   }
   col = rightCol + GAP_COLS;
   for (const spans of right) place(spans, GAP_COLS);
-  return signs;
+  return runs;
 }

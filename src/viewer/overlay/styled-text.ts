@@ -5,22 +5,22 @@ import type { Size } from '../../terminal/geometry.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { legible, pen, symbolsFor, type Tone } from './theme.ts';
 
-export type Span = readonly [tone: Tone, text: string];
-export type StyledLine = readonly Span[];
+export type StyledSpan = readonly [tone: Tone, text: string];
+export type StyledLine = readonly StyledSpan[];
 
 /** Legible text with its place on one row: a caption before it is made into bytes. */
 export interface TextRun {
   readonly col: number;
   readonly row: number;
   readonly cols: number;
-  readonly spans: readonly Span[];
+  readonly spans: readonly StyledSpan[];
 }
 
-export function widthOf(spans: readonly Span[]): number {
+export function widthOf(spans: readonly StyledSpan[]): number {
   return spans.reduce((sum, [, text]) => sum + textWidth(text), 0);
 }
 
-/** Anyone's text in its pens, made legible and cut to `cols`, the last span first. */
+/** Anyone's text in its pens, made legible and exactly `cols` wide: padded with black, or cut from the end. */
 export function fitLine(line: StyledLine, cols: number, terminal: Capabilities): string {
   const { ellipsis } = symbolsFor(terminal);
   let spare = cols;
@@ -30,19 +30,19 @@ export function fitLine(line: StyledLine, cols: number, terminal: Capabilities):
     spare -= textWidth(text);
     content += pen(tone, terminal.look.colors) + text;
   }
-  return content;
+  return content + pen('plain', terminal.look.colors) + ' '.repeat(Math.max(0, spare));
 }
 
-export function centred(screen: Size, row: number, spans: readonly Span[]): TextRun {
+export function centred(screen: Size, row: number, spans: readonly StyledSpan[]): TextRun {
   const cols = widthOf(spans);
   return { col: Math.floor((screen.cols - cols) / 2), row, cols, spans };
 }
 
-/** Each layer covers those after it. A sign is left out whole if it is covered, off the screen or on its last cell. */
+/** Each layer covers those after it. A run is left out whole if it is covered, off the screen or on its last cell. */
 export function stack(screen: Size, layers: readonly (readonly TextRun[])[]): TextRun[] {
   const shown: TextRun[] = [];
   for (const layer of layers) {
-    const visible = layer.filter((sign) => fits(sign, screen) && !shown.some((other) => overlap(sign, other)));
+    const visible = layer.filter((run) => fits(run, screen) && !shown.some((other) => overlap(run, other)));
     shown.push(...visible);
   }
   return shown;
@@ -57,12 +57,12 @@ function overlap(a: TextRun, b: TextRun): boolean {
   return a.row === b.row && a.col < b.col + b.cols && b.col < a.col + a.cols;
 }
 
-/** Makes signs into captions. A sign that comes again gets the same object, which a seat does not send twice. */
+/** Makes runs into captions. A run that comes again gets the same object, which a subscriber does not send twice. */
 export class CaptionCache {
   #fresh = new Map<string, Caption>();
   #stale = new Map<string, Caption>();
 
-  print({ col, row, cols, spans }: TextRun, { look, charset }: Capabilities): Caption {
+  captionFor({ col, row, cols, spans }: TextRun, { look, charset }: Capabilities): Caption {
     let text = '';
     for (const [tone, words] of spans) if (words) text += pen(tone, look.colors) + words;
     const key = `${col} ${row} ${charset} ${text}`;

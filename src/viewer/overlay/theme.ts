@@ -42,7 +42,7 @@ const PALETTE: Record<Tone, string> = {
   'card-dim': '38;5;247;48;5;234',
   'card-accent': '38;5;214;48;5;234',
 };
-// Bold rather than the codes from 90, which old terminals lack.
+// Bright colours are made with bold, because old terminals lack the codes from 90.
 const SIXTEEN: Record<Tone, string> = {
   bright: '1;37;40',
   plain: '37;40',

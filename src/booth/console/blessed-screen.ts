@@ -2,21 +2,17 @@ import type { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { PassThrough, Writable } from 'node:stream';
 import type Blessed from 'blessed';
-import { detect } from '../terminal/capabilities.ts';
-import { encode } from '../terminal/charset.ts';
-import type { Connection } from '../terminal/connection.ts';
-import type { ColorMode, Look } from '../terminal/drawing-modes.ts';
-import { MOUSE_OFF, RESTORE_SCREEN } from '../terminal/escape-sequences.ts';
-import type { Rect, Size } from '../terminal/geometry.ts';
-import { textWidth } from '../terminal/safe-text.ts';
-import { parseUser } from '../terminal/user-name-options.ts';
-
-type Screen = Blessed.Widgets.Screen;
-type Cell = [attribute: number, character: string];
+import { detect } from '../../terminal/capabilities.ts';
+import { encode } from '../../terminal/charset.ts';
+import type { Connection } from '../../terminal/connection.ts';
+import type { ColorMode, Look } from '../../terminal/drawing-modes.ts';
+import { MOUSE_OFF, RESTORE_SCREEN } from '../../terminal/escape-sequences.ts';
+import { textWidth } from '../../terminal/safe-text.ts';
+import { parseUser } from '../../terminal/user-name-options.ts';
 
 export interface BlessedScreen {
   readonly blessed: typeof Blessed;
-  readonly screen: Screen;
+  readonly screen: Blessed.Widgets.Screen;
   readonly look: Look;
   /** Sends ANSI text of the caller's own, after whatever blessed has drawn. */
   write(text: string): void;
@@ -24,21 +20,10 @@ export interface BlessedScreen {
   close(): void;
 }
 
-/** A screen attached to no terminal, so that one layout can serve many viewers. */
-export interface BlessedCanvas {
-  readonly blessed: typeof Blessed;
-  /** Renders what `compose` adds to an empty screen, and returns the rows of each part as ANSI text that fills them. */
-  render(size: Size, colors: ColorMode, parts: readonly Rect[], compose: (screen: Screen) => void): string[][];
-}
-
 /** The parts of a screen that blessed's typings leave out. */
-interface Internals {
-  readonly lines: Cell[][];
+interface ScreenInternals {
   readonly tput: { colors: number; brokenACS: boolean };
-  readonly program: { _terminal: string; cols: number; rows: number };
-  codeAttr(attribute: number): string;
-  alloc(): void;
-  draw(): void;
+  readonly program: { _terminal: string };
 }
 
 const PROCESS_EVENTS = ['uncaughtException', 'SIGTERM', 'SIGINT', 'SIGQUIT', 'exit'];
@@ -60,7 +45,7 @@ async function loadBlessed(): Promise<typeof Blessed> {
 }
 
 /** A new screen listens for signals and exceptions, and answers them with `process.exit`. */
-function withoutProcessHandlers(create: () => Screen): Screen {
+function withoutProcessHandlers(create: () => Blessed.Widgets.Screen): Blessed.Widgets.Screen {
   const emitter: EventEmitter = process;
   const before = new Set(PROCESS_EVENTS.flatMap((event) => emitter.listeners(event)));
   const screen = create();
@@ -71,12 +56,17 @@ function withoutProcessHandlers(create: () => Screen): Screen {
   return screen;
 }
 
-function createScreen(blessed: typeof Blessed, input: PassThrough, output: Writable, colors: ColorMode): Screen {
-  // Its own terminfo file, by path: never one that a client names, nor the system's, which it cannot always compile.
+function createScreen(
+  blessed: typeof Blessed,
+  input: PassThrough,
+  output: Writable,
+  colors: ColorMode,
+): Blessed.Widgets.Screen {
+  // Blessed gets its own terminfo file, by path: never one that a client names, nor the system's, which it may misread.
   const terminal = createRequire(import.meta.url).resolve(`blessed/usr/${TERMINAL}`);
   const options = { input, output, terminal, forceUnicode: true, fullUnicode: true };
   const screen = withoutProcessHandlers(() => blessed.screen(options as unknown as Blessed.Widgets.IScreenOptions));
-  const { tput, program } = screen as unknown as Internals;
+  const { tput, program } = screen as unknown as ScreenInternals;
   // It picks the mouse protocol by this name.
   program._terminal = TERMINAL;
   tput.brokenACS = true;
@@ -138,42 +128,4 @@ export async function openBlessedScreen(connection: Connection): Promise<Blessed
     send(text);
   };
   return { blessed, screen, look, write, close };
-}
-
-export async function openBlessedCanvas(): Promise<BlessedCanvas> {
-  const blessed = await loadBlessed();
-  const nowhere = new Writable({ write: (_text, _encoding, done): void => done() });
-  const screen = createScreen(blessed, new PassThrough(), nowhere, '256');
-  const internals = screen as unknown as Internals;
-  internals.draw = (): void => {};
-
-  function render(
-    size: Size,
-    colors: ColorMode,
-    parts: readonly Rect[],
-    compose: (screen: Screen) => void,
-  ): string[][] {
-    Object.assign(internals.program, { cols: size.cols, rows: size.rows });
-    internals.tput.colors = PALETTE_SIZE[colors];
-    // Not after the render before: destroying an element clears its cells.
-    for (const child of [...screen.children]) child.destroy();
-    internals.alloc();
-    compose(screen);
-    screen.render();
-    const toText = (cells: readonly Cell[]): string => {
-      let pen = -1;
-      let text = '';
-      for (const [attribute, character] of cells) {
-        if (character === WIDE_FILLER) continue;
-        if (attribute !== pen) text += `\x1b[m${internals.codeAttr(attribute)}`;
-        pen = attribute;
-        text += character;
-      }
-      return colors === 'mono' ? withoutColor(text) : text;
-    };
-    return parts.map(({ col, row, cols, rows }) =>
-      internals.lines.slice(row, row + rows).map((cells) => toText(cells.slice(col, col + cols))),
-    );
-  }
-  return { blessed, render };
 }

@@ -2,12 +2,12 @@ import assert from 'node:assert/strict';
 import { dirname } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { pino } from 'pino';
-import { openConsole } from '../../src/booth/console/console.ts';
-import { BINDINGS } from '../../src/booth/console/keymap.ts';
-import { colourClip } from '../support/clips.ts';
-import { until } from '../support/wait.ts';
-import { Patron, type PatronOptions } from '../viewer/patron.ts';
-import { openBooth } from './house.ts';
+import { openConsole } from '../../../src/booth/console/console.ts';
+import { CONSOLE_KEYS } from '../../../src/booth/console/keymap.ts';
+import { colourClip } from '../../support/clips.ts';
+import { until } from '../../support/wait.ts';
+import { Patron, type PatronOptions } from '../../viewer/patron.ts';
+import { openBooth } from '../house.ts';
 
 const [red, blue] = await Promise.all([
   colourClip('0xc80000', 100, 'Red.mp4'),
@@ -49,7 +49,9 @@ test('every command has a key', async (t) => {
   const { run, report } = await openBooth(t, { main: [red] });
   const commands = /the commands are (.*), help/.exec(await run('?', 2))?.[1].split(', ');
   const rooms = [await report(), { ...(await report()), state: 'paused' }];
-  const lines = [...BINDINGS.values()].flatMap((key) => ('run' in key ? rooms.map(key.run) : key.begin(undefined)));
+  const lines = CONSOLE_KEYS.flatMap(({ actions }) => actions)
+    .filter((action) => typeof action === 'object')
+    .flatMap((action) => ('run' in action ? rooms.map(action.run) : 'begin' in action ? action.begin(undefined) : []));
   assert.deepEqual(new Set(lines.map((line) => line.split(' ')[0]).filter(Boolean)), new Set(commands));
 });
 
@@ -73,6 +75,22 @@ test('the prompt takes any text, can be edited or cancelled, and shows an error 
   assert.deepEqual(logged, ['say q {bold}café 🎬', '--room main queue Red.mp4']);
   operator.type(':rewind\r');
   await operator.shows(/unknown command "rewind".*reload,\s+help/s);
+});
+
+test('the named keys of the prompt, the rooms and a sheet reach their actions', async (t) => {
+  const { operator, logged } = await sitDown(t);
+  await operator.shows('PLAYING');
+  operator.type('\x1b[Z:wrong\x15pause now\x17\r');
+  await operator.shows('late: paused');
+  assert.deepEqual(
+    logged.map((line) => line.trim()),
+    ['--room late pause'],
+  );
+  operator.type('?');
+  await operator.shows('Up Down scroll');
+  operator.type('\x1b[6~');
+  await operator.hides('stop, restart');
+  await operator.shows('leave the booth');
 });
 
 test('kick is offered for the chosen viewer, and waits for Enter', async (t) => {

@@ -2,15 +2,13 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
-import { detect } from '../../src/terminal/capabilities.ts';
-import { textWidth } from '../../src/terminal/safe-text.ts';
-import { openBlessedCanvas } from '../../src/viewer/blessed-screen.ts';
-import { planFor } from '../../src/viewer/lobby/layout.ts';
-import { drawPanel } from '../../src/viewer/lobby/panel.ts';
-import { listingOf } from '../../src/viewer/lobby/room-summary.ts';
-import { until } from '../support/wait.ts';
-import { openAuditorium, roomOf } from './house.ts';
-import { BLUE, PuppetFeed, RED } from './puppet-feed.ts';
+import { detect } from '../../../src/terminal/capabilities.ts';
+import { textWidth } from '../../../src/terminal/safe-text.ts';
+import { drawPanel, lobbyLayout } from '../../../src/viewer/lobby/panel.ts';
+import { summarize } from '../../../src/viewer/lobby/room-summary.ts';
+import { until } from '../../support/wait.ts';
+import { openAuditorium, roomOf } from '../house.ts';
+import { BLUE, PuppetFeed, RED } from '../puppet-feed.ts';
 
 // A half cell in the thumbnail at 80x24.
 const THUMBNAIL = [58, 22];
@@ -133,22 +131,21 @@ test('netcat gets a plain list, and curl the first room', async (t) => {
   await curl.sees(RED);
 });
 
-test('at any size, each block of the panel is a rectangle within it, whatever the titles', async () => {
-  const canvas = await openBlessedCanvas();
+test('at any size, each part of the panel is a rectangle within it, whatever the titles', () => {
   const size = fc.record({ cols: fc.integer({ min: 1, max: 170 }), rows: fc.integer({ min: 1, max: 50 }) });
   const title = fc.oneof(
     fc.string({ maxLength: 80 }),
     fc.constantFrom('千と千尋の神隠し'.repeat(5), '🎬 Ame\u0301lie', 'مَرحبا'),
   );
   const property = fc.property(size, title, (screen, title) => {
-    const plan = planFor(screen);
+    const layout = lobbyLayout(screen);
     const terminal = detect({ size: screen, types: [], env: {}, interactive: true });
-    const blocks = drawPanel(canvas, plan, [listingOf(roomOf('main', new PuppetFeed({ title })), 3)], 0, terminal);
-    assert.ok(plan.panel.cols < screen.cols && plan.panel.rows <= screen.rows);
-    for (const { col, row, rows } of blocks) {
+    const parts = drawPanel(layout, [summarize(roomOf('main', new PuppetFeed({ title })), 3)], 0, terminal);
+    assert.ok(layout.panel.cols < screen.cols && layout.panel.rows <= screen.rows);
+    for (const { col, row, rows } of parts) {
       const widths = rows.map((text) => textWidth(stripVTControlCharacters(text)));
       assert.equal(new Set(widths).size, 1, rows.join('\n'));
-      assert.ok(col + widths[0] <= plan.panel.cols && row + rows.length <= plan.panel.rows);
+      assert.ok(col + widths[0] <= layout.panel.cols && row + rows.length <= layout.panel.rows);
     }
   });
   fc.assert(property, { seed: 1, numRuns: 100 });
@@ -156,6 +153,6 @@ test('at any size, each block of the panel is a rectangle within it, whatever th
 
 test('a screening that is over is listed as stopped, and one that is held up as an interval', () => {
   const timeOf = (state: 'stopped' | 'paused') =>
-    listingOf(roomOf('main', new PuppetFeed({ state, notice: 'No film just now.' })), 0).time;
+    summarize(roomOf('main', new PuppetFeed({ state, notice: 'No film just now.' })), 0).time;
   assert.deepEqual([timeOf('stopped'), timeOf('paused')], ['stopped', 'interval']);
 });

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { openBlessedScreen } from '../../src/viewer/blessed-screen.ts';
-import { until } from '../support/wait.ts';
-import { Patron } from './patron.ts';
+import { openBlessedScreen } from '../../../src/booth/console/blessed-screen.ts';
+import { until } from '../../support/wait.ts';
+import { Patron } from '../../viewer/patron.ts';
 
 const handlers = () =>
   ['SIGTERM', 'SIGINT', 'SIGQUIT', 'uncaughtException', 'exit'].map((e) => process.listenerCount(e));

@@ -1,29 +1,34 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { describePosition, describeSpeed } from '../../src/booth/report-format.ts';
-import { MarginsAndCaptions } from '../../src/broadcast/margins-and-captions.ts';
-import type { Caption } from '../../src/broadcast/subscription.ts';
-import type { Status } from '../../src/screening/feed.ts';
-import { detect } from '../../src/terminal/capabilities.ts';
-import { COLOR_MODES, GLYPH_SETS, type Look } from '../../src/terminal/drawing-modes.ts';
-import { moveTo } from '../../src/terminal/escape-sequences.ts';
-import { MAX_SIZE } from '../../src/terminal/geometry.ts';
-import { CaptionUpdater } from '../../src/viewer/overlay/caption-updater.ts';
-import { type Layout, type Moment, overlay } from '../../src/viewer/overlay/compose.ts';
-import { hasRoomForStatus, statusLine, watching } from '../../src/viewer/overlay/status-line.ts';
-import { CaptionCache, widthOf } from '../../src/viewer/overlay/styled-text.ts';
-import { Screen } from '../support/screen.ts';
-import { PLAYING, PuppetFeed } from './puppet-feed.ts';
+import { describePosition, describeSpeed } from '../../../src/booth/report-format.ts';
+import { MarginsAndCaptions } from '../../../src/broadcast/margins-and-captions.ts';
+import type { Caption } from '../../../src/broadcast/subscription.ts';
+import type { Status } from '../../../src/screening/feed.ts';
+import { detect } from '../../../src/terminal/capabilities.ts';
+import { COLOR_MODES, GLYPH_SETS, type Look } from '../../../src/terminal/drawing-modes.ts';
+import { moveTo } from '../../../src/terminal/escape-sequences.ts';
+import { MAX_SIZE } from '../../../src/terminal/geometry.ts';
+import { CaptionUpdater } from '../../../src/viewer/overlay/caption-updater.ts';
+import { type OverlayContent, type OverlayLayout, overlay } from '../../../src/viewer/overlay/compose.ts';
+import { audienceLabel, hasRoomForStatus, statusLine } from '../../../src/viewer/overlay/status-line.ts';
+import { CaptionCache, widthOf } from '../../../src/viewer/overlay/styled-text.ts';
+import { Screen } from '../../support/screen.ts';
+import { PLAYING, PuppetFeed } from '../puppet-feed.ts';
 
-function layoutOf(cols: number, rows: number, more: Partial<Layout> = {}, chosen: Partial<Look> = {}): Layout {
+function layoutOf(
+  cols: number,
+  rows: number,
+  more: Partial<OverlayLayout> = {},
+  chosen: Partial<Look> = {},
+): OverlayLayout {
   const screen = { cols, rows };
   return {
     screen,
     picture: { col: 0, row: 0, cols, rows: rows - 1 },
     terminal: detect({ size: screen, types: [], env: {}, interactive: true }, { chosen }),
     keyboard: 'keys',
-    venue: 'shared',
+    mode: 'shared',
     statusLine: hasRoomForStatus(screen),
     help: false,
     track: undefined,
@@ -32,22 +37,22 @@ function layoutOf(cols: number, rows: number, more: Partial<Layout> = {}, chosen
   };
 }
 
-function momentOf(status: Partial<Status> = {}, cue = '', announcement?: string): Moment {
-  return { status: { ...PLAYING, ...status }, company: watching(1234), announcement, subtitle: () => cue };
+function contentOf(status: Partial<Status> = {}, cue = '', announcement?: string): OverlayContent {
+  return { status: { ...PLAYING, ...status }, audience: audienceLabel(1234), announcement, subtitle: () => cue };
 }
 
-async function show(layout: Layout, moment: Moment) {
+async function show(layout: OverlayLayout, content: OverlayContent) {
   const screen = new Screen(layout.screen);
-  for (const sign of overlay(layout, moment)) {
-    screen.write(moveTo(sign.col, sign.row));
-    screen.write(new CaptionCache().print(sign, layout.terminal).bytes);
+  for (const run of overlay(layout, content)) {
+    screen.write(moveTo(run.col, run.row));
+    screen.write(new CaptionCache().captionFor(run, layout.terminal).bytes);
   }
   await screen.write('');
   return screen.lines().map((line) => line.trimEnd());
 }
 
 const foot = async (cols: number, status: Partial<Status> = {}, look: Partial<Look> = {}) =>
-  (await show(layoutOf(cols, 24, {}, look), momentOf(status)))[23];
+  (await show(layoutOf(cols, 24, {}, look), contentOf(status)))[23];
 
 test('the status line gives up its parts in order as the screen narrows', async () => {
   assert.equal(await foot(80), ' ► Sintel   1:15 ━━━━━━──────────────── 5:00   1,234 watching   ? help   q quit');
@@ -69,14 +74,14 @@ test('the status line and the booth give a length, a countdown and a speed alike
 test('the status line of a film of any length costs under 110 bytes a second at 160 columns', () => {
   const layout = layoutOf(160, 48);
   for (const duration of [1, 2, 3, 5, 10, 20, 30, 40, 60, 600]) {
-    const press = new CaptionCache();
-    const surround = new MarginsAndCaptions(
+    const cache = new CaptionCache();
+    const margins = new MarginsAndCaptions(
       { ...layout.terminal.look, screen: layout.screen, footRows: 1 },
       layout.picture,
     );
     const tick = (second: number) => {
-      const signs = overlay(layout, momentOf({ duration, position: second % duration }));
-      return Buffer.concat(surround.update(signs.map((sign) => press.print(sign, layout.terminal))).chunks).length;
+      const runs = overlay(layout, contentOf({ duration, position: second % duration }));
+      return Buffer.concat(margins.update(runs.map((run) => cache.captionFor(run, layout.terminal))).chunks).length;
     };
     tick(0);
     let bytes = 0;
@@ -93,25 +98,25 @@ test('the status line tells of pause, speed, reverse and endless sources', async
 });
 
 test('subtitles go below the picture where there is room, and over its foot otherwise', async () => {
-  const moment = momentOf({ tracks: ['ja'], defaultTrack: 'ja' }, '左に見えるのは\nsecond line');
+  const content = contentOf({ tracks: ['ja'], defaultTrack: 'ja' }, '左に見えるのは\nsecond line');
   const rowsOf = (lines: string[]) =>
     [/^ {33}左に見えるのは$/, /second/].map((re) => lines.findIndex((l) => re.test(l)));
-  assert.deepEqual(rowsOf(await show(layoutOf(80, 24), moment)), [21, 22]);
+  assert.deepEqual(rowsOf(await show(layoutOf(80, 24), content)), [21, 22]);
   const picture = { col: 0, row: 8, cols: 80, rows: 23 };
-  assert.deepEqual(rowsOf(await show(layoutOf(80, 40, { picture }), moment)), [32, 33]);
+  assert.deepEqual(rowsOf(await show(layoutOf(80, 40, { picture }), content)), [32, 33]);
 });
 
 test('the countdown is in large digits where they fit, and in words elsewhere', async () => {
-  const moment = momentOf({ state: 'waiting', startsIn: 600.2 });
-  const large = await show(layoutOf(80, 24), moment);
+  const content = contentOf({ state: 'waiting', startsIn: 600.2 });
+  const large = await show(layoutOf(80, 24), content);
   assert.match(large.join('\n'), /Sintel\n +starts in\n +▄.*\n +█ {2}█ █ ▀ █ █ {2}█\n/);
   assert.match(large[23], /starts in 10:01/);
-  assert.match((await show(layoutOf(30, 10), moment)).join('\n'), /Sintel\n +starts in 10:01/);
+  assert.match((await show(layoutOf(30, 10), content)).join('\n'), /Sintel\n +starts in 10:01/);
 });
 
 test('help lists the controls only where they work', async () => {
-  const help = async (venue: Layout['venue']) =>
-    (await show(layoutOf(80, 24, { help: true, venue }), momentOf())).join('\n');
+  const help = async (mode: OverlayLayout['mode']) =>
+    (await show(layoutOf(80, 24, { help: true, mode }), contentOf())).join('\n');
   assert.match(await help('shared'), /p {2}private screening/);
   assert.doesNotMatch(await help('shared'), /pause/);
   assert.match(await help('private'), /space {2}pause[\s\S]*p {2}rejoin/);
@@ -131,7 +136,7 @@ const anyLayout = fc
     fc.record({
       help: fc.boolean(),
       remark: fc.option(words, { nil: undefined }),
-      venue: fc.constantFrom('shared', 'private', 'local'),
+      mode: fc.constantFrom('shared', 'private', 'local'),
       keyboard: fc.constantFrom('keys', 'lines', 'none'),
     }),
     fc.record({ colors: fc.constantFrom(...COLOR_MODES), glyphs: fc.constantFrom(...GLYPH_SETS) }),
@@ -151,14 +156,14 @@ test('at any size and look, text stays text, measures true, and keeps off other 
   const property = fc.property(anyLayout, anyStatus, words, words, (layout, status, cue, announcement) => {
     const { cols, rows } = layout.screen;
     const taken = new Set([`${cols - 1},${rows - 1}`]);
-    for (const sign of overlay(layout, momentOf(status, cue, announcement))) {
-      assert.equal(sign.cols, widthOf(sign.spans));
-      assert.ok(sign.col >= 0 && sign.col + sign.cols <= cols && sign.row >= 0 && sign.row < rows);
-      for (let col = sign.col; col < sign.col + sign.cols; col++) {
-        assert.ok(!taken.has(`${col},${sign.row}`));
-        taken.add(`${col},${sign.row}`);
+    for (const run of overlay(layout, contentOf(status, cue, announcement))) {
+      assert.equal(run.cols, widthOf(run.spans));
+      assert.ok(run.col >= 0 && run.col + run.cols <= cols && run.row >= 0 && run.row < rows);
+      for (let col = run.col; col < run.col + run.cols; col++) {
+        assert.ok(!taken.has(`${col},${run.row}`));
+        taken.add(`${col},${run.row}`);
       }
-      const bytes = Buffer.from(new CaptionCache().print(sign, layout.terminal).bytes).toString('latin1');
+      const bytes = Buffer.from(new CaptionCache().captionFor(run, layout.terminal).bytes).toString('latin1');
       assert.doesNotMatch(bytes.replace(/\x1b\[[\d;]*m/g, ''), /[\0-\x1f\x7f\xff]/);
       if (layout.terminal.look.colors === 'mono') assert.doesNotMatch(bytes, /\x1b\[[\d;]*\d\d/);
     }
@@ -169,11 +174,11 @@ test('at any size and look, text stays text, measures true, and keeps off other 
 test('the parts of the status line always lie in order within its row', () => {
   const property = fc.property(anyLayout, anyStatus, ({ screen, terminal }, status) => {
     fc.pre(screen.cols >= 24);
-    const line = { status: { ...PLAYING, ...status }, company: 'private', hints: [['?', 'help'] as const] };
+    const line = { status: { ...PLAYING, ...status }, audience: 'private', hints: [['?', 'help'] as const] };
     let end = 0;
-    for (const sign of statusLine(line, screen, terminal)) {
-      assert.ok(sign.col >= end);
-      end = sign.col + sign.cols;
+    for (const run of statusLine(line, screen, terminal)) {
+      assert.ok(run.col >= end);
+      end = run.col + run.cols;
     }
     assert.ok(end > 0 && end < screen.cols);
   });
@@ -182,9 +187,9 @@ test('the parts of the status line always lie in order within its row', () => {
 
 test('viewers with one layout share their captions, and a second later only the clock is new', () => {
   const feed = new PuppetFeed();
-  const marquee = new CaptionUpdater(feed, () => watching(2));
+  const updater = new CaptionUpdater(feed, () => audienceLabel(2));
   const heard: (readonly Caption[])[][] = [[], []];
-  const stops = heard.map((list) => marquee.read(layoutOf(80, 24), (captions) => list.push(captions)));
+  const stops = heard.map((list) => updater.subscribe(layoutOf(80, 24), (captions) => list.push(captions)));
   assert.equal(feed.listenerCount('change'), 1);
 
   feed.set({ position: 75.5 });
