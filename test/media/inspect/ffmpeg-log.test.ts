@@ -17,12 +17,15 @@ test("any log of ffmpeg's gives a usable picture, and any word a language or non
     ' SAR 0:0',
     ' 0 fps',
   ];
+  let checked = 0;
   const property = fc.property(jumble(...pieces), jumble('en', '-', '_', 'latn', '419'), (log, word) => {
     for (const stream of parseInputLog(`Input #0, a, from b\n${log}`.split('\n'))?.streams ?? []) {
+      checked++;
       const { width, fps } = describeVideo(stream, 'a', undefined);
       assert.ok(width >= 1 && fps > 0 && Number.isFinite(width * fps));
     }
     assert.match(languageOf(word.slice(0, 7)) ?? 'none', /^[\w-]+$/);
   });
   fc.assert(property, SEEDED);
+  assert.ok(checked >= 50, `only ${checked} streams came of it`);
 });

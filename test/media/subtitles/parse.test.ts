@@ -28,10 +28,12 @@ test('any subtitles give ordered, safe cues, or name the line that is wrong', ()
     '\\N',
     '\x1b',
   ];
+  let checked = 0;
   const property = fc.property(jumble(...timed, ...styled), (text) => {
     try {
       const cues = parseSubtitles(text, 'a').cues;
       for (const [index, cue] of cues.entries()) {
+        checked++;
         assert.ok(cue.start >= (cues[index - 1]?.start ?? 0) && Number.isFinite(cue.end));
         assert.match(cue.text, /^\P{Cc}+(?:\n\P{Cc}+)*$/u);
       }
@@ -40,6 +42,7 @@ test('any subtitles give ordered, safe cues, or name the line that is wrong', ()
     }
   });
   fc.assert(property, SEEDED);
+  assert.ok(checked >= 50, `only ${checked} cues came of it`);
 });
 
 test('a megabyte of any one piece is parsed without hanging', () => {
