@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import { pino } from 'pino';
 import type { BoothResult } from '../booth/booth.ts';
 import type { ScreeningEvents } from '../screening/herald.ts';
-import type { Player } from '../screening/playback/player.ts';
+import type { Screening } from '../screening/screening.ts';
 import type { Ports } from '../server/frontend/protocols.ts';
 import { startOrigin } from '../server/server.ts';
 import { MAIN_ROOM } from '../terminal/user-name-options.ts';
@@ -10,7 +10,7 @@ import type { ViewerReport } from '../viewer/roster.ts';
 import { objectSourcesOf, type ServeOptions, settingsOf } from './options.ts';
 
 /** A room's screening: `feed` tells what is on, `transport` controls it, and it emits what happens. */
-export type RoomScreening = EventEmitter<ScreeningEvents> & Pick<Player, 'feed' | 'transport'>;
+export type RoomScreening = EventEmitter<ScreeningEvents> & Pick<Screening, 'feed' | 'transport'>;
 
 /** A running server. It handles no signal and prints nothing: those are the embedding program's. */
 export interface Server {

@@ -1,76 +1,76 @@
 import type { Frame } from '../media/frame.ts';
+import { MAX_TEXT_CHARS, type RoomMessage } from '../screening/channel.ts';
 import type { Feed } from '../screening/feed.ts';
-import type { Transport } from '../screening/playback/player.ts';
-import { type Bulletin, type Demand, MAX_TEXT_CHARS, MAX_TRACKS } from './messages.ts';
+import type { Demand, DownstreamMessage } from './messages.ts';
 
-/** Takes one feed's frames to the outposts. It skips what they cannot take, but always delivers the last. */
+/** Takes one feed's frames downstream. It skips what cannot be taken, but always delivers the last. */
 export interface PictureSink {
   /** The frame's memory is good until the next call. */
   show(frame: Frame): void;
   close(): void;
 }
 
-/** The way to one outpost, or to many at once. */
+/** The way to all the workers, or to all the edges. */
 export interface Carrier {
-  send(bulletin: Bulletin): void;
+  send(message: DownstreamMessage): void;
   openPicture(feed: string): PictureSink;
 }
 
-export function shorten(text: string): string {
-  return text.slice(0, MAX_TEXT_CHARS);
+/** Gives a copy in which no text is so long that NATS's other end would refuse it. */
+export function shortenTexts<Message>(message: Message): Message {
+  return JSON.parse(JSON.stringify(message), (_, it) => (typeof it === 'string' ? it.slice(0, MAX_TEXT_CHARS) : it));
 }
 
-/** Turns one feed into messages, and watches or listens to it only while an outpost does. */
-export class Tap {
+/** Puts one feed on a carrier: its channel always, and its picture, sound and subtitles only on demand. */
+export class FeedPublisher {
   readonly feed: Feed;
   readonly #id: string;
   readonly #carrier: Carrier;
-  readonly #transport: Transport | undefined;
   #tracks: readonly string[] = [];
   #stopPicture: (() => void) | undefined;
   #stopSound: (() => void) | undefined;
 
-  constructor(id: string, feed: Feed, carrier: Carrier, transport?: Transport) {
+  constructor(id: string, feed: Feed, carrier: Carrier) {
     this.feed = feed;
     this.#id = id;
     this.#carrier = carrier;
-    this.#transport = transport;
-    feed.on('change', this.sendState).on('announcement', this.#announce);
+    feed.channel.on('message', this.#onMessage);
+    feed.on('change', this.#requestTracks).on('announcement', this.#announce);
   }
 
-  readonly sendState = (): void => {
-    const status = this.feed.status();
-    // Asking for a track's text has it read, so a track that nobody has picked is left alone.
-    const isWanted = (track: string): boolean =>
-      this.#stopPicture !== undefined && (track === status.defaultTrack || this.#tracks.includes(track));
-    const tracks = status.tracks.filter(isWanted).slice(0, MAX_TRACKS);
-    this.#carrier.send({
-      type: 'state',
-      feed: this.#id,
-      status: { ...status, title: shorten(status.title), notice: status.notice && shorten(status.notice) },
-      cues: tracks.map((track) => ({ track, text: shorten(this.feed.subtitle(track)) })),
-      settings: this.#transport?.settings(),
-    });
-  };
+  sendSnapshot(): void {
+    for (const message of this.feed.snapshot()) this.#forward(message);
+    this.#requestTracks();
+  }
 
-  setDemand(demand: Demand | undefined): void {
-    const { picture = false, sound = false, tracks = [] } = demand ?? {};
-    const wantsMore = (picture && !this.#stopPicture) || tracks.some((track) => !this.#tracks.includes(track));
-    this.#tracks = tracks;
-    this.#stopPicture = keep(picture, this.#stopPicture, () => this.#startPicture());
-    this.#stopSound = keep(sound, this.#stopSound, () =>
+  /** Serves what these demands want between them. Those for other feeds are passed over. */
+  setDemands(all: readonly Demand[]): void {
+    const demands = all.filter(({ feed }) => feed === this.#id);
+    const [picture, sound] = [demands.some((it) => it.picture), demands.some((it) => it.sound)];
+    this.#tracks = demands.flatMap(({ tracks }) => tracks);
+    this.#stopPicture = runWhile(picture, this.#stopPicture, () => this.#startPicture());
+    this.#stopSound = runWhile(sound, this.#stopSound, () =>
       this.feed.listen((bytes) => this.#carrier.send({ type: 'sound', feed: this.#id, bytes })),
     );
-    if (wantsMore) this.sendState();
+    this.#requestTracks();
   }
 
   close(): void {
-    this.setDemand(undefined);
-    this.feed.off('change', this.sendState).off('announcement', this.#announce);
+    this.setDemands([]);
+    this.feed.channel.off('message', this.#onMessage);
+    this.feed.off('change', this.#requestTracks).off('announcement', this.#announce);
   }
 
-  readonly #announce = (text: string): void => {
-    this.#carrier.send({ type: 'announcement', feed: this.#id, text: shorten(text) });
+  // A screening may still emit an announcement without publishing it.
+  readonly #announce = (text: string): void => this.#forward({ type: 'announcement', text });
+  readonly #onMessage = (it: RoomMessage): void => void (it.type === 'announcement' || this.#forward(it));
+  readonly #forward = (message: RoomMessage): void => this.#carrier.send(shortenTexts({ ...message, feed: this.#id }));
+
+  /** A feed reads a track, and puts its cues in each state, only once its text has been asked for. */
+  readonly #requestTracks = (): void => {
+    if (!this.#stopPicture) return;
+    const { tracks, defaultTrack } = this.feed.status();
+    for (const track of tracks) if (track === defaultTrack || this.#tracks.includes(track)) this.feed.subtitle(track);
   };
 
   #startPicture(): () => void {
@@ -88,7 +88,7 @@ export class Tap {
 }
 
 /** Starts or stops something to match `wanted`, and gives the way to stop it while it runs. */
-function keep(wanted: boolean, stop: (() => void) | undefined, start: () => () => void): (() => void) | undefined {
+function runWhile(wanted: boolean, stop: (() => void) | undefined, start: () => () => void): (() => void) | undefined {
   if (wanted) return stop ?? start();
   stop?.();
   return undefined;

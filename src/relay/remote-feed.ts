@@ -1,46 +1,51 @@
-import { EventEmitter } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
+import type { Logger } from 'pino';
 import type { Frame } from '../media/frame.ts';
-import type { Feed, FeedEvents, Status } from '../screening/feed.ts';
-import type { TransportSettings } from '../screening/playback/player.ts';
-import { type Announcement, type Demand, type FeedState, MAX_TRACKS, type Sound } from './messages.ts';
-import { advance, isNews, UNKNOWN_STATUS } from './status.ts';
+import { MAX_TRACKS, type RoomMessage } from '../screening/channel.ts';
+import { BaseFeed, type Feed, type Status } from '../screening/feed.ts';
+import type { Demand } from './messages.ts';
 
 // The picture outlasts its last viewer by this much, so that visitors who come and go do not restart codecs.
 const LINGER_MS = 2000;
+// A position or a countdown that is this far from where time would have taken it has been moved.
+const JUMP_SECONDS = 0.5;
+
+/** What a feed shows until its first state arrives. */
+const UNKNOWN_STATUS: Status = {
+  state: 'stopped',
+  title: '',
+  position: 0,
+  duration: null,
+  speed: 1,
+  startsIn: null,
+  tracks: [],
+  defaultTrack: null,
+  notice: null,
+};
 
 /** A feed that runs somewhere else. Time is counted from each message's arrival, so no two clocks need agree. */
-export class RemoteFeed extends EventEmitter<FeedEvents> implements Feed {
+export class RemoteFeed extends BaseFeed implements Feed {
   readonly #id: string;
   readonly #onDemand: () => void;
   readonly #listeners = new Set<{ readonly hear: (mp3: Uint8Array) => void }>();
   readonly #tracks = new Set<string>();
-  readonly #closing = new AbortController();
-  readonly closed = this.#closing.signal;
   #frame: Frame | undefined;
   #status = UNKNOWN_STATUS;
   #statusAtMs = 0;
-  #cues: FeedState['cues'] = [];
-  #settings: TransportSettings | undefined;
+  #cues: RoomMessage<'state'>['cues'] = [];
   #watchers = 0;
   #wantsPicture = false;
   #linger: NodeJS.Timeout | undefined;
 
   /** `onDemand` is called when `demand` has changed. */
-  constructor(id: string, onDemand: () => void) {
-    super();
-    // Each console and private screening listens, and there may be more than the ten that Node takes for a leak.
-    this.setMaxListeners(0);
+  constructor(id: string, log: Logger, onDemand: () => void) {
+    super(log);
     this.#id = id;
     this.#onDemand = onDemand;
   }
 
   get frame(): Frame | undefined {
     return this.#frame;
-  }
-
-  /** A private screening's, as last sent. */
-  get settings(): TransportSettings | undefined {
-    return this.#settings;
   }
 
   get demand(): Demand {
@@ -80,10 +85,13 @@ export class RemoteFeed extends EventEmitter<FeedEvents> implements Feed {
     };
   }
 
-  receive(message: FeedState | Announcement | Sound): void {
+  receive(message: RoomMessage): void {
     if (message.type === 'state') this.#update(message);
-    else if (message.type === 'announcement') this.emit('announcement', message.text);
-    else for (const { hear } of this.#listeners) hear(message.bytes);
+    else this.channel.publish(message);
+  }
+
+  play(mp3: Uint8Array): void {
+    for (const { hear } of this.#listeners) hear(mp3);
   }
 
   show(frame: Frame): void {
@@ -92,25 +100,24 @@ export class RemoteFeed extends EventEmitter<FeedEvents> implements Feed {
     this.emit('frame', frame);
   }
 
-  close(): void {
-    this.#closing.abort();
-  }
-
   /** Holds still under a notice, until the next state arrives. */
   interrupt(notice: string): void {
-    this.#update({ status: { ...this.status(), state: 'paused', startsIn: null, notice }, cues: [] });
+    this.#update({ type: 'state', status: { ...this.status(), state: 'paused', startsIn: null, notice }, cues: [] });
   }
 
-  #update({ status, cues, settings }: Omit<FeedState, 'type' | 'feed'>): void {
-    const changed =
-      isNews(this.status(), status) ||
-      JSON.stringify([cues, settings]) !== JSON.stringify([this.#cues, this.#settings]);
+  protected state(): RoomMessage<'state'> {
+    return { type: 'state', status: this.status(), cues: this.#cues };
+  }
+
+  /** Every heartbeat brings a state, but only one that holds news is published. */
+  #update(state: RoomMessage<'state'>): void {
+    const { status, cues } = state;
+    const changed = isNews(this.status(), status) || !isDeepStrictEqual(cues, this.#cues);
     this.#status = status;
     this.#statusAtMs = performance.now();
     this.#cues = cues;
-    this.#settings = settings;
     for (const track of this.#tracks) if (!status.tracks.includes(track)) this.#tracks.delete(track);
-    if (changed) this.emit('change');
+    if (changed) this.channel.publish(state);
   }
 
   #wantPicture(wanted: boolean): void {
@@ -122,4 +129,24 @@ export class RemoteFeed extends EventEmitter<FeedEvents> implements Feed {
     }
     this.#onDemand();
   }
+}
+
+/** The status some seconds after it was true, if nothing but time has passed. */
+function advance(status: Status, seconds: number): Status {
+  if (status.startsIn !== null) return { ...status, startsIn: Math.max(0, status.startsIn - seconds) };
+  if (status.state !== 'playing') return status;
+  const position = Math.max(0, status.position + seconds * status.speed);
+  return { ...status, position: Math.min(position, status.duration ?? position) };
+}
+
+/** Whether a status differs from the expected one by more than the jitter of its carrier. */
+function isNews(expected: Status, status: Status): boolean {
+  const timeless = (it: Status): string => JSON.stringify({ ...it, position: 0, startsIn: 0 });
+  const moving = status.state === 'playing' || status.state === 'waiting';
+  const tolerance = moving ? JUMP_SECONDS * Math.max(1, Math.abs(status.speed)) : 0;
+  return (
+    timeless(expected) !== timeless(status) ||
+    Math.abs(expected.position - status.position) > tolerance ||
+    Math.abs((expected.startsIn ?? 0) - (status.startsIn ?? 0)) > JUMP_SECONDS
+  );
 }

@@ -1,12 +1,19 @@
 import { EventEmitter } from 'node:events';
+import type { Logger } from 'pino';
+import type { Booth, BoothResult } from '../booth/booth.ts';
 import type { Player } from '../screening/playback/player.ts';
 import type { Room, Rooms } from '../screening/room.ts';
+import { errorMessage, safeText } from '../terminal/safe-text.ts';
 import type { Roster } from '../viewer/roster.ts';
-import type { Bulletin, Report, RoomList } from './messages.ts';
+import { shortenTexts } from './feed-publisher.ts';
+import type { ChannelMessage, DemandReport, DownstreamMessage, RoomList, UpstreamMethods } from './messages.ts';
 import { RemoteFeed } from './remote-feed.ts';
+import type { Rpc } from './rpc.ts';
 
 export interface RemoteRoomsOptions {
-  /** What the feeds want has changed: time for a `report`. Changes made together bring one call. */
+  readonly log: Logger;
+  readonly submit: (message: ChannelMessage) => void;
+  /** What the feeds want has changed, so a `report` is due. Changes made together bring one call. */
   readonly onDemand: () => void;
   readonly openPrivate: (room: string) => Promise<Player>;
 }
@@ -16,7 +23,7 @@ interface RemoteRoom extends Room {
   audience: number;
 }
 
-/** An outpost's copy of the rooms, kept up by the bulletins of a `Publisher`. */
+/** A worker's or an edge's copy of the rooms, kept up by the messages of a `RoomsPublisher`. */
 export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
   readonly #options: RemoteRoomsOptions;
   readonly #feeds = new Map<string, RemoteFeed>();
@@ -43,7 +50,8 @@ export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
 
   /** Follows a feed until `dropFeed`. The rooms' own are followed without asking. */
   addFeed(id: string): RemoteFeed {
-    const feed = new RemoteFeed(id, this.#demandChanged);
+    const feed = new RemoteFeed(id, this.#options.log, this.#demandChanged);
+    feed.channel.on('submission', (message) => this.#options.submit(shortenTexts({ ...message, feed: id })));
     this.#feeds.set(id, feed);
     return feed;
   }
@@ -54,12 +62,16 @@ export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
     this.#demandChanged();
   }
 
-  receive(bulletin: Bulletin): void {
-    if (bulletin.type === 'rooms') this.#setRooms(bulletin);
-    else this.#feeds.get(bulletin.feed)?.receive(bulletin);
+  receive(message: DownstreamMessage): void {
+    if (message.type === 'rooms') this.#setRooms(message);
+    else if (message.type === 'sound') this.#feeds.get(message.feed)?.play(message.bytes);
+    else {
+      const { feed, ...rest } = message;
+      this.#feeds.get(feed)?.receive(rest);
+    }
   }
 
-  report(viewers: Pick<Roster, 'count'> | undefined): Report {
+  report(viewers: Pick<Roster, 'count'> | undefined): DemandReport {
     return {
       type: 'report',
       demands: [...this.#feeds.values()].map((feed) => feed.demand).filter((it) => it.picture || it.sound),
@@ -81,19 +93,36 @@ export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
   };
 
   #setRooms({ rooms }: RoomList): void {
-    const bill = (): string => JSON.stringify(this.list().map(({ name, title }) => [name, title]));
-    const [before, billBefore] = [this.#rooms, bill()];
+    const titles = (): string => JSON.stringify(this.list().map(({ name, title }) => [name, title]));
+    const [before, titlesBefore] = [this.#rooms, titles()];
     this.#rooms = new Map();
     for (const { name, title, audience } of rooms) {
       const room = before.get(name) ?? this.#rooms.get(name) ?? this.#openRoom(name);
       this.#rooms.set(name, Object.assign(room, { title: title ?? undefined, audience }));
     }
     for (const name of before.keys()) if (!this.#rooms.has(name)) this.dropFeed(name);
-    if (bill() !== billBefore) this.emit('change');
+    if (titles() !== titlesBefore) this.emit('change');
   }
 
   #openRoom(name: string): RemoteRoom {
     const openPrivate = (): Promise<Player> => this.#options.openPrivate(name);
     return { name, title: undefined, audience: 0, feed: this.addFeed(name), openPrivate };
   }
+}
+
+// `queue` opens its source before it answers, and that may be a slow URL.
+const COMMAND_TIMEOUT_MS = 60_000;
+
+/** The booth of the process that has the rooms. */
+export function remoteBooth(calls: Pick<Rpc<UpstreamMethods>, 'call'>): Booth {
+  return {
+    async run(line: string): Promise<BoothResult> {
+      try {
+        const { status, output } = await calls.call('booth', [line], COMMAND_TIMEOUT_MS);
+        return { status, output: output.split('\n').map(safeText).join('\n') };
+      } catch (error) {
+        return { status: 1, output: safeText(`the booth cannot be reached: ${errorMessage(error)}`) };
+      }
+    },
+  };
 }

@@ -1,20 +1,20 @@
 import type { Roster, ViewerReport } from '../viewer/roster.ts';
-import type { OutpostMethods, Report } from './messages.ts';
+import type { DemandReport, DownstreamMethods } from './messages.ts';
 import type { Rpc } from './rpc.ts';
 
-// The booth does not wait longer than this for an outpost that is stuck.
+// The booth does not wait longer than this for a worker or an edge that is stuck.
 const ANSWER_TIMEOUT_MS = 3000;
 
-/** One outpost's viewers, as the process above it knows them. */
+/** The viewers of one worker or edge, as the process upstream knows them. */
 export class RemoteRoster implements Roster {
-  readonly #calls: Pick<Rpc<OutpostMethods>, 'call'>;
+  readonly #calls: Pick<Rpc<DownstreamMethods>, 'call'>;
   #counts = new Map<string, number>();
 
-  constructor(calls: Pick<Rpc<OutpostMethods>, 'call'>) {
+  constructor(calls: Pick<Rpc<DownstreamMethods>, 'call'>) {
     this.#calls = calls;
   }
 
-  update({ audiences }: Report): void {
+  update({ audiences }: DemandReport): void {
     this.#counts = new Map(audiences.map(({ room, count }) => [room, count]));
   }
 

@@ -1,5 +1,8 @@
 import { errorMessage } from '../terminal/safe-text.ts';
-import type { Call, Reply } from './messages.ts';
+
+type RpcCall = { readonly type: 'call'; readonly id: number; readonly method: string; readonly args: unknown[] };
+type RpcReply = { readonly type: 'reply'; readonly id: number; readonly result?: unknown; readonly error?: string };
+export type RpcMessage = RpcCall | RpcReply;
 
 type Args<Method> = Method extends (...args: infer List) => unknown ? List : never;
 type Result<Method> = Method extends (...args: never[]) => infer Value ? Awaited<Value> : never;
@@ -7,7 +10,7 @@ type Result<Method> = Method extends (...args: never[]) => infer Value ? Awaited
 /** Gives back a result that is fit to believe, or throws. */
 type CheckResult = (method: string, result: unknown) => unknown;
 
-interface Waiting {
+interface PendingCall {
   readonly resolve: (result: unknown) => void;
   readonly reject: (error: Error) => void;
   readonly deadline: NodeJS.Timeout | undefined;
@@ -15,13 +18,13 @@ interface Waiting {
 
 /** Calls in both directions over a carrier of messages. `Remote` is what the other end answers. */
 export class Rpc<Remote> {
-  readonly #send: (message: Call | Reply) => void;
+  readonly #send: (message: RpcMessage) => void;
   readonly #methods: ReadonlyMap<string, (...args: unknown[]) => unknown>;
-  readonly #waiting = new Map<number, Waiting>();
+  readonly #waiting = new Map<number, PendingCall>();
   readonly #check: CheckResult;
   #nextId = 1;
 
-  constructor(send: (message: Call | Reply) => void, methods: object, check: CheckResult = (_, result) => result) {
+  constructor(send: (message: RpcMessage) => void, methods: object, check: CheckResult = (_, result) => result) {
     this.#send = send;
     this.#check = check;
     this.#methods = new Map(Object.entries(methods));
@@ -42,7 +45,7 @@ export class Rpc<Remote> {
     }).then((result) => this.#check(method, result)) as Promise<Result<Remote[Name]>>;
   }
 
-  receive(message: Call | Reply): void {
+  receive(message: RpcMessage): void {
     if (message.type === 'call') void this.#answer(message);
     else this.#settle(message);
   }
@@ -52,7 +55,7 @@ export class Rpc<Remote> {
     for (const id of this.#waiting.keys()) this.#settle({ type: 'reply', id, error: reason });
   }
 
-  async #answer({ id, method, args }: Call): Promise<void> {
+  async #answer({ id, method, args }: RpcCall): Promise<void> {
     try {
       const run = this.#methods.get(method);
       if (!run) throw new Error(`there is no such call as "${method}"`);
@@ -62,7 +65,7 @@ export class Rpc<Remote> {
     }
   }
 
-  #settle({ id, result, error }: Reply): void {
+  #settle({ id, result, error }: RpcReply): void {
     const waiting = this.#waiting.get(id);
     if (!waiting) return;
     this.#waiting.delete(id);

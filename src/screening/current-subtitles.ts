@@ -6,15 +6,15 @@ export interface SubtitlesListener {
   onFailure(track: string, error: unknown): void;
 }
 
-interface Track {
+interface LoadedTrack {
   sheet: CueSheet;
   /** The text that viewers have been told of. */
   told: string;
 }
 
 /** The subtitles of the film now showing. A track is read when somebody first asks for it. */
-export class Subtitles {
-  readonly #tracks = new Map<string, Track>();
+export class CurrentSubtitles {
+  readonly #tracks = new Map<string, LoadedTrack>();
   readonly #listener: SubtitlesListener;
   #film: Film | undefined;
 
@@ -25,6 +25,10 @@ export class Subtitles {
   text(film: Film | undefined, id: string, position: number): string {
     this.#follow(film);
     return (this.#tracks.get(id) ?? this.#load(id))?.sheet.textAt(position) ?? '';
+  }
+
+  inUse(film: Film | undefined, id: string): boolean {
+    return film === this.#film && this.#tracks.has(id);
   }
 
   /** Whether any track in use reads differently than at the last call. */
@@ -53,7 +57,7 @@ export class Subtitles {
     this.#film = film;
   }
 
-  #load(id: string): Track | undefined {
+  #load(id: string): LoadedTrack | undefined {
     const source = this.#film?.subtitles.find((each) => each.id === id);
     if (!source) return undefined;
     const track = { sheet: new CueSheet([]), told: '' };

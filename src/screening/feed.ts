@@ -1,5 +1,8 @@
-import type { EventEmitter } from 'node:events';
+import { type EventEmitter, setMaxListeners } from 'node:events';
+import type { Logger } from 'pino';
 import type { Frame } from '../media/frame.ts';
+import { Channel, type RoomMessage } from './channel.ts';
+import { GuardedEmitter } from './guarded-emitter.ts';
 
 export type PlayState = 'playing' | 'paused' | 'stopped' | 'waiting';
 
@@ -38,6 +41,10 @@ export interface Feed extends EventEmitter<FeedEvents> {
   readonly frame: Frame | undefined;
   /** Aborts when the screening closes. Nothing more comes after that. */
   readonly closed: AbortSignal;
+  /** Carries all but picture and sound. `change` and `announcement` tell of its `state` and `announcement`. */
+  readonly channel: Channel;
+  /** The messages that bring a newcomer to the channel up to date. */
+  snapshot(): RoomMessage[];
   /** The status at this moment. */
   status(): Status;
   /** The text of the cues that a track shows at this moment, with `\n` between lines; empty when there is none. */
@@ -49,4 +56,36 @@ export interface Feed extends EventEmitter<FeedEvents> {
    * MP3 frames that stand alone, so a listener may start at or skip any chunk.
    */
   listen(listener: (mp3: Uint8Array) => void): () => void;
+}
+
+/** What is the same for a feed in the room's own process and for its copy in another. */
+export abstract class BaseFeed extends GuardedEmitter<FeedEvents> {
+  readonly channel: Channel;
+  readonly #closing = new AbortController();
+  readonly closed = this.#closing.signal;
+
+  constructor(logger: Logger) {
+    super(logger);
+    // Everyone who takes the sound waits for this signal, which Node would take for a leak.
+    setMaxListeners(0, this.closed);
+    this.channel = new Channel(logger).on('message', (message) => {
+      if (message.type === 'state') this.emit('change');
+      if (message.type === 'announcement') this.emit('announcement', message.text);
+    });
+  }
+
+  /** The status at this moment, with the text of each subtitle track that somebody has asked for. */
+  protected abstract state(): RoomMessage<'state'>;
+
+  snapshot(): RoomMessage[] {
+    return [this.state(), ...this.channel.retained()];
+  }
+
+  announce(text: string): void {
+    this.channel.publish({ type: 'announcement', text });
+  }
+
+  close(): void {
+    this.#closing.abort();
+  }
 }

@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
 import { asMediaError } from '../media/error.ts';
 import type { Frame } from '../media/frame.ts';
-import { Subtitles } from './current-subtitles.ts';
-import type { Feed, FeedEvents, Status } from './feed.ts';
-import { GuardedEmitter } from './guarded-emitter.ts';
+import { MAX_TRACKS, type RoomMessage } from './channel.ts';
+import { CurrentSubtitles } from './current-subtitles.ts';
+import { BaseFeed, type Feed, type Status } from './feed.ts';
 import type { Passage } from './passage.ts';
 import type { Mp3Stream } from './sound/mp3-stream.ts';
 
@@ -19,17 +19,15 @@ export interface LocalFeedParts {
 }
 
 /** The feed of a screening that runs in this process. */
-export class LocalFeed extends GuardedEmitter<FeedEvents> implements Feed {
+export class LocalFeed extends BaseFeed implements Feed {
   readonly #parts: LocalFeedParts;
-  readonly #subtitles: Subtitles;
-  readonly #closing = new AbortController();
-  readonly closed = this.#closing.signal;
+  readonly #subtitles: CurrentSubtitles;
   #watchers = 0;
 
   constructor(parts: LocalFeedParts) {
     super(parts.logger);
     this.#parts = parts;
-    this.#subtitles = new Subtitles({
+    this.#subtitles = new CurrentSubtitles({
       onLoaded: parts.wake,
       onFailure: (track, error) => parts.logger.warn(asMediaError(error, `subtitles ${track}`).message),
     });
@@ -67,20 +65,19 @@ export class LocalFeed extends GuardedEmitter<FeedEvents> implements Feed {
     return this.#parts.sound.listen(listener);
   }
 
-  announce(text: string): void {
-    this.emit('announcement', text);
-  }
-
-  close(): void {
-    this.#closing.abort();
-  }
-
-  /** Emits `change` if the status or a cue has changed. Returns when a cue may next change. */
+  /** Publishes the state if the status or a cue has changed. Returns when a cue may next change. */
   review(nowMs: number, statusChanged: boolean): number {
     const playhead = this.#parts.playhead();
     const cuesChanged = playhead && this.#subtitles.changed(playhead.film, playhead.position);
-    if (cuesChanged || statusChanged) this.emit('change');
+    if (cuesChanged || statusChanged) this.channel.publish(this.state());
     if (!this.watched || playhead?.motion !== 'playing') return Infinity;
     return nowMs + 1000 * this.#subtitles.secondsToChange(playhead.position, playhead.speed);
+  }
+
+  protected state(): RoomMessage<'state'> {
+    const status = this.status();
+    const tracks = status.tracks.filter((track) => this.#subtitles.inUse(this.#parts.playhead()?.film, track));
+    const cues = tracks.slice(0, MAX_TRACKS).map((track) => ({ track, text: this.subtitle(track) }));
+    return { type: 'state', status, cues };
   }
 }

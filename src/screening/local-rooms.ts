@@ -104,6 +104,6 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
       await screening.close();
       this.#privateScreenings.delete(screening);
     };
-    return { feed: screening.feed, transport: screening.transport, send: (command) => screening.send(command), close };
+    return { feed: screening.feed, send: (command) => screening.send(command), close };
   }
 }

@@ -37,11 +37,11 @@ function pacedWriter(outlet: Outlet): (mp3: Uint8Array) => boolean {
   };
 }
 
-/** Sends a room's sound to one listener, for as long as they take it. */
+/** Sends a room's sound to one listener, for as long as they take it and the room is open. */
 export function streamSound(feed: Feed, outlet: Outlet, options: SoundOptions = {}): Promise<SoundEnding> {
   const { signal, now = (): number => performance.now() } = options;
   if (outlet.signal.aborted) return Promise.resolve('gone');
-  if (signal?.aborted) return Promise.resolve('ended');
+  if (signal?.aborted || feed.closed.aborted) return Promise.resolve('ended');
 
   return new Promise((resolve) => {
     const send = pacedWriter(outlet);
@@ -50,15 +50,16 @@ export function streamSound(feed: Feed, outlet: Outlet, options: SoundOptions = 
       if (send(mp3)) sentAt = now();
       else if (now() - sentAt >= STALL_TIMEOUT_MS) end('stalled');
     });
-    const onGone = (): void => end('gone');
-    const onEnded = (): void => end('ended');
+    const endings = [
+      [outlet.signal, () => end('gone')],
+      [feed.closed, () => end('ended')],
+      [signal, () => end('ended')],
+    ] as const;
     function end(ending: SoundEnding): void {
       stopListening();
-      outlet.signal.removeEventListener('abort', onGone);
-      signal?.removeEventListener('abort', onEnded);
+      for (const [cause, listener] of endings) cause?.removeEventListener('abort', listener);
       resolve(ending);
     }
-    outlet.signal.addEventListener('abort', onGone);
-    signal?.addEventListener('abort', onEnded);
+    for (const [cause, listener] of endings) cause?.addEventListener('abort', listener);
   });
 }

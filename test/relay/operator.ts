@@ -8,13 +8,13 @@ import type { RunningServer } from '../support/server.ts';
 export async function newOperator() {
   const key = join(scratchFolder(), 'operator');
   await runProgram('ssh-keygen', ['-qt', 'ed25519', '-N', '', '-f', key]);
-  const attempt = (house: RunningServer, line: string) =>
-    runProgram('ssh', ['-i', key, ...sshArguments(house.ports.ssh), `booth@${LOOPBACK}`, line]);
-  async function run(house: RunningServer, line: string): Promise<string> {
-    const { status, stdout, stderr } = await attempt(house, line);
+  const attempt = (server: RunningServer, line: string) =>
+    runProgram('ssh', ['-i', key, ...sshArguments(server.ports.ssh), `booth@${LOOPBACK}`, line]);
+  async function run(server: RunningServer, line: string): Promise<string> {
+    const { status, stdout, stderr } = await attempt(server, line);
     if (status !== 0) throw new Error(`${line} ended with ${status}: ${stderr}`);
     return stdout;
   }
-  const viewers = async (house: RunningServer) => JSON.parse(await run(house, 'viewers --json')).viewers;
+  const viewers = async (server: RunningServer) => JSON.parse(await run(server, 'viewers --json')).viewers;
   return { flags: ['--operators', `${key}.pub`], attempt, run, viewers };
 }

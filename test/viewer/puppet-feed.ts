@@ -1,5 +1,5 @@
-import { EventEmitter } from 'node:events';
-import type { Feed, FeedEvents, Status } from '../../src/screening/feed.ts';
+import { pino } from 'pino';
+import { BaseFeed, type Feed, type Status } from '../../src/screening/feed.ts';
 
 export const RED = [200, 0, 0];
 export const BLUE = [0, 0, 200];
@@ -17,22 +17,23 @@ export const PLAYING: Status = {
 };
 
 /** A feed of one flat colour, whose status moves only when the test moves it. */
-export class PuppetFeed extends EventEmitter<FeedEvents> implements Feed {
+export class PuppetFeed extends BaseFeed implements Feed {
   frame;
   watchers = 0;
   cues: Record<string, string> = {};
   readonly ears = new Set<(mp3: Uint8Array) => void>();
+  readonly #asked = new Set<string>();
   #status: Status;
 
   constructor(status: Partial<Status> = {}, rgb = RED) {
-    super();
+    super(pino());
     this.#status = { ...PLAYING, ...status };
     this.frame = { width: 64, height: 36, rgb: Uint8Array.from({ length: 64 * 36 * 3 }, (_, i) => rgb[i % 3]) };
   }
 
   set(status: Partial<Status>) {
     this.#status = { ...this.#status, ...status };
-    this.emit('change');
+    this.channel.publish(this.state());
   }
 
   /** Sends a frame of another colour. */
@@ -46,7 +47,13 @@ export class PuppetFeed extends EventEmitter<FeedEvents> implements Feed {
   }
 
   subtitle(track: string) {
+    this.#asked.add(track);
     return this.cues[track] ?? '';
+  }
+
+  protected state() {
+    const cues = [...this.#asked].map((track) => ({ track, text: this.subtitle(track) }));
+    return { type: 'state', status: this.#status, cues } as const;
   }
 
   watch() {

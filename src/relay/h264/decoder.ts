@@ -1,10 +1,9 @@
 import type { ByteReader } from '../../media/decode/byte-reader.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
-import { type Frame, MAX_FRAME } from '../../media/frame.ts';
-import { FramePair } from '../frame-pair.ts';
-import { Pipe } from './ffmpeg-pipe.ts';
+import { type Frame, FramePair, MAX_FRAME } from '../../media/frame.ts';
+import type { H264Format, H264Packet } from './encoder.ts';
+import { FfmpegPipe } from './ffmpeg-pipe.ts';
 import { FLV_HEADER, packTag } from './flv.ts';
-import type { Format, Packet } from './packet.ts';
 
 // A packet may claim any size. H.264 pads a picture to whole blocks, and ffmpeg its rows, so there is a margin.
 const MAX_PIXELS = 2 * MAX_FRAME.width * MAX_FRAME.height;
@@ -13,24 +12,24 @@ const FRAME_MS = 40;
 // While frames wait behind it, one is shown only this often.
 const CATCH_UP_MS = 100;
 
-export interface DecoderEvents {
+export interface H264DecoderEvents {
   /** The frame's memory is good until the next call. */
   onFrame(frame: Frame): void;
   onFailure(cause: string): void;
 }
 
 /** Turns the packets of one format back into frames, starting from a key frame. */
-export class Decoder {
-  readonly format: Format;
-  readonly #pipe: Pipe;
+export class H264Decoder {
+  readonly format: H264Format;
+  readonly #pipe: FfmpegPipe;
   readonly #waiting: { readonly sinceMs: number; readonly hidden: boolean }[] = [];
   #written = 0;
   #runningSinceMs: number | undefined;
 
-  constructor(ffmpeg: Ffmpeg, format: Format, { onFrame, onFailure }: DecoderEvents) {
+  constructor(ffmpeg: Ffmpeg, format: H264Format, { onFrame, onFailure }: H264DecoderEvents) {
     const scale = `scale=${format.width}:${format.height}:in_range=pc:flags=area+accurate_rnd+full_chroma_int`;
     this.format = format;
-    this.#pipe = new Pipe(ffmpeg, {
+    this.#pipe = new FfmpegPipe(ffmpeg, {
       input: ['-f', 'flv', '-flags', 'low_delay', '-max_pixels', `${MAX_PIXELS}`],
       output: ['-vf', `${scale},format=rgb24`, '-f', 'rawvideo'],
       read: (reader) => this.#read(reader, onFrame),
@@ -53,7 +52,7 @@ export class Decoder {
   }
 
   /** A hidden packet is decoded only for the sake of those that follow. */
-  write({ format, bytes }: Packet, hidden = false): void {
+  write({ format, bytes }: H264Packet, hidden = false): void {
     this.#waiting.push({ sinceMs: performance.now(), hidden });
     this.#pipe.write(packTag({ kind: format ? 'key' : 'delta', bytes }, FRAME_MS * this.#written++));
   }
@@ -62,7 +61,7 @@ export class Decoder {
     this.#pipe.stop();
   }
 
-  async #read(reader: ByteReader, onFrame: DecoderEvents['onFrame']): Promise<void> {
+  async #read(reader: ByteReader, onFrame: H264DecoderEvents['onFrame']): Promise<void> {
     const pair = new FramePair();
     let shownAtMs = -Infinity;
     for (;;) {

@@ -4,10 +4,26 @@ import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Frame } from '../../media/frame.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { PictureSink } from '../feed-publisher.ts';
-import { Pipe } from './ffmpeg-pipe.ts';
+import { FfmpegPipe } from './ffmpeg-pipe.ts';
 import { readTags } from './flv.ts';
-import { KEY_INTERVAL, type Packet } from './packet.ts';
 
+/** What a decoder must know before it starts. */
+export interface H264Format {
+  readonly width: number;
+  readonly height: number;
+  /** H.264's parameter sets, in base64. */
+  readonly config: string;
+}
+
+/** One frame of H.264. */
+export interface H264Packet {
+  /** Only a key frame has it, and needs no frame before it. */
+  readonly format?: H264Format | undefined;
+  readonly bytes: Uint8Array;
+}
+
+// An edge that has skipped waits at most this many frames for a key frame.
+const KEY_INTERVAL = 25;
 // With sound and headers, a room stays under 4 Mbit/s. x264 keeps to this at up to 30 frames a second;
 // beyond that, frames are skipped.
 const NOMINAL_FPS = 30;
@@ -35,8 +51,8 @@ export async function checkEncoder(ffmpeg: Ffmpeg): Promise<void> {
   throw new Error(`${ffmpeg.path}: this ffmpeg has no libx264, which --nats needs; name another with --ffmpeg`);
 }
 
-interface Run {
-  readonly pipe: Pipe;
+interface EncoderProcess {
+  readonly pipe: FfmpegPipe;
   readonly width: number;
   readonly height: number;
   /** Copies of the frames in flight, used in turn. */
@@ -47,19 +63,19 @@ interface Run {
 }
 
 /** Compresses a feed's frames as they come. It skips what it has no time or bytes for, but never the last. */
-export class Encoder implements PictureSink {
+export class H264Encoder implements PictureSink {
   readonly #ffmpeg: Ffmpeg;
   readonly #log: Logger;
-  readonly #onPacket: (packet: Packet) => void;
+  readonly #onPacket: (packet: H264Packet) => void;
   readonly #bytes = new TokenBucket();
   readonly #still = setInterval(() => this.#standStill(), STILL_MS);
-  #run: Run | undefined;
+  #run: EncoderProcess | undefined;
   #restartAtMs = 0;
   #frame: Frame | undefined;
   #due = false;
   #refinements = 0;
 
-  constructor(ffmpeg: Ffmpeg, log: Logger, onPacket: (packet: Packet) => void) {
+  constructor(ffmpeg: Ffmpeg, log: Logger, onPacket: (packet: H264Packet) => void) {
     this.#ffmpeg = ffmpeg;
     this.#log = log;
     this.#onPacket = onPacket;
@@ -109,20 +125,20 @@ export class Encoder implements PictureSink {
     this.#due = false;
   }
 
-  #start({ width, height }: Frame): Run {
+  #start({ width, height }: Frame): EncoderProcess {
     this.#run?.pipe.stop();
-    const pipe = new Pipe(this.#ffmpeg, {
+    const pipe = new FfmpegPipe(this.#ffmpeg, {
       input: [...RAW_RGB, '-s', `${width}x${height}`, '-framerate', `${NOMINAL_FPS}`],
       output: [...COLOUR, ...X264, ...COARSE_FIRST, ...RATE_CONTROL, '-f', 'flv'],
       read: (reader) => this.#read(reader, () => run),
       onFailure: (cause) => this.#fail(cause),
     });
-    const run: Run = { pipe, width, height, copies: [], written: 0, read: 0, activeAtMs: 0 };
+    const run: EncoderProcess = { pipe, width, height, copies: [], written: 0, read: 0, activeAtMs: 0 };
     this.#run = run;
     return run;
   }
 
-  async #read(reader: ByteReader, started: () => Run): Promise<void> {
+  async #read(reader: ByteReader, started: () => EncoderProcess): Promise<void> {
     let config = '';
     for await (const { kind, bytes } of readTags(reader)) {
       const run = started();

@@ -8,7 +8,7 @@ import { errorMessage } from '../../terminal/safe-text.ts';
 const PROMPT_INPUT = ['-probesize', '32', '-analyzeduration', '0', '-fpsprobesize', '0', '-threads', '1'];
 const PROMPT_OUTPUT = ['-threads', '1', '-flush_packets', '1'];
 
-export interface PipeOptions {
+export interface FfmpegPipeOptions {
   readonly input: readonly string[];
   readonly output: readonly string[];
   /** Takes the output until it ends. */
@@ -18,12 +18,12 @@ export interface PipeOptions {
 }
 
 /** An ffmpeg that answers each frame written to it with one frame, at once. */
-export class Pipe {
+export class FfmpegPipe {
   readonly #stdin = new PassThrough();
   #child: Child | undefined;
   #stopped = false;
 
-  constructor(ffmpeg: Ffmpeg, options: PipeOptions) {
+  constructor(ffmpeg: Ffmpeg, options: FfmpegPipeOptions) {
     void this.#run(ffmpeg, options)
       .catch(errorMessage)
       .then((cause) => {
@@ -47,7 +47,7 @@ export class Pipe {
     void this.#child?.stop();
   }
 
-  async #run(ffmpeg: Ffmpeg, { input, output, read }: PipeOptions): Promise<string> {
+  async #run(ffmpeg: Ffmpeg, { input, output, read }: FfmpegPipeOptions): Promise<string> {
     const from = [...PROMPT_INPUT, ...input, '-i', 'pipe:0'];
     const to = [...everyFrame(ffmpeg), ...PROMPT_OUTPUT, ...output, 'pipe:1'];
     this.#child = ffmpeg.start(['-v', 'error', '-xerror', '-filter_threads', '1', ...from, ...to], {

@@ -72,8 +72,8 @@ export class Bus<Outgoing extends { readonly type: string }, Incoming> {
       // The client reads no more from its socket once a callback has thrown. Its own errors are logged as it reports them.
       callback: (failure, { data }) => {
         try {
-          const letter = failure ? undefined : unpacker.unpack(data);
-          if (letter) receive(checked(this.#schema, letter.message), letter.sender);
+          const unpacked = failure ? undefined : unpacker.unpack(data);
+          if (unpacked) receive(checked(this.#schema, unpacked.message), unpacked.sender);
         } catch (error) {
           if (error instanceof WireError) this.#complain(subject, error);
           else this.#log.error({ err: error, subject }, 'a message from NATS could not be handled');

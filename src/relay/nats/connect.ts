@@ -1,12 +1,13 @@
-import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { AuthorizationError, connect, type NatsConnection, TimeoutError } from '@nats-io/transport-node';
 import type { Logger } from 'pino';
 import { errorCode } from '../../listeners/error.ts';
 import { errorMessage } from '../../terminal/safe-text.ts';
+import { checkClientInternals, clampAttemptTimes, destroySocket } from './client-internals.ts';
 import { clientOptions, type NatsOptions } from './options.ts';
 
 // The client's defaults take minutes to give up on a silent server, and seconds to try the next.
-const PATIENCE = {
+const TIMEOUTS = {
   timeout: 3000,
   pingInterval: 1000,
   maxPingOut: 2,
@@ -30,33 +31,13 @@ function explain(error: unknown): string {
   return message;
 }
 
-/** What the client keeps to itself, as of version 3.3. */
-interface Internals {
-  readonly protocol?: {
-    readonly transport?: { readonly socket?: Socket };
-    readonly servers?: { readonly servers?: { lastConnect: number }[] };
-  };
-}
-
-/** The client spaces its attempts by the wall clock, and would wait for one that was set back to catch up. */
-function forgetAttempts(connection: NatsConnection): void {
-  for (const server of (connection as Internals).protocol?.servers?.servers ?? []) {
-    server.lastConnect = Math.min(server.lastConnect, Date.now());
-  }
-}
-
-/** The client closes a stale socket only after writing what is queued, which a frozen server never lets it do. */
-function cutSocket(connection: NatsConnection): void {
-  (connection as Internals).protocol?.transport?.socket?.destroy();
-}
-
 async function follow(connection: NatsConnection, log: Logger, onChange: (connected: boolean) => void): Promise<void> {
   for await (const status of connection.status()) {
-    if (status.type === 'staleConnection') cutSocket(connection);
+    if (status.type === 'staleConnection') destroySocket(connection);
     else if (status.type === 'error') log.error({ cause: errorMessage(status.error) }, 'NATS reports an error');
     else if (status.type === 'disconnect') log.warn({ server: status.server }, 'lost NATS; trying again');
     else if (status.type === 'reconnect') log.info({ server: status.server }, 'NATS is back');
-    if (status.type === 'disconnect') forgetAttempts(connection);
+    if (status.type === 'disconnect') clampAttemptTimes(connection);
     if (status.type === 'disconnect' || status.type === 'reconnect') onChange(status.type === 'reconnect');
   }
 }
@@ -68,9 +49,15 @@ export async function connectToNats(
   onChange: (connected: boolean) => void,
 ): Promise<NatsConnection> {
   const client = clientOptions(options);
-  const connection = await connect({ ...client, ...PATIENCE, name: 'matinee' }).catch((error: unknown) => {
+  const connection = await connect({ ...client, ...TIMEOUTS, name: 'matinee' }).catch((error: unknown) => {
     throw new Error(`cannot connect to NATS at ${client.servers.join(', ')}: ${explain(error)}`, { cause: error });
   });
+  try {
+    checkClientInternals(connection);
+  } catch (error) {
+    await connection.close();
+    throw error;
+  }
   log.info({ server: connection.getServer(), subject: options.subject }, 'connected to NATS');
   void follow(connection, log, onChange);
   return connection;
@@ -78,13 +65,9 @@ export async function connectToNats(
 
 /** Gives what is queued a moment to leave. */
 export async function disconnect(connection: NatsConnection, graceMs: number): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise((resolve) => {
-    timer = setTimeout(resolve, graceMs);
-  });
-  await Promise.race([connection.flush().catch(() => {}), late]);
-  clearTimeout(timer);
+  const flushed = connection.flush().catch(() => {});
+  await Promise.race([flushed, sleep(graceMs, undefined, { ref: false })]);
   const closing = connection.close();
-  cutSocket(connection);
+  destroySocket(connection);
   await closing;
 }

@@ -1,26 +1,24 @@
 import { EventEmitter } from 'node:events';
 import type { Logger } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
-import type { Admission, Refusal, Seat } from '../../listeners/admission/seats.ts';
-import { Seats } from '../../listeners/admission/seats.ts';
+import { type Admission, type Refusal, type Seat, Seats } from '../../listeners/admission/seats.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
+import { TEXT } from '../../screening/channel.ts';
 import type { Roster } from '../../viewer/roster.ts';
-import { HEARTBEAT_MS, type OutpostMethods } from '../messages.ts';
-import { remoteBooth } from '../remote-booth.ts';
-import { RemoteRooms } from '../remote-rooms.ts';
+import { type Demand, type DownstreamMethods, HEARTBEAT_MS, wants } from '../messages.ts';
+import { RemoteRooms, remoteBooth } from '../remote-rooms.ts';
 import { Rpc } from '../rpc.ts';
 import type { Bus } from './bus.ts';
+import { PictureReceiver } from './picture-receiver.ts';
 import {
   checked,
   checkResult,
   type OriginMethods,
   type Policy,
   SUBJECTS,
-  TEXT,
   type ToEdge,
   type ToOrigin,
 } from './protocol.ts';
-import { Subscriptions } from './subscriptions.ts';
 
 // Counted in beats and not by the clock, so that a stall of this process is not blamed on the origin.
 const ORIGIN_LOST_BEATS = 3;
@@ -30,49 +28,43 @@ const INTERRUPTED = 'The connection to the projection room is lost. The film wil
 const NO_PRIVATE = 'This server is an edge: it relays the shared screening, and has no private ones';
 const NO_ORIGIN = 'no origin is heard';
 
-export interface EdgeEvents {
-  policy: [policy: Policy];
-  reload: [];
-}
-
 /** The rooms and the booth of whichever origin is heard on NATS. It keeps to one until that falls silent. */
-export class Edge extends EventEmitter<EdgeEvents> {
+export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
   readonly rooms: RemoteRooms;
   readonly booth: Booth;
-  /** This edge's own viewers, once it has a front of house. */
+  /** This edge's own viewers, once its listeners exist. */
   roster: Roster | undefined;
   readonly #bus: Bus<ToOrigin, ToEdge>;
   readonly #log: Logger;
   readonly #calls: Rpc<OriginMethods>;
-  readonly #subscriptions: Subscriptions;
+  readonly #ffmpeg: Ffmpeg;
+  readonly #pictures = new Map<string, PictureReceiver>();
+  /** Holds the way to unsubscribe from each room's sound. */
+  readonly #sounds = new Map<string, () => void>();
   readonly #heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
   readonly #unsubscribes: (() => void)[];
   #origin: string | undefined;
   #rival: string | undefined;
   #reportedRival: string | undefined;
   #silentBeats = 0;
+  #closed = false;
 
   constructor(bus: Bus<ToOrigin, ToEdge>, ffmpeg: Ffmpeg, log: Logger) {
     super();
-    const methods: OutpostMethods = {
+    const methods: DownstreamMethods = {
       viewers: async () => (await this.roster?.list()) ?? [],
       kick: async (id, reason) => (await this.roster?.kick(checked(TEXT, id), checked(TEXT, reason))) ?? false,
     };
     this.#bus = bus;
+    this.#ffmpeg = ffmpeg;
     this.#log = log;
     this.#calls = new Rpc((message) => this.#send(message), methods, checkResult);
     this.booth = remoteBooth(this.#calls);
     this.rooms = new RemoteRooms({
+      log,
+      submit: (message) => this.#send(message),
       onDemand: () => this.#report(),
       openPrivate: () => Promise.reject(new Error(NO_PRIVATE)),
-    });
-    this.#subscriptions = new Subscriptions({
-      ffmpeg,
-      log,
-      subscribe: (subject) => bus.subscribe(subject, this.#receive),
-      drained: () => bus.drained(),
-      replay: (room) => this.#calls.call('replay', [room], REPLAY_TIMEOUT_MS),
-      show: (room, frame) => this.rooms.feed(room)?.show(frame),
     });
     this.#unsubscribes = [SUBJECTS.edge(bus.id), SUBJECTS.rooms].map((subject) =>
       bus.subscribe(subject, this.#receive),
@@ -90,7 +82,8 @@ export class Edge extends EventEmitter<EdgeEvents> {
     for (const unsubscribe of this.#unsubscribes) unsubscribe();
     this.#send({ type: 'farewell' });
     this.#origin = undefined;
-    this.#subscriptions.close();
+    this.#closed = true;
+    this.#subscribeTo([]);
     this.#calls.abandon('the edge is closing');
     await this.#bus.close();
   }
@@ -98,23 +91,24 @@ export class Edge extends EventEmitter<EdgeEvents> {
   readonly #receive = (message: ToEdge, sender: string): void => {
     const found = this.#origin === undefined && message.type === 'rooms';
     if (found) this.#origin = sender;
-    if (sender === this.#origin) this.#obey(message);
+    if (sender === this.#origin) this.#handle(message);
     else if (message.type === 'rooms') this.#rival ??= sender;
     if (!found) return;
     this.#log.info({ origin: sender }, 'following the origin');
     this.#report();
-    this.#subscriptions.startAfresh();
+    // The decoders have been kept, so the picture is back without waiting for ffmpeg to start.
+    for (const receiver of this.#pictures.values()) receiver.startAfresh();
   };
 
-  #obey(message: ToEdge): void {
+  #handle(message: ToEdge): void {
     this.#silentBeats = 0;
     this.#reportRival();
-    if (message.type === 'picture' || message.type === 'still') this.#subscriptions.receive(message);
+    if (message.type === 'picture' || message.type === 'still') this.#pictures.get(message.feed)?.receive(message);
     else if (message.type === 'call' || message.type === 'reply') this.#calls.receive(message);
     else if (message.type === 'policy') this.emit('policy', message);
     else if (message.type === 'reload') this.emit('reload');
     else if (message.type === 'farewell') this.#loseOrigin('the origin has closed');
-    else this.rooms.receive(message);
+    else if (message.type !== 'unknown') this.rooms.receive(message);
   }
 
   /** Told only once both have spoken in turn: an origin that has restarted is heard before the old one is given up. */
@@ -131,16 +125,48 @@ export class Edge extends EventEmitter<EdgeEvents> {
     else this.#calls.abandon(NO_ORIGIN);
   }
 
+  /** The edge subscribes before it tells the origin, so that the first frame is not missed. */
   #report(): void {
+    if (this.#closed) return;
     const report = this.rooms.report(this.roster);
-    this.#subscriptions.match(report.demands, () => this.#send(report));
+    const opened = this.#subscribeTo(report.demands);
+    this.#send(report);
+    for (const receiver of opened) receiver.startAfresh();
+  }
+
+  /** Takes only the pictures and sounds that someone here wants. Gives the receivers that are new. */
+  #subscribeTo(demands: readonly Demand[]): PictureReceiver[] {
+    for (const [room, receiver] of this.#pictures) {
+      if (!wants(demands, room, 'picture') && this.#pictures.delete(room)) receiver.close();
+    }
+    for (const [room, unsubscribe] of this.#sounds) {
+      if (!wants(demands, room, 'sound') && this.#sounds.delete(room)) unsubscribe();
+    }
+    for (const { feed } of demands.filter(({ feed, sound }) => sound && !this.#sounds.has(feed))) {
+      this.#sounds.set(feed, this.#bus.subscribe(SUBJECTS.sound(feed), this.#receive));
+    }
+    const opened = demands.filter(({ feed, picture }) => picture && !this.#pictures.has(feed));
+    return opened.map(({ feed }) => this.#openPicture(feed));
+  }
+
+  #openPicture(room: string): PictureReceiver {
+    const receiver = new PictureReceiver({
+      ffmpeg: this.#ffmpeg,
+      log: this.#log.child({ room }),
+      drained: () => this.#bus.drained(),
+      subscribe: () => this.#bus.subscribe(SUBJECTS.picture(room), this.#receive),
+      replay: () => this.#calls.call('replay', [room], REPLAY_TIMEOUT_MS),
+      show: (frame) => this.rooms.feed(room)?.show(frame),
+    });
+    this.#pictures.set(room, receiver);
+    return receiver;
   }
 
   #beat(): void {
     if (this.#origin !== undefined && ++this.#silentBeats > ORIGIN_LOST_BEATS)
       this.#loseOrigin('the origin has gone silent');
     this.#report();
-    this.#subscriptions.beat();
+    for (const receiver of this.#pictures.values()) receiver.beat();
   }
 
   #loseOrigin(why: string): void {
@@ -152,7 +178,7 @@ export class Edge extends EventEmitter<EdgeEvents> {
   }
 }
 
-/** An edge's own box office, behind the bans of its origin. They last as long as they do there. */
+/** An edge's own admission rules, behind its origin's bans, which last as long as they do there. */
 export class EdgeAdmission implements Admission {
   readonly #own: Admission;
   #bans = new Seats();
@@ -167,14 +193,14 @@ export class EdgeAdmission implements Admission {
   }
 
   checkConnection(address: string): Promise<Refusal | undefined> {
-    return this.#officeFor(address).checkConnection(address);
+    return this.#rulesFor(address).checkConnection(address);
   }
 
   admit(address: string): Promise<Seat | Refusal> {
-    return this.#officeFor(address).admit(address);
+    return this.#rulesFor(address).admit(address);
   }
 
-  #officeFor(address: string): Admission {
+  #rulesFor(address: string): Admission {
     return this.#bans.isBanned(address) ? this.#bans : this.#own;
   }
 }

@@ -4,8 +4,8 @@ import * as v from 'valibot';
 import type { Booth } from '../../booth/booth.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Rooms } from '../../screening/room.ts';
-import { type Demand, HEARTBEAT_MS, type OutpostMethods, type Report } from '../messages.ts';
-import { Publisher } from '../rooms-publisher.ts';
+import { type Demand, type DemandReport, type DownstreamMethods, HEARTBEAT_MS } from '../messages.ts';
+import { RoomsPublisher } from '../rooms-publisher.ts';
 import { type JointRoster, RemoteRoster } from '../rosters.ts';
 import { Rpc } from '../rpc.ts';
 import type { Bus } from './bus.ts';
@@ -39,7 +39,7 @@ export interface OriginOptions {
 interface KnownEdge {
   /** Begins the ids of its viewers. */
   readonly name: string;
-  readonly calls: Rpc<OutpostMethods>;
+  readonly calls: Rpc<DownstreamMethods>;
   readonly roster: RemoteRoster;
   demands: readonly Demand[];
   silentBeats: number;
@@ -48,18 +48,18 @@ interface KnownEdge {
 /** Publishes the rooms on NATS. It never waits for an edge, and its work hardly grows with their number. */
 export class Origin {
   readonly #options: OriginOptions;
-  readonly #publisher: Publisher;
+  readonly #publisher: RoomsPublisher;
   readonly #edges = new Map<string, KnownEdge>();
   readonly #pictures = new Map<string, PictureSender>();
   readonly #heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
   readonly #unsubscribes: (() => void)[];
   #beats = 0;
-  #edgesMet = 0;
+  #edgesSeen = 0;
 
   constructor(options: OriginOptions) {
     const { bus, rooms, roster } = options;
     this.#options = options;
-    this.#publisher = new Publisher(rooms, roster, {
+    this.#publisher = new RoomsPublisher(rooms, roster, {
       send: (it) => bus.publish(it.type === 'sound' ? SUBJECTS.sound(it.feed) : SUBJECTS.rooms, it),
       openPicture: (feed) => this.#openPicture(feed),
     });
@@ -88,35 +88,37 @@ export class Origin {
   }
 
   #receive(message: ToOrigin, sender: string, forBooth: boolean): void {
+    if (message.type === 'unknown') return;
     if (forBooth !== (message.type === 'call' && message.method === 'booth')) {
       throw new WireError('it is on the wrong subject');
     }
     if (message.type === 'farewell') {
-      this.#forget(sender, 'an edge has left');
+      this.#removeEdge(sender, 'an edge has left');
       return;
     }
-    const edge = this.#edges.get(sender) ?? this.#meet(sender);
+    const edge = this.#edges.get(sender) ?? this.#addEdge(sender);
     edge.silentBeats = 0;
     if (message.type === 'report') this.#takeReport(edge, message);
-    else edge.calls.receive(message);
+    else if (message.type === 'call' || message.type === 'reply') edge.calls.receive(message);
+    else this.#publisher.submit(message);
   }
 
-  #takeReport(edge: KnownEdge, report: Report): void {
+  #takeReport(edge: KnownEdge, report: DemandReport): void {
     edge.roster.update(report);
     if (isDeepStrictEqual(edge.demands, report.demands)) return;
     edge.demands = report.demands;
     this.#gatherDemands();
   }
 
-  #meet(id: string): KnownEdge {
+  #addEdge(id: string): KnownEdge {
     const { bus, booth, roster, log, policy } = this.#options;
     const send = (message: ToEdge): void => bus.publish(SUBJECTS.edge(id), message);
     const methods: OriginMethods = {
       booth: (line) => booth.run(checked(v.string(), line)),
       replay: (room) => this.#pictures.get(checked(ROOM, room))?.replay().forEach(send),
     };
-    const calls = new Rpc<OutpostMethods>(send, methods, checkResult);
-    const edge = { name: `e${++this.#edgesMet}`, calls, roster: new RemoteRoster(calls), demands: [], silentBeats: 0 };
+    const calls = new Rpc<DownstreamMethods>(send, methods, checkResult);
+    const edge = { name: `e${++this.#edgesSeen}`, calls, roster: new RemoteRoster(calls), demands: [], silentBeats: 0 };
     this.#edges.set(id, edge);
     roster.add(`${edge.name}-`, edge.roster);
     log.info({ edge: edge.name, id }, 'an edge has joined');
@@ -124,7 +126,7 @@ export class Origin {
     return edge;
   }
 
-  #forget(id: string, why: string): void {
+  #removeEdge(id: string, why: string): void {
     const edge = this.#edges.get(id);
     if (!edge) return;
     this.#edges.delete(id);
@@ -137,7 +139,7 @@ export class Origin {
   #beat(): void {
     // Without NATS every edge is silent. Their viewers are still waiting, and their encoders are kept ready.
     for (const [id, edge] of this.#options.bus.connected ? this.#edges : []) {
-      if (++edge.silentBeats > EDGE_LOST_BEATS) this.#forget(id, 'an edge has gone silent');
+      if (++edge.silentBeats > EDGE_LOST_BEATS) this.#removeEdge(id, 'an edge has gone silent');
     }
     this.#publisher.refresh();
     if (++this.#beats % POLICY_BEATS === 0) this.sendPolicy();

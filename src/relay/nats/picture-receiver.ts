@@ -2,15 +2,20 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Frame } from '../../media/frame.ts';
-import { Decoder } from '../h264/decoder.ts';
-import type { Format } from '../h264/packet.ts';
-import { Lateness } from './lateness.ts';
-import type { Picture, Still } from './protocol.ts';
+import { H264Decoder } from '../h264/decoder.ts';
+import type { H264Format } from '../h264/encoder.ts';
+import type { PictureMessage, StillMessage } from './protocol.ts';
 
 // At full frame rate a key frame comes sooner than this, and a replay would only add to a link that may be full.
 const REPLAY_AFTER_BEATS = 3;
 const SLOW_DECODER_MS = 400;
 const HUNG_DECODER_MS = 10_000;
+// A queue that stands this deep for this long is a slow link, not a hiccup.
+const QUEUED_MS = 150;
+const STANDING_MS = 1000;
+const PLAINLY_QUEUED_MS = 700;
+// Ten times as fast as two clocks drift apart.
+const DRIFT = 0.001;
 
 export interface PictureReceiverOptions {
   readonly ffmpeg: Ffmpeg;
@@ -28,7 +33,7 @@ export interface PictureReceiverOptions {
 export class PictureReceiver {
   readonly #options: PictureReceiverOptions;
   #unsubscribe: (() => void) | undefined;
-  #decoder: Decoder | undefined;
+  #decoder: H264Decoder | undefined;
   #lateness = new Lateness();
   /** The frame that the decoder can take next. Undefined when only a key frame will do. */
   #nextSerial: number | undefined;
@@ -41,7 +46,7 @@ export class PictureReceiver {
     this.#unsubscribe = options.subscribe();
   }
 
-  receive(message: Picture | Still): void {
+  receive(message: PictureMessage | StillMessage): void {
     if (message.type === 'picture') this.#take(message);
     else if (message.serial + 1 !== this.#nextSerial) this.#catchUp();
   }
@@ -64,7 +69,7 @@ export class PictureReceiver {
     this.#options.replay().then(done, done);
   }
 
-  /** To be called at each heartbeat. */
+  /** Call it at each heartbeat. */
   beat(): void {
     if (this.#decoder && this.#decoder.delayMs > HUNG_DECODER_MS) this.#fail('ffmpeg has hung');
     if (this.#nextSerial !== undefined) this.#beatsWaited = 0;
@@ -77,11 +82,11 @@ export class PictureReceiver {
     this.#decoder?.close();
   }
 
-  #take(picture: Picture): void {
+  #take(picture: PictureMessage): void {
     const { serial, format, following, sentAtMs } = picture;
     const inStep = this.#nextSerial !== undefined;
     if (following === undefined) {
-      if (this.#lateness.isBehind(sentAtMs, performance.now())) return void this.#shed();
+      if (this.#lateness.isBehind(sentAtMs, performance.now())) return void this.#dropBacklog();
     } else if (inStep && serial !== this.#nextSerial) {
       return;
     }
@@ -95,7 +100,7 @@ export class PictureReceiver {
   }
 
   /** Only the server can drop what is queued for a slow link, and it does so only for lack of a subscriber. */
-  async #shed(): Promise<void> {
+  async #dropBacklog(): Promise<void> {
     if (!this.#unsubscribe) return;
     this.#options.log.warn('the feed arrives late; skipping to the next key frame');
     this.#unsubscribe();
@@ -108,10 +113,10 @@ export class PictureReceiver {
     this.#unsubscribe = this.#options.subscribe();
   }
 
-  #start(format: Format): void {
+  #start(format: H264Format): void {
     const { ffmpeg, show } = this.#options;
     this.#decoder?.close();
-    this.#decoder = new Decoder(ffmpeg, format, { onFrame: show, onFailure: (cause) => this.#fail(cause) });
+    this.#decoder = new H264Decoder(ffmpeg, format, { onFrame: show, onFailure: (cause) => this.#fail(cause) });
   }
 
   #fail(cause: string): void {
@@ -119,5 +124,22 @@ export class PictureReceiver {
     this.#decoder?.close();
     this.#decoder = undefined;
     this.#nextSerial = undefined;
+  }
+}
+
+/** Tells from two clocks that need not agree whether messages are queueing: each is compared with the quickest so far. */
+export class Lateness {
+  #leastOffsetMs = Infinity;
+  #lastMs = 0;
+  #queuedSinceMs: number | undefined;
+
+  /** `sentAtMs` is by the sender's clock, and `nowMs` by the receiver's. */
+  isBehind(sentAtMs: number, nowMs: number): boolean {
+    const offsetMs = nowMs - sentAtMs;
+    this.#leastOffsetMs = Math.min(offsetMs, this.#leastOffsetMs + DRIFT * (nowMs - this.#lastMs));
+    this.#lastMs = nowMs;
+    const lateMs = offsetMs - this.#leastOffsetMs;
+    this.#queuedSinceMs = lateMs > QUEUED_MS ? (this.#queuedSinceMs ?? nowMs) : undefined;
+    return lateMs > PLAINLY_QUEUED_MS || nowMs - (this.#queuedSinceMs ?? nowMs) > STANDING_MS;
   }
 }

@@ -3,31 +3,31 @@ import type { Logger } from 'pino';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Frame } from '../../media/frame.ts';
 import type { PictureSink } from '../feed-publisher.ts';
-import { Encoder } from '../h264/encoder.ts';
-import type { Packet } from '../h264/packet.ts';
+import type { H264Packet } from '../h264/encoder.ts';
+import { H264Encoder } from '../h264/encoder.ts';
 import { HEARTBEAT_MS } from '../messages.ts';
-import type { Picture, Still } from './protocol.ts';
+import type { PictureMessage, StillMessage } from './protocol.ts';
 
 export interface PictureSenderOptions {
   readonly feed: string;
   readonly ffmpeg: Ffmpeg;
   readonly log: Logger;
-  publish(message: Picture | Still): void;
+  publish(message: PictureMessage | StillMessage): void;
   onClose(): void;
 }
 
 /** One room's picture, coded and published once for any number of edges. */
 export class PictureSender implements PictureSink {
   readonly #options: PictureSenderOptions;
-  readonly #encoder: Encoder;
+  readonly #encoder: H264Encoder;
   readonly #idle = setInterval(() => this.#standStill(), HEARTBEAT_MS);
-  #sinceKey: Picture[] = [];
+  #sinceKey: PictureMessage[] = [];
   // So that no edge takes this stream for the sequel of an earlier one.
   #serial = randomInt(2 ** 40);
 
   constructor(options: PictureSenderOptions) {
     this.#options = options;
-    this.#encoder = new Encoder(options.ffmpeg, options.log, (packet) => this.#send(packet));
+    this.#encoder = new H264Encoder(options.ffmpeg, options.log, (packet) => this.#send(packet));
   }
 
   show(frame: Frame): void {
@@ -35,7 +35,7 @@ export class PictureSender implements PictureSink {
   }
 
   /** What brings a decoder from nothing to the present frame. */
-  replay(): Picture[] {
+  replay(): PictureMessage[] {
     return this.#sinceKey.map((picture, index, all) => ({ ...picture, following: all.length - 1 - index }));
   }
 
@@ -45,9 +45,9 @@ export class PictureSender implements PictureSink {
     this.#options.onClose();
   }
 
-  #send(packet: Packet): void {
+  #send(packet: H264Packet): void {
     const { feed, publish } = this.#options;
-    const picture: Picture = {
+    const picture: PictureMessage = {
       type: 'picture',
       feed,
       serial: ++this.#serial,

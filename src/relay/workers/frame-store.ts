@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import { type Frame, MAX_FRAME } from '../../media/frame.ts';
 
 // The store is a file with no name, which the primary writes and every worker reads: the nearest that Node comes
-// to shared memory. Each watched feed has a shelf of slots in it, used in turn. A slot is a serial number, then RGB.
+// to shared memory. Each watched feed has a ring of slots in it, used in turn. A slot is a serial number, then RGB.
 const SERIAL_BYTES = 8;
 const SLOT_BYTES = SERIAL_BYTES + 3 * MAX_FRAME.width * MAX_FRAME.height;
-const SLOTS_PER_SHELF = 3;
+const SLOTS_PER_RING = 3;
 
 const MEMORY_FOLDER = '/dev/shm';
 
@@ -20,7 +20,7 @@ export interface Slot {
   readonly height: number;
 }
 
-export interface Shelf {
+export interface SlotRing {
   /** Throws when the file system is full. */
   put(frame: Frame): Slot;
   free(): void;
@@ -47,21 +47,22 @@ export class FrameStore {
     }
   }
 
-  takeShelf(): Shelf {
-    let shelf = 0;
-    while (this.#taken.has(shelf)) shelf++;
-    this.#taken.add(shelf);
-    const label = Buffer.alloc(SERIAL_BYTES);
+  allocateRing(): SlotRing {
+    let ring = 0;
+    while (this.#taken.has(ring)) ring++;
+    this.#taken.add(ring);
+    const serialBytes = Buffer.alloc(SERIAL_BYTES);
     let turn = 0;
     return {
       put: ({ width, height, rgb }) => {
-        const offset = (shelf * SLOTS_PER_SHELF + (turn++ % SLOTS_PER_SHELF)) * SLOT_BYTES;
+        const offset = (ring * SLOTS_PER_RING + (turn++ % SLOTS_PER_RING)) * SLOT_BYTES;
         const serial = ++this.#serial;
-        label.writeDoubleLE(serial);
-        if (writevSync(this.fd, [label, rgb], offset) < SERIAL_BYTES + rgb.length) throw new Error('no space is left');
+        serialBytes.writeDoubleLE(serial);
+        if (writevSync(this.fd, [serialBytes, rgb], offset) < SERIAL_BYTES + rgb.length)
+          throw new Error('no space is left');
         return { offset, serial, width, height };
       },
-      free: () => void this.#taken.delete(shelf),
+      free: () => void this.#taken.delete(ring),
     };
   }
 

@@ -1,26 +1,26 @@
+import { randomUUID } from 'node:crypto';
 import { type Logger, pino } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
 import type { Admission } from '../../listeners/admission/seats.ts';
+import { FramePair } from '../../media/frame.ts';
+import type { Player } from '../../screening/playback/player.ts';
 import type { Roster } from '../../viewer/roster.ts';
-import { FramePair } from '../frame-pair.ts';
-import { HEARTBEAT_MS, type OutpostMethods } from '../messages.ts';
-import { remoteBooth } from '../remote-booth.ts';
+import { type DownstreamMethods, HEARTBEAT_MS } from '../messages.ts';
 import type { RemoteFeed } from '../remote-feed.ts';
-import { RemoteRooms } from '../remote-rooms.ts';
+import { RemoteRooms, remoteBooth } from '../remote-rooms.ts';
 import { Rpc } from '../rpc.ts';
 import { readSlot } from './frame-store.ts';
 import { FRAME_STORE_FD, type FrameNotice, type PrimaryMethods, type ToPrimary, type ToWorker } from './protocol.ts';
-import { openRemotePlayer } from './remote-player.ts';
 
 export interface PrimaryLinkOptions {
   /** This worker's own viewers. */
   readonly roster: () => Roster;
-  /** What it answers beside an outpost's own methods. */
+  /** What it answers beside `DownstreamMethods`. */
   readonly methods: object;
 }
 
 function send(message: ToPrimary): void {
-  // A channel that fails belongs to a primary that has died, and `disconnect` follows.
+  // A pipe that fails belongs to a primary that has died, and `disconnect` follows.
   process.send?.(message, undefined, undefined, () => {});
 }
 
@@ -38,14 +38,10 @@ export class PrimaryLink {
   #seats = 0;
 
   constructor({ roster, methods }: PrimaryLinkOptions) {
-    const own: OutpostMethods = { viewers: () => roster().list(), kick: (id, reason) => roster().kick(id, reason) };
+    const own: DownstreamMethods = { viewers: () => roster().list(), kick: (id, reason) => roster().kick(id, reason) };
     const calls = new Rpc<PrimaryMethods>(send, { ...methods, ...own });
     this.#roster = roster;
     this.#calls = calls;
-    this.rooms = new RemoteRooms({
-      onDemand: this.#report,
-      openPrivate: (room) => openRemotePlayer(room, this.rooms, calls),
-    });
     this.booth = remoteBooth(calls);
     this.admission = {
       checkConnection: (address) => calls.call('checkConnection', [address]),
@@ -58,6 +54,12 @@ export class PrimaryLink {
       { base: undefined, timestamp: false, formatters: { level: (level) => ({ level }) } },
       { write: (line) => void calls.call('log', [line]) },
     );
+    this.rooms = new RemoteRooms({
+      log: this.log,
+      submit: send,
+      onDemand: this.#report,
+      openPrivate: (room) => this.#openPrivate(room),
+    });
   }
 
   /** The first report tells the primary that this worker is listening. */
@@ -73,7 +75,22 @@ export class PrimaryLink {
 
   readonly #report = (): void => send(this.rooms.report(this.#roster()));
 
-  /** Waits for the rest of what the channel holds, so that a worker that is behind shows only the newest frame. */
+  /** A private screening runs in the primary, which has the media. */
+  async #openPrivate(room: string): Promise<Player> {
+    const id = randomUUID();
+    const feed = this.rooms.addFeed(id);
+    const close = (): Promise<void> => {
+      this.rooms.dropFeed(id);
+      return this.#calls.call('closePrivate', [id]);
+    };
+    await this.#calls.call('openPrivate', [id, room]).catch((error: unknown) => {
+      this.rooms.dropFeed(id);
+      throw error;
+    });
+    return { feed, close, send: (command) => this.#calls.call('command', [id, command]) };
+  }
+
+  /** Waits for the rest of what the pipe holds, so that a worker that is behind shows only the newest frame. */
   #noteFrame(notice: FrameNotice): void {
     if (this.#dueFrames.size === 0) setImmediate(() => this.#showFrames());
     this.#dueFrames.set(notice.feed, notice);

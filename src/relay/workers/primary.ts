@@ -1,42 +1,38 @@
 import type { Worker } from 'node:cluster';
-import type { Logger } from 'pino';
-import type { Booth } from '../../booth/booth.ts';
 import { errorMessage } from '../../terminal/safe-text.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import type { PictureSink } from '../feed-publisher.ts';
-import { type Bulletin, type Demand, HEARTBEAT_MS, wants } from '../messages.ts';
-import { Publisher } from '../rooms-publisher.ts';
+import { type Demand, type DownstreamMessage, HEARTBEAT_MS, wants } from '../messages.ts';
+import { RoomsPublisher } from '../rooms-publisher.ts';
 import type { JointRoster } from '../rosters.ts';
 import { FrameStore } from './frame-store.ts';
-import type { Lender } from './leases.ts';
+import type { PrimaryServices } from './link-to-worker.ts';
 import { WorkerLink } from './link-to-worker.ts';
 import type { FrameNotice } from './protocol.ts';
 
 // A worker that has said nothing for this long is hung. Its viewers are better off coming in again.
 const HUNG_MS = 30_000;
 
-export interface PrimaryOptions extends Omit<Lender, 'publisher'> {
-  readonly booth: Booth;
-  readonly log: Logger;
-  /** Is given each worker's viewers. */
+export interface PrimaryOptions extends PrimaryServices {
+  /** Each worker's viewers are added to it. */
   readonly roster: JointRoster;
-  /** The whole server's, which viewers are told of. */
+  /** Counts the whole server's viewers, edges included. */
   readonly audience: Pick<Roster, 'count'>;
 }
 
-/** Carries the rooms, the box office and the booth to worker processes. `Upstream` is the other end. */
+/** Carries the rooms, admission and the booth to worker processes. `PrimaryLink` is the other end. */
 export class Primary<Methods> {
   readonly store = new FrameStore();
   readonly #options: PrimaryOptions;
-  readonly #publisher: Publisher;
+  readonly #publisher: RoomsPublisher;
   readonly #links = new Set<WorkerLink<Methods>>();
   readonly #lastFrames = new Map<string, FrameNotice>();
   readonly #heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
 
   constructor(options: PrimaryOptions) {
     this.#options = options;
-    this.#publisher = new Publisher(options.rooms, options.audience, {
-      send: (bulletin) => this.#send(bulletin),
+    this.#publisher = new RoomsPublisher(options.rooms, options.audience, {
+      send: (message) => this.#send(message),
       openPicture: (feed) => this.#openPicture(feed),
     });
   }
@@ -45,7 +41,7 @@ export class Primary<Methods> {
     return [...this.#links];
   }
 
-  /** Serves a worker that is listening to its channel, until it exits. */
+  /** Serves a worker that is listening for messages, until it exits. */
   adopt(worker: Worker): WorkerLink<Methods> {
     const prefix = `w${worker.id}-`;
     const onReport = (before: readonly Demand[]): void => {
@@ -77,7 +73,7 @@ export class Primary<Methods> {
   #beat(): void {
     this.#publisher.refresh();
     for (const link of this.#links) {
-      if (++link.silence * HEARTBEAT_MS !== HUNG_MS) continue;
+      if (++link.silentBeats * HEARTBEAT_MS !== HUNG_MS) continue;
       this.#options.log.error({ worker: link.worker.id }, 'a worker has hung');
       link.worker.process.kill('SIGKILL');
     }
@@ -87,18 +83,18 @@ export class Primary<Methods> {
     this.#publisher.setDemands(this.links.flatMap(({ demands }) => demands));
   }
 
-  #send(bulletin: Bulletin): void {
+  #send(message: DownstreamMessage): void {
     for (const link of this.#links) {
-      if (bulletin.type !== 'sound' || wants(link.demands, bulletin.feed, 'sound')) link.send(bulletin);
+      if (message.type !== 'sound' || wants(link.demands, message.feed, 'sound')) link.send(message);
     }
   }
 
   #openPicture(feed: string): PictureSink {
-    const shelf = this.store.takeShelf();
+    const ring = this.store.allocateRing();
     return {
       show: (frame) => {
         try {
-          const notice: FrameNotice = { type: 'frame', feed, ...shelf.put(frame) };
+          const notice: FrameNotice = { type: 'frame', feed, ...ring.put(frame) };
           this.#lastFrames.set(feed, notice);
           for (const link of this.#links) if (wants(link.demands, feed, 'picture')) link.send(notice);
         } catch (error) {
@@ -107,7 +103,7 @@ export class Primary<Methods> {
       },
       close: () => {
         this.#lastFrames.delete(feed);
-        shelf.free();
+        ring.free();
       },
     };
   }

@@ -1,7 +1,8 @@
 // What a primary and its workers say to each other over node:cluster's channel. Both run the same code.
 import type { Refusal } from '../../listeners/admission/seats.ts';
-import type { PlaybackCommand, PlaybackLevels, Transport } from '../../screening/playback/player.ts';
-import type { BackstageMethods, Bulletin, Call, Reply, Report } from '../messages.ts';
+import type { PlaybackCommand, Player } from '../../screening/playback/player.ts';
+import type { DownstreamMessage, UpstreamMessage, UpstreamMethods } from '../messages.ts';
+import type { RpcMessage } from '../rpc.ts';
 import type { Slot } from './frame-store.ts';
 
 /** A worker's descriptor of the frame store: after the standard three, and the channel. */
@@ -12,19 +13,16 @@ export interface FrameNotice extends Slot {
   readonly feed: string;
 }
 
-export type ToWorker = Bulletin | FrameNotice | Call | Reply;
-export type ToPrimary = Report | Call | Reply;
-
-export type Operation = Exclude<keyof Transport, 'settings'>;
+export type ToWorker = DownstreamMessage | FrameNotice | RpcMessage;
+export type ToPrimary = UpstreamMessage | RpcMessage;
 
 /** What a worker may ask of the primary. It names its own seats and private screenings. */
-export interface PrimaryMethods extends BackstageMethods {
+export interface PrimaryMethods extends UpstreamMethods {
   checkConnection(address: string): Promise<Refusal | undefined>;
   admit(seat: number, address: string): Promise<Refusal | undefined>;
   release(seat: number): void;
   openPrivate(id: string, room: string): Promise<void>;
-  operate(id: string, operation: Operation, args: readonly unknown[]): Promise<void>;
-  command(id: string, command: PlaybackCommand): Promise<PlaybackLevels>;
+  command(id: string, command: PlaybackCommand): ReturnType<Player['send']>;
   closePrivate(id: string): Promise<void>;
   /** A line as pino writes it. */
   log(line: string): void;

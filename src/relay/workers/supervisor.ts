@@ -13,7 +13,7 @@ export interface SupervisorOptions {
   readonly script: string;
   readonly frameStore: number;
   readonly log: Logger;
-  /** Puts a new worker to work, once it has spoken. */
+  /** Makes a new worker ready, once it has sent its first message. */
   readonly setUp: (worker: Worker) => Promise<void>;
 }
 
@@ -24,7 +24,7 @@ function exited(worker: Worker): Promise<unknown> {
 /** Keeps a number of worker processes running. */
 export class Supervisor {
   readonly #options: SupervisorOptions;
-  readonly #workers = new Map<Worker, { atWork: boolean }>();
+  readonly #workers = new Map<Worker, { ready: boolean }>();
   readonly #retries = new Set<NodeJS.Timeout>();
   #closing = false;
 
@@ -34,36 +34,36 @@ export class Supervisor {
 
   /** Rejects when one of them cannot start. */
   async start(count: number): Promise<void> {
-    await Promise.all(Array.from({ length: count }, () => this.#hire()));
+    await Promise.all(Array.from({ length: count }, () => this.#spawn()));
   }
 
-  /** `dismiss` asks the workers to exit. Those that do not, and those still starting, are killed. */
-  async close(dismiss: () => void): Promise<void> {
+  /** `askToExit` asks the workers to exit. Those that do not, and those still starting, are killed. */
+  async close(askToExit: () => void): Promise<void> {
     this.#closing = true;
     for (const retry of this.#retries) clearTimeout(retry);
-    for (const [worker, { atWork }] of this.#workers) if (!atWork) worker.process.kill('SIGKILL');
+    for (const [worker, { ready }] of this.#workers) if (!ready) worker.process.kill('SIGKILL');
     const deadline = setTimeout(() => {
       for (const worker of this.#workers.keys()) worker.process.kill('SIGKILL');
     }, EXIT_DEADLINE_MS);
-    dismiss();
+    askToExit();
     await Promise.all([...this.#workers.keys()].map(exited));
     clearTimeout(deadline);
   }
 
-  async #hire(): Promise<void> {
+  async #spawn(): Promise<void> {
     const { script, frameStore, log, setUp } = this.#options;
     const stdio = ['ignore', 'ignore', 'inherit', 'ipc', frameStore];
     cluster.setupPrimary({ exec: script, args: [], serialization: 'advanced', stdio, windowsHide: true });
     const worker = cluster.fork().on('error', () => {});
     const { pid } = worker.process;
     if (pid === undefined) throw new Error('a worker could not be started: no processes or descriptors are left');
-    const post = { atWork: false };
+    const state = { ready: false };
     const ended = exited(worker).then(() => {
       const { signalCode, exitCode } = worker.process;
       this.#workers.delete(worker);
       return signalCode ? `was killed by ${signalCode}` : `exited with status ${exitCode}`;
     });
-    this.#workers.set(worker, post);
+    this.#workers.set(worker, state);
     try {
       const failed = ended.then((how) => Promise.reject(new Error(`a worker ${how} as it started`)));
       await Promise.race([failed, once(worker, 'message').then(() => setUp(worker))]);
@@ -71,7 +71,7 @@ export class Supervisor {
       worker.process.kill('SIGKILL');
       throw error;
     }
-    post.atWork = true;
+    state.ready = true;
     log.info({ worker: worker.id, workerPid: pid }, 'a worker is ready');
     void ended.then((how) => this.#replace(`worker ${worker.id} ${how}`, FIRST_RETRY_MS));
   }
@@ -82,7 +82,7 @@ export class Supervisor {
     const retry = setTimeout(() => {
       this.#retries.delete(retry);
       this.#options.log.error({ cause }, 'replacing a worker');
-      this.#hire().catch((error) => this.#replace(errorMessage(error), Math.min(2 * waitMs, LAST_RETRY_MS)));
+      this.#spawn().catch((error) => this.#replace(errorMessage(error), Math.min(2 * waitMs, LAST_RETRY_MS)));
     }, waitMs);
     this.#retries.add(retry);
   }

@@ -71,7 +71,6 @@ export type PlaybackLevels = Pick<Status, 'speed'> & Pick<TransportSettings, 'vo
 /** A screening with its controls. */
 export interface Player {
   readonly feed: Feed;
-  readonly transport: Transport;
   /** Commands take effect in the order sent. Rejects with the reason, fit to show, when one cannot be done. */
   send(command: PlaybackCommand): Promise<PlaybackLevels>;
   /** Stops and reaps its decoders. */

@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import { fstatSync } from 'node:fs';
 import { test } from 'node:test';
-import { FrameStore, readSlot } from '../../src/relay/workers/frame-store.ts';
+import { FrameStore, readSlot } from '../../../src/relay/workers/frame-store.ts';
 
 const flat = (level: number) => ({ width: 640, height: 360, rgb: new Uint8Array(3 * 640 * 360).fill(level) });
 
 test('a paused feed keeps its frame beside a busy one, whose old frames are known to be gone', (t) => {
   const store = new FrameStore();
   t.after(() => store.close());
-  const [paused, busy] = [store.takeShelf(), store.takeShelf()];
+  const [paused, busy] = [store.allocateRing(), store.allocateRing()];
   const still = paused.put(flat(200));
   const slots = Array.from({ length: 10 }, (_, level) => busy.put(flat(level)));
   const { rgb } = flat(0);
@@ -24,7 +24,7 @@ test('the store has no name, and does not grow as feeds come and go', (t) => {
   const store = new FrameStore();
   t.after(() => store.close());
   const sizes = Array.from({ length: 5 }, () => {
-    const shelf = store.takeShelf();
+    const shelf = store.allocateRing();
     shelf.put(flat(1));
     shelf.free();
     return fstatSync(store.fd).size;

@@ -1,29 +1,29 @@
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
-import type { Frame } from '../../src/media/frame.ts';
-import { Decoder } from '../../src/relay/h264/decoder.ts';
-import { checkEncoder, Encoder } from '../../src/relay/h264/encoder.ts';
-import type { Packet } from '../../src/relay/h264/packet.ts';
-import { ffmpeg, frameNumber, generated } from '../support/clips.ts';
-import { until } from '../support/wait.ts';
-import { journal, numberedFrame } from './rig.ts';
+import type { Frame } from '../../../src/media/frame.ts';
+import { H264Decoder } from '../../../src/relay/h264/decoder.ts';
+import type { H264Packet } from '../../../src/relay/h264/encoder.ts';
+import { checkEncoder, H264Encoder } from '../../../src/relay/h264/encoder.ts';
+import { ffmpeg, frameNumber, generated } from '../../support/clips.ts';
+import { until } from '../../support/wait.ts';
+import { numberedFrame, recordedLog } from '../origin-and-edge.ts';
 
 /** An encoder joined to a decoder. */
-function circuit(t: TestContext) {
-  const { log, logged } = journal();
+function roundTrip(t: TestContext) {
+  const { log, logged } = recordedLog();
   const encoders: number[] = [];
-  const state = { packets: [] as Packet[], frame: undefined as Frame | undefined, failures: [] as string[] };
-  let decoder: Decoder | undefined;
+  const state = { packets: [] as H264Packet[], frame: undefined as Frame | undefined, failures: [] as string[] };
+  let decoder: H264Decoder | undefined;
   const start: typeof ffmpeg.start = (...call) => {
     const child = ffmpeg.start(...call);
     encoders.push(child.pid as number);
     return child;
   };
-  const encoder = new Encoder({ ...ffmpeg, start }, log, (packet) => {
+  const encoder = new H264Encoder({ ...ffmpeg, start }, log, (packet) => {
     state.packets.push(packet);
     if (packet.format && packet.format.config !== decoder?.format.config) {
       decoder?.close();
-      decoder = new Decoder(ffmpeg, packet.format, {
+      decoder = new H264Decoder(ffmpeg, packet.format, {
         onFrame: (frame) => Object.assign(state, { frame }),
         onFailure: (cause) => state.failures.push(cause),
       });
@@ -52,7 +52,7 @@ test('a lone frame comes through, far finer than a terminal shows it', async (t)
   await checkEncoder(ffmpeg);
   const args = [...generated('mandelbrot=s=640x360'), '-frames:v', '1', '-pix_fmt', 'rgb24', '-f', 'rawvideo', '-'];
   const frame = { width: 640, height: 360, rgb: (await ffmpeg.run(args, { timeoutMs: 60_000 })).stdout };
-  const { encoder, state } = circuit(t);
+  const { encoder, state } = roundTrip(t);
   encoder.show(frame);
   await until(
     () => state.frame && terminalDb(frame, state.frame) > 48,
@@ -61,7 +61,7 @@ test('a lone frame comes through, far finer than a terminal shows it', async (t)
 });
 
 test('the last of a burst comes through, as does a change to an odd size', async (t) => {
-  const { encoder, shows, state } = circuit(t);
+  const { encoder, shows, state } = roundTrip(t);
   for (let number = 1; number <= 30; number++) encoder.show(numberedFrame(number));
   await shows(30);
   assert.ok(state.packets.length < 15);
@@ -73,13 +73,13 @@ test('the last of a burst comes through, as does a change to an odd size', async
 });
 
 test('a picture whose first bytes spell "ID3" is not taken for a tag', async (t) => {
-  const { encoder, state } = circuit(t);
+  const { encoder, state } = roundTrip(t);
   encoder.show({ width: 64, height: 36, rgb: Buffer.alloc(3 * 64 * 36, 'ID3') });
   await until(() => state.frame);
 });
 
 test('snow at 120 frames a second is held under 4 Mbit/s', async (t) => {
-  const { encoder, state } = circuit(t);
+  const { encoder, state } = roundTrip(t);
   const frames = Array.from({ length: 30 }, (_, number) => numberedFrame(number));
   const start = performance.now();
   let shown = 0;
@@ -91,7 +91,7 @@ test('snow at 120 frames a second is held under 4 Mbit/s', async (t) => {
 });
 
 test('an encoder that is killed is replaced, and the picture comes again', async (t) => {
-  const { encoder, encoders, shows, logged } = circuit(t);
+  const { encoder, encoders, shows, logged } = roundTrip(t);
   encoder.show(numberedFrame(1));
   await shows(1);
   process.kill(encoders[0], 'SIGKILL');

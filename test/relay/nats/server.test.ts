@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { countingClip } from '../support/clips.ts';
-import { needs } from '../support/programs.ts';
-import type { Viewer } from '../support/screen.ts';
-import { countOn, matinee, seesMotion, startServer } from '../support/server.ts';
-import { until } from '../support/wait.ts';
-import { startNats, startNatsCluster } from './nats-server.ts';
-import { newOperator } from './operator.ts';
+import { countingClip } from '../../support/clips.ts';
+import { needs } from '../../support/programs.ts';
+import type { Viewer } from '../../support/screen.ts';
+import { countOn, matinee, seesMotion, startServer } from '../../support/server.ts';
+import { until } from '../../support/wait.ts';
+import { startNats, startNatsCluster } from '../nats-server.ts';
+import { newOperator } from '../operator.ts';
 
 const clip = await countingClip({ seconds: 20, sound: true });
 const NOTICE = 'connection to the projection room';
@@ -53,10 +53,10 @@ test('an origin and two edges are one screening', needs('nats-server', 'ssh', 's
 
   await t.test('a ban holds at every edge', async () => {
     const from = '127.0.0.9';
-    const pest = clustered.join('telnet', { from });
-    await seesMotion(pest, 2);
+    const unwanted = clustered.join('telnet', { from });
+    await seesMotion(unwanted, 2);
     assert.match(await booth.run(origin, `ban ${from}`), /removed 1 /);
-    await pest.shows('banned');
+    await unwanted.shows('banned');
     for (const edge of [plain, clustered]) await edge.join('telnet', { from }).shows('banned');
   });
 
@@ -103,7 +103,7 @@ test('the film goes on when one node of a three-node cluster is killed', needs('
   const viewer = edge.join('telnet');
   await seesMotion(viewer);
   await nodes[0].kill();
-  await Promise.all([origin, edge].map((house) => house.logged(/NATS is back/)));
+  await Promise.all([origin, edge].map((server) => server.logged(/NATS is back/)));
   await seesMotion(viewer, 30);
   await playsAgain(viewer);
 });

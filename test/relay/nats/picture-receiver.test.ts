@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Lateness } from '../../src/relay/nats/lateness.ts';
+import { Lateness } from '../../../src/relay/nats/picture-receiver.ts';
 
 /** When an edge first finds itself behind, for frames that take `delayMs` and a clock that reads `clock`. */
 function firstBehind(seconds: number, delayMs: (ms: number) => number, clock = (ms: number) => ms) {

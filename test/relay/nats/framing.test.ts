@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { Packer, Unpacker, WireError } from '../../src/relay/nats/framing.ts';
-import { checked, TO_EDGE, TO_ORIGIN } from '../../src/relay/nats/protocol.ts';
+import { Packer, Unpacker, WireError } from '../../../src/relay/nats/framing.ts';
+import { checked, TO_EDGE, TO_ORIGIN } from '../../../src/relay/nats/protocol.ts';
 
 const SEEDED = { seed: 7, numRuns: 200 };
 const message = fc.record({ type: fc.string(), bytes: fc.uint8Array({ maxLength: 2000, size: 'max' }) });
@@ -70,7 +70,7 @@ test('a refusal names the field at fault', () => {
   const format = { width: 100_000, height: 90, config: '' };
   assert.throws(() => checked(TO_EDGE, { ...picture, format }), /malformed at format\.width/);
   assert.throws(() => checked(TO_EDGE, { ...picture, feed: 'a.>' }), /malformed at feed/);
-  assert.throws(() => checked(TO_ORIGIN, picture), /malformed at type/);
+  assert.throws(() => checked(TO_ORIGIN, { type: 7 }), /malformed at type/);
 });
 
 test('a message without end is given up', () => {

@@ -6,19 +6,20 @@ import net from 'node:net';
 import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { nkeys } from '@nats-io/transport-node';
-import { connectToNats } from '../../src/relay/nats/connect.ts';
-import { clientOptions, type NatsOptions } from '../../src/relay/nats/options.ts';
-import { LOOPBACK } from '../support/clients.ts';
-import { scratchFolder } from '../support/clips.ts';
-import { needs, runProgram } from '../support/programs.ts';
-import { startNats } from './nats-server.ts';
-import { journal, via } from './rig.ts';
+import { checkClientInternals } from '../../../src/relay/nats/client-internals.ts';
+import { connectToNats } from '../../../src/relay/nats/connect.ts';
+import { clientOptions, type NatsOptions } from '../../../src/relay/nats/options.ts';
+import { LOOPBACK } from '../../support/clients.ts';
+import { scratchFolder } from '../../support/clips.ts';
+import { needs, runProgram } from '../../support/programs.ts';
+import { startNats } from '../nats-server.ts';
+import { recordedLog, via } from '../origin-and-edge.ts';
 
 const NATS = needs('nats-server');
 const REFUSED = /cannot connect to NATS at 127.0.0.1:\d+: it refused the credentials/;
 
 async function enter(url: string, options: Partial<NatsOptions> = {}): Promise<void> {
-  await (await connectToNats(via(url, options), journal().log, () => {})).close();
+  await (await connectToNats(via(url, options), recordedLog().log, () => {})).close();
 }
 
 const seedOf = (pair) => Buffer.from(pair.getSeed()).toString();
@@ -59,9 +60,17 @@ test('a port where something else listens, or nothing, is a clear error', async 
   await assert.rejects(enter(url), /the connection was refused; is nats-server running there\?/);
 });
 
+test('a client without the private fields that are used is named', () => {
+  const connection = { protocol: { transport: { socket: new net.Socket() }, servers: { pool: [] } } };
+  assert.throws(
+    () => checkClientInternals(connection),
+    /transport-node lacks servers.servers\[\].lastConnect; install/,
+  );
+});
+
 test('NATS is found again after the wall clock has been set back', NATS, async (t) => {
   const nats = await startNats(t);
-  const { log, logged } = journal();
+  const { log, logged } = recordedLog();
   const connection = await connectToNats(via(nats.url), log, () => {});
   t.after(() => connection.close());
   const now = Date.now;

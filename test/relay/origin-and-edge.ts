@@ -15,7 +15,7 @@ import { ffmpeg } from '../support/clips.ts';
 import { until } from '../support/wait.ts';
 
 /** A logger, and a way to wait for one of its lines. */
-export function journal() {
+export function recordedLog() {
   const lines: string[] = [];
   const logged = (wanted: RegExp) =>
     until(
@@ -29,10 +29,14 @@ export function via(url: string, more: Partial<NatsOptions> = {}): NatsOptions {
   return { urls: [url], subject: 'matinee', ...more };
 }
 
+export function oneRoom(feed: Feed) {
+  const room = { name: 'main', title: undefined, feed, openPrivate: () => Promise.reject(new Error('none')) };
+  return Object.assign(new EventEmitter<{ change: [] }>(), { list: () => [room] });
+}
+
 /** With one room, `main`. */
 export async function startOrigin(t: TestContext, options: NatsOptions, feed: Feed) {
-  const { log, ...lines } = journal();
-  const room = { name: 'main', title: undefined, feed, openPrivate: () => Promise.reject(new Error('none')) };
+  const { log, ...lines } = recordedLog();
   const bus = await Bus.open<ToEdge, ToOrigin>(options, TO_ORIGIN, log);
   const roster = new JointRoster();
   const origin = new Origin({
@@ -40,7 +44,7 @@ export async function startOrigin(t: TestContext, options: NatsOptions, feed: Fe
     roster,
     ffmpeg,
     log,
-    rooms: Object.assign(new EventEmitter<{ change: [] }>(), { list: () => [room] }),
+    rooms: oneRoom(feed),
     booth: { run: async (line) => ({ status: 0, output: `ran ${line}` }) },
     policy: () => ({ type: 'policy', qualities: [], bans: [] }),
   });
@@ -54,7 +58,7 @@ export async function startOrigin(t: TestContext, options: NatsOptions, feed: Fe
 
 /** Resolves once it has the room. */
 export async function startEdge(t: TestContext, options: NatsOptions) {
-  const { log, ...lines } = journal();
+  const { log, ...lines } = recordedLog();
   const bus = await Bus.open<ToOrigin, ToEdge>(options, TO_EDGE, log);
   const edge = new Edge(bus, ffmpeg, log);
   t.after(() => edge.close());
@@ -75,12 +79,12 @@ export function numberedFrame(number: number, width = 320, height = 180): Frame 
 }
 
 /** Shows numbered frames at 25 fps until it is stopped, or the test ends. */
-export function roll(t: TestContext, feed: Feed & { frame: Frame }) {
-  const reel = { number: 0, stop: () => clearInterval(timer) };
+export function playNumbered(t: TestContext, feed: Feed & { frame: Frame }) {
+  const film = { number: 0, stop: () => clearInterval(timer) };
   const timer = setInterval(() => {
-    feed.frame = numberedFrame(++reel.number);
+    feed.frame = numberedFrame(++film.number);
     feed.emit('frame', feed.frame);
   }, 40);
-  t.after(reel.stop);
-  return reel;
+  t.after(film.stop);
+  return film;
 }

@@ -2,16 +2,16 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { test } from 'node:test';
 import { connect } from '@nats-io/transport-node';
-import { Packer } from '../../src/relay/nats/framing.ts';
-import type { Feed } from '../../src/screening/feed.ts';
-import { LOOPBACK } from '../support/clients.ts';
-import { frameNumber } from '../support/clips.ts';
-import { slowLink } from '../support/link.ts';
-import { needs } from '../support/programs.ts';
-import { until } from '../support/wait.ts';
-import { PuppetFeed } from '../viewer/puppet-feed.ts';
-import { startNats, startNatsCluster } from './nats-server.ts';
-import { numberedFrame, roll, startEdge, startOrigin, via } from './rig.ts';
+import { Packer } from '../../../src/relay/nats/framing.ts';
+import type { Feed } from '../../../src/screening/feed.ts';
+import { LOOPBACK } from '../../support/clients.ts';
+import { frameNumber } from '../../support/clips.ts';
+import { slowLink } from '../../support/link.ts';
+import { needs } from '../../support/programs.ts';
+import { until } from '../../support/wait.ts';
+import { PuppetFeed } from '../../viewer/puppet-feed.ts';
+import { startNats, startNatsCluster } from '../nats-server.ts';
+import { numberedFrame, playNumbered, startEdge, startOrigin, via } from '../origin-and-edge.ts';
 
 const NATS = needs('nats-server');
 
@@ -37,7 +37,7 @@ test("an edge has the feed's status, cues, sound and announcements, and the boot
   const unwatch = feed.watch();
   await until(() => feed.subtitle('en') === 'Hello' && feed.subtitle('fr') === 'Bonjour');
   const announced = once(feed, 'announcement');
-  source.emit('announcement', 'Interval');
+  source.announce('Interval');
   assert.deepEqual(await announced, ['Interval']);
 
   const heard: number[] = [];
@@ -56,19 +56,19 @@ test("an edge has the feed's status, cues, sound and announcements, and the boot
 test('a new edge shows the very frame of a paused room, within a small message limit', NATS, async (t) => {
   const nats = await startNats(t, 'max_payload: 4096');
   const source = new PuppetFeed();
-  const reel = roll(t, source);
+  const film = playNumbered(t, source);
   await startOrigin(t, via(nats.url), source);
   const first = await startEdge(t, via(nats.url));
   first.feed.watch();
-  await reaches(first.feed, reel.number + 10);
-  reel.stop();
-  await reaches(first.feed, reel.number);
+  await reaches(first.feed, film.number + 10);
+  film.stop();
+  await reaches(first.feed, film.number);
 
   const { feed } = await startEdge(t, via(nats.url));
   const seen = new Set();
   feed.on('frame', () => seen.add(shown(feed))).watch();
-  await reaches(feed, reel.number);
-  assert.deepEqual([...seen], [reel.number]);
+  await reaches(feed, film.number);
+  assert.deepEqual([...seen], [film.number]);
   assert.equal(source.watchers, 1, 'one encoder serves both');
   assert.doesNotMatch(nats.log, /payload/i);
 });
@@ -78,7 +78,7 @@ test('an edge on a slow link skips, and holds up nobody else', NATS, async (t) =
   const link = await slowLink(nats.port);
   t.after(() => link.close());
   const source = new PuppetFeed();
-  const reel = roll(t, source);
+  const film = playNumbered(t, source);
   await startOrigin(t, via(nats.url), source);
   const [fast, slow] = await Promise.all([nats.url, `${LOOPBACK}:${link.port}`].map((url) => startEdge(t, via(url))));
   for (const { feed } of [fast, slow]) feed.watch();
@@ -86,23 +86,23 @@ test('an edge on a slow link skips, and holds up nobody else', NATS, async (t) =
 
   link.bytesPerSecond = 100_000;
   await slow.logged(/the feed arrives late; skipping/);
-  const now = reel.number;
+  const now = film.number;
   await Promise.all([reaches(fast.feed, now + 10), reaches(slow.feed, now)]);
-  reel.stop();
-  await reaches(slow.feed, reel.number);
+  film.stop();
+  await reaches(slow.feed, film.number);
 });
 
 test('the picture goes on when a node of a cluster freezes without closing its sockets', NATS, async (t) => {
   const nodes = await startNatsCluster(t);
   const source = new PuppetFeed();
-  const reel = roll(t, source);
+  const film = playNumbered(t, source);
   const origin = await startOrigin(t, via(nodes[0].url), source);
   const { feed } = await startEdge(t, via(nodes[1].url));
   feed.watch();
   await reaches(feed, 1);
   process.kill(nodes[0].pid, 'SIGSTOP');
   await origin.logged(/NATS is back/);
-  await reaches(feed, reel.number + 5);
+  await reaches(feed, film.number + 5);
 });
 
 test('another version and malformed messages are refused in the log, once, and the film goes on', NATS, async (t) => {
@@ -128,8 +128,8 @@ test('another version and malformed messages are refused in the log, once, and t
   await origin.logged(/malformed at demands.*refused a message/);
   await origin.logged(/wrong subject.*refused a message/);
   assert.equal(lines.filter((line) => line.includes('version 2')).length, 1);
-  const reel = roll(t, source);
-  await reaches(feed, reel.number + 5);
+  const film = playNumbered(t, source);
+  await reaches(feed, film.number + 5);
 });
 
 test('a frame that cannot be decoded is logged, and the film goes on', NATS, async (t) => {
@@ -145,7 +145,7 @@ test('a frame that cannot be decoded is logged, and the film goes on', NATS, asy
   const garbage = { type: 'picture', feed: 'main', serial: 1, sentAtMs: performance.now(), format, bytes } as const;
   origin.bus.publish('picture.main', garbage);
   await logged(/could not be decoded/);
-  roll(t, source);
+  playNumbered(t, source);
   await reaches(feed, 5);
 });
 
