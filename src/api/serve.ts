@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { pino } from 'pino';
 import type { BoothResult } from '../booth/booth.ts';
-import type { ScreeningEvents } from '../screening/herald.ts';
+import type { ScreeningEvents } from '../screening/api-events.ts';
 import type { Screening } from '../screening/screening.ts';
 import type { Ports } from '../server/frontend/protocols.ts';
 import { startOrigin } from '../server/server.ts';

@@ -27,10 +27,10 @@ const COMMANDS: ReadonlyMap<string, BoothCommand> = new Map(
   Object.entries({ ...PLAYBACK_COMMANDS, ...SERVER_COMMANDS, help: HELP }),
 );
 
-function selectRooms(house: BoothOptions, name: string | undefined): ControlledRoom[] {
-  const all = house.rooms.list().flatMap((room) => {
-    const transport = house.transport(room.name);
-    return transport ? [{ room, transport }] : [];
+function selectRooms(server: BoothOptions, name: string | undefined): ControlledRoom[] {
+  const all = server.rooms.list().flatMap((room) => {
+    const screening = server.rooms.screening(room.name);
+    return screening ? [{ room, screening }] : [];
   });
   if (name === undefined) return all;
   const named = all.find(({ room }) => room.name.toLowerCase() === name.toLowerCase());
@@ -38,17 +38,17 @@ function selectRooms(house: BoothOptions, name: string | undefined): ControlledR
   throw new UsageError(`unknown room "${name}"; the rooms are ${all.map(({ room }) => room.name).join(', ')}`);
 }
 
-async function execute(house: BoothOptions, line: string): Promise<readonly string[]> {
+async function execute(server: BoothOptions, line: string): Promise<readonly string[]> {
   if (line.length > MAX_LINE_CHARS) throw new UsageError(`a command is at most ${MAX_LINE_CHARS} characters long`);
   const { command, argument, flagged, room } = parseCommandLine(line, COMMANDS);
-  const rooms = selectRooms(house, room);
+  const rooms = selectRooms(server, room);
   const named = room === undefined ? undefined : rooms[0]?.room.name;
-  const lines = await command.run({ house, argument, flagged, named, rooms });
-  if (!command.readOnly) house.log.info({ command: safeText(line.replace(URL_IN_LINE, sourceName)) }, 'booth command');
+  const lines = await command.run({ server, argument, flagged, named, rooms });
+  if (!command.readOnly) server.log.info({ command: safeText(line.replace(URL_IN_LINE, sourceName)) }, 'booth command');
   return lines;
 }
 
-/** The operator's commands over a house's rooms and audience. */
+/** The operator's commands over a server's rooms and audience. */
 export function createBooth(options: BoothOptions): Booth {
   return {
     async run(line: string): Promise<BoothResult> {

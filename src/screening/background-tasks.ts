@@ -1,12 +1,13 @@
 /** Work that goes on in the background, and that closing must wait for. */
 export class BackgroundTasks {
-  readonly #pending = new Set<Promise<unknown>>();
+  readonly #pending = new Set<Promise<void>>();
 
-  /** How the work turns out is of no interest. */
-  add(work: Promise<unknown>): void {
-    const forget = (): boolean => this.#pending.delete(settled);
+  /** Resolves once the work has settled, however it turns out. */
+  add(work: Promise<unknown>): Promise<void> {
+    const forget = (): void => void this.#pending.delete(settled);
     const settled = work.then(forget, forget);
     this.#pending.add(settled);
+    return settled;
   }
 
   async done(): Promise<void> {

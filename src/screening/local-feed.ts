@@ -4,7 +4,7 @@ import type { Frame } from '../media/frame.ts';
 import { MAX_TRACKS, type RoomMessage } from './channel.ts';
 import { CurrentSubtitles } from './current-subtitles.ts';
 import { BaseFeed, type Feed, type Status } from './feed.ts';
-import type { Passage } from './passage.ts';
+import type { Segment } from './segment.ts';
 import type { Mp3Stream } from './sound/mp3-stream.ts';
 
 export interface LocalFeedParts {
@@ -13,7 +13,7 @@ export interface LocalFeedParts {
   frame(): Frame | undefined;
   status(): Status;
   /** Undefined while no film is on screen. */
-  playhead(): Passage | undefined;
+  playhead(): Segment | undefined;
   /** Asks for a `review`. */
   wake(): void;
 }

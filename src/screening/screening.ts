@@ -1,222 +1,218 @@
-import { isDeepStrictEqual } from 'node:util';
+import { randomUUID } from 'node:crypto';
 import type { MediaError } from '../media/error.ts';
+import type { Source } from '../media/film.ts';
+import type { ListOptions } from '../media/lists/list-sources.ts';
 import type { PcmOutlet } from '../media/sound/pcm.ts';
 import { type Clock, systemClock } from '../time/clock.ts';
 import { ScheduledTask } from '../time/scheduled-task.ts';
-import { checkSpeed, nextSpeed } from '../time/speed.ts';
+import { checkSpeed } from '../time/speed.ts';
+import { ApiEvents, type ScreeningEvents } from './api-events.ts';
+import { type Transport, transportOf } from './api-transport.ts';
 import { BackgroundTasks } from './background-tasks.ts';
-import { MAX_VOLUME, PLAYBACK_DEFAULTS, type ScreeningConfig, type ScreeningOptions } from './config.ts';
-import type { Feed } from './feed.ts';
+import { PLAYBACK_DEFAULTS, type ScreeningConfig, type ScreeningOptions } from './config.ts';
+import type { Feed, Status } from './feed.ts';
+import { FramePipeline } from './frames/pipeline.ts';
 import { GuardedEmitter } from './guarded-emitter.ts';
-import { Herald, type ScreeningEvents } from './herald.ts';
 import { LocalFeed } from './local-feed.ts';
-import { Controls } from './playback/commands.ts';
-import { Machinery } from './playback/engine.ts';
-import type { PlaybackCommand, PlaybackLevels, Player, Transport } from './playback/player.ts';
-import { privateBill } from './private-bill.ts';
-import { type Bill, drawUpBill, redrawBill } from './programme/load.ts';
-import { changeProgramme } from './reload.ts';
+import { checkCommand } from './playback/commands.ts';
+import { instantOf, PlaybackEngine } from './playback/engine.ts';
+import type { CommandResult, PlaybackCommand, Player, TransportSettings } from './playback/player.ts';
+import { begin, beginPrivate, type Transition } from './playback/reducer.ts';
+import { isFailing, levelsOf, type PlaybackState, segmentOf, settingsOf, statusOf } from './playback/state.ts';
+import { forkProgramme, loadProgramme, reloadProgramme } from './programme/load.ts';
 import { Mixer, type MixerParts } from './sound/mixer.ts';
 import { Mp3Stream } from './sound/mp3-stream.ts';
-import { statusOf } from './status.ts';
 
-interface Surroundings extends Omit<ScreeningOptions, keyof ScreeningConfig> {
+interface ScreeningContext extends Omit<ScreeningOptions, keyof ScreeningConfig> {
+  /** Decides the shuffle. */
+  readonly seed: string;
   /** Its decoders give way to other work, so that one viewer's seeks cannot slow a room. */
   readonly yielding?: boolean;
 }
 
-/** One programme on one clock: a room's, a private one, or that of `matinee play`. */
+// A countdown that is out by more than this has been moved by the wall clock.
+const MAX_SLIP_MS = 500;
+
+/** One programme on one clock: a room's, a private one, or that of `matinee play`. It wires playback to its outputs. */
 export class Screening extends GuardedEmitter<ScreeningEvents> implements Player {
-  readonly #surroundings: Surroundings;
+  /** The commands as the API's methods. */
+  readonly transport: Transport;
+  readonly #context: ScreeningContext;
   readonly #clock: Clock;
   readonly #abort = new AbortController();
-  readonly #chores = new BackgroundTasks();
-  readonly #pulse: ScheduledTask;
-  readonly #herald: Herald;
-  readonly #machinery: Machinery;
-  readonly #controls: Controls;
+  readonly #tasks = new BackgroundTasks();
+  readonly #timer: ScheduledTask;
+  readonly #events: ApiEvents;
+  readonly #engine: PlaybackEngine;
+  readonly #frames: FramePipeline;
   readonly #feed: LocalFeed;
   readonly #soundParts: MixerParts;
-  #jolted = false;
-  #told: { readonly facts: readonly unknown[]; readonly showtimeMs: number } | undefined;
+  #afterRequest = true;
+  #published: { readonly facts: readonly unknown[]; readonly showtimeMs: number } | undefined;
 
   /** Rejects with a `MediaError` when nothing in the programme can be played. */
   static async open(options: ScreeningOptions): Promise<Screening> {
     const { clock = systemClock, speed = PLAYBACK_DEFAULTS.speed, signal = new AbortController().signal } = options;
     checkSpeed(speed);
-    const onFailure = (error: MediaError): void => screening.#herald.report(error);
-    const bill = await drawUpBill(options, { clock, signal, onFailure });
-    const screening: Screening = new Screening(bill, options);
-    const giveUp = (): void => screening.#abort.abort();
+    const [seed, early] = [randomUUID(), [] as MediaError[]];
+    let screening: Screening | undefined;
+    const onFailure = (error: MediaError): unknown => (screening ? screening.#events.report(error) : early.push(error));
+    const { programme, first } = await loadProgramme(options, { clock, signal, seed, onFailure });
+    screening = new Screening(begin(options, programme, first, instantOf(clock)), { ...options, seed });
+    early.forEach(onFailure);
+
+    const giveUp = screening.#abort.abort.bind(screening.#abort);
     signal.addEventListener('abort', giveUp);
-    await screening.#machinery.timetable.set(options.showtime);
+    await screening.#engine.caughtUp;
     signal.removeEventListener('abort', giveUp);
-    if (!options.waitsForViewer) screening.#chores.add(screening.#machinery.preparePoster());
+    if (!options.waitsForViewer) screening.#tasks.add(screening.#frames.preparePoster());
     return screening;
   }
 
-  private constructor(bill: Bill, surroundings: Surroundings) {
-    super(surroundings.logger);
-    const { logger, onDecoderRestart, clock = systemClock, waitsForViewer = false, yielding = false } = surroundings;
-    this.#surroundings = surroundings;
+  private constructor(first: Transition, context: ScreeningContext) {
+    super(context.logger);
+    const { logger, onDecoderRestart, clock = systemClock, waitsForViewer = false, yielding = false } = context;
+    this.#context = context;
     this.#clock = clock;
-    this.#pulse = new ScheduledTask(clock, (nowMs) => this.#run(nowMs));
-    this.#herald = new Herald(this, logger, this.#pulse.wake);
-    const common = { clock, chores: this.#chores, signal: this.#abort.signal, wake: this.#pulse.wake };
-    const machinery = new Machinery(bill, {
+    this.transport = transportOf(this, logger);
+    this.#timer = new ScheduledTask(clock, (nowMs) => this.#run(nowMs));
+    const common = { clock, logger, tasks: this.#tasks, signal: this.#abort.signal, wake: this.#timer.wake };
+    this.#events = new ApiEvents(this, logger, common.wake);
+    const engine = new PlaybackEngine(first, {
+      ...common,
+      frameTime: (segment, frames) => this.#frames.scheduler.frameTime(segment, frames),
+      onFinish: () => queueMicrotask(() => this.emit('finished')),
+      onRequest: () => {
+        this.#afterRequest = true;
+        common.wake();
+      },
+    });
+    this.#engine = engine;
+    this.#frames = new FramePipeline(engine, {
       ...common,
       waitsForViewer,
       yielding,
       onFrame: (frame) => this.#feed.emit('frame', frame),
-      onFinish: () => queueMicrotask(() => this.emit('finished')),
       onRestart: (reason) => {
         logger.warn(`restarting the decoder: ${reason}`);
         onDecoderRestart?.();
       },
     });
-    const { deck, changeover, projector } = machinery;
-    const controls = new Controls({
-      ...common,
-      deck,
-      changeover,
-      projector,
-      onChange: () => this.#jolt(),
-      onAnnouncement: (text) => this.#feed.emit('announcement', text),
-    });
-    this.#machinery = machinery;
-    this.#controls = controls;
     this.#soundParts = {
       ...common,
-      logger,
-      ffmpeg: () => machinery.bill.playback.film.ffmpeg,
-      running: (nowMs) => machinery.running(nowMs),
-      gain: () => controls.gain,
+      ffmpeg: () => engine.state.config.film.ffmpeg,
+      segments: (nowMs) => this.#frames.segments(nowMs),
+      gain: () => (engine.state.muted ? 0 : engine.state.volume / 100),
     };
     this.#feed = new LocalFeed({
-      logger,
-      wake: common.wake,
+      ...common,
       sound: new Mp3Stream(this.#soundParts),
-      frame: () => projector.frame,
-      status: () => statusOf(machinery, controls.defaultTrack),
-      playhead: () =>
-        deck.state === 'stopped' || deck.state === 'waiting' || changeover.trouble ? undefined : deck.passage(),
+      frame: () => this.#frames.scheduler.frame,
+      status: () => this.#statusOf(engine.state),
+      playhead: () => (engine.state.mode === 'waiting' ? undefined : this.#frames.segments(clock.now()).segment),
     });
-    this.#adopt(bill, undefined);
+    common.wake();
   }
 
   get feed(): Feed {
     return this.#feed;
   }
 
-  get transport(): Transport {
-    return this.#controls;
-  }
-
-  async send(command: PlaybackCommand): Promise<PlaybackLevels> {
-    const controls = this.#controls;
-    const { deck } = this.#machinery;
-    const { volume, muted } = controls.settings();
-    if (command.type === 'toggle-pause') controls[deck.state === 'playing' ? 'pause' : 'play']();
-    else if (command.type === 'reverse') controls.setSpeed(-deck.speed);
-    else if (command.type === 'toggle-mute') controls.setMuted(!muted);
-    else if (command.type === 'seek') controls.seek(command.to, command);
-    else if (command.type === 'step') controls.step(command.frames);
-    else if (command.type === 'speed') controls.setSpeed(command.speed);
-    else if (command.type === 'adjust-speed') controls.setSpeed(nextSpeed(deck.speed, command.direction));
-    else if (command.type === 'adjust-volume') {
-      controls.setVolume(Math.max(0, Math.min(MAX_VOLUME, volume + 10 * command.direction)));
-      controls.setMuted(false);
-    } else if (command.type === 'mark') controls[command.which === 'in' ? 'markIn' : 'markOut'](command.at);
-    else if (command.type === 'loop') controls.setLoop(command.times);
-    else if (command.type === 'subtitles') controls.setSubtitles(command.track);
-    else if (command.type === 'volume') controls.setVolume(command.percent);
-    else if (command.type === 'mute') controls.setMuted(command.muted);
-    else controls[command.type]();
-    const after = controls.settings();
-    return { speed: deck.speed, volume: after.volume, muted: after.muted };
-  }
-
   /** Whether the film now showing has any. */
   get hasSound(): boolean {
-    return this.#machinery.deck.booking.film.sound !== undefined;
+    return this.#engine.state.current.film.sound !== undefined;
+  }
+
+  settings(): TransportSettings {
+    return settingsOf(this.#engine.state);
+  }
+
+  /** Throws a `RangeError` if the command is refused at once, and gives a promise only if it has to wait its turn. */
+  submit(command: PlaybackCommand): PlaybackState | Promise<PlaybackState> {
+    checkCommand(command);
+    return this.#engine.submit(command);
+  }
+
+  async send(command: PlaybackCommand): Promise<CommandResult> {
+    const state = await this.submit(command);
+    return { ...this.#statusOf(state), ...levelsOf(state) };
+  }
+
+  /** Adds to the end of the programme, and resolves to the number of items. Rejects if none of them can be played. */
+  async queue(source: Source | Promise<Source>, options: Pick<ListOptions, 'permit'> = {}): Promise<number> {
+    const { programme } = this.#engine.state;
+    const listing = Promise.resolve(source).then((it) => programme.listPlayable(it, options, this.#abort.signal));
+    await this.#engine.submitWhenReady(listing.then((items) => ({ type: 'append', items })));
+    return (await listing).length;
+  }
+
+  announce(text: string): void {
+    this.#feed.announce(text);
   }
 
   /** Sends the sound as samples, in step with the picture, until the returned function is called. */
   sound(outlet: PcmOutlet): () => void {
-    const soundtrack = new Mixer(outlet, this.#soundParts);
-    return () => soundtrack.stop();
+    return new Mixer(outlet, this.#soundParts).stop;
   }
 
   /** Readies new settings, and gives the function that applies them. Rejects as `open` does, with nothing changed. */
-  async prepare(playback: ScreeningConfig): Promise<() => void> {
-    const services = { clock: this.#clock, signal: this.#abort.signal, onFailure: this.#herald.report };
-    const bill = await redrawBill(playback, services, { bill: this.#machinery.bill, queued: this.#controls.queued });
-    return () => {
-      const { changeover, timetable, bill: before } = this.#machinery;
-      const isNewShowtime = !isDeepStrictEqual(playback.showtime, before.playback.showtime);
-      changeProgramme(this.#machinery, bill);
-      this.#adopt(bill, before.playback);
-      if (isNewShowtime && playback.showtime) changeover.rewind();
-      if (isNewShowtime) void timetable.set(playback.showtime);
-    };
+  async prepare(config: ScreeningConfig): Promise<() => void> {
+    const { seed } = this.#context;
+    const services = { clock: this.#clock, signal: this.#abort.signal, seed, onFailure: this.#events.report };
+    const programme = await reloadProgramme(config, services, this.#engine.state);
+    return () => void this.#engine.submit({ type: 'reload', config, programme });
   }
 
-  /** Another screening of the same programme, from this moment on. Throws a `RangeError` that says why there is none. */
+  /** A private screening from this moment on. Throws a `RangeError`, fit to show, when there can be none. */
   fork(): Screening {
-    const { deck } = this.#machinery;
-    const surroundings = { ...this.#surroundings, waitsForViewer: true, yielding: true };
-    const fork = new Screening(privateBill(this.#machinery), surroundings);
+    const { state } = this.#engine;
+    if (state.mode === 'waiting') throw new RangeError('The film has not started yet');
+    if (isFailing(state)) throw new RangeError('There is no film just now');
+    if (!state.current.film.seekable) throw new RangeError('A live stream has no private screenings');
+    const { programme, first } = forkProgramme(state, state.current);
+    const context = { ...this.#context, waitsForViewer: true, yielding: true };
+    const fork = new Screening(beginPrivate(state, programme, first, instantOf(this.#clock)), context);
     const { frame } = this.#feed;
-    if (frame) fork.#machinery.projector.offerPoster({ ...frame, rgb: frame.rgb.slice() });
-    fork.#machinery.deck.jump(deck.passage().position);
-    fork.#controls.setSubtitles(this.#controls.defaultTrack);
-    if (deck.state === 'paused') fork.#controls.pause();
+    if (frame) fork.#frames.scheduler.offerPoster({ ...frame, rgb: frame.rgb.slice() });
     return fork;
   }
 
   async close(): Promise<void> {
+    this.#feed.close();
     this.#abort.abort();
-    this.#pulse.stop();
-    this.#machinery.changeover.cancel();
-    this.#machinery.projector.rest();
-    await this.#chores.done();
+    this.#timer.stop();
+    this.#frames.scheduler.rest();
+    await this.#tasks.done();
   }
 
-  /** A setting that a reload leaves alone does not undo what the booth has made of it. */
-  #adopt({ playback, errors }: Bill, before: ScreeningConfig | undefined): void {
-    const {
-      speed = PLAYBACK_DEFAULTS.speed,
-      loop = PLAYBACK_DEFAULTS.loop,
-      volume = PLAYBACK_DEFAULTS.volume,
-    } = playback;
-    this.#machinery.changeover.runsInReverse = speed < 0;
-    if (before && before.speed !== playback.speed) this.#machinery.deck.setSpeed(speed);
-    if (before?.loop !== playback.loop) this.#controls.setLoop(loop);
-    if (before?.volume !== playback.volume) this.#controls.setVolume(volume);
-    for (const error of errors) this.#herald.report(error);
-    this.#jolt();
+  #statusOf(state: PlaybackState): Status {
+    return statusOf(state, instantOf(this.#clock));
   }
 
-  #jolt(): void {
-    this.#jolted = true;
-    this.#pulse.wake();
-  }
-
+  /** One turn of all that moves. Returns when the next is due. */
   #run(nowMs: number): number {
-    const jolted = this.#jolted;
-    this.#jolted = false;
-    const dueMs = this.#machinery.run(nowMs, this.#feed.watched);
-    const { deck, changeover, timetable } = this.#machinery;
-    const { speed, motion } = deck.passage(nowMs);
-    const facts = [deck.booking, deck.state, deck.duration, speed, motion, changeover.index, changeover.trouble];
-    const showtimeMs = nowMs + 1000 * (timetable.startsIn ?? Number.NaN);
-    const told = this.#told;
-    const changed =
-      jolted ||
-      !told ||
-      facts.some((fact, index) => fact !== told.facts[index]) ||
-      Math.abs(showtimeMs - told.showtimeMs) > 500;
-    if (changed) this.#told = { facts, showtimeMs };
-    return Math.min(dueMs, this.#feed.review(nowMs, changed), this.#herald.run(this.#machinery.deck, nowMs, jolted));
+    const { watched } = this.#feed;
+    this.#engine.tick(watched);
+    const afterRequest = this.#afterRequest;
+    this.#afterRequest = false;
+    return Math.min(
+      this.#frames.run(nowMs, watched),
+      this.#feed.review(nowMs, this.#statusHasChanged(nowMs) || afterRequest),
+      this.#events.run(this.#engine.state, nowMs, afterRequest),
+      this.#engine.dueMs,
+    );
+  }
+
+  /** Whether the status differs from that of the last turn by more than the passing of time. */
+  #statusHasChanged(nowMs: number): boolean {
+    const { state } = this.#engine;
+    const { title, speed, notice, startsIn } = this.#statusOf(state);
+    const facts = [state.current, state.mode, segmentOf(state, nowMs).motion, title, speed, notice];
+    const showtimeMs = nowMs + 1000 * (startsIn ?? Number.NaN);
+    const last = this.#published;
+    const same = last?.facts.every((fact, index) => fact === facts[index]);
+    if (last && same && !(Math.abs(showtimeMs - last.showtimeMs) > MAX_SLIP_MS)) return false;
+    this.#published = { facts, showtimeMs };
+    return true;
   }
 }

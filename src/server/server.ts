@@ -49,7 +49,6 @@ export function startOrigin(options: StartOptions): Promise<RunningServer<LocalR
       rooms,
       roster,
       log,
-      transport: (room) => rooms.screening(room)?.transport,
       queueRules: () => ({ folders: config.settings.mediaFolders, urls: config.settings.queueUrls }),
       ban: (target) => ban(target, seats, () => edges?.sendPolicy()),
       reload: () => config.reload(),

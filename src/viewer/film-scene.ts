@@ -8,7 +8,7 @@ import type {
   Viewport,
 } from '../broadcast/subscription.ts';
 import type { Feed } from '../screening/feed.ts';
-import type { PlaybackCommand, PlaybackLevels, Player } from '../screening/playback/player.ts';
+import type { CommandResult, PlaybackCommand, Player } from '../screening/playback/player.ts';
 import type { Capabilities } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { COLOR_MODES, GLYPH_SETS } from '../terminal/drawing-modes.ts';
@@ -50,7 +50,7 @@ function after<T>(list: readonly T[], item: T): T {
 }
 
 /** What to tell the viewer after a command whose effect the picture does not show. */
-function describeResult({ type }: PlaybackCommand, levels: PlaybackLevels, mode: FilmMode): string | undefined {
+function describeResult({ type }: PlaybackCommand, levels: CommandResult, mode: FilmMode): string | undefined {
   const caveat = mode === 'private' ? ', but only the room has sound' : '';
   if (type === 'adjust-speed') return `Speed ${speedLabel(levels.speed)}`;
   if (type === 'adjust-volume') return `Volume ${levels.volume}%${caveat}`;

@@ -21,7 +21,6 @@ export async function openBooth(t: TestContext, programmes: Record<string, strin
     rooms: cinema,
     roster: auditorium,
     log: pino({}, { write: (line) => house.logged.push(JSON.parse(line).command) }),
-    transport: (room) => cinema.screening(room)?.transport,
     queueRules: () => ({ folders: [], urls: [], ...rules }),
     reload: () => house.reload(),
     ban(target) {

@@ -1,4 +1,6 @@
 import { MAX_VOLUME } from '../../screening/config.ts';
+import { UnknownTrackError } from '../../screening/playback/commands.ts';
+import type { CommandResult, PlaybackCommand } from '../../screening/playback/player.ts';
 import { MAIN_ROOM } from '../../terminal/user-name-options.ts';
 import { parseSpeed } from '../../time/speed.ts';
 import { formatTime, parseTime } from '../../time/timecode.ts';
@@ -7,8 +9,7 @@ import { type Syntax, UsageError } from './parser.ts';
 import { permit } from './queue-allowlist.ts';
 import type { BoothCommand, CommandCall, ControlledRoom } from './types.ts';
 
-/** Does something to a room, and says how things then stand; when it says nothing, the playhead is reported. */
-type Action = (target: ControlledRoom, call: CommandCall) => unknown;
+const OFF = /^(off|none)$/i;
 
 function soleRoom({ rooms }: CommandCall): ControlledRoom {
   const target = rooms.length === 1 ? rooms[0] : rooms.find(({ room }) => room.name === MAIN_ROOM);
@@ -16,67 +17,65 @@ function soleRoom({ rooms }: CommandCall): ControlledRoom {
   throw new UsageError(`choose a room with --room; the rooms are ${rooms.map(({ room }) => room.name).join(', ')}`);
 }
 
-function playhead({ room }: ControlledRoom): string {
-  const status = room.feed.status();
-  return `${status.state}, ${describePosition(status)}, ${describeSpeed(status.speed)}, ${status.title}`;
+function describePlayhead(result: CommandResult): string {
+  return `${result.state}, ${describePosition(result)}, ${describeSpeed(result.speed)}, ${result.title}`;
 }
 
-function control(summary: string, action: Action, syntax: Syntax = {}): BoothCommand {
-  return {
-    ...syntax,
-    summary,
-    async run(call: CommandCall): Promise<string[]> {
-      const target = soleRoom(call);
-      const outcome = await action(target, call);
-      return [`${target.room.name}: ${typeof outcome === 'string' ? outcome : playhead(target)}`];
+/** A booth command that `parse` turns into a playback command, and whose result `describe` puts into words. */
+function sending(
+  summary: string,
+  parse: (argument: string, flagged: boolean) => PlaybackCommand,
+  { describe = describePlayhead, ...syntax }: Syntax & { describe?: (result: CommandResult) => string } = {},
+): BoothCommand {
+  async function run(call: CommandCall): Promise<string[]> {
+    const { room, screening } = soleRoom(call);
+    let command: PlaybackCommand;
+    try {
+      command = parse(call.argument, call.flagged);
+    } catch (error) {
+      // What a parser refuses is wrong usage; what the screening refuses is a failure.
+      throw error instanceof RangeError ? new UsageError(error.message) : error;
+    }
+    const result = await screening.send(command).catch((error) => {
+      if (!(error instanceof UnknownTrackError)) throw error;
+      const choices = [...error.tracks, 'off'].join(', ');
+      throw new UsageError(`unknown subtitle track "${call.argument}"; the choices are ${choices}`);
+    });
+    return [`${room.name}: ${describe(result)}`];
+  }
+  return { ...syntax, summary, run };
+}
+
+function step(text: string): PlaybackCommand {
+  if (/^([+-]?\d{1,9})?$/.test(text)) return { type: 'step', frames: text === '' ? 1 : Number(text) };
+  throw new RangeError(`"${text}" is not a number of frames; give a whole number, such as 1 or -10`);
+}
+
+function mark(which: 'in' | 'out', summary: string): BoothCommand {
+  return sending(summary, (text) => ({ type: 'mark', which, at: OFF.test(text) ? null : parseTime(text) }), {
+    argument: 'TIME|off',
+    describe({ markIn, markOut }) {
+      const from = markIn === null ? 'the start' : formatTime(markIn);
+      return `plays from ${from} to ${markOut === null ? 'the end' : formatTime(markOut)}`;
     },
-  };
+  });
 }
 
-/** What a parser refuses is wrong usage; what the transport refuses is a failure. */
-function read<T>(parse: (text: string) => T, text: string): T {
-  try {
-    return parse(text);
-  } catch (error) {
-    throw error instanceof Error ? new UsageError(error.message) : error;
-  }
+function loop(text: string): PlaybackCommand {
+  if (/^forever$/i.test(text)) return { type: 'loop', times: 'forever' };
+  if (/^\d{1,9}$/.test(text) && Number(text) >= 1) return { type: 'loop', times: Number(text) };
+  throw new RangeError(`"${text}" is not a number of times; give 1 or more, or forever`);
 }
 
-function isOff(text: string): boolean {
-  return /^(off|none)$/i.test(text);
+function volume(text: string): PlaybackCommand {
+  const percent = Number.parseFloat(text);
+  if (/^\d+(\.\d+)?%?$/.test(text) && percent <= MAX_VOLUME) return { type: 'volume', percent };
+  throw new RangeError(`"${text}" is not a volume; give a percentage from 0 to ${MAX_VOLUME}`);
 }
 
-function step({ transport }: ControlledRoom, { argument }: CommandCall): void {
-  if (!/^([+-]?\d{1,9})?$/.test(argument)) {
-    throw new UsageError(`"${argument}" is not a number of frames; give a whole number, such as 1 or -10`);
-  }
-  transport.step(argument === '' ? 1 : Number(argument));
-}
-
-function mark(which: 'markIn' | 'markOut'): Action {
-  return ({ transport }, { argument }) => {
-    transport[which](isOff(argument) ? null : read(parseTime, argument));
-    const { markIn, markOut } = transport.settings();
-    const from = markIn === null ? 'the start' : formatTime(markIn);
-    return `plays from ${from} to ${markOut === null ? 'the end' : formatTime(markOut)}`;
-  };
-}
-
-function loop({ transport }: ControlledRoom, { argument }: CommandCall): string {
-  if (/^forever$/i.test(argument)) {
-    transport.setLoop('forever');
-    return 'loops forever';
-  }
-  const times = /^\d{1,9}$/.test(argument) ? Number(argument) : 0;
-  if (times < 1) throw new UsageError(`"${argument}" is not a number of times; give 1 or more, or forever`);
-  transport.setLoop(times);
-  return times === 1 ? 'plays once' : `plays ${times} times`;
-}
-
-async function queue({ transport }: ControlledRoom, { argument, house }: CommandCall): Promise<string> {
-  const rules = house.queueRules();
-  const source = await permit(argument, rules);
-  const before = transport.settings().programme.length;
+async function queue(call: CommandCall): Promise<string[]> {
+  const { room, screening } = soleRoom(call);
+  const rules = call.server.queueRules();
   const refused: string[] = [];
   // A folder or a list may lead anywhere, so everything in it is held to the rules too.
   const guard = async (entry: string): Promise<void> => {
@@ -85,54 +84,44 @@ async function queue({ transport }: ControlledRoom, { argument, house }: Command
       throw error;
     });
   };
-  await transport.queue(source, { permit: guard });
-  const added = transport.settings().programme.length - before;
-  const queued = added > 1 ? `queued ${added} items from ${argument}` : `queued ${argument}`;
-  return refused.length === 0 ? queued : `${queued}; refused ${refused.length}, the first being ${refused[0]}`;
+  const added = await screening.queue(permit(call.argument, rules), { permit: guard });
+  const refusals = refused.length === 0 ? '' : `; refused ${refused.length}, the first being ${refused[0]}`;
+  return [`${room.name}: queued ${added > 1 ? `${added} items from ` : ''}${call.argument}${refusals}`];
 }
 
-function subtitles({ room, transport }: ControlledRoom, { argument }: CommandCall): string {
-  const { tracks } = room.feed.status();
-  const track = tracks.find((id) => id.toLowerCase() === argument.toLowerCase()) ?? null;
-  if (track === null && !isOff(argument)) {
-    throw new UsageError(`unknown subtitle track "${argument}"; the choices are ${[...tracks, 'off'].join(', ')}`);
-  }
-  transport.setSubtitles(track);
-  return `subtitles ${track ?? 'off'}`;
-}
-
-function volume({ transport }: ControlledRoom, { argument }: CommandCall): string {
-  const percent = /^\d+(\.\d+)?%?$/.test(argument) ? Number.parseFloat(argument) : Number.POSITIVE_INFINITY;
-  if (percent > MAX_VOLUME) {
-    throw new UsageError(`"${argument}" is not a volume; give a percentage from 0 to ${MAX_VOLUME}`);
-  }
-  transport.setVolume(percent);
-  return `volume ${percent}%`;
-}
-
-/** The commands that work one room's transport: the room named, or else the only one, or else `main`. */
+/** The commands that work one room's playback: the room named, or else the only one, or else `main`. */
 export const PLAYBACK_COMMANDS: Readonly<Record<string, BoothCommand>> = {
-  play: control('Play, or start ahead of showtime', ({ transport }) => transport.play()),
-  pause: control('Pause for everyone', ({ transport }) => transport.pause()),
-  stop: control('Go black, and back to the start', ({ transport }) => transport.stop()),
-  restart: control('Play from the start', ({ transport }) => transport.restart()),
-  seek: control(
+  play: sending('Play, or start ahead of showtime', () => ({ type: 'play' })),
+  pause: sending('Pause for everyone', () => ({ type: 'pause' })),
+  stop: sending('Go black, and back to the start', () => ({ type: 'stop' })),
+  restart: sending('Play from the start', () => ({ type: 'restart' })),
+  seek: sending(
     'Go to a time; --fast settles for a key frame near it',
-    ({ transport }, { argument, flagged }) => transport.seek(read(parseTime, argument), { fast: flagged }),
+    (text, fast) => ({ type: 'seek', to: parseTime(text), fast }),
     { argument: 'TIME', flag: '--fast' },
   ),
-  step: control('Pause, and move by N frames; negative goes back', step, { argument: '[N]' }),
-  speed: control(
+  step: sending('Pause, and move by N frames; negative goes back', step, { argument: '[N]' }),
+  speed: sending(
     'Play at 1/4 to 4 times the speed; negative is reverse',
-    ({ transport }, { argument }) => transport.setSpeed(read(parseSpeed, argument)),
+    (text) => ({ type: 'speed', speed: parseSpeed(text) }),
     { argument: 'X' },
   ),
-  in: control('Mark where playing starts', mark('markIn'), { argument: 'TIME|off' }),
-  out: control('Mark where playing ends', mark('markOut'), { argument: 'TIME|off' }),
-  loop: control('Set how many times to play', loop, { argument: 'N|forever' }),
-  next: control('Go to the next item', ({ transport }) => transport.next()),
-  previous: control('Go to the item before', ({ transport }) => transport.previous()),
-  queue: control('Add to the programme', queue, { argument: 'SOURCE', freeText: true }),
-  subtitles: control('Choose the track that viewers get by default', subtitles, { argument: 'TRACK|off' }),
-  volume: control("Set the room's volume", volume, { argument: 'PERCENT' }),
+  in: mark('in', 'Mark where playing starts'),
+  out: mark('out', 'Mark where playing ends'),
+  loop: sending('Set how many times to play', loop, {
+    argument: 'N|forever',
+    describe: ({ loop }) => (loop === 'forever' ? 'loops forever' : loop === 1 ? 'plays once' : `plays ${loop} times`),
+  }),
+  next: sending('Go to the next item', () => ({ type: 'next' })),
+  previous: sending('Go to the item before', () => ({ type: 'previous' })),
+  queue: { summary: 'Add to the programme', argument: 'SOURCE', freeText: true, run: queue },
+  subtitles: sending(
+    'Choose the track that viewers get by default',
+    (text) => ({ type: 'subtitles', track: OFF.test(text) ? null : text }),
+    { argument: 'TRACK|off', describe: ({ defaultTrack }) => `subtitles ${defaultTrack ?? 'off'}` },
+  ),
+  volume: sending("Set the room's volume", volume, {
+    argument: 'PERCENT',
+    describe: ({ volume }) => `volume ${volume}%`,
+  }),
 };

@@ -18,13 +18,13 @@ function toJson(value: unknown): string[] {
   return [JSON.stringify(value, (_, item: unknown) => (typeof item === 'string' ? safeText(item) : item))];
 }
 
-function status({ house, rooms, flagged }: CommandCall): string[] {
-  const report = ({ room, transport }: ControlledRoom): RoomReport => ({
+function status({ server, rooms, flagged }: CommandCall): string[] {
+  const report = ({ room, screening }: ControlledRoom): RoomReport => ({
     name: room.name,
     ...room.feed.status(),
-    viewers: house.roster.count(room.name),
+    viewers: server.roster.count(room.name),
     roomTitle: room.title ?? null,
-    ...transport.settings(),
+    ...screening.settings(),
   });
   const reports = rooms.map(report);
   if (flagged) return toJson({ rooms: reports });
@@ -41,8 +41,8 @@ function status({ house, rooms, flagged }: CommandCall): string[] {
   ]);
 }
 
-async function viewers({ house, named, flagged }: CommandCall): Promise<string[]> {
-  const audience = (await house.roster.list()).filter((viewer) => named === undefined || viewer.room === named);
+async function viewers({ server, named, flagged }: CommandCall): Promise<string[]> {
+  const audience = (await server.roster.list()).filter((viewer) => named === undefined || viewer.room === named);
   if (flagged) return toJson({ viewers: audience });
   if (audience.length === 0) return ['Nobody is watching.'];
   const columns = Object.values(VIEWER_COLUMNS);
@@ -55,29 +55,31 @@ function say({ rooms, argument }: CommandCall): string[] {
   if (clip(text, MAX_ANNOUNCEMENT_COLS) !== text) {
     throw new UsageError(`say takes at most ${MAX_ANNOUNCEMENT_COLS} characters; shorten the text`);
   }
-  for (const { transport } of rooms) transport.announce(text);
+  for (const { screening } of rooms) screening.announce(text);
   return [`Announced in ${rooms.map(({ room }) => room.name).join(', ')}.`];
 }
 
-async function kick({ house, argument }: CommandCall): Promise<string[]> {
-  if (await house.roster.kick(argument, 'The booth has asked you to leave.')) return [`Removed viewer ${argument}.`];
+async function kick({ server, argument }: CommandCall): Promise<string[]> {
+  if (await server.roster.kick(argument, 'The booth has asked you to leave.')) return [`Removed viewer ${argument}.`];
   throw new Error(`no viewer has the id "${argument}"; the command "viewers" lists them`);
 }
 
-async function ban({ house, argument }: CommandCall): Promise<string[]> {
+async function ban({ server, argument }: CommandCall): Promise<string[]> {
   let covers: (address: string) => boolean;
   try {
-    covers = house.ban(argument);
+    covers = server.ban(argument);
   } catch (error) {
     throw error instanceof RangeError ? new UsageError(error.message) : error;
   }
-  const banned = (await house.roster.list()).filter((viewer) => covers(viewer.address));
-  const kicked = await Promise.all(banned.map(({ id }) => house.roster.kick(id, 'The booth has banned your address.')));
+  const banned = (await server.roster.list()).filter((viewer) => covers(viewer.address));
+  const kicked = await Promise.all(
+    banned.map(({ id }) => server.roster.kick(id, 'The booth has banned your address.')),
+  );
   return [`Banned ${argument}, and removed ${describeAudience(kicked.filter(Boolean).length)}.`];
 }
 
-async function reload({ house }: CommandCall): Promise<string[]> {
-  await house.reload();
+async function reload({ server }: CommandCall): Promise<string[]> {
+  await server.reload();
   return ['Reloaded the settings.'];
 }
 

@@ -1,13 +1,13 @@
 import type { Logger } from 'pino';
-import type { Transport } from '../../screening/playback/player.ts';
-import type { Room, Rooms } from '../../screening/room.ts';
+import type { LocalRooms } from '../../screening/local-rooms.ts';
+import type { Room } from '../../screening/room.ts';
+import type { Screening } from '../../screening/screening.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import type { Syntax } from './parser.ts';
 import type { QueueRules } from './queue-allowlist.ts';
 
 export interface BoothOptions {
-  readonly rooms: Rooms;
-  readonly transport: (room: string) => Transport | undefined;
+  readonly rooms: LocalRooms;
   readonly roster: Roster;
   /** Asked at each `queue`, so that a reload takes effect. */
   readonly queueRules: () => QueueRules;
@@ -20,12 +20,12 @@ export interface BoothOptions {
 
 export interface ControlledRoom {
   readonly room: Room;
-  readonly transport: Transport;
+  readonly screening: Screening;
 }
 
 /** One use of a command. */
 export interface CommandCall {
-  readonly house: BoothOptions;
+  readonly server: BoothOptions;
   readonly argument: string;
   readonly flagged: boolean;
   /** The name given with `--room`, which is known to exist. */

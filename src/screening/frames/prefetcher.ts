@@ -4,7 +4,7 @@ import type { Film } from '../../media/film.ts';
 import type { TimedFrame } from '../../media/frame.ts';
 import type { Clock } from '../../time/clock.ts';
 import type { BackgroundTasks } from '../background-tasks.ts';
-import type { Passage } from '../passage.ts';
+import type { Segment } from '../segment.ts';
 import { FrameBuffer } from './buffer.ts';
 import { type DecoderListener, DecoderRun, type Stretch } from './decoder-run.ts';
 import type { FramePool } from './memory-pool.ts';
@@ -12,9 +12,9 @@ import type { FramePool } from './memory-pool.ts';
 export interface PrefetcherServices {
   readonly pool: FramePool;
   readonly clock: Clock;
-  readonly chores: BackgroundTasks;
+  readonly tasks: BackgroundTasks;
   readonly yielding: boolean;
-  /** Something has happened that `tend` should see. */
+  /** Something has happened that `fill` should see. */
   wake(): void;
   /** A decoder is being replaced, for this reason. */
   onRestart(reason: string): void;
@@ -72,18 +72,18 @@ export class Prefetcher {
     return Math.abs(position - this.#position) <= 1 / this.film.fps;
   }
 
-  /** Whether it holds all that is left of a passage. */
-  holdsRestOf({ from, to, speed }: Passage): boolean {
+  /** Whether it holds all that is left of a segment. */
+  holdsRestOf({ from, to, speed }: Segment): boolean {
     if (speed < 0) return this.buffer.start <= from + SAME_TIME;
     return this.buffer.end + SAME_TIME >= Math.min(to, this.#end);
   }
 
-  /** Whether a passage can set off, with this many seconds in hand or as many as there is room for. */
-  isReady(passage: Passage, seconds: number): boolean {
-    const { position, speed } = passage;
+  /** Whether a segment can set off, with this many seconds in hand or as many as there is room for. */
+  isReady(segment: Segment, seconds: number): boolean {
+    const { position, speed } = segment;
     if (position + SAME_TIME >= this.#end) return true;
     if (!this.buffer.covers(position)) return false;
-    return this.#full || this.holdsRestOf(passage) || this.buffer.covers(position + seconds * speed);
+    return this.#full || this.holdsRestOf(segment) || this.buffer.covers(position + seconds * speed);
   }
 
   /** Forgets everything, for a jump beyond the buffer. With `fast`, the next decoder starts at a key frame. */
@@ -96,30 +96,30 @@ export class Prefetcher {
     this.#full = false;
   }
 
-  /** Starts, stops and draws on decoders as the passage needs, holding no more than `bytes`. */
-  tend(passage: Passage, bytes: number): void {
+  /** Starts, stops and draws on decoders as the segment needs, holding no more than `bytes`. */
+  fill(segment: Segment, bytes: number): void {
     // One more frame is being decoded, and one that has left the buffer may still be on screen.
     const capacity = Math.max(MIN_FRAMES, Math.floor(bytes / this.frameBytes) - 2);
     const leading = Math.ceil(capacity * LEADING_SHARE);
-    const ahead = passage.speed < 0 ? capacity - leading : leading;
-    this.#position = passage.position;
-    if (passage.motion === 'paused') {
-      if (!this.#backward) this.#fillAhead(passage, ahead, capacity);
-      if (this.buffer.length > 0 && !this.#forward?.busy) this.#fillBehind(passage, capacity - ahead, capacity);
-    } else if (passage.speed > 0) {
+    const ahead = segment.speed < 0 ? capacity - leading : leading;
+    this.#position = segment.position;
+    if (segment.motion === 'paused') {
+      if (!this.#backward) this.#fillAhead(segment, ahead, capacity);
+      if (this.buffer.length > 0 && !this.#forward?.busy) this.#fillBehind(segment, capacity - ahead, capacity);
+    } else if (segment.speed > 0) {
       this.#stopBackward();
-      this.#fillAhead(passage, ahead, capacity);
+      this.#fillAhead(segment, ahead, capacity);
     } else {
       this.#stopForward();
-      if (this.buffer.last && passage.position + SAME_TIME >= this.buffer.end) this.reset();
-      this.#fillBehind(passage, leading, capacity);
+      if (this.buffer.last && segment.position + SAME_TIME >= this.buffer.end) this.reset();
+      this.#fillBehind(segment, leading, capacity);
     }
   }
 
-  #fillAhead(passage: Passage, quota: number, capacity: number): void {
+  #fillAhead(segment: Segment, quota: number, capacity: number): void {
     const { buffer } = this;
-    const { position, speed, to } = passage;
-    if (this.#hasLostGround(passage)) this.reset();
+    const { position, speed, to } = segment;
+    if (this.#hasLostGround(segment)) this.reset();
     const index = buffer.indexAt(position);
     const ended = Math.max(position, buffer.end) + SAME_TIME >= this.#end;
     // A decoder that has reached the film's stated end is about to tell its real one.
@@ -130,11 +130,11 @@ export class Prefetcher {
     const excess = Math.min(index, buffer.length + (wanted ? 1 : 0) - capacity);
     for (let dropped = 0; dropped < excess; dropped++) buffer.dropFirst();
     if (ended || pastMark) this.#stopForward();
-    if (wanted && !this.#forward && this.#mayStart()) this.#startForward(passage);
+    if (wanted && !this.#forward && this.#mayStart()) this.#startForward(segment);
     if (wanted) this.#forward?.pull();
   }
 
-  #hasLostGround({ position, speed }: Passage): boolean {
+  #hasLostGround({ position, speed }: Segment): boolean {
     const { buffer } = this;
     if (buffer.length === 0 || !this.film.seekable) return false;
     if (position + SAME_TIME < buffer.start) return true;
@@ -145,9 +145,9 @@ export class Prefetcher {
     return true;
   }
 
-  #startForward(passage: Passage): void {
+  #startForward(segment: Segment): void {
     const { buffer, film } = this;
-    const from = buffer.last ? (film.seekable ? buffer.last.time : buffer.end) : passage.position;
+    const from = buffer.last ? (film.seekable ? buffer.last.time : buffer.end) : segment.position;
     const fast = this.#fast;
     this.#fast = false;
     this.#leastLag = Infinity;
@@ -179,7 +179,7 @@ export class Prefetcher {
   }
 
   /** A decoder only runs forwards, so earlier frames come a stretch at a time. */
-  #fillBehind({ position, from: earliest, speed }: Passage, quota: number, capacity: number): void {
+  #fillBehind({ position, from: earliest, speed }: Segment, quota: number, capacity: number): void {
     const { buffer, film } = this;
     if (this.#backward || !film.seekable || !this.#mayStart()) return;
     if (position < buffer.start - quota / film.fps) buffer.clear();
@@ -250,12 +250,12 @@ export class Prefetcher {
   }
 
   #stopForward(): void {
-    if (this.#forward) this.#services.chores.add(this.#forward.stop());
+    if (this.#forward) this.#services.tasks.add(this.#forward.stop());
     this.#forward = undefined;
   }
 
   #stopBackward(): void {
-    if (this.#backward) this.#services.chores.add(this.#backward.stop());
+    if (this.#backward) this.#services.tasks.add(this.#backward.stop());
     this.#backward = undefined;
   }
 }

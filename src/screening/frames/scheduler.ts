@@ -1,7 +1,7 @@
 import { SAME_TIME } from '../../media/decode/timeline.ts';
 import type { Film } from '../../media/film.ts';
 import type { Frame } from '../../media/frame.ts';
-import { type Passage, secondsLeft } from '../passage.ts';
+import { type Segment, secondsLeft } from '../segment.ts';
 import { FramePool } from './memory-pool.ts';
 import { Prefetcher, type PrefetcherServices } from './prefetcher.ts';
 
@@ -11,22 +11,22 @@ export interface FrameSchedulerOptions extends Omit<PrefetcherServices, 'pool'> 
   onFrame(frame: Frame): void;
 }
 
-/** The next passage's decoder starts when the present one's is done, and no later than this before it is needed. */
+/** The next segment's decoder starts when the present one's is done, and no later than this before it is needed. */
 const OVERLAP_SECONDS = 1.5;
 const NEXT_SHARE = 0.25;
 /** A jump this soon after another waits as long again, so that a held key decodes only where it ends. */
 const BURST_MS = 80;
 const BLACK: Frame = { width: 64, height: 36, rgb: new Uint8Array(64 * 36 * 3) };
 
-/** Puts the frames of the present passage on screen as they fall due, and has the next passage's ready. */
+/** Puts the frames of the present segment on screen as they fall due, and has the next segment's ready. */
 export class FrameScheduler {
   /** The frame on screen. */
   frame: Frame | undefined;
 
   readonly #options: FrameSchedulerOptions;
   readonly #services: PrefetcherServices;
-  #spool: Prefetcher | undefined;
-  #nextSpool: Prefetcher | undefined;
+  #prefetcher: Prefetcher | undefined;
+  #nextPrefetcher: Prefetcher | undefined;
   #poster: Frame | undefined;
   #jumpedAtMs = -Infinity;
   #restUntilMs = 0;
@@ -41,45 +41,51 @@ export class FrameScheduler {
     if (!this.frame) this.#poster ??= frame;
   }
 
-  /** The spool of the passage now showing, if it is of this film. */
-  spoolOf(film: Film): Prefetcher | undefined {
-    return this.#spool?.film === film ? this.#spool : undefined;
+  /** The prefetcher of the segment now showing, if it is of this film. */
+  prefetcherOf(film: Film): Prefetcher | undefined {
+    return this.#prefetcher?.film === film ? this.#prefetcher : undefined;
   }
 
-  /** The playhead has jumped, or gone on to another passage. Frames already decoded for that place are kept. */
+  /** The time of the frame that lies so many frames from the playhead, if it is in the buffer. */
+  frameTime({ film, position }: Segment, frames: number): number | undefined {
+    const buffer = this.prefetcherOf(film)?.buffer;
+    return buffer?.covers(position) ? buffer.frame(buffer.indexAt(position) + frames)?.time : undefined;
+  }
+
+  /** The playhead has jumped, or gone on to another segment. Frames already decoded for that place are kept. */
   cut(film: Film, position: number, fast = false): void {
     const now = this.#options.clock.now();
     const inBurst = now - this.#jumpedAtMs < BURST_MS;
     this.#jumpedAtMs = now;
     this.#restUntilMs = 0;
-    if (this.spoolOf(film)?.buffer.covers(position)) return;
-    const next = this.#nextSpool;
-    this.#nextSpool = undefined;
-    this.#spool?.reset();
+    if (this.prefetcherOf(film)?.buffer.covers(position)) return;
+    const next = this.#nextPrefetcher;
+    this.#nextPrefetcher = undefined;
+    this.#prefetcher?.reset();
     if (next?.film === film && (next.buffer.covers(position) || next.isAt(position))) {
-      this.#spool = next;
+      this.#prefetcher = next;
       return;
     }
     next?.reset();
-    this.#spool = new Prefetcher(film, this.#services);
-    this.#spool.reset(fast);
-    if (inBurst) this.#spool.notBeforeMs = now + BURST_MS;
+    this.#prefetcher = new Prefetcher(film, this.#services);
+    this.#prefetcher.reset(fast);
+    if (inBurst) this.#prefetcher.notBeforeMs = now + BURST_MS;
   }
 
-  /** Shows what is due and decodes what is needed; with no passage, black. Returns when to run again. */
-  run(passage: Passage | undefined, next: Passage | undefined, now: number): number {
-    if (!passage) {
+  /** Shows what is due and decodes what is needed; with no segment, black. Returns when to run again. */
+  run(segment: Segment | undefined, next: Segment | undefined, now: number): number {
+    if (!segment) {
       this.#unload();
       this.#show(BLACK);
       return Infinity;
     }
-    if (!this.spoolOf(passage.film)) this.cut(passage.film, passage.position);
-    const spool = this.#spool as Prefetcher;
-    const frameDueMs = this.#showDue(spool, passage, now);
+    if (!this.prefetcherOf(segment.film)) this.cut(segment.film, segment.position);
+    const prefetcher = this.#prefetcher as Prefetcher;
+    const frameDueMs = this.#showDue(prefetcher, segment, now);
     // First, because starting a decoder holds this process up for tens of milliseconds.
     if (this.#poster) this.#show(this.#poster);
-    this.#tend(spool, passage, next);
-    return Math.min(frameDueMs, spool.notBeforeMs > now ? spool.notBeforeMs : Infinity);
+    this.#fill(prefetcher, segment, next);
+    return Math.min(frameDueMs, prefetcher.notBeforeMs > now ? prefetcher.notBeforeMs : Infinity);
   }
 
   /** Stops decoding, and lets go of all frames but one. */
@@ -90,36 +96,39 @@ export class FrameScheduler {
   }
 
   #unload(): void {
-    this.#spool?.reset();
-    this.#nextSpool?.reset();
-    this.#spool = this.#nextSpool = undefined;
+    this.#prefetcher?.reset();
+    this.#nextPrefetcher?.reset();
+    this.#prefetcher = this.#nextPrefetcher = undefined;
     this.#services.pool.drain();
   }
 
-  #tend(spool: Prefetcher, passage: Passage, next: Passage | undefined): void {
+  #fill(prefetcher: Prefetcher, segment: Segment, next: Segment | undefined): void {
     const { bufferBytes } = this.#options.limits();
-    const wanted = next && this.#needsSpool(spool, passage, next) ? next : undefined;
-    if (this.#nextSpool && !(this.#nextSpool.film === wanted?.film && this.#nextSpool.isAt(wanted.position))) {
-      this.#nextSpool.reset();
-      this.#nextSpool = undefined;
+    const wanted = next && this.#needsPrefetcher(prefetcher, segment, next) ? next : undefined;
+    if (
+      this.#nextPrefetcher &&
+      !(this.#nextPrefetcher.film === wanted?.film && this.#nextPrefetcher.isAt(wanted.position))
+    ) {
+      this.#nextPrefetcher.reset();
+      this.#nextPrefetcher = undefined;
     }
-    spool.tend(passage, wanted ? bufferBytes * (1 - NEXT_SHARE) : bufferBytes);
+    prefetcher.fill(segment, wanted ? bufferBytes * (1 - NEXT_SHARE) : bufferBytes);
     if (!wanted) return;
-    this.#nextSpool ??= new Prefetcher(wanted.film, this.#services);
-    const unusedBytes = bufferBytes - spool.buffer.length * spool.frameBytes;
-    this.#nextSpool.tend(wanted, Math.min(unusedBytes, bufferBytes * NEXT_SHARE));
+    this.#nextPrefetcher ??= new Prefetcher(wanted.film, this.#services);
+    const unusedBytes = bufferBytes - prefetcher.buffer.length * prefetcher.frameBytes;
+    this.#nextPrefetcher.fill(wanted, Math.min(unusedBytes, bufferBytes * NEXT_SHARE));
   }
 
-  #needsSpool(spool: Prefetcher, passage: Passage, next: Passage): boolean {
-    if (passage.motion !== 'playing') return false;
-    if (next.film === spool.film && spool.buffer.covers(next.position)) return false;
+  #needsPrefetcher(prefetcher: Prefetcher, segment: Segment, next: Segment): boolean {
+    if (segment.motion !== 'playing') return false;
+    if (next.film === prefetcher.film && prefetcher.buffer.covers(next.position)) return false;
     // A pipe has only one reader at a time.
-    const mayOverlap = next.film.seekable || next.film !== spool.film;
-    return spool.holdsRestOf(passage) || (mayOverlap && secondsLeft(passage) <= OVERLAP_SECONDS);
+    const mayOverlap = next.film.seekable || next.film !== prefetcher.film;
+    return prefetcher.holdsRestOf(segment) || (mayOverlap && secondsLeft(segment) <= OVERLAP_SECONDS);
   }
 
   /** Returns when the frame after it is due. */
-  #showDue({ buffer, film }: Prefetcher, { position, speed, motion }: Passage, now: number): number {
+  #showDue({ buffer, film }: Prefetcher, { position, speed, motion }: Segment, now: number): number {
     const index = buffer.indexAt(position);
     const frame = buffer.frame(index);
     const onTime = buffer.covers(position);

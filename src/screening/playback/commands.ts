@@ -1,213 +1,156 @@
+// What each command does to the state. One that cannot be done throws a `RangeError` that says why.
 import { SAME_TIME } from '../../media/decode/timeline.ts';
-import type { Source } from '../../media/film.ts';
-import type { Item, ListOptions } from '../../media/lists/list-sources.ts';
 import { safeText } from '../../terminal/safe-text.ts';
-import { checkSpeed } from '../../time/speed.ts';
-import type { TimeSpec } from '../../time/timecode.ts';
-import { formatTime, resolveTime } from '../../time/timecode.ts';
-import type { Changeover } from '../changeover.ts';
-import { MAX_VOLUME, PLAYBACK_DEFAULTS } from '../config.ts';
-import type { FrameScheduler } from '../frames/scheduler.ts';
+import { checkSpeed, nextSpeed } from '../../time/speed.ts';
+import { formatTime, resolveTime, type TimeSpec } from '../../time/timecode.ts';
+import { MAX_VOLUME } from '../config.ts';
 import type { Marks } from '../programme/in-out-marks.ts';
-import type { Transport, TransportSettings } from './player.ts';
-import type { Deck } from './state.ts';
+import type { Segment } from '../segment.ts';
+import type { PlaybackCommand } from './player.ts';
+import { indexOf, marksOf, segmentOf, speedOf, startOf } from './state.ts';
+import { type Draft, goTo, jump, keepWithinMarks, rewind, setMode, setSpeed } from './transitions.ts';
 
-export interface ControlsParts {
-  readonly deck: Deck;
-  readonly changeover: Changeover;
-  readonly projector: FrameScheduler;
-  readonly signal: AbortSignal;
-  onChange(): void;
-  onAnnouncement(text: string): void;
+/** The time of the frame that lies so many frames from a segment's position, if it has been decoded. */
+export type FrameTimeLookup = (segment: Segment, frames: number) => number | undefined;
+
+export class UnknownTrackError extends RangeError {
+  readonly tracks: readonly string[];
+
+  constructor(name: string, tracks: readonly string[]) {
+    super(`no subtitle track "${safeText(name)}": this film has ${tracks.join(', ') || 'none'}`);
+    this.tracks = tracks;
+  }
 }
 
-/** The transport's operations: each is checked, and takes effect in the status at once. */
-export class Controls implements Transport {
-  /** What has been added to the programme that the settings name. */
-  readonly queued: Item[] = [];
-  readonly #parts: ControlsParts;
-  readonly #deck: Deck;
-  readonly #changeover: Changeover;
-  #volume: number = PLAYBACK_DEFAULTS.volume;
-  #muted = false;
-  #track: string | null | undefined;
+const VOLUME_STEP_PERCENT = 10;
 
-  constructor(parts: ControlsParts) {
-    this.#parts = parts;
-    this.#deck = parts.deck;
-    this.#changeover = parts.changeover;
-  }
+/** The commands that depend on which film is showing. They wait while the next one opens. */
+export const FILM_COMMANDS: ReadonlySet<string> = new Set<PlaybackCommand['type']>([
+  'seek',
+  'step',
+  'speed',
+  'adjust-speed',
+  'reverse',
+  'mark',
+  'subtitles',
+]);
 
-  /** What the sound's samples are multiplied by. */
-  get gain(): number {
-    return this.#muted ? 0 : this.#volume / 100;
+/** Throws for an argument that is wrong in any state, so that its sender hears at once. */
+export function checkCommand(command: PlaybackCommand): void {
+  if (command.type === 'speed') checkSpeed(command.speed);
+  if (command.type === 'seek') resolveTime(command.to, { fps: 1, duration: 1 });
+  if (command.type === 'step' && !Number.isInteger(command.frames)) {
+    throw new RangeError(`${command.frames} is not a whole number of frames`);
   }
+  if (command.type === 'volume' && !(command.percent >= 0 && command.percent <= MAX_VOLUME)) {
+    throw new RangeError(`${command.percent} is not a volume: use 0 to ${MAX_VOLUME}`);
+  }
+  if (
+    command.type === 'loop' &&
+    command.times !== 'forever' &&
+    !(Number.isInteger(command.times) && command.times >= 1)
+  ) {
+    throw new RangeError(`${command.times} is not a number of times: use 1 or more, or forever`);
+  }
+}
 
-  /** The track that was set, in every film that has it; otherwise the film's own default. */
-  get defaultTrack(): string | null {
-    const { subtitles, defaultSubtitles = null } = this.#deck.booking.film;
-    return this.#track === null ? null : (subtitles.find(({ id }) => id === this.#track)?.id ?? defaultSubtitles);
-  }
+type Handler<Command> = (draft: Draft, command: Command, frameTime: FrameTimeLookup) => void;
 
-  settings(): TransportSettings {
-    const { loop, programme, index: current } = this.#changeover;
-    const { in: markIn, out: markOut } = this.#deck.marks;
-    return {
-      markIn,
-      markOut,
-      loop,
-      volume: this.#volume,
-      muted: this.#muted,
-      programme: [...programme.names],
-      current,
-    };
-  }
+const HANDLERS: { readonly [Type in PlaybackCommand['type']]: Handler<PlaybackCommand & { type: Type }> } = {
+  play,
+  pause,
+  'toggle-pause': (draft) => (draft.mode === 'playing' ? pause(draft) : play(draft)),
+  stop(draft) {
+    setMode(draft, 'stopped');
+    backToStart(draft);
+  },
+  restart(draft) {
+    backToStart(draft);
+    play(draft);
+  },
+  next: (draft) => goTo(draft, indexOf(draft) + 1, 1),
+  previous: (draft) => goTo(draft, indexOf(draft) - 1, -1),
+  seek: (draft, { to, fast = false }) => seek(draft, positionAt(draft, to), fast),
+  step(draft, { frames }, frameTime) {
+    needSeekable(draft);
+    setMode(draft, 'paused');
+    const segment = segmentOf(draft, draft.now.ms);
+    const { film, position } = segment;
+    seek(draft, frameTime(segment, frames) ?? (Math.floor((position + SAME_TIME) * film.fps) + frames) / film.fps);
+  },
+  speed: (draft, { speed }) => changeSpeed(draft, speed),
+  'adjust-speed': (draft, { direction }) => changeSpeed(draft, nextSpeed(speedOf(draft), direction)),
+  reverse: (draft) => changeSpeed(draft, -speedOf(draft)),
+  mark: (draft, { which, at }) => setMarks(draft, { ...marksOf(draft), [which]: at && positionAt(draft, at) }),
+  loop: (draft, { times }) => Object.assign(draft, { loop: times, passes: 0 }),
+  subtitles: (draft, { track }) => Object.assign(draft, { track: track === null ? null : trackNamed(draft, track) }),
+  volume: (draft, { percent }) => Object.assign(draft, { volume: percent }),
+  'adjust-volume'(draft, { direction }) {
+    draft.volume = Math.max(0, Math.min(MAX_VOLUME, draft.volume + direction * VOLUME_STEP_PERCENT));
+    draft.muted = false;
+  },
+  mute: (draft, { muted }) => Object.assign(draft, { muted }),
+  'toggle-mute': (draft) => Object.assign(draft, { muted: !draft.muted }),
+};
 
-  play(): void {
-    if (this.#changeover.finished) this.#changeover.rewind();
-    this.#deck.setState('playing');
-    this.#parts.onChange();
-  }
+export function applyCommand(draft: Draft, command: PlaybackCommand, frameTime: FrameTimeLookup): void {
+  // TypeScript cannot see that the handler and the command are of the same type.
+  (HANDLERS[command.type] as Handler<PlaybackCommand>)(draft, command, frameTime);
+}
 
-  pause(): void {
-    if (this.#deck.state !== 'stopped') this.#deck.setState('paused');
-    this.#parts.onChange();
-  }
+function play(draft: Draft): void {
+  if (draft.finished) rewind(draft);
+  setMode(draft, 'playing');
+}
 
-  stop(): void {
-    this.#deck.setState('stopped');
-    this.#backToStart();
-  }
+function pause(draft: Draft): void {
+  if (draft.mode !== 'stopped') setMode(draft, 'paused');
+}
 
-  restart(): void {
-    this.#backToStart();
-    this.play();
-  }
+function backToStart(draft: Draft): void {
+  if (draft.current.film.seekable) jump(draft, startOf(draft, draft.current).position);
+}
 
-  seek(to: TimeSpec, { fast = false }: { fast?: boolean } = {}): void {
-    const deck = this.#deck;
-    if (this.#changeover.moving) {
-      resolveTime(to, { fps: 1, duration: 1 });
-      this.#changeover.whenLoaded(() => {
-        const { film, position } = deck.passage();
-        const known = to.unit !== 'percent' || deck.duration !== undefined;
-        if (film.seekable && known) this.#jump(resolveTime(to, { ...film, duration: deck.duration }, position), fast);
-      });
-    } else this.#jump(this.#place(to), fast);
-  }
+function seek(draft: Draft, position: number, fast = false): void {
+  draft.finished = false;
+  if (draft.mode === 'stopped') setMode(draft, 'paused');
+  jump(draft, position, fast);
+}
 
-  step(frames: number): void {
-    if (!Number.isInteger(frames)) throw new RangeError(`${frames} is not a whole number of frames`);
-    this.#needSeekable();
-    this.#deck.setState('paused');
-    const { film, position } = this.#deck.passage();
-    const buffer = this.#parts.projector.spoolOf(film)?.buffer;
-    const decoded = buffer?.covers(position) ? buffer.frame(buffer.indexAt(position) + frames) : undefined;
-    this.#jump(decoded?.time ?? (Math.floor((position + SAME_TIME) * film.fps) + frames) / film.fps, false);
-  }
+function changeSpeed(draft: Draft, speed: number): void {
+  if (speed !== 1) needSeekable(draft);
+  setSpeed(draft, speed);
+}
 
-  setSpeed(speed: number): void {
-    checkSpeed(speed);
-    if (speed !== 1) this.#needSeekable();
-    this.#deck.setSpeed(speed);
-    this.#parts.onChange();
+function setMarks(draft: Draft, marks: Marks): void {
+  const { source, film, duration } = draft.current;
+  const [from, to] = [marks.in ?? 0, marks.out ?? duration ?? Infinity];
+  if (to - from < 1 / film.fps - SAME_TIME) {
+    throw new RangeError(`in (${formatTime(from)}) must come before out (${formatTime(to)})`);
   }
+  draft.marks = new Map(draft.marks).set(source, marks);
+  keepWithinMarks(draft);
+}
 
-  markIn(at: TimeSpec | null): void {
-    this.#mark({ ...this.#deck.marks, in: at && this.#place(at) });
-  }
+/** Letter case is ignored. */
+function trackNamed({ current }: Draft, name: string): string {
+  const ids = current.film.subtitles.map(({ id }) => id);
+  const id = ids.find((each) => each.toLowerCase() === name.toLowerCase());
+  if (id === undefined) throw new UnknownTrackError(name, ids);
+  return id;
+}
 
-  markOut(at: TimeSpec | null): void {
-    this.#mark({ ...this.#deck.marks, out: at && this.#place(at) });
-  }
+function needSeekable({ current }: Draft): void {
+  if (!current.film.seekable) throw new RangeError('a live stream can only be played as it comes');
+}
 
-  setLoop(times: number | 'forever'): void {
-    if (times !== 'forever' && !(Number.isInteger(times) && times >= 1)) {
-      throw new RangeError(`${times} is not a number of times: use 1 or more, or forever`);
-    }
-    this.#changeover.loop = times;
-    this.#changeover.passes = 0;
-    this.#parts.onChange();
+/** A relative time stops at the film's ends; any other beyond them is a mistake. */
+function positionAt(draft: Draft, time: TimeSpec): number {
+  needSeekable(draft);
+  const { film, duration } = draft.current;
+  const seconds = resolveTime(time, { fps: film.fps, duration }, segmentOf(draft, draft.now.ms).position);
+  if (!time.relative && duration !== undefined && seconds > duration + SAME_TIME) {
+    throw new RangeError(`${formatTime(seconds)} is past the end of the film, at ${formatTime(duration)}`);
   }
-
-  next(): void {
-    this.#changeover.goTo(this.#changeover.index + 1, 1);
-    this.#parts.onChange();
-  }
-
-  previous(): void {
-    this.#changeover.goTo(this.#changeover.index - 1, -1);
-    this.#parts.onChange();
-  }
-
-  async queue(source: Source, options: Pick<ListOptions, 'permit'> = {}): Promise<void> {
-    const items = await this.#changeover.programme.vet(source, options, this.#parts.signal);
-    this.#changeover.programme.append(items);
-    this.queued.push(...items);
-    this.#changeover.lookAgain();
-    this.#parts.onChange();
-  }
-
-  setSubtitles(track: string | null): void {
-    const ids = this.#deck.booking.film.subtitles.map(({ id }) => id);
-    if (track !== null && !ids.includes(track)) {
-      throw new RangeError(`no subtitle track "${safeText(track)}": this film has ${ids.join(', ') || 'none'}`);
-    }
-    this.#track = track;
-    this.#parts.onChange();
-  }
-
-  setVolume(percent: number): void {
-    if (!(percent >= 0 && percent <= MAX_VOLUME))
-      throw new RangeError(`${percent} is not a volume: use 0 to ${MAX_VOLUME}`);
-    this.#volume = percent;
-    this.#parts.onChange();
-  }
-
-  setMuted(muted: boolean): void {
-    this.#muted = muted;
-    this.#parts.onChange();
-  }
-
-  announce(text: string): void {
-    this.#parts.onAnnouncement(text);
-  }
-
-  #needSeekable(): void {
-    if (!this.#deck.booking.film.seekable) throw new RangeError('a live stream can only be played as it comes');
-  }
-
-  /** A relative time stops at the film's ends; any other beyond them is a mistake. */
-  #place(time: TimeSpec): number {
-    this.#needSeekable();
-    const { duration } = this.#deck;
-    const { film, position } = this.#deck.passage();
-    const seconds = resolveTime(time, { fps: film.fps, duration }, position);
-    if (!time.relative && duration !== undefined && seconds > duration + SAME_TIME) {
-      throw new RangeError(`${formatTime(seconds)} is past the end of the film, at ${formatTime(duration)}`);
-    }
-    return Math.max(0, Math.min(seconds, duration ?? Infinity));
-  }
-
-  #jump(position: number, fast: boolean): void {
-    this.#changeover.finished = false;
-    if (this.#deck.state === 'stopped') this.#deck.setState('paused');
-    this.#deck.jump(position, fast);
-    this.#parts.onChange();
-  }
-
-  #backToStart(): void {
-    const deck = this.#deck;
-    if (deck.booking.film.seekable) deck.jump(deck.opening(deck.booking).position);
-    this.#parts.onChange();
-  }
-
-  #mark(marks: Marks): void {
-    const [from, to] = [marks.in ?? 0, marks.out ?? this.#deck.duration ?? Infinity];
-    if (to - from < 1 / this.#deck.booking.film.fps - SAME_TIME) {
-      throw new RangeError(`in (${formatTime(from)}) must come before out (${formatTime(to)})`);
-    }
-    this.#deck.setMarks(marks);
-    this.#parts.onChange();
-  }
+  return Math.max(0, Math.min(seconds, duration ?? Infinity));
 }

@@ -1,154 +1,174 @@
 import { MediaError } from '../../media/error.ts';
-import type { Film } from '../../media/film.ts';
-import { FILM_DEFAULTS } from '../../media/film-options.ts';
-import type { Frame } from '../../media/frame.ts';
-import { paintedFilm } from '../../media/generated-film.ts';
-import { builtInReel } from '../../media/reel/reel.ts';
-import { isUrl } from '../../media/source-name.ts';
 import type { Clock } from '../../time/clock.ts';
 import type { BackgroundTasks } from '../background-tasks.ts';
-import { Changeover } from '../changeover.ts';
-import { PLAYBACK_DEFAULTS } from '../config.ts';
-import { FrameScheduler } from '../frames/scheduler.ts';
-import type { Passage } from '../passage.ts';
-import type { Bill } from '../programme/load.ts';
-import { Timetable } from '../timetable.ts';
-import { Deck } from './state.ts';
+import { secondsLeft } from '../segment.ts';
+import { advanceDueMs } from './auto-advance.ts';
+import { FILM_COMMANDS, type FrameTimeLookup } from './commands.ts';
+import { countdownDueMs } from './countdown.ts';
+import { type PlaybackEvent, type PlaybackRequest, reduce, type Transition } from './reducer.ts';
+import { type Instant, isOpening, type PlaybackState, type SearchRequest, startOf } from './state.ts';
+import type { Effect } from './transitions.ts';
 
-export interface MachineryServices {
+export interface EngineServices {
   readonly clock: Clock;
-  readonly chores: BackgroundTasks;
+  readonly tasks: BackgroundTasks;
   readonly signal: AbortSignal;
-  readonly waitsForViewer: boolean;
-  readonly yielding: boolean;
+  readonly frameTime: FrameTimeLookup;
+  /** Asks for a `tick` soon. */
   wake(): void;
-  onFrame(frame: Frame): void;
-  onRestart(reason: string): void;
+  /** A request has been carried out. */
+  onRequest(): void;
   onFinish(): void;
 }
 
-/** What is on, and what follows it. With neither, the screen is black. */
-export interface Running {
-  readonly passage: Passage | undefined;
-  readonly next: Passage | undefined;
+interface QueuedRequest {
+  /** Undefined while the sources to append are still being listed and tried. */
+  request: PlaybackRequest | undefined;
+  resolve(state: PlaybackState): void;
+  reject(error: unknown): void;
 }
 
-/** The seconds of frames that are decoded before the clock sets off. A live stream needs more, against jitter. */
-const PREROLL_SECONDS = { seekable: 0.12, live: 0.5 };
-/** While frames are wanted, a buffer that has run dry is noticed this soon. */
-const HEARTBEAT_MS = 100;
+// These depend on what the programme holds, so they do not overtake items that are on their way into it.
+const PROGRAMME_REQUESTS: ReadonlySet<string> = new Set<PlaybackRequest['type']>(['next', 'previous', 'append']);
 
-/** The moving parts of a screening, and the order in which they run. */
-export class Machinery {
-  bill: Bill;
-  readonly deck: Deck;
-  readonly changeover: Changeover;
-  readonly timetable: Timetable;
-  readonly projector: FrameScheduler;
-  readonly #services: MachineryServices;
-  #wasWatched = false;
-  #reel: { readonly film: Film; readonly sinceMs: number } | undefined;
+export function instantOf(clock: Clock): Instant {
+  return { ms: clock.now(), epochMs: clock.epoch() };
+}
 
-  constructor(bill: Bill, services: MachineryServices) {
-    this.bill = bill;
+/**
+ * The one owner of a screening's state. Requests from the booth, keys, the API and reloads go through its queue, so
+ * each sees the result of the one before. It carries out the reducer's effects, and feeds their results back.
+ */
+export class PlaybackEngine {
+  /** Settles once a screening that opened after its showtime has found its place. */
+  caughtUp: Promise<unknown> = Promise.resolve();
+  readonly #services: EngineServices;
+  readonly #queue = new Set<QueuedRequest>();
+  #state: PlaybackState;
+  #search: { readonly request: SearchRequest; readonly abort: AbortController } | undefined;
+  #cut: { readonly fast: boolean } | undefined;
+
+  constructor(first: Transition, services: EngineServices) {
     this.#services = services;
-    this.deck = new Deck(bill.first, bill.playback.speed ?? PLAYBACK_DEFAULTS.speed, services.clock);
-    this.changeover = new Changeover(bill.programme, this.deck, { ...services, onFinish: () => this.#onFinish() });
-    this.timetable = new Timetable(this.deck, this.changeover, services);
-    this.projector = new FrameScheduler({
-      ...services,
-      limits: () => this.#limits(),
-      onEnd: (film, end) => this.#onEnd(film, end),
-      onFailure: (film, error) => this.changeover.fail(film, error),
+    this.#state = first.state;
+    this.#commit(first);
+    services.signal.addEventListener('abort', () => {
+      this.#search?.abort.abort();
+      this.#drain();
     });
   }
 
-  running(nowMs: number): Running {
-    const { deck, changeover } = this;
-    const { startsIn } = this.timetable;
-    const passage = deck.passage(nowMs);
-    if (startsIn !== null) return { passage: this.#reelUntil(startsIn, nowMs), next: { ...passage, motion: 'held' } };
-    if (deck.state === 'stopped' || changeover.trouble) return { passage: undefined, next: undefined };
-    return { passage: changeover.moving ? { ...passage, motion: 'held' } : passage, next: changeover.next };
+  get state(): PlaybackState {
+    return this.#state;
   }
 
-  /** Does all that is due. Returns when to run again. */
-  run(nowMs: number, hasViewers: boolean): number {
-    const { deck, projector } = this;
-    const showtimeDueMs = this.timetable.run(nowMs);
-    this.changeover.run(nowMs, hasViewers);
-    const watched = hasViewers || this.#isPiped;
-    if (!watched && this.#wasWatched) projector.rest();
-    this.#wasWatched = watched;
-    const cut = deck.takeCut();
-    if (cut && watched && deck.state !== 'waiting')
-      projector.cut(deck.booking.film, deck.passage(nowMs).position, cut.fast);
-    this.#govern(nowMs, watched);
-    const dueMs = Math.min(showtimeDueMs, this.changeover.dueMs(nowMs));
-    if (!watched) return dueMs;
-    const { passage, next } = this.running(nowMs);
-    const frameDueMs = projector.run(passage, next, nowMs);
-    return Math.min(dueMs, frameDueMs, passage && passage.motion !== 'paused' ? nowMs + HEARTBEAT_MS : Infinity);
+  /**
+   * Gives the state just after the request. When it has nothing to wait for, that is at once, and a refusal is thrown;
+   * otherwise the answer is a promise.
+   */
+  submit(request: PlaybackRequest): PlaybackState | Promise<PlaybackState> {
+    const ahead = [...this.#queue];
+    if (!ahead.some((each) => each.request) && !this.#mustWait(request, ahead.length > 0)) return this.#apply(request);
+    return new Promise((resolve, reject) => this.#queue.add({ request, resolve, reject }));
   }
 
-  /** Decodes the frame at the playhead once, so that a first viewer has something to see at once. */
-  async preparePoster(): Promise<void> {
-    const { film, position } = this.running(this.#services.clock.now()).passage ?? {};
-    if (!film?.seekable || position === undefined) return;
-    const allocate = (bytes: number): Uint8Array => new Uint8Array(bytes);
-    for await (const frame of film.decode({ from: position, fast: true, allocate, signal: this.#services.signal })) {
-      this.projector.offerPoster(frame);
-      this.#services.wake();
-      break;
+  /** Keeps a place in the queue for a request that takes time to prepare. Rejects if the preparation does. */
+  submitWhenReady(preparing: Promise<PlaybackRequest>): Promise<PlaybackState> {
+    return new Promise((resolve, reject) => {
+      const queued: QueuedRequest = { request: undefined, resolve, reject };
+      const drop = (error: unknown): void => {
+        this.#queue.delete(queued);
+        reject(error);
+      };
+      this.#queue.add(queued);
+      preparing.then((request) => Object.assign(queued, { request }), drop).then(() => this.#drain());
+    });
+  }
+
+  report(event: PlaybackEvent): void {
+    this.#commit(reduce(this.#state, event, instantOf(this.#services.clock)));
+  }
+
+  /** Does all that has fallen due, and then the requests that were waiting for it. */
+  tick(watched: boolean): void {
+    const { current } = this.#state;
+    this.report({ type: 'tick', watched });
+    // A film that has just been put on needs its successor opened, and may be over already.
+    if (this.#state.current !== current) this.#services.wake();
+    this.#drain();
+  }
+
+  /** When the next `tick` is due. */
+  get dueMs(): number {
+    const now = instantOf(this.#services.clock);
+    return Math.min(advanceDueMs(this.#state, now.ms), countdownDueMs(this.#state, now));
+  }
+
+  /** The last jump of the playhead, if there has been one since the last call. */
+  takeCut(): { readonly fast: boolean } | undefined {
+    const cut = this.#cut;
+    this.#cut = undefined;
+    return cut;
+  }
+
+  #mustWait({ type }: PlaybackRequest, behindAppend: boolean): boolean {
+    if (this.#services.signal.aborted) return false;
+    return (behindAppend && PROGRAMME_REQUESTS.has(type)) || (isOpening(this.#state) && FILM_COMMANDS.has(type));
+  }
+
+  #drain(): void {
+    let behindAppend = false;
+    for (const queued of this.#queue) {
+      behindAppend ||= !queued.request;
+      if (!queued.request) continue;
+      if (this.#mustWait(queued.request, behindAppend)) return;
+      this.#queue.delete(queued);
+      try {
+        queued.resolve(this.#apply(queued.request));
+      } catch (error) {
+        queued.reject(error);
+      }
     }
   }
 
-  /** A pipe cannot be taken up at a later time, so it keeps time only by being played, even to nobody. */
-  get #isPiped(): boolean {
-    const { film, source } = this.deck.booking;
-    return !film.seekable && !(typeof source === 'string' && isUrl(source)) && !this.#services.waitsForViewer;
+  #apply(request: PlaybackRequest): PlaybackState {
+    const { clock, frameTime, signal, onRequest } = this.#services;
+    if (signal.aborted && FILM_COMMANDS.has(request.type)) throw new RangeError('the screening has closed');
+    this.#commit(reduce(this.#state, request, instantOf(clock), frameTime));
+    onRequest();
+    return this.#state;
   }
 
-  /** Holds the clock for frames after a jump. Otherwise it waits only in reverse, and for a live stream. */
-  #govern(nowMs: number, watched: boolean): void {
-    const { deck, changeover } = this;
-    if (changeover.moving || changeover.trouble) return;
-    const spool = this.projector.spoolOf(deck.booking.film);
-    if (spool?.landing !== undefined) {
-      deck.jump(spool.landing);
-      spool.landing = undefined;
+  #commit({ state, effects }: Transition): void {
+    this.#state = state;
+    if (this.#search?.request !== state.search?.request) this.#search?.abort.abort();
+    if (!this.#services.signal.aborted) for (const effect of effects) this.#perform(effect);
+  }
+
+  #perform(effect: Effect): void {
+    const state = this.#state;
+    if (effect.type === 'cut') this.#cut = effect;
+    else if (effect.type === 'finished') this.#services.onFinish();
+    else if (effect.type === 'skip') state.programme.fail(effect.source, effect.error);
+    else if (effect.type === 'catch-up') {
+      const { programme, loop, speed } = state;
+      const timing = { loop, speed, beganAtMs: effect.beganAtMs };
+      const locating = programme.locate(timing, (item) => secondsLeft(startOf(state, item)), this.#services.signal);
+      this.caughtUp = this.#reportWhenDone(locating, (position) => ({ ...effect, type: 'caught-up', position }));
+    } else if (effect.request === state.search?.request) {
+      const { request } = effect;
+      this.#search = { request, abort: new AbortController() };
+      const finding = state.programme.find(request.start, request.direction, this.#search.abort.signal);
+      this.#reportWhenDone(finding, (it) => ({
+        type: 'searched',
+        request,
+        found: it instanceof MediaError ? null : it,
+      }));
     }
-    const passage = deck.passage(nowMs);
-    const { film, speed, motion } = passage;
-    const preroll = PREROLL_SECONDS[film.seekable ? 'seekable' : 'live'];
-    if (!watched) {
-      if (this.#services.waitsForViewer) deck.hold();
-      else deck.release();
-    } else if (motion === 'held') {
-      if (spool?.isReady(passage, preroll)) deck.release();
-    } else if ((speed < 0 || !film.seekable) && !spool?.isReady(passage, 0)) deck.hold();
   }
 
-  #reelUntil(seconds: number, nowMs: number): Passage {
-    this.#reel ??= { film: paintedFilm(builtInReel(), this.#limits().maxFps), sinceMs: nowMs };
-    const position = (nowMs - this.#reel.sinceMs) / 1000;
-    return { film: this.#reel.film, from: 0, to: position + seconds, position, speed: 1, motion: 'playing' };
-  }
-
-  #limits(): { bufferBytes: number; maxFps: number } {
-    const { bufferBytes = PLAYBACK_DEFAULTS.bufferBytes, film } = this.bill.playback;
-    return { bufferBytes, maxFps: film.maxFps ?? FILM_DEFAULTS.maxFps };
-  }
-
-  #onEnd(film: Film, end: number): void {
-    const { deck, changeover } = this;
-    const passage = film === deck.booking.film ? deck.passage() : changeover.next;
-    if (end > (passage?.from ?? 0)) deck.learnEnd(film, end);
-    else changeover.fail(film, new MediaError('invalid-data', film.title, 'it ends before the place to start from'));
-  }
-
-  #onFinish(): void {
-    this.timetable.onFinish();
-    this.#services.onFinish();
+  /** The work rejects only when it is aborted, and then there is nothing to report. */
+  #reportWhenDone<T>(work: Promise<T>, eventOf: (result: T) => PlaybackEvent): Promise<void> {
+    return this.#services.tasks.add(work.then((result) => this.report(eventOf(result))).then(this.#services.wake));
   }
 }

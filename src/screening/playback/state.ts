@@ -1,168 +1,188 @@
-import type { Film, Source } from '../../media/film.ts';
-import type { Clock } from '../../time/clock.ts';
-import type { PlayState } from '../feed.ts';
-import { type Passage, within } from '../passage.ts';
-import { Playhead } from '../playhead.ts';
+// All that a screening's playback consists of, and what can be read from it. Only `reduce` makes a new state.
+import type { Source } from '../../media/film.ts';
+import type { Item } from '../../media/lists/list-sources.ts';
+import type { ScreeningConfig } from '../config.ts';
+import type { PlayState, Status } from '../feed.ts';
 import type { Marks } from '../programme/in-out-marks.ts';
-import type { Booking } from '../programme/programme.ts';
+import type { Direction, OpenItem, Programme } from '../programme/programme.ts';
+import { type Segment, within } from '../segment.ts';
+import type { TransportSettings } from './player.ts';
 
-/** A jump of the playhead. With `fast`, a key frame nearby will do. */
-export interface Cut {
-  readonly fast: boolean;
+/** One moment, by both clocks of `Clock`. */
+export interface Instant {
+  readonly ms: number;
+  readonly epochMs: number;
 }
 
-/** One film and the playhead in it: state, speed and marks. It decodes nothing and sets no timer. */
-export class Deck {
-  readonly #clock: Clock;
-  readonly #playhead = new Playhead();
-  readonly #marks = new Map<Source, Marks>();
-  readonly #ends = new WeakMap<Film, number>();
-  #booking: Booking;
-  #state: PlayState = 'playing';
-  #speed: number;
-  #held = false;
-  #cut: Cut | undefined;
+/** Where in the programme to start looking for an item that opens. Its identity tells a late answer from a current one. */
+export interface SearchRequest {
+  readonly start: number;
+  readonly direction: Direction;
+}
 
-  constructor(booking: Booking, speed: number, clock: Clock) {
-    this.#booking = booking;
-    this.#speed = speed;
-    this.#clock = clock;
-    this.load(booking);
-    this.hold();
-  }
+export interface Search {
+  readonly request: SearchRequest;
+  /** True when playback has left its film and waits for this one, and false while it is only opened ahead. */
+  readonly awaited: boolean;
+  /** Undefined until the search is over, and null if no item opens. */
+  readonly found?: OpenItem | null;
+  /** When the film before ended or failed. A change of film that was asked for has none, and uses up no pass. */
+  readonly endedAtMs?: number;
+  /** Where to go on from, if this source is the one that opens. */
+  readonly resume?: { readonly source: Source; readonly position: number } | undefined;
+}
 
-  get booking(): Booking {
-    return this.#booking;
-  }
+export interface Countdown {
+  /** A delay goes by the monotonic clock, and a time of day by the wall clock. */
+  readonly clock: keyof Instant;
+  readonly dueMs: number;
+  /** Showtime is well past, and the place that the programme has reached is being worked out. */
+  readonly catchingUp?: boolean;
+}
 
-  get state(): PlayState {
-    return this.#state;
-  }
+export interface PlaybackState {
+  readonly config: ScreeningConfig;
+  readonly programme: Programme;
+  /** The items at the programme's end that the settings do not name. A reload keeps them. */
+  readonly queued: readonly Item[];
+  readonly current: OpenItem;
+  readonly search: Search | undefined;
+  /** While no item can be played: when to try again. */
+  readonly retryAtMs: number | undefined;
 
-  /** A live stream sets its own pace. */
-  get speed(): number {
-    return this.#booking.film.seekable ? this.#speed : 1;
-  }
+  readonly mode: PlayState;
+  /** It counts only while the mode is `waiting`. */
+  readonly countdown: Countdown | undefined;
+  /** The clock stands still while frames are decoded. */
+  readonly held: boolean;
+  /** The position is always worked out from this one anchor, so it cannot drift. The rate is 0 at rest. */
+  readonly anchor: { readonly position: number; readonly atMs: number; readonly rate: number };
+  readonly speed: number;
+  /** Marks that were set by command, which beat those of the settings. */
+  readonly marks: ReadonlyMap<Source, Marks>;
 
-  get marks(): Marks {
-    return this.#marksOf(this.#booking);
-  }
+  readonly loop: number | 'forever';
+  /** Whole passes through the programme so far. */
+  readonly passes: number;
+  /** The last pass is over. */
+  readonly finished: boolean;
 
-  get duration(): number | undefined {
-    return this.#durationOf(this.#booking.film);
-  }
+  readonly volume: number;
+  readonly muted: boolean;
+  /** The subtitle track: null for none, and undefined for each film's own default. */
+  readonly track: string | null | undefined;
+}
 
-  /** When the playhead runs out of the marked stretch; never, while it rests. */
-  get endsAtMs(): number {
-    const { from, to } = this.stretchOf(this.#booking);
-    return this.#playhead.dueAt(this.speed < 0 ? from : to);
-  }
+export function isOpening({ search }: PlaybackState): boolean {
+  return search?.awaited === true;
+}
 
-  passage(nowMs = this.#clock.now()): Passage {
-    const stretch = this.stretchOf(this.#booking);
-    const motion = this.#state !== 'playing' ? 'paused' : this.#held ? 'held' : 'playing';
-    const position = within(stretch, this.#playhead.at(nowMs));
-    return { film: this.#booking.film, ...stretch, position, speed: this.speed, motion };
-  }
+/** No item of the programme can be played just now. */
+export function isFailing({ retryAtMs }: PlaybackState): boolean {
+  return retryAtMs !== undefined;
+}
 
-  /** How another film would set off. One with no known end cannot be played from there in reverse. */
-  opening(booking: Booking): Passage {
-    const { film } = booking;
-    const stretch = this.stretchOf(booking);
-    const speed = !film.seekable ? 1 : stretch.to === Infinity ? Math.abs(this.#speed) : this.#speed;
-    return { film, ...stretch, position: within(stretch, speed < 0 ? stretch.to : 0), speed, motion: 'held' };
-  }
+/** The index of the item that is showing, or being opened. */
+export function indexOf({ search, current, programme }: PlaybackState): number {
+  const { length } = programme.items;
+  return ((search?.awaited ? search.request.start : current.index) + length) % length;
+}
 
-  /** Never less than a frame, even where a film has turned out shorter than its marks. */
-  stretchOf(booking: Booking): Pick<Passage, 'from' | 'to'> {
-    const marks = this.#marksOf(booking);
-    const frame = 1 / booking.film.fps;
-    const to = Math.max(frame, Math.min(marks.out ?? Infinity, this.#durationOf(booking.film) ?? Infinity));
-    return { from: Math.min(marks.in ?? 0, to - frame), to };
-  }
+/** A live stream sets its own pace. */
+export function speedOf({ current, speed }: PlaybackState): number {
+  return current.film.seekable ? speed : 1;
+}
 
-  /** Puts a film on, as if it had set off at `sinceMs`. */
-  load(booking: Booking, sinceMs = this.#clock.now()): void {
-    const { from, to, speed } = this.opening(booking);
-    this.#booking = booking;
-    if (booking.film.seekable) this.#speed = speed;
-    this.#cut = { fast: false };
-    this.runFrom(speed < 0 ? to : from, sinceMs);
-  }
+export function marksOf(state: PlaybackState, item: OpenItem = state.current): Marks {
+  return state.marks.get(item.source) ?? item.marks;
+}
 
-  /** The same film has another place in the programme, or other first marks. */
-  rebook(booking: Booking): void {
-    this.#booking = booking;
-    this.#keepWithinMarks();
-  }
+/** The part of an item that plays: never less than a frame, even where a film has turned out shorter than its marks. */
+export function rangeOf(state: PlaybackState, item: OpenItem = state.current): Pick<Segment, 'from' | 'to'> {
+  const marks = marksOf(state, item);
+  const frame = 1 / item.film.fps;
+  const to = Math.max(frame, Math.min(marks.out ?? Infinity, item.duration ?? Infinity));
+  return { from: Math.min(marks.in ?? 0, to - frame), to };
+}
 
-  /** Goes on as if the playhead had been here at `sinceMs`, and waits for no frame. */
-  runFrom(position: number, sinceMs: number): void {
-    this.#held = false;
-    this.#applyRate();
-    this.#playhead.moveTo(position, sinceMs);
-  }
+/** Where the clock has taken the playhead, which may be outside the marks. */
+export function playheadAt({ anchor }: PlaybackState, nowMs: number): number {
+  return anchor.position + ((nowMs - anchor.atMs) / 1000) * anchor.rate;
+}
 
-  jump(position: number, fast = false): void {
-    this.hold();
-    this.#playhead.moveTo(within(this.stretchOf(this.#booking), position), this.#clock.now());
-    this.#cut = { fast };
-  }
+/** When the playhead runs out of the marks; never, while it rests. */
+export function endsAtMs(state: PlaybackState): number {
+  const { position, atMs, rate } = state.anchor;
+  const { from, to } = rangeOf(state);
+  return rate === 0 ? Infinity : atMs + (((rate < 0 ? from : to) - position) / rate) * 1000;
+}
 
-  /** The last jump, if there has been one since the last call. */
-  takeCut(): Cut | undefined {
-    const cut = this.#cut;
-    this.#cut = undefined;
-    return cut;
-  }
+export function segmentOf(state: PlaybackState, nowMs: number): Segment {
+  const range = rangeOf(state);
+  const motion = state.mode !== 'playing' ? 'paused' : state.held || isOpening(state) ? 'held' : 'playing';
+  const position = within(range, playheadAt(state, nowMs));
+  return { film: state.current.film, ...range, position, speed: speedOf(state), motion };
+}
 
-  /** Stops the clock until `release`, while frames are decoded. */
-  hold(): void {
-    this.#held = true;
-    this.#applyRate();
-  }
+/** How an item would set off. One with no known end cannot be played from there in reverse. */
+export function startOf(state: PlaybackState, item: OpenItem): Segment {
+  const { film } = item;
+  const range = rangeOf(state, item);
+  const speed = !film.seekable ? 1 : range.to === Infinity ? Math.abs(state.speed) : state.speed;
+  return { film, ...range, position: within(range, speed < 0 ? range.to : 0), speed, motion: 'held' };
+}
 
-  release(): void {
-    this.#held = false;
-    this.#applyRate();
-  }
+export function isLastPass({ loop, passes }: PlaybackState): boolean {
+  return loop !== 'forever' && passes + 1 >= loop;
+}
 
-  setState(state: PlayState): void {
-    if (state === this.#state) return;
-    this.#state = state;
-    this.hold();
-  }
+/** The segment that follows the present one, once its film is open. */
+export function nextSegmentOf(state: PlaybackState): Segment | undefined {
+  const found = isOpening(state) ? undefined : state.search?.found;
+  return found && !(found.wraps && isLastPass(state)) ? startOf(state, found) : undefined;
+}
 
-  setSpeed(speed: number): void {
-    this.#speed = speed;
-    this.#applyRate();
-  }
+/** Seconds until showtime, while the room is waiting for it. */
+export function secondsToShowtime({ mode, countdown }: PlaybackState, now: Instant): number | null {
+  return mode === 'waiting' && countdown ? Math.max(0, (countdown.dueMs - now[countdown.clock]) / 1000) : null;
+}
 
-  setMarks(marks: Marks): void {
-    this.#marks.set(this.#booking.source, marks);
-    this.#keepWithinMarks();
-  }
+/** The track that was set, in every film that has it; otherwise the film's own default. */
+export function defaultTrackOf({ current, track }: PlaybackState): string | null {
+  const { subtitles, defaultSubtitles = null } = current.film;
+  return track === null ? null : (subtitles.find(({ id }) => id === track)?.id ?? defaultSubtitles);
+}
 
-  /** A damaged film ends sooner than it says, and some do not say. */
-  learnEnd(film: Film, end: number): void {
-    this.#ends.set(film, Math.min(end, film.duration ?? Infinity));
-  }
+function noticeOf(state: PlaybackState): string | null {
+  // The cause names files and addresses, so it is for the host's log alone.
+  if (isFailing(state)) return 'Nothing in the programme can be played just now.';
+  return state.finished && state.mode === 'stopped' ? 'The screening has ended.' : null;
+}
 
-  #keepWithinMarks(): void {
-    const { from, to } = this.stretchOf(this.#booking);
-    const position = this.#playhead.at(this.#clock.now());
-    if (position < from || position > to) this.jump(position);
-  }
+export function statusOf(state: PlaybackState, now: Instant): Status {
+  const { mode, current, config, programme } = state;
+  const isElsewhere = indexOf(state) !== current.index;
+  const title = isElsewhere ? programme.nameAt(indexOf(state)) : current.title;
+  return {
+    state: mode,
+    title: mode === 'waiting' ? (config.title ?? title) : title,
+    position: isElsewhere ? 0 : segmentOf(state, now.ms).position,
+    duration: isElsewhere ? null : (current.duration ?? null),
+    speed: speedOf(state),
+    startsIn: secondsToShowtime(state, now),
+    tracks: current.film.subtitles.map(({ id }) => id),
+    defaultTrack: defaultTrackOf(state),
+    notice: noticeOf(state),
+  };
+}
 
-  #marksOf({ source, marks }: Booking): Marks {
-    return this.#marks.get(source) ?? marks;
-  }
+export function levelsOf(state: PlaybackState): Omit<TransportSettings, 'programme'> {
+  const { loop, volume, muted } = state;
+  const { in: markIn, out: markOut } = marksOf(state);
+  return { markIn, markOut, loop, volume, muted, current: indexOf(state) };
+}
 
-  #durationOf(film: Film): number | undefined {
-    return this.#ends.get(film) ?? film.duration;
-  }
-
-  #applyRate(): void {
-    this.#playhead.setRate(this.#state === 'playing' && !this.#held ? this.speed : 0, this.#clock.now());
-  }
+export function settingsOf(state: PlaybackState): TransportSettings {
+  const { programme } = state;
+  return { ...levelsOf(state), programme: programme.items.map((_, index) => programme.nameAt(index)) };
 }

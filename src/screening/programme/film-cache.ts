@@ -12,6 +12,7 @@ export class FilmCache {
   readonly options: FilmOptions;
   readonly #clock: Clock;
   readonly #films = new Map<Source, { readonly film: Film; readonly openedAtMs: number }>();
+  readonly #ends = new WeakMap<Film, number>();
 
   constructor(options: FilmOptions, clock: Clock) {
     this.options = options;
@@ -27,6 +28,15 @@ export class FilmCache {
     if (film.seekable) this.#films.set(source, { film, openedAtMs: this.#clock.now() });
     for (const oldest of this.#films.keys()) if (this.#films.size > MAX_FILMS) this.#films.delete(oldest);
     return film;
+  }
+
+  /** Remembers where decoding found a film to end, for its next turn. */
+  noteEnd(film: Film, end: number): void {
+    this.#ends.set(film, Math.min(end, film.duration ?? Infinity));
+  }
+
+  durationOf(film: Film): number | undefined {
+    return this.#ends.get(film) ?? film.duration;
   }
 
   forget(source: Source): void {

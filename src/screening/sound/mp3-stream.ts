@@ -9,35 +9,35 @@ export class Mp3Stream {
 
   constructor(parts: MixerParts) {
     this.#parts = parts;
-    parts.signal.addEventListener('abort', () => this.#goOffAir());
+    parts.signal.addEventListener('abort', () => this.#stopEncoding());
   }
 
   listen(hear: (mp3: Uint8Array) => void): () => void {
     const listener = { hear };
     this.#listeners.add(listener);
-    if (!this.#parts.signal.aborted) this.#stop ??= this.#goOnAir();
+    if (!this.#parts.signal.aborted) this.#stop ??= this.#startEncoding();
     return () => {
       this.#listeners.delete(listener);
-      if (this.#listeners.size === 0) this.#goOffAir();
+      if (this.#listeners.size === 0) this.#stopEncoding();
     };
   }
 
-  #goOnAir(): () => void {
-    const { ffmpeg, logger, chores } = this.#parts;
+  #startEncoding(): () => void {
+    const { ffmpeg, logger, tasks } = this.#parts;
     const encoder = new Mp3Encoder(ffmpeg(), {
       onFrames: (mp3) => {
         for (const { hear } of this.#listeners) hear(mp3);
       },
       onFailure: (reason) => logger.warn(`restarting the sound's encoder: ${reason}`),
     });
-    const soundtrack = new Mixer(encoder, this.#parts);
+    const mixer = new Mixer(encoder, this.#parts);
     return () => {
-      soundtrack.stop();
-      chores.add(encoder.close());
+      mixer.stop();
+      tasks.add(encoder.close());
     };
   }
 
-  #goOffAir(): void {
+  #stopEncoding(): void {
     this.#stop?.();
     this.#stop = undefined;
   }

@@ -3,7 +3,7 @@ import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Film } from '../../media/film.ts';
 import { SoundDecoder, type SoundFilm } from '../../media/sound/decoder.ts';
 import { BYTES_PER_SAMPLE, SAMPLE_RATE } from '../../media/sound/pcm.ts';
-import type { Passage } from '../passage.ts';
+import type { Segment } from '../segment.ts';
 
 // All in seconds of the clock.
 /** Sound that is no further out than this is left alone, since every correction is a click. */
@@ -27,7 +27,7 @@ export class SyncedReader {
 
   constructor(
     film: SoundFilm,
-    { speed, position }: Pick<Passage, 'speed' | 'position'>,
+    { speed, position }: Pick<Segment, 'speed' | 'position'>,
     parts: { readonly logger: Logger; ffmpeg(): Ffmpeg },
   ) {
     this.#film = film;

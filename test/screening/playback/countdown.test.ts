@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { parseShowtime } from '../../src/time/showtime.ts';
-import { countingClip } from '../support/clips.ts';
-import { until } from '../support/wait.ts';
-import { near, painted, range, rig } from './rig.ts';
+import { parseShowtime } from '../../../src/time/showtime.ts';
+import { countingClip } from '../../support/clips.ts';
+import { until } from '../../support/wait.ts';
+import { near, painted, range, rig } from '../rig.ts';
 
 const HOUR_MS = 3_600_000;
 

@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { copyFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { parseShowtime } from '../../src/time/showtime.ts';
-import { parseTime } from '../../src/time/timecode.ts';
-import { countingClip, scratchFolder } from '../support/clips.ts';
-import { until } from '../support/wait.ts';
-import { near, painted, range, rig } from './rig.ts';
+import { parseShowtime } from '../../../src/time/showtime.ts';
+import { parseTime } from '../../../src/time/timecode.ts';
+import { countingClip, scratchFolder } from '../../support/clips.ts';
+import { until } from '../../support/wait.ts';
+import { near, painted, range, rig } from '../rig.ts';
 
 const second = await countingClip({ seconds: 1 });
 

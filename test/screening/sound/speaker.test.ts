@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import { basename, delimiter, dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { BLOCK_MS, BLOCK_SAMPLES, BYTES_PER_SAMPLE } from '../../src/media/sound/pcm.ts';
-import { SOUND_PLAYERS, Speaker } from '../../src/media/sound/speaker.ts';
-import { scratchFolder } from '../support/clips.ts';
-import { needs } from '../support/programs.ts';
-import { until } from '../support/wait.ts';
+import { BLOCK_MS, BLOCK_SAMPLES, BYTES_PER_SAMPLE } from '../../../src/media/sound/pcm.ts';
+import { SOUND_PLAYERS, Speaker } from '../../../src/media/sound/speaker.ts';
+import { scratchFolder } from '../../support/clips.ts';
+import { needs } from '../../support/programs.ts';
+import { until } from '../../support/wait.ts';
 
 process.env.PATH = `${dirname(process.execPath)}${delimiter}${process.env.PATH}`;
 const MARK = Buffer.alloc(BLOCK_SAMPLES * BYTES_PER_SAMPLE, 0x11);

@@ -14,39 +14,39 @@ import { HandClock, near, painted, watchedFfmpeg } from './rig.ts';
 
 const [a, b, c] = ['a', 'b', 'c'].map((title) => painted(title, 100));
 
-function openCinema(t) {
+function openRooms(t) {
   const clock = new HandClock();
   const processes = watchedFfmpeg();
-  const cinema = new LocalRooms({ logger: pino({ enabled: false }), clock });
-  t.after(() => cinema.close());
+  const local = new LocalRooms({ logger: pino({ enabled: false }), clock });
+  t.after(() => local.close());
   const apply = async (rooms: Record<string, object>, maxPrivate?: number) => {
     const playbacks = Object.entries(rooms).map(([name, room]: [string, { film?: object }]) => ({
       name,
       ...room,
       film: { ...room.film, ffmpeg: processes.ffmpeg },
     }));
-    await cinema.apply({ rooms: playbacks, maxPrivate });
+    await local.apply({ rooms: playbacks, maxPrivate });
     await clock.advance(0);
   };
-  return { cinema, clock, apply, ...processes, status: () => cinema.list()[0].feed.status() };
+  return { local, clock, apply, ...processes, status: () => local.list()[0].feed.status() };
 }
 
 test('a reload keeps the rooms that stay, and their film where it was', async (t) => {
-  const { cinema, clock, apply, status } = openCinema(t);
+  const { local, clock, apply, status } = openRooms(t);
   await apply({ main: { sources: [a, b] }, late: { sources: [b] } });
-  const [main] = cinema.list();
-  cinema.screening('main')?.transport.setVolume(40);
-  await cinema.screening('main')?.transport.queue(painted('queued', 5));
+  const [main] = local.list();
+  local.screening('main')?.transport.setVolume(40);
+  await local.screening('main')?.transport.queue(painted('queued', 5));
   await clock.advance(30_000);
 
   await apply({ main: { sources: [c, a], title: 'Main', loop: 3 }, early: { sources: [b] } });
   assert.deepEqual(
-    cinema.list().map(({ name }) => name),
+    local.list().map(({ name }) => name),
     ['main', 'early'],
   );
-  assert.equal(cinema.list()[0], main);
+  assert.equal(local.list()[0], main);
   assert.equal(main.title, 'Main');
-  const { programme, current, volume, loop } = cinema.screening('main')?.transport.settings() ?? {};
+  const { programme, current, volume, loop } = local.screening('main')?.transport.settings() ?? {};
   assert.deepEqual([programme, current, volume, loop], [['c', 'a', 'queued'], 1, 40, 3]);
   near(status().position, 30);
 
@@ -57,15 +57,15 @@ test('a reload keeps the rooms that stay, and their film where it was', async (t
 });
 
 test('a reload with nothing to play in one room changes no room', async (t) => {
-  const { cinema, apply, status } = openCinema(t);
+  const { local, apply, status } = openRooms(t);
   await apply({ main: { sources: [a] } });
   const rooms = { main: { sources: [b] }, fresh: { sources: [c] }, bad: { sources: ['/no/such/film.mp4'] } };
   await assert.rejects(apply(rooms), { kind: 'not-found' });
-  assert.deepEqual([cinema.list().length, status().title], [1, 'a']);
+  assert.deepEqual([local.list().length, status().title], [1, 'a']);
 });
 
 test('a reload leaves a countdown running, and can set, move or lift it', async (t) => {
-  const { clock, apply, status } = openCinema(t);
+  const { clock, apply, status } = openRooms(t);
   const withShowtime = (text?: string) => apply({ main: { sources: [a, b], showtime: text && parseShowtime(text) } });
   await withShowtime();
   await withShowtime('+10m');
@@ -80,16 +80,16 @@ test('a reload leaves a countdown running, and can set, move or lift it', async 
 });
 
 test('a private screening starts at the shared moment, goes its own way, and stops its decoder', async (t) => {
-  const { cinema, clock, apply, status, alive } = openCinema(t);
+  const { local, clock, apply, status, alive } = openRooms(t);
   await apply({ main: { sources: [await countingClip({ seconds: 20 })] } });
   await clock.advance(4000);
-  const own = await cinema.list()[0].openPrivate();
+  const own = await local.list()[0].openPrivate();
   const shows = (n: number) => until(() => own.feed.frame && frameNumber(own.feed.frame) === n);
   own.feed.watch();
   await shows(100);
-  own.transport.pause();
+  await own.send({ type: 'pause' });
   await clock.advance(1000);
-  own.transport.seek(parseTime('1'));
+  await own.send({ type: 'seek', to: parseTime('1') });
   await shows(25);
   assert.deepEqual([status().state, status().position], ['playing', 5]);
   assert.ok(alive().length > 0);
@@ -98,22 +98,22 @@ test('a private screening starts at the shared moment, goes its own way, and sto
 });
 
 test("a private screening's decoders give way to the room's", async (t) => {
-  const { cinema, apply, alive } = openCinema(t);
+  const { local, apply, alive } = openRooms(t);
   await apply({ main: { sources: [await countingClip({ seconds: 20 })] } });
-  const own = await cinema.list()[0].openPrivate();
+  const own = await local.list()[0].openPrivate();
   own.feed.watch();
   const lowered = Math.min(19, getPriority() + 10);
   await until(() => alive().length === 1 && getPriority(alive()[0].child.pid) === lowered);
-  cinema.list()[0].feed.watch();
+  local.list()[0].feed.watch();
   await until(() => alive().length === 2);
   assert.equal(getPriority(alive()[1].child.pid), getPriority());
 });
 
 test('private screenings have a cap over all rooms, and can be turned off', async (t) => {
-  const { cinema, apply } = openCinema(t);
+  const { local, apply } = openRooms(t);
   const rooms = { main: { sources: [a] }, late: { sources: [b] } };
   await apply(rooms, 2);
-  const [main, late] = cinema.list();
+  const [main, late] = local.list();
   const [first] = await Promise.all([main.openPrivate(), late.openPrivate()]);
   await assert.rejects(main.openPrivate(), /are taken/);
   await first.close();
@@ -123,23 +123,23 @@ test('private screenings have a cap over all rooms, and can be turned off', asyn
 });
 
 test('a room whose film has gone does not hold up a reload that leaves its programme alone', async (t) => {
-  const { cinema, apply } = openCinema(t);
+  const { local, apply } = openRooms(t);
   const sources = [await colourClip('red')];
   await apply({ main: { sources } });
   await rm(sources[0]);
   await apply({ main: { sources, title: 'Renamed' } });
-  assert.equal(cinema.list()[0].title, 'Renamed');
+  assert.equal(local.list()[0].title, 'Renamed');
 });
 
 test('closing cuts short a source that is slow to open', async (t) => {
-  const { cinema, apply } = openCinema(t);
+  const { local, apply } = openRooms(t);
   const silent = createServer().listen(0, '127.0.0.1');
   t.after(() => silent.close());
   await once(silent, 'listening');
   const sources = [`http://127.0.0.1:${(silent.address() as AddressInfo).port}/film.mp4`];
   const refused = assert.rejects(apply({ main: { sources } }), { name: 'AbortError' });
   const [socket] = await once(silent, 'connection');
-  await cinema.close();
+  await local.close();
   await refused;
   socket.destroy();
 });

@@ -3,9 +3,9 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { test } from 'node:test';
-import { countingClip, generated, makeClip, scratchFolder } from '../support/clips.ts';
-import { until } from '../support/wait.ts';
-import { frames, near, painted, range, rig } from './rig.ts';
+import { countingClip, generated, makeClip, scratchFolder } from '../../support/clips.ts';
+import { until } from '../../support/wait.ts';
+import { frames, near, painted, range, rig } from '../rig.ts';
 
 test('one decoder gives every frame on time, however many watch', async (t) => {
   const room = await rig(t, { sources: [await countingClip({ seconds: 20 })] });

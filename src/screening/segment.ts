@@ -2,7 +2,7 @@ import { SAME_TIME } from '../media/decode/timeline.ts';
 import type { Film } from '../media/film.ts';
 
 /** A stretch of one film and a place in it: what the picture and the sound must supply. Times are in seconds. */
-export interface Passage {
+export interface Segment {
   readonly film: Film;
   readonly from: number;
   /** Infinity for a film with no known end. */
@@ -14,12 +14,18 @@ export interface Passage {
   readonly motion: 'playing' | 'held' | 'paused';
 }
 
-/** Seconds of the clock until the passage has played out. */
-export function secondsLeft({ from, to, position, speed }: Passage): number {
+/** Seconds of the clock until the segment has played out. */
+export function secondsLeft({ from, to, position, speed }: Segment): number {
   return ((speed < 0 ? from : to) - position) / speed;
 }
 
 /** The nearest position at which the stretch has a frame. */
-export function within({ from, to }: Pick<Passage, 'from' | 'to'>, position: number): number {
+export function within({ from, to }: Pick<Segment, 'from' | 'to'>, position: number): number {
   return Math.max(from, Math.min(to - 2 * SAME_TIME, position));
+}
+
+/** What is on, and what follows it. With neither, the screen is black. */
+export interface Segments {
+  readonly segment?: Segment | undefined;
+  readonly next?: Segment | undefined;
 }

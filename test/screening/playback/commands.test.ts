@@ -4,10 +4,10 @@ import { writeFile } from 'node:fs/promises';
 import { test } from 'node:test';
 import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
-import { parseTime } from '../../src/time/timecode.ts';
-import { countingClip, frameNumber } from '../support/clips.ts';
-import { until } from '../support/wait.ts';
-import { frames, near, painted, range, rig } from './rig.ts';
+import { parseTime } from '../../../src/time/timecode.ts';
+import { countingClip, frameNumber } from '../../support/clips.ts';
+import { until } from '../../support/wait.ts';
+import { frames, near, painted, range, rig } from '../rig.ts';
 
 const long = await countingClip({ seconds: 20 });
 

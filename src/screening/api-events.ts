@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import type { Logger } from 'pino';
 import type { MediaError } from '../media/error.ts';
 import type { PlayState } from './feed.ts';
-import type { Deck } from './playback/state.ts';
+import { type PlaybackState, segmentOf } from './playback/state.ts';
 
 export interface ScreeningEvents {
   state: [state: PlayState];
@@ -17,8 +17,8 @@ export interface ScreeningEvents {
 const POSITION_EVERY_MS = 250;
 const MAX_UNHEARD = 100;
 
-/** Emits a screening's events. It keeps no timer running for an event that nobody listens to. */
-export class Herald {
+/** Emits the events that the API gives a room. It keeps no timer running for an event that nobody listens to. */
+export class ApiEvents {
   readonly #events: EventEmitter<ScreeningEvents>;
   readonly #logger: Logger;
   readonly #wake: () => void;
@@ -40,20 +40,20 @@ export class Herald {
   };
 
   /** Returns when to run again. */
-  run(deck: Deck, nowMs: number, jolted: boolean): number {
+  run(state: PlaybackState, nowMs: number, afterRequest: boolean): number {
     const events = this.#events;
     while (this.#unheard.length > 0 && events.listenerCount('error') > 0) {
       events.emit('error', this.#unheard.shift() as MediaError);
     }
-    if (deck.state !== this.#state) {
-      this.#state = deck.state;
-      events.emit('state', deck.state);
+    if (state.mode !== this.#state) {
+      this.#state = state.mode;
+      events.emit('state', state.mode);
     }
     if (events.listenerCount('position') === 0) return Infinity;
-    if (jolted || (deck.state === 'playing' && nowMs >= this.#positionDueMs)) {
+    if (afterRequest || (state.mode === 'playing' && nowMs >= this.#positionDueMs)) {
       this.#positionDueMs = nowMs + POSITION_EVERY_MS;
-      events.emit('position', deck.passage(nowMs).position);
+      events.emit('position', segmentOf(state, nowMs).position);
     }
-    return deck.state === 'playing' ? this.#positionDueMs : Infinity;
+    return state.mode === 'playing' ? this.#positionDueMs : Infinity;
   }
 }
