@@ -11,13 +11,13 @@ import { isFrameSource } from '../media/source-name.ts';
 import { MAIN_ROOM } from '../terminal/user-name-options.ts';
 
 /** A setting's value as the configuration file would hold it. */
-type Written<Value> = [NonNullable<Value>] extends [string | boolean]
+type OptionValue<Value> = [NonNullable<Value>] extends [string | boolean]
   ? Value
   : [Value] extends [readonly string[]]
     ? string | Value
     : string | number;
 
-type OptionsOf<R extends Rows> = { readonly [Key in keyof R]?: Written<ValuesOf<R>[Key]> };
+type OptionsOf<R extends Rows> = { readonly [Key in keyof R]?: OptionValue<ValuesOf<R>[Key]> };
 
 export interface RoomOptions extends Omit<OptionsOf<typeof ROOM_ROWS>, 'sources'> {
   /** Paths, URLs, a file's bytes, streams, or frames that the program paints. With none, the built-in reel. */

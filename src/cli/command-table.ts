@@ -3,7 +3,7 @@ import type { Rows } from '../config/setting.ts';
 import { EDGE_ROWS, SERVE_ROWS } from '../config/settings.ts';
 import { LOOK, SPEAKER, STILL } from '../config/table/local-terminal.ts';
 import { PICTURE, PLAYBACK, QUALITY, SUBTITLES } from '../config/table/room.ts';
-import { CONFIG, PROGRAMS } from '../config/table/server.ts';
+import { BASICS } from '../config/table/server.ts';
 import { FILM_RANGES } from '../media/film-options.ts';
 
 /** Flags that choose what a command does, and so are not settings. */
@@ -25,8 +25,6 @@ export interface CommandSpec {
   /** Resolves to the exit status. Each loads its own code, so that none waits for another's libraries. */
   run(invocation: Invocation, switches: Switches): Promise<number>;
 }
-
-const BASICS = { ...CONFIG, ...PROGRAMS };
 
 export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
   serve: {

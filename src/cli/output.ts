@@ -2,6 +2,8 @@ import { SettingsError } from '../config/setting.ts';
 import { MediaError } from '../media/error.ts';
 import { errorMessage, safeText } from '../terminal/safe-text.ts';
 
+export const EXIT = { fine: 0, failed: 1, usage: 2 } as const;
+
 const MAX_LABEL_COLS = 24;
 // JSON escapes the C0 controls, but leaves these for a terminal to obey.
 const UNSAFE_IN_JSON = /[\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
@@ -30,17 +32,7 @@ export function printJson(value: unknown): void {
 /** A failure as `--json` reports it. */
 export function errorReport(error: unknown): { kind: string; message: string } {
   const kind = error instanceof MediaError ? error.kind : error instanceof SettingsError ? 'settings' : 'failed';
-  return { kind, message: messageOf(error) };
-}
-
-export const EXIT = { fine: 0, failed: 1, usage: 2 } as const;
-
-export function messageOf(error: unknown): string {
-  return safeText(errorMessage(error));
-}
-
-export function statusOf(error: unknown): number {
-  return error instanceof SettingsError ? EXIT.usage : EXIT.failed;
+  return { kind, message: safeText(errorMessage(error)) };
 }
 
 /** One line on standard error. */

@@ -1,10 +1,9 @@
 import { MediaError } from '../media/error.ts';
 import { type DecodedText, readTextFile } from '../media/text-file.ts';
-import type { Layer } from './layers.ts';
 import { type Layers, resolveSettings, valuesOf } from './resolve.ts';
 import { SettingsError } from './setting.ts';
 import type { Settings } from './settings.ts';
-import { CONFIG } from './table/server.ts';
+import { BASICS } from './table/server.ts';
 
 const MAX_FILE_BYTES = 2 ** 20;
 
@@ -28,15 +27,11 @@ function unicodeText({ text, encoding }: DecodedText, file: string): string {
   return text;
 }
 
-async function readFileLayers(given: Layer): Promise<Layers['file']> {
-  const { config } = valuesOf(CONFIG, given);
-  if (config === undefined) return undefined;
-  const [{ parseConfig }, decoded] = await Promise.all([import('./toml-file.ts'), readSettingsFile(config)]);
-  return parseConfig(unicodeText(decoded, config), config);
-}
-
 export async function loadLayers(invocation: Invocation): Promise<Layers> {
-  return { ...invocation, file: await readFileLayers(invocation.given) };
+  const { config } = valuesOf(BASICS, invocation.given);
+  if (config === undefined) return invocation;
+  const [{ parseConfig }, decoded] = await Promise.all([import('./toml-file.ts'), readSettingsFile(config)]);
+  return { ...invocation, file: parseConfig(unicodeText(decoded, config), config) };
 }
 
 export async function loadSettings(invocation: Invocation): Promise<Settings> {

@@ -1,41 +1,22 @@
 import type { Rows, ValuesOf } from './setting.ts';
 import { LOOK, SPEAKER, STILL } from './table/local-terminal.ts';
 import { PICTURE, PLAYBACK, PROGRAMME, QUALITY, SUBTITLES } from './table/room.ts';
-import {
-  ADMISSION,
-  CONFIG,
-  LISTENING,
-  LOGGING,
-  NATS,
-  OPERATORS,
-  ORIGIN_ONLY,
-  PROGRAMS,
-  WORKERS,
-} from './table/server.ts';
+import { ADMISSION, BASICS, LISTENING, LOGGING, OPERATORS, ORIGIN_ONLY, SCALING } from './table/server.ts';
 
 /** The table of settings, under the headings that help, the example file and the manual give them. */
 export const SECTIONS: Readonly<Record<string, Rows>> = {
-  General: { ...CONFIG, ...PROGRAMS, ...LOGGING },
+  General: { ...BASICS, ...LOGGING },
   Listening: LISTENING,
   Admission: ADMISSION,
   'Booth and private screenings': { ...OPERATORS, ...ORIGIN_ONLY },
-  Scaling: { ...WORKERS, ...NATS },
+  Scaling: SCALING,
   Programme: { ...PROGRAMME, ...PLAYBACK },
   Picture: { ...QUALITY, ...PICTURE },
   Subtitles: SUBTITLES,
   'This terminal': { ...LOOK, ...SPEAKER, ...STILL },
 };
 
-export const EDGE_ROWS = {
-  ...CONFIG,
-  ...PROGRAMS,
-  ...LOGGING,
-  ...LISTENING,
-  ...ADMISSION,
-  ...OPERATORS,
-  ...WORKERS,
-  ...NATS,
-};
+export const EDGE_ROWS = { ...BASICS, ...LOGGING, ...LISTENING, ...ADMISSION, ...OPERATORS, ...SCALING };
 export const SERVER_ROWS = { ...EDGE_ROWS, ...ORIGIN_ONLY };
 
 /** What each room may set for itself. Set outside a room, these are every room's defaults. */

@@ -23,7 +23,8 @@ export const YES = /^(true|on|yes|1)$/i;
 const NO = /^(false|off|no|0)$/i;
 const NOTHING = /^(none|off|false|)$/i;
 
-export function valueType<T>(placeholder: string, parse: (text: string, base: string) => T): ValueType<T> {
+/** A type of one text, with a parser of its own. */
+export function custom<T>(placeholder: string, parse: (text: string, base: string) => T): ValueType<T> {
   return { placeholder, parse: ([text = ''], base) => parse(text, base) };
 }
 
@@ -52,7 +53,7 @@ export function commaList<T>(item: ValueType<T>): ValueType<readonly T[]> {
 }
 
 export function oneOf<const T extends string>(words: readonly T[]): ValueType<T> {
-  return valueType(words.join('|'), (text) => {
+  return custom(words.join('|'), (text) => {
     const word = words.find((candidate) => candidate === text.trim().toLowerCase());
     if (word === undefined) throw expected(`one of ${words.join(', ')}`, text);
     return word;
@@ -60,7 +61,7 @@ export function oneOf<const T extends string>(words: readonly T[]): ValueType<T>
 }
 
 export function decimal(placeholder: string, { min, max }: NumberRange): ValueType<number> {
-  return valueType(placeholder, (text) => {
+  return custom(placeholder, (text) => {
     const value = /^\s*(\d+\.?\d*|\.\d+)\s*$/.test(text) ? Number(text) : Number.NaN;
     if (!(value >= min && value <= max)) throw expected(`a number from ${min} to ${max}`, text);
     return value;
@@ -69,7 +70,7 @@ export function decimal(placeholder: string, { min, max }: NumberRange): ValueTy
 
 export function whole(least: number, most: number = Number.MAX_SAFE_INTEGER, placeholder = 'N'): ValueType<number> {
   const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
-  return valueType(placeholder, (text) => {
+  return custom(placeholder, (text) => {
     const value = /^\s*\d+\s*$/.test(text) ? Number(text) : Number.NaN;
     if (!(value >= least && value <= most)) throw expected(`a whole number ${range}`, text);
     return value;
@@ -78,7 +79,7 @@ export function whole(least: number, most: number = Number.MAX_SAFE_INTEGER, pla
 
 /** Adds one word with a meaning of its own to a type: `N|forever`. */
 export function orWord<T, const U>(inner: ValueType<T>, word: string, meaning: U): ValueType<T | U> {
-  return valueType(`${inner.placeholder}|${word}`, (text, base) => {
+  return custom(`${inner.placeholder}|${word}`, (text, base) => {
     if (text.trim().toLowerCase() === word) return meaning;
     try {
       return inner.parse([text], base);
@@ -89,11 +90,11 @@ export function orWord<T, const U>(inner: ValueType<T>, word: string, meaning: U
 }
 
 export function anyText(placeholder: string): ValueType<string> {
-  return valueType(placeholder, (text) => text);
+  return custom(placeholder, (text) => text);
 }
 
 export function path(placeholder: string): ValueType<string> {
-  return valueType(placeholder, (text, base) => {
+  return custom(placeholder, (text, base) => {
     if (text === '' || text.includes('\0')) throw expected('a path', text);
     return resolve(base, text.replace(/^~(?=\/|$)/, homedir));
   });
@@ -109,11 +110,11 @@ export const toggle: ValueType<boolean> = {
 const portOrOff = orWord(whole(0, HIGHEST_PORT, 'PORT'), 'off', undefined);
 
 /** Port 0 is any free one. TOML's `false` means `off`. */
-export const port: ValueType<number | undefined> = valueType('PORT|off', (text, base) =>
+export const port: ValueType<number | undefined> = custom('PORT|off', (text, base) =>
   portOrOff.parse([text === 'false' ? 'off' : text], base),
 );
 
-export const source: ValueType<string> = valueType('SOURCE', (text, base) =>
+export const source: ValueType<string> = custom('SOURCE', (text, base) =>
   text === '-' || isUrl(text) ? text : path('SOURCE').parse([text], base),
 );
 
@@ -126,7 +127,7 @@ function scaled(digits: string, prefix: string, binary: string): number {
 }
 
 /** Bytes a second. Links are sold in bits, so only a capital B means bytes. */
-export const bandwidth: ValueType<number> = valueType('RATE', (text) => {
+export const bandwidth: ValueType<number> = custom('RATE', (text) => {
   const [, digits = '', prefix = '', binary = '', unit = ''] =
     /^(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?))?(b|bits?|bytes?)?(?:\/s|ps)?$/i.exec(text.trim()) ?? [];
   const inBytes = unit === 'B' || /^byte/i.test(unit);
@@ -137,7 +138,7 @@ export const bandwidth: ValueType<number> = valueType('RATE', (text) => {
 
 /** Bytes. A bare number is in megabytes. */
 export function memory(leastMegabytes: number): ValueType<number> {
-  return valueType('SIZE', (text) => {
+  return custom('SIZE', (text) => {
     const [, digits = 'NaN', prefix = 'm', binary = ''] =
       /^(\d+(?:\.\d+)?)\s*(?:([kmg])(i?)b?)?$/i.exec(text.trim()) ?? [];
     const bytes = Math.round(scaled(digits, prefix, binary));
@@ -148,7 +149,7 @@ export function memory(leastMegabytes: number): ValueType<number> {
 
 /** Seconds. */
 export function duration({ min, max }: NumberRange): ValueType<number> {
-  return valueType('SECONDS', (text) => {
+  return custom('SECONDS', (text) => {
     const [, digits, unit = ''] = /^(\d+(?:\.\d+)?)\s*(ms|s|m|min|h)?$/.exec(text.trim().toLowerCase()) ?? [];
     const seconds = Number(digits) * (SECONDS_PER_UNIT[unit] ?? 0);
     if (!(seconds >= min && seconds <= max)) throw expected(`${min} to ${max} seconds, as in 10, 2.5s or 5m`, text);

@@ -9,26 +9,19 @@ const ENCODE_BUCKETS_S = [0.00025, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.04
 
 /** A counter whose total is kept elsewhere: prom-client's own `inc` is too slow to call for each viewer and frame. */
 function counter(registry: Registry, name: string, help: string, total: () => number): Counter {
-  return new Counter({
-    name,
-    help,
-    registers: [registry],
-    collect() {
-      this.reset();
-      this.inc(total());
-    },
-  });
+  function collect(this: Counter): void {
+    this.reset();
+    this.inc(total());
+  }
+  return new Counter({ name, help, registers: [registry], collect });
 }
 
-function gauge(registry: Registry, name: string, help: string, value: () => number): Gauge {
-  return new Gauge({
-    name,
-    help,
-    registers: [registry],
-    collect() {
-      this.set(value());
-    },
-  });
+function gauge(registry: Registry, name: string, help: string, value: () => number): void {
+  const metric: Gauge = new Gauge({ name, help, registers: [registry], collect: () => metric.set(value()) });
+}
+
+function histogram(registry: Registry, name: string, help: string, buckets: number[]): Histogram {
+  return new Histogram({ name, help, buckets, registers: [registry] });
 }
 
 /** What the frontend of one process counts. It is also the broadcaster's meter. */
@@ -41,30 +34,20 @@ export class FrontendMetrics {
 
   constructor(audience: { viewers(): number; listeners(): number }) {
     const { registry } = this;
-    const registers = [registry];
     const totals = this.#totals;
     gauge(registry, 'matinee_viewers', 'Viewers in every room and in the lobby.', audience.viewers);
     gauge(registry, 'matinee_sound_listeners', "Clients that take a room's sound.", audience.listeners);
     counter(registry, 'matinee_bytes_sent_total', 'Bytes of picture and sound.', () => totals.bytes);
     counter(registry, 'matinee_frames_sent_total', 'Frames sent, counted for each viewer.', () => totals.frames);
     counter(registry, 'matinee_frames_skipped_total', 'Frames that a viewer was not sent.', () => totals.skipped);
-    this.#lag = new Histogram({
-      name: 'matinee_lag_seconds',
-      help: "How far viewers' screens are behind, by their receipts.",
-      buckets: LAG_BUCKETS_S,
-      registers,
-    });
-    this.#encode = new Histogram({
-      name: 'matinee_encode_seconds',
-      help: 'Time spent encoding a frame.',
-      buckets: ENCODE_BUCKETS_S,
-      registers,
-    });
+    const lag = "How far viewers' screens are behind, by their receipts.";
+    this.#lag = histogram(registry, 'matinee_lag_seconds', lag, LAG_BUCKETS_S);
+    this.#encode = histogram(registry, 'matinee_encode_seconds', 'Time spent encoding a frame.', ENCODE_BUCKETS_S);
     this.#refusals = new Counter({
       name: 'matinee_refusals_total',
       help: 'Connections turned away.',
       labelNames: ['cause'],
-      registers,
+      registers: [registry],
     });
   }
 

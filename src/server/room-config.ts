@@ -39,8 +39,8 @@ export function missingSubtitles(
 /** For a command that takes its sources as arguments, which makes them the room `main`. */
 export async function loadRoom(
   invocation: Invocation,
-): Promise<{ settings: Settings; room: RoomSettings; playback: ScreeningConfig }> {
+): Promise<{ settings: Settings; room: RoomSettings; config: ScreeningConfig }> {
   const settings = await loadSettings(invocation);
   const room = settings.rooms.find(({ name }) => name === MAIN_ROOM) ?? settings.rooms[0];
-  return { settings, room, playback: screeningConfigOf(room, await findFfmpeg(settings.ffmpeg)) };
+  return { settings, room, config: screeningConfigOf(room, await findFfmpeg(settings.ffmpeg)) };
 }

@@ -1,5 +1,6 @@
 // Puts a server together. An origin plays its own rooms; an edge gets them from an origin, through NATS.
 import type { Logger } from 'pino';
+import type { Registry } from 'prom-client';
 import { type Booth, createBooth } from '../booth/booth.ts';
 import { SettingsError } from '../config/setting.ts';
 import type { Settings } from '../config/settings.ts';
@@ -127,7 +128,8 @@ async function openPorts(options: PortOptions): Promise<Ports> {
   const { settings, frontend, shutdown, log } = options;
   const { adminHost: host, adminPort: port } = settings;
   const clientPorts = await frontend.listen();
-  const metrics = async () => allMetrics(await frontend.metrics(), { ...options, ...options.counts });
+  const metrics = async (): Promise<Registry> =>
+    allMetrics(await frontend.metrics(), { ...options, ...options.counts });
   const problem = (): string | undefined => (shutdown.started ? 'closing' : options.problem?.());
   const admin = port === undefined ? port : shutdown.last(await listenAdmin({ host, port, metrics, problem, log }));
   const ports = { ...clientPorts, admin: admin?.port };

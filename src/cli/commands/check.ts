@@ -1,8 +1,8 @@
 import { type Invocation, loadLayers } from '../../config/load.ts';
-import { type ResolvedSetting, resolved, type Written } from '../../config/printable-settings.ts';
+import { type PrintableSetting, type PrintableValue, printableSettings } from '../../config/printable-settings.ts';
 import { resolveSettings, roomLayers, serverLayer } from '../../config/resolve.ts';
-import { ROOM_ROWS, type RoomSettings, SERVER_ROWS } from '../../config/settings.ts';
-import { type Ffmpeg, findFfmpeg } from '../../media/ffmpeg.ts';
+import { ROOM_ROWS, SERVER_ROWS } from '../../config/settings.ts';
+import { findFfmpeg } from '../../media/ffmpeg.ts';
 import { type Item, listSources } from '../../media/lists/list-sources.ts';
 import { openFilm } from '../../media/open-film.ts';
 import { sourceName } from '../../media/source-name.ts';
@@ -22,7 +22,7 @@ interface Playable {
   readonly subtitles: readonly string[];
 }
 
-interface Programme {
+interface CheckedProgramme {
   readonly programme: Playable[];
   readonly errors: ReturnType<typeof errorReport>[];
 }
@@ -30,23 +30,22 @@ interface Programme {
 const { config: _, ...FILE_ROWS } = SERVER_ROWS;
 const COMMENT_COLUMN = 40;
 
-async function tryOut({ source, title }: Item, playback: ScreeningConfig): Promise<Playable> {
+async function tryOut({ source, title }: Item, config: ScreeningConfig): Promise<Playable> {
   const name = sourceName(source);
   // Standard input can be read only once, and may be a terminal.
   if (source === '-') return { source, title: name, duration: null, subtitles: [] };
-  const film = await openFilm(source, playback.film);
-  firstMarks(film, playback);
+  const film = await openFilm(source, config.film);
+  firstMarks(film, config);
   await film.subtitles.find(({ id }) => id === film.defaultSubtitles)?.cues();
   const subtitles = film.subtitles.map(({ id }) => id);
   return { source: name, title: title ?? film.title, duration: film.duration ?? null, subtitles };
 }
 
-async function programmeOf(room: RoomSettings, ffmpeg: Ffmpeg): Promise<Programme> {
-  const playback = screeningConfigOf(room, ffmpeg);
-  const listed = await listSources(room.sources, playback.film);
-  const result: Programme = { programme: [], errors: listed.errors.map(errorReport) };
+async function checkProgramme(config: ScreeningConfig): Promise<CheckedProgramme> {
+  const listed = await listSources(config.sources, config.film);
+  const result: CheckedProgramme = { programme: [], errors: listed.errors.map(errorReport) };
   for (const item of listed.items) {
-    await tryOut(item, playback).then(
+    await tryOut(item, config).then(
       (playable) => result.programme.push(playable),
       (error) => result.errors.push(errorReport(error)),
     );
@@ -54,12 +53,12 @@ async function programmeOf(room: RoomSettings, ffmpeg: Ffmpeg): Promise<Programm
   return result;
 }
 
-function byName(settings: readonly ResolvedSetting[]): Record<string, Written> {
+function byName(settings: readonly PrintableSetting[]): Record<string, PrintableValue> {
   return Object.fromEntries(settings.map(({ name, value }) => [name, value]));
 }
 
 /** As TOML, with a comment on whatever a flag or a variable has set. */
-function settingLines(settings: readonly ResolvedSetting[]): string[] {
+function settingLines(settings: readonly PrintableSetting[]): string[] {
   return settings
     .filter(({ value }) => value !== null)
     .map(({ name, value, origin }) => {
@@ -68,7 +67,7 @@ function settingLines(settings: readonly ResolvedSetting[]): string[] {
     });
 }
 
-function programmeLines({ programme, errors }: Programme): string[] {
+function programmeLines({ programme, errors }: CheckedProgramme): string[] {
   const lines = programme.map(({ source, title, duration }, index) => {
     return `${index + 1}. ${title}${duration === null ? '' : ` (${formatTime(duration)})`}: ${source}`;
   });
@@ -84,12 +83,12 @@ export async function check(invocation: Invocation, { json }: Switches): Promise
   if (settings.nats.length > 0) await (await import('../../server/nats.ts')).natsOptionsOf(settings);
   const ffmpeg = await findFfmpeg(settings.ffmpeg);
 
-  const server = resolved(FILE_ROWS, serverLayer(layers));
+  const server = printableSettings(FILE_ROWS, serverLayer(layers));
   const layerByRoom = roomLayers(layers);
   const rooms = [];
   for (const room of settings.rooms) {
-    const own = resolved(ROOM_ROWS, layerByRoom.get(room.name) ?? {});
-    rooms.push({ name: room.name, own, ...(await programmeOf(room, ffmpeg)) });
+    const own = printableSettings(ROOM_ROWS, layerByRoom.get(room.name) ?? {});
+    rooms.push({ name: room.name, own, ...(await checkProgramme(screeningConfigOf(room, ffmpeg))) });
   }
   const errors = rooms.flatMap((room) => room.errors);
 
@@ -101,13 +100,8 @@ export async function check(invocation: Invocation, { json }: Switches): Promise
       rooms: rooms.map(({ name, own, programme, errors }) => ({ name, settings: byName(own), programme, errors })),
     });
   } else {
-    const tables = rooms.flatMap((room) => [
-      '',
-      `[rooms.${room.name}]`,
-      ...settingLines(room.own),
-      ...programmeLines(room),
-    ]);
-    print([...settingLines(server), ...tables]);
+    print(settingLines(server));
+    for (const room of rooms) print(['', `[rooms.${room.name}]`, ...settingLines(room.own), ...programmeLines(room)]);
   }
   for (const { message } of errors) complain(message);
   return errors.length === 0 ? EXIT.fine : EXIT.failed;

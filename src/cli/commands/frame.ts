@@ -68,9 +68,9 @@ async function subtitleAt(film: Film, seconds: number, cols: number): Promise<st
 }
 
 export async function frame(invocation: Invocation): Promise<number> {
-  const { settings, room, playback } = await loadRoom(invocation);
+  const { settings, room, config } = await loadRoom(invocation);
   const source = room.sources[0] as string;
-  const film = await openFilm(source, playback.film);
+  const film = await openFilm(source, config.film);
   const seconds = secondsAt(settings.at, film);
   const picture = await frameAt(film, seconds);
   if (!picture) throw new MediaError('invalid-data', sourceName(source), `no picture at ${formatTime(seconds)}`);

@@ -22,20 +22,15 @@ function soundWhenNeeded(screening: Screening, playing: Playing): { close(): Pro
 }
 
 export async function play(invocation: Invocation): Promise<number> {
-  const { settings, room, playback } = await loadRoom(invocation);
+  const { settings, room, config } = await loadRoom(invocation);
   const { log, hold } = await openLog({ logLevel: 'warn', logFormat: 'pretty' });
-  const screening = await Screening.open({ ...playback, logger: log, waitsForViewer: true });
+  const screening = await Screening.open({ ...config, logger: log, waitsForViewer: true });
 
   const release = hold();
   const broadcaster = new Broadcaster();
+  const { quality } = room;
   const look = { colors: settings.colors, glyphs: settings.glyphs };
-  const playing = watchPlayer(localConnection(), {
-    player: screening,
-    broadcaster,
-    quality: room.quality,
-    log,
-    look,
-  });
+  const playing = watchPlayer(localConnection(), { player: screening, broadcaster, quality, log, look });
   const sound = settings.sound ? soundWhenNeeded(screening, playing) : undefined;
   screening.on('error', ({ message }) => playing.tell(`Skipped ${message}`));
   const warning = missingSubtitles(room, screening.feed.status());

@@ -5,13 +5,13 @@ import { formatTime } from '../../time/timecode.ts';
 import type { Switches } from '../command-table.ts';
 import { EXIT, labelled, print, printJson } from '../output.ts';
 
-type Report = Awaited<ReturnType<typeof probe>>;
+type ProbeResult = Awaited<ReturnType<typeof probe>>;
 
 function length(seconds: number): string {
   return `${formatTime(seconds)} (${Number(seconds.toFixed(3))} s)`;
 }
 
-function linesOf(report: Report): string[] {
+function linesOf(report: ProbeResult): string[] {
   if ('cues' in report) {
     const end = report.cues.reduce((last, cue) => Math.max(last, cue.end), 0);
     return labelled({
@@ -32,8 +32,8 @@ function linesOf(report: Report): string[] {
 }
 
 export async function describeSource(invocation: Invocation, { json }: Switches): Promise<number> {
-  const { room, playback } = await loadRoom(invocation);
-  const report = await probe(room.sources[0] as string, playback.film);
+  const { room, config } = await loadRoom(invocation);
+  const report = await probe(room.sources[0] as string, config.film);
   if (json) printJson(report);
   else print(linesOf(report));
   return EXIT.fine;

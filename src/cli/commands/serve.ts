@@ -58,9 +58,9 @@ function untilStopped(starting: Promise<RunningServer>): Promise<unknown> {
 }
 
 /** The booth on the host's own terminal. Leaving it leaves the server running, with the log in view again. */
-async function runConsole({ booth, rooms }: RunningServer, { log, hold }: ProcessLog, signal: AbortSignal) {
+async function runConsole(server: RunningServer, { log, hold }: ProcessLog, signal: AbortSignal): Promise<void> {
   const release = hold();
-  await openConsole(localConnection(), { booth, rooms, log, signal });
+  await openConsole(localConnection(), { ...server, log, signal });
   release();
   if (!signal.aborted) print(['The booth is closed, and the screening goes on. Ctrl-C ends it.']);
 }

@@ -2,36 +2,40 @@ import { COLOR_MODES, GLYPH_SETS } from '../../terminal/drawing-modes.ts';
 import { MAX_SIZE, type Size } from '../../terminal/geometry.ts';
 import { parseTime } from '../../time/timecode.ts';
 import type { Rows } from '../setting.ts';
-import { expected, oneOf, optional, toggle, valueType } from '../value-types.ts';
+import * as types from '../value-types.ts';
 
-const size = valueType('COLSxROWS', (text): Size => {
+const size = types.custom('COLSxROWS', (text): Size => {
   const [, cols = 0, rows = 0] = /^(\d+)[x×](\d+)$/i.exec(text.trim())?.map(Number) ?? [];
   if (cols >= 1 && rows >= 1 && cols <= MAX_SIZE.cols && rows <= MAX_SIZE.rows) return { cols, rows };
-  throw expected(`a size from 1x1 to ${MAX_SIZE.cols}x${MAX_SIZE.rows}, such as 80x24`, text);
+  throw types.expected(`a size from 1x1 to ${MAX_SIZE.cols}x${MAX_SIZE.rows}, such as 80x24`, text);
 });
 
 export const LOOK = {
   colors: {
-    type: optional(oneOf(COLOR_MODES)),
+    type: types.optional(types.oneOf(COLOR_MODES)),
     help: "The colour mode; by default the terminal's best",
     example: '256',
   },
   glyphs: {
-    type: optional(oneOf(GLYPH_SETS)),
+    type: types.optional(types.oneOf(GLYPH_SETS)),
     help: "The glyph set; by default the terminal's best",
     example: 'quadrant',
   },
 } satisfies Rows;
 
 export const SPEAKER = {
-  sound: { type: toggle, default: 'true', help: 'Play the sound' },
+  sound: { type: types.toggle, default: 'true', help: 'Play the sound' },
 } satisfies Rows;
 
 export const STILL = {
   at: {
-    type: valueType('TIME', parseTime),
+    type: types.custom('TIME', parseTime),
     default: '0',
     help: 'The moment to print; a negative time counts from the end',
   },
-  size: { type: optional(size), help: "The cells to fit in; by default the terminal's, or 80x24", example: '120x40' },
+  size: {
+    type: types.optional(size),
+    help: "The cells to fit in; by default the terminal's, or 80x24",
+    example: '120x40',
+  },
 } satisfies Rows;

@@ -16,116 +16,110 @@ import { parseShowtime } from '../../time/showtime.ts';
 import { parseSpeed } from '../../time/speed.ts';
 import { parseTime } from '../../time/timecode.ts';
 import type { Rows } from '../setting.ts';
-import {
-  anyText,
-  decimal,
-  duration,
-  memory,
-  oneOf,
-  optional,
-  orWord,
-  path,
-  several,
-  source,
-  toggle,
-  valueType,
-  whole,
-} from '../value-types.ts';
+import * as types from '../value-types.ts';
 
 const mebibytes = (bytes: number): string => `${bytes / 2 ** 20}MiB`;
 
 /** No language or track id holds a dot or a slash. */
-const track = valueType('FILE|LANG', (text, base) =>
-  /[./\\]/.test(text) || existsSync(resolve(base, text)) ? path('FILE').parse([text], base) : text,
+const track = types.custom('FILE|LANG', (text, base) =>
+  /[./\\]/.test(text) || existsSync(resolve(base, text)) ? types.path('FILE').parse([text], base) : text,
 );
 
 export const PROGRAMME = {
   sources: {
-    type: several(source),
+    type: types.several(types.source),
     help: 'Films, folders, playlists, URLs, or - for standard input; with none, the built-in reel',
     example: ['films/feature.mkv'],
   },
-  title: { type: optional(anyText('TEXT')), help: "The room's name on screens and on the page", example: 'Film night' },
+  title: {
+    type: types.optional(types.anyText('TEXT')),
+    help: "The room's name on screens and on the page",
+    example: 'Film night',
+  },
   showtime: {
-    type: optional(valueType('WHEN', parseShowtime)),
+    type: types.optional(types.custom('WHEN', parseShowtime)),
     help: 'When the programme begins: 20:00, 2030-12-24T20:00+01:00 or +10m',
     example: '20:00',
   },
 } satisfies Rows;
 
 export const PLAYBACK = {
-  start: { type: optional(valueType('TIME', parseTime)), help: 'Where each film starts', example: '1:30' },
+  start: { type: types.optional(types.custom('TIME', parseTime)), help: 'Where each film starts', example: '1:30' },
   end: {
-    type: optional(valueType('TIME', parseTime)),
+    type: types.optional(types.custom('TIME', parseTime)),
     help: 'Where each film ends; a negative time counts from its end',
     example: '95%',
   },
   speed: {
-    type: valueType('X', parseSpeed),
+    type: types.custom('X', parseSpeed),
     default: String(PLAYBACK_DEFAULTS.speed),
     help: 'From 1/4 to 4; a negative speed plays in reverse',
   },
   loop: {
-    type: orWord(whole(1), 'forever', 'forever'),
+    type: types.orWord(types.whole(1), 'forever', 'forever'),
     default: PLAYBACK_DEFAULTS.loop,
     help: 'How many times the programme plays',
   },
-  shuffle: { type: toggle, default: String(PLAYBACK_DEFAULTS.shuffle), help: 'Play the programme in a random order' },
+  shuffle: {
+    type: types.toggle,
+    default: String(PLAYBACK_DEFAULTS.shuffle),
+    help: 'Play the programme in a random order',
+  },
   volume: {
-    type: whole(0, MAX_VOLUME, 'PERCENT'),
+    type: types.whole(0, MAX_VOLUME, 'PERCENT'),
     default: String(PLAYBACK_DEFAULTS.volume),
     help: 'The loudness of the sound',
   },
   stillSeconds: {
-    type: duration(FILM_RANGES.stillSeconds),
+    type: types.duration(FILM_RANGES.stillSeconds),
     default: String(FILM_DEFAULTS.stillSeconds),
     help: 'How long a still picture is shown',
   },
   maxFps: {
-    type: decimal('N', FILM_RANGES.maxFps),
+    type: types.decimal('N', FILM_RANGES.maxFps),
     default: String(FILM_DEFAULTS.maxFps),
     help: 'The highest frame rate; a slower film keeps its own',
   },
   buffer: {
-    type: memory(4),
+    type: types.memory(4),
     default: mebibytes(PLAYBACK_DEFAULTS.bufferBytes),
     help: "The memory for a screening's decoded frames",
   },
   keep: {
-    type: memory(0),
+    type: types.memory(0),
     default: mebibytes(FILM_DEFAULTS.keepBytes),
     help: 'How much of standard input or a stream is kept, so that it can loop and seek',
   },
 } satisfies Rows;
 
 export const QUALITY = {
-  quality: { type: oneOf(QUALITIES), default: 'good', help: 'The balance of picture against bandwidth' },
+  quality: { type: types.oneOf(QUALITIES), default: 'good', help: 'The balance of picture against bandwidth' },
 } satisfies Rows;
 
 export const PICTURE = {
   crop: {
-    type: optional(valueType('WxH[+X+Y]', parseCrop)),
+    type: types.optional(types.custom('WxH[+X+Y]', parseCrop)),
     help: 'The part of the picture to show, in pixels; centred unless X and Y are given',
     example: '1920x800',
   },
   aspect: {
-    type: optional(valueType('W:H', parseAspect)),
+    type: types.optional(types.custom('W:H', parseAspect)),
     help: "The picture's shape; by default each film's own, or 16:9 with fill",
     example: '16:9',
   },
   fit: {
-    type: oneOf(FITS),
+    type: types.oneOf(FITS),
     default: FILM_DEFAULTS.fit,
     help: 'Whether a film of another shape gets bars or loses its edges',
   },
-  scaler: { type: oneOf(SCALERS), default: FILM_DEFAULTS.scaler, help: 'The care that ffmpeg takes in scaling' },
+  scaler: { type: types.oneOf(SCALERS), default: FILM_DEFAULTS.scaler, help: 'The care that ffmpeg takes in scaling' },
   gamma: {
-    type: decimal('X', FILM_RANGES.gamma),
+    type: types.decimal('X', FILM_RANGES.gamma),
     default: String(FILM_DEFAULTS.gamma),
     help: 'Above 1 lightens the shadows',
   },
   background: {
-    type: valueType('COLOR', parseColour),
+    type: types.custom('COLOR', parseColour),
     default: `#${Buffer.from(FILM_DEFAULTS.background).toString('hex')}`,
     help: 'What shows through a transparent picture',
   },
@@ -133,17 +127,17 @@ export const PICTURE = {
 
 export const SUBTITLES = {
   subtitles: {
-    type: optional(track),
+    type: types.optional(track),
     help: "The subtitles shown at first: a file, a language or a track's id",
     example: 'en',
   },
   subtitleEncoding: {
-    type: optional(valueType('NAME', parseEncoding)),
+    type: types.optional(types.custom('NAME', parseEncoding)),
     help: 'The encoding of subtitle files, when detection gets it wrong',
     example: 'windows-1252',
   },
   burnSubtitles: {
-    type: toggle,
+    type: types.toggle,
     default: String(FILM_DEFAULTS.burnSubtitles),
     help: 'Draw a bitmap track, as DVDs have, into the picture',
   },

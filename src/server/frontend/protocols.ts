@@ -8,9 +8,9 @@ export const PROTOCOLS = {
   http: async () => (await import('../../listeners/web/listener.ts')).listenWeb,
 } satisfies Record<string, () => Promise<Listen>>;
 
-export type Protocol = keyof typeof PROTOCOLS;
+export type ProtocolName = keyof typeof PROTOCOLS;
 
-export type ClientPorts = { readonly [Name in Protocol]: number | undefined };
+export type ClientPorts = { readonly [Name in ProtocolName]: number | undefined };
 
 /** The ports that are open. One that is turned off is undefined. */
 export interface Ports extends ClientPorts {
@@ -20,10 +20,10 @@ export interface Ports extends ClientPorts {
 /** Calls `open` for each protocol that is on, one after another. It resolves to the port that it really got. */
 export async function openEachPort(
   settings: Settings,
-  open: (protocol: Protocol, port: number) => Promise<number>,
+  open: (protocol: ProtocolName, port: number) => Promise<number>,
 ): Promise<ClientPorts> {
-  const ports: Partial<Record<Protocol, number>> = {};
-  for (const protocol of Object.keys(PROTOCOLS) as Protocol[]) {
+  const ports: Partial<Record<ProtocolName, number>> = {};
+  for (const protocol of Object.keys(PROTOCOLS) as ProtocolName[]) {
     const port = settings[`${protocol}Port`];
     ports[protocol] = port === undefined ? undefined : await open(protocol, port);
   }

@@ -5,7 +5,7 @@ import { Audience } from '../../viewer/audience.ts';
 import type { ServerConfig } from '../live-config.ts';
 import { FrontendMetrics, type MetricsJson } from '../metrics.ts';
 import type { Frontend, FrontendParts } from './interface.ts';
-import { type ClientPorts, openEachPort, PROTOCOLS, type Protocol } from './protocols.ts';
+import { type ClientPorts, openEachPort, PROTOCOLS, type ProtocolName } from './protocols.ts';
 import { ClientRouter } from './router.ts';
 import { SoundListeners } from './sound-listeners.ts';
 
@@ -26,7 +26,7 @@ export class SingleProcess implements Frontend {
   readonly #gateway: Gateway;
   readonly #viewers: Audience;
   readonly #router: ClientRouter;
-  readonly #listeners = new Map<Protocol, Listener>();
+  readonly #listeners = new Map<ProtocolName, Listener>();
   #config: ServerConfig;
   #maxBytesPerSecond = Infinity;
 
