@@ -8,7 +8,7 @@ import {
   RESETS,
   type Target,
   WRONG_PROTOCOLS,
-} from '../../test/listeners/rough.ts';
+} from '../../test/listeners/hostile-clients.ts';
 
 export interface Churn {
   readonly ports: Target['ports'];

@@ -1,11 +1,8 @@
-import { EventEmitter } from 'node:events';
 import { openSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
-import type { Connection, ConnectionEvents } from '../terminal/connection.ts';
-import { ReportedTerminal } from './reported-terminal.ts';
+import type { Connection } from '../terminal/connection.ts';
+import { BaseConnection, TERMINAL_VARIABLES } from './base-connection.ts';
 import { HANG_UP_MS } from './socket/graceful-close.ts';
-
-const TERMINAL_VARIABLES = ['COLORTERM', 'TERM_PROGRAM', 'LC_TERMINAL', 'LC_ALL', 'LC_CTYPE', 'LANG'];
 
 /** Standard input may be carrying the film, and the keys are then read from the controlling terminal. */
 function openKeyboard(): ReadStream | undefined {
@@ -17,18 +14,14 @@ function openKeyboard(): ReadStream | undefined {
   }
 }
 
-class LocalConnection extends EventEmitter<ConnectionEvents> implements Connection {
+class LocalConnection extends BaseConnection implements Connection {
   readonly protocol = 'local';
-  readonly address = 'local';
-  readonly client = 'this terminal';
-  readonly user = '';
-  readonly terminal = new ReportedTerminal();
   readonly #screen = process.stdout;
   readonly #keyboard = this.#screen.isTTY ? openKeyboard() : undefined;
   #open = true;
 
   constructor() {
-    super();
+    super({ address: 'local', client: 'this terminal', user: '' });
     this.terminal.interactive = this.#keyboard !== undefined;
     this.terminal.addType(process.env.TERM ?? '');
     for (const name of TERMINAL_VARIABLES) this.terminal.setVariable(name, process.env[name] ?? '');
@@ -57,9 +50,7 @@ class LocalConnection extends EventEmitter<ConnectionEvents> implements Connecti
 
   readonly #onKeys = (bytes: Buffer): void => void this.emit('input', bytes);
 
-  readonly #onResize = (): void => {
-    if (this.terminal.resize(this.#screen.columns, this.#screen.rows)) this.emit('resize');
-  };
+  readonly #onResize = (): void => this.resize(this.#screen.columns, this.#screen.rows);
 
   readonly #end = (): void => {
     if (!this.#open) return;

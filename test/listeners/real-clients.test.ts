@@ -7,7 +7,7 @@ import { command, LOOPBACK, TRUECOLOR } from '../support/clients.ts';
 import { needs, sshArguments } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
 import { until } from '../support/wait.ts';
-import { footage, openFoyer, scratch } from './foyer.ts';
+import { footage, scratch, startListeners } from './harness.ts';
 
 const openssh =
   (...options) =>
@@ -46,61 +46,61 @@ const CLIENTS = {
 
 for (const [name, client] of Object.entries(CLIENTS)) {
   test(`${name} tells its terminal, shows output, and sends keys`, needs(client.program, 'script'), async (t) => {
-    const foyer = await openFoyer(t);
-    const viewer = watch(t, { via: 'command', run: client.line(foyer), cols: 255, rows: 40, record: true });
-    const guest = await foyer.next();
-    const { connection } = guest;
-    await until(() => guest.size === '255x40' && connection.terminal.types[0] === client.type && connection.mark);
+    const server = await startListeners(t);
+    const viewer = watch(t, { via: 'command', run: client.line(server), cols: 255, rows: 40, record: true });
+    const peer = await server.next();
+    const { connection } = peer;
+    await until(() => peer.size === '255x40' && connection.terminal.types[0] === client.type && connection.mark);
     assert.equal(connection.protocol, client.protocol);
     assert.equal(connection.user, client.user);
     assert.equal(connection.terminal.interactive, true);
 
     const film = footage(300_000);
     connection.write(film);
-    guest.say('\r\n▀▄█ ', 'curtain up');
+    peer.say('\r\n▀▄█ ', 'first line');
     connection.mark();
     connection.mark();
-    await viewer.shows('▀▄█ curtain up');
+    await viewer.shows('▀▄█ first line');
     assert.ok(viewer.recorded().includes(film));
-    await until(() => guest.receipts === 2);
+    await until(() => peer.receipts === 2);
 
     viewer.send('q\r\x03');
     await until(
-      () => guest.input === 'q\r\x03',
-      () => JSON.stringify(guest.input),
+      () => peer.input === 'q\r\x03',
+      () => JSON.stringify(peer.input),
     );
     if (client.resizes) {
       viewer.resize(100, 30);
-      await until(() => guest.size === '100x30' && guest.resizes > 0);
+      await until(() => peer.size === '100x30' && peer.resizes > 0);
     }
 
-    guest.say('\r\ngoodbye');
+    peer.say('\r\ngoodbye');
     await connection.close();
     const status = await viewer.closed;
     assert.match(viewer.text(), /goodbye/);
     if (client.protocol === 'ssh') assert.equal(status, 0);
-    assert.equal(guest.closes, 1);
-    await until(() => foyer.admission.viewers === 0);
+    assert.equal(peer.closes, 1);
+    await until(() => server.admission.viewers === 0);
   });
 }
 
 for (const compression of ['no', 'yes']) {
   test(`OpenSSH loses no byte across new keys, with Compression=${compression}`, needs('ssh', 'script'), async (t) => {
-    const foyer = await openFoyer(t);
+    const server = await startListeners(t);
     const log = join(scratch(t), 'log');
-    const run = openssh('-v', '-E', log, '-oRekeyLimit=1M', `-oCompression=${compression}`)(foyer);
+    const run = openssh('-v', '-E', log, '-oRekeyLimit=1M', `-oCompression=${compression}`)(server);
     const output = [];
     const client = command({ ...TRUECOLOR, run, cols: 80, rows: 24 }, (chunk) => output.push(chunk));
     t.after(() => client.close());
-    const guest = await foyer.next();
+    const peer = await server.next();
     const frames = Array.from({ length: 40 }, () => Buffer.from(randomBytes(75_000).toString('base64')));
     for (const [index, frame] of frames.entries()) {
-      guest.connection.write(frame);
-      guest.connection.mark();
-      await until(() => guest.receipts >= index - 2);
+      peer.connection.write(frame);
+      peer.connection.mark();
+      await until(() => peer.receipts >= index - 2);
     }
-    await until(() => guest.receipts === frames.length);
-    await guest.connection.close();
+    await until(() => peer.receipts === frames.length);
+    await peer.connection.close();
     assert.equal(await client.closed, 0);
     assert.ok(Buffer.concat(output).includes(Buffer.concat(frames)));
     assert.ok(readFileSync(log, 'utf8').match(/NEWKEYS received/g).length >= 3);
@@ -108,26 +108,26 @@ for (const compression of ['no', 'yes']) {
 }
 
 test('netcat gets 80x24, is not interactive, and is given no marks', needs('nc', 'script'), async (t) => {
-  const foyer = await openFoyer(t);
-  const viewer = watch(t, { via: 'command', run: ['nc', LOOPBACK, String(foyer.ports.telnet)], cols: 120, rows: 40 });
-  const guest = await foyer.next();
-  assert.equal(guest.size, '80x24');
-  assert.equal(guest.connection.terminal.interactive, false);
-  assert.equal(guest.connection.mark, undefined);
-  guest.say('\x1b[2J\x1b[Hcurtain up');
-  await viewer.shows('curtain up');
+  const server = await startListeners(t);
+  const viewer = watch(t, { via: 'command', run: ['nc', LOOPBACK, String(server.ports.telnet)], cols: 120, rows: 40 });
+  const peer = await server.next();
+  assert.equal(peer.size, '80x24');
+  assert.equal(peer.connection.terminal.interactive, false);
+  assert.equal(peer.connection.mark, undefined);
+  peer.say('\x1b[2J\x1b[Hfirst line');
+  await viewer.shows('first line');
   viewer.send('q\r');
-  await until(() => guest.input === 'q\n');
+  await until(() => peer.input === 'q\n');
   viewer.send('\x03');
-  await until(() => guest.closes === 1);
+  await until(() => peer.closes === 1);
 });
 
 test('netcat shows the goodbye and exits, although its input is open', needs('nc', 'script'), async (t) => {
-  const foyer = await openFoyer(t);
-  const viewer = watch(t, { via: 'command', run: ['nc', LOOPBACK, String(foyer.ports.telnet)] });
-  const guest = await foyer.next();
-  guest.say('\x1b[2J\x1b[Hgoodbye');
+  const server = await startListeners(t);
+  const viewer = watch(t, { via: 'command', run: ['nc', LOOPBACK, String(server.ports.telnet)] });
+  const peer = await server.next();
+  peer.say('\x1b[2J\x1b[Hgoodbye');
   await viewer.shows('goodbye');
-  await guest.connection.close();
+  await peer.connection.close();
   assert.equal(await viewer.closed, 0);
 });

@@ -1,19 +1,18 @@
 import { createServer, type Socket } from 'node:net';
 import type { Logger } from 'pino';
-import { errorMessage } from '../../terminal/safe-text.ts';
+import { errorMessage, safeText } from '../../terminal/safe-text.ts';
 import { errorCode } from '../error.ts';
 import { bindPort, type Endpoint } from '../socket/bind-port.ts';
 import { socketLimits } from '../socket/file-descriptors.ts';
 import { hangUp } from '../socket/graceful-close.ts';
 import { throttle } from '../socket/input-throttle.ts';
 import { isWithin, type Network, parseNetworks, plainAddress } from './ip-address.ts';
-import { Handshakes } from './pending-handshakes.ts';
+import { PendingHandshakes } from './pending-handshakes.ts';
 import { readProxyHeader } from './proxy-protocol.ts';
-import { IncidentLog } from './refusal-log.ts';
 import type { Admission, Refusal, Seat } from './seats.ts';
 
 export interface GatewayRules {
-  /** Connections in this process that hold no ticket. */
+  /** Connections in this process that hold no seat yet. */
   readonly maxHandshakes: number;
   readonly handshakeTimeoutMs: number;
   /** Addresses and CIDR networks whose connections must begin with a PROXY header. No other's is read. */
@@ -32,25 +31,25 @@ export interface GatewayOptions extends Partial<GatewayRules> {
   readonly onRefusal?: (cause: Refusal['cause']) => void;
 }
 
-/** A socket that has passed the door. It is cut off at the handshake deadline unless it holds a ticket or a pass. */
-export interface Arrival {
-  /** Paused: call `resume` once its listeners are on. It has an `error` listener. */
+/** A socket that has passed the gateway. It is cut off at the handshake deadline unless it has been admitted. */
+export interface AcceptedSocket {
+  /** It is paused: call `resume` once its listeners are on. It has an `error` listener. */
   readonly socket: Socket;
-  /** The client's own, also behind a proxy. */
+  /** This is the client's own address, also behind a proxy. */
   readonly address: string;
-  /** Never rejects. The ticket is released by itself when the socket closes. */
+  /** Asks for a seat, and never rejects. The seat is released by itself when the socket closes. */
   admit(): Promise<Seat | Refusal>;
-  /** A ticket that takes no seat, for an operator. */
-  pass(): Seat;
+  /** Lifts the deadline as `admit` does, but counts against no limit. */
+  admitOperator(): Seat;
   /** Cuts off a client that broke the protocol, and counts it in the log's summary. */
-  expel(error: unknown): void;
+  drop(error: unknown): void;
 }
 
-/** One protocol's side of the door. */
-export interface Entrance extends Endpoint {
-  /** As in the port's setting: `ssh` for `--ssh-port`. */
+/** What the gateway needs of one protocol. */
+export interface ProtocolHandler extends Endpoint {
+  /** The name in the port's setting: `ssh` for `--ssh-port`. */
   readonly name: string;
-  welcome(arrival: Arrival): void;
+  accept(accepted: AcceptedSocket): void;
   /** The bytes that tell a client, before any handshake, why it is turned away. */
   refuse(refusal: Refusal): string | Uint8Array;
 }
@@ -63,18 +62,20 @@ export interface Listener {
 
 const BUSY: Refusal = { cause: 'handshakes', reason: 'too many people are at the door; try again in a moment' };
 const NO_DESCRIPTORS: Refusal = { cause: 'descriptors', reason: 'the house is full; please try again later' };
-const UNATTENDED: Refusal = { cause: 'full', reason: 'the box office does not answer; try again in a moment' };
+const NO_ANSWER: Refusal = { cause: 'full', reason: 'the box office does not answer; try again in a moment' };
 
-// Finds a peer that vanished while nothing was being sent, and asks nothing of the client program.
+// TCP's keepalive finds a peer that vanished while nothing was being sent, and asks nothing of the client program.
 const TCP_KEEPALIVE_MS = 60_000;
 // A refused socket stays open for a moment so that its reason arrives. In a flood, descriptors matter more.
 const MAX_LINGERING = 256;
+const SUMMARY_INTERVAL_MS = 60_000;
+const MAX_DETAIL_LENGTH = 200;
 
-/** The way in for every protocol's sockets: PROXY header, box office, and the cap and deadline on handshakes. */
+/** Every protocol's sockets come in here. It reads a PROXY header, asks admission, and caps and times handshakes. */
 export class Gateway {
   readonly #options: GatewayOptions;
-  readonly #incidents: IncidentLog;
-  readonly #handshakes = new Handshakes();
+  readonly #logRefusal: ReturnType<typeof refusalLog>;
+  readonly #handshakes = new PendingHandshakes();
   readonly #limits = socketLimits();
   #rules = DEFAULT_GATEWAY_RULES;
   #proxies: Network[] = [];
@@ -83,7 +84,7 @@ export class Gateway {
 
   constructor(options: GatewayOptions) {
     this.#options = options;
-    this.#incidents = new IncidentLog(options.log);
+    this.#logRefusal = refusalLog(options.log);
     this.configure(options);
   }
 
@@ -95,46 +96,48 @@ export class Gateway {
   }
 
   /** Rejects with a `ListenerError` when the port cannot be had. */
-  async listen(entrance: Entrance): Promise<Listener> {
+  async listen(handler: ProtocolHandler): Promise<Listener> {
     const sockets = new Set<Socket>();
     const tcp = { pauseOnConnect: true, noDelay: true, keepAlive: true, keepAliveInitialDelay: TCP_KEEPALIVE_MS };
     const server = createServer(tcp, (socket) => {
       sockets.add(socket);
       this.#open++;
-      socket.on('error', ignore).on('close', () => {
+      // A socket's error is followed by its `close`, which is all that is needed here.
+      socket.on('error', () => {});
+      socket.on('close', () => {
         sockets.delete(socket);
         this.#open--;
         this.#handshakes.end(socket);
       });
       const peer = plainAddress(socket.remoteAddress ?? '');
-      this.#receive(socket, peer, entrance).catch((error) => this.#expel(socket, peer, error));
+      this.#receive(socket, peer, handler).catch((error) => this.#drop(socket, peer, error));
     });
-    const port = await bindPort(server, entrance.name, entrance);
-    server.on('error', (error) => this.#incidents.note(errorCode(error) ?? 'accept', entrance.host, error.message));
+    const port = await bindPort(server, handler.name, handler);
+    server.on('error', (error) => this.#logRefusal(errorCode(error) ?? 'accept', handler.host, error.message));
     return {
       port,
       async close(): Promise<void> {
         server.close();
-        await Promise.all([...sockets].map(hangUp));
+        await Promise.all([...sockets].map((socket) => hangUp(socket)));
       },
     };
   }
 
-  async #receive(socket: Socket, peer: string, entrance: Entrance): Promise<void> {
+  async #receive(socket: Socket, peer: string, handler: ProtocolHandler): Promise<void> {
     // A socket that was reset before it was accepted has no address.
     if (!peer) return void socket.destroy();
-    const crowding = this.#makeRoom();
-    if (crowding) return this.#turnAway(socket, peer, entrance, crowding);
+    const noRoom = this.#makeRoom();
+    if (noRoom) return this.#refuse(socket, peer, handler, noRoom);
     this.#startDeadline(socket, peer);
     const address = isWithin(peer, this.#proxies) ? await readProxyHeader(socket, peer) : peer;
     if (address === undefined) return;
-    const refusal = await this.#options.admission.checkConnection(address).catch(() => UNATTENDED);
+    const refusal = await this.#options.admission.checkConnection(address).catch(() => NO_ANSWER);
     if (!socket.writable) return;
-    if (refusal) this.#turnAway(socket, address, entrance, refusal);
-    else entrance.welcome(this.#arrival(socket, address));
+    if (refusal) this.#refuse(socket, address, handler, refusal);
+    else handler.accept(this.#wrap(socket, address));
   }
 
-  /** Returns why there is none for a socket that has just been accepted. */
+  /** Drops slow handshakes if need be, and returns a refusal if there is still no room for a new socket. */
   #makeRoom(): Refusal | undefined {
     const handshakes = this.#handshakes;
     const short = this.#open - this.#lingering > this.#limits.served;
@@ -142,49 +145,49 @@ export class Gateway {
     return handshakes.makeRoom(this.#rules.maxHandshakes) ? undefined : BUSY;
   }
 
-  #arrival(socket: Socket, address: string): Arrival {
+  #wrap(socket: Socket, address: string): AcceptedSocket {
     const held = new Set<Seat>();
     const hold = (seat?: Seat): Seat => {
-      const ticket = {
+      const holding = {
         release: (): void => {
-          if (!held.delete(ticket)) return;
+          if (!held.delete(holding)) return;
           seat?.release();
           if (held.size === 0) this.#startDeadline(socket, address);
         },
       };
-      held.add(ticket);
+      held.add(holding);
       this.#handshakes.end(socket);
-      if (socket.destroyed) ticket.release();
-      return ticket;
+      if (socket.destroyed) holding.release();
+      return holding;
     };
     socket.on('close', () => {
-      for (const ticket of held) ticket.release();
+      for (const holding of held) holding.release();
     });
     return {
       socket,
       address,
       admit: async () => {
-        const answer = await this.#options.admission.admit(address).catch(() => UNATTENDED);
+        const answer = await this.#options.admission.admit(address).catch(() => NO_ANSWER);
         if ('release' in answer) return hold(answer);
         this.#count(answer, address);
         return answer;
       },
-      pass: hold,
-      expel: (error) => this.#expel(socket, address, error),
+      admitOperator: hold,
+      drop: (error) => this.#drop(socket, address, error),
     };
   }
 
   #startDeadline(socket: Socket, address: string): void {
     this.#handshakes.begin(socket, this.#rules.handshakeTimeoutMs, () => {
-      this.#incidents.note('timeout', address);
+      this.#logRefusal('timeout', address);
       socket.destroy();
     });
   }
 
-  #turnAway(socket: Socket, address: string, entrance: Entrance, refusal: Refusal): void {
+  #refuse(socket: Socket, address: string, handler: ProtocolHandler, refusal: Refusal): void {
     this.#count(refusal, address);
     this.#handshakes.end(socket);
-    socket.write(entrance.refuse(refusal));
+    socket.write(handler.refuse(refusal));
     if (this.#lingering >= MAX_LINGERING || this.#open > this.#limits.open) return void socket.destroy();
     this.#lingering++;
     throttle(socket);
@@ -192,15 +195,29 @@ export class Gateway {
   }
 
   #count({ cause }: Refusal, address: string): void {
-    this.#incidents.note(cause, address);
+    this.#logRefusal(cause, address);
     this.#options.onRefusal?.(cause);
   }
 
-  #expel(socket: Socket, address: string, error: unknown): void {
-    if (!socket.destroyed) this.#incidents.note('protocol', address, errorMessage(error));
+  #drop(socket: Socket, address: string, error: unknown): void {
+    if (!socket.destroyed) this.#logRefusal('protocol', address, errorMessage(error));
     socket.destroy();
   }
 }
 
-// A socket's error is followed by its `close`, which is all that anyone here needs.
-function ignore(): void {}
+/**
+ * Logs what scanners cause by the thousand: each incident at debug level, and otherwise one summary a minute.
+ * The kind is one of a few fixed labels, and the detail may hold a client's text.
+ */
+export function refusalLog(log: Logger): (kind: string, address: string, detail?: string) => void {
+  let counts: Record<string, number> = {};
+  function summarise(): void {
+    log.info({ counts }, 'connections turned away in the last minute');
+    counts = {};
+  }
+  return (kind, address, detail = '') => {
+    log.debug({ kind, address, detail: safeText(detail.slice(0, MAX_DETAIL_LENGTH)) }, 'connection turned away');
+    if (Object.keys(counts).length === 0) setTimeout(summarise, SUMMARY_INTERVAL_MS).unref();
+    counts[kind] = (counts[kind] ?? 0) + 1;
+  };
+}

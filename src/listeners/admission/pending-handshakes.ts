@@ -1,17 +1,11 @@
 import type { Socket } from 'node:net';
 
 // No honest client takes this long on a working link, so under pressure such a one gives way to a newcomer.
-const DAWDLING_MS = 3000;
+const SLOW_HANDSHAKE_MS = 3000;
 
-interface Pending {
-  readonly sinceMs: number;
-  readonly deadline: NodeJS.Timeout;
-  readonly expire: () => void;
-}
-
-/** The sockets that are open but hold no ticket, oldest first. Each has a deadline. */
-export class Handshakes {
-  readonly #pending = new Map<Socket, Pending>();
+/** The sockets that are open but hold no seat, oldest first. Each has a deadline. */
+export class PendingHandshakes {
+  readonly #pending = new Map<Socket, { sinceMs: number; deadline: NodeJS.Timeout; expire(): void }>();
 
   get count(): number {
     return this.#pending.size;
@@ -32,10 +26,10 @@ export class Handshakes {
     this.#pending.delete(socket);
   }
 
-  /** False when there are `max` already, and none has dawdled long enough to be dropped. */
+  /** Returns false when there are `max` already, and none is slow enough to be dropped. */
   makeRoom(max: number): boolean {
     for (const oldest of this.#pending.values()) {
-      if (this.#pending.size < max || performance.now() - oldest.sinceMs < DAWDLING_MS) break;
+      if (this.#pending.size < max || performance.now() - oldest.sinceMs < SLOW_HANDSHAKE_MS) break;
       oldest.expire();
     }
     return this.#pending.size < max;

@@ -1,7 +1,6 @@
 // The PROXY protocol, versions 1 and 2, by which a load balancer names the client it speaks for.
 
-import type { Socket } from 'node:net';
-import { isIPv4, isIPv6 } from 'node:net';
+import { isIPv4, isIPv6, type Socket } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { plainAddress } from './ip-address.ts';
 
@@ -11,7 +10,7 @@ export interface ProxyHeader {
   readonly address?: string;
 }
 
-type Outcome = ProxyHeader | 'incomplete' | 'invalid';
+type ProxyParseResult = ProxyHeader | 'incomplete' | 'invalid';
 
 const V1_SIGNATURE = Buffer.from('PROXY ');
 const V1_MAX_BYTES = 107;
@@ -27,7 +26,7 @@ const V2_LAST_FAMILY = 3;
 const V2_PORTS_BYTES = 4;
 
 /** Reads the header at the start of what a connection has sent so far. */
-export function parseProxyHeader(bytes: Buffer): Outcome {
+export function parseProxyHeader(bytes: Buffer): ProxyParseResult {
   if (mayStartWith(bytes, V1_SIGNATURE)) return parseV1(bytes);
   return mayStartWith(bytes, V2_SIGNATURE) ? parseV2(bytes) : 'invalid';
 }
@@ -36,7 +35,7 @@ function mayStartWith(bytes: Buffer, signature: Buffer): boolean {
   return signature.subarray(0, bytes.length).equals(bytes.subarray(0, signature.length));
 }
 
-function parseV1(bytes: Buffer): Outcome {
+function parseV1(bytes: Buffer): ProxyParseResult {
   const end = bytes.subarray(0, V1_MAX_BYTES).indexOf('\r\n');
   if (end < 0) return bytes.length < V1_MAX_BYTES ? 'incomplete' : 'invalid';
   const line = bytes.toString('latin1', 0, end);
@@ -46,7 +45,7 @@ function parseV1(bytes: Buffer): Outcome {
   return valid ? { length: end + 2, address: plainAddress(source) } : 'invalid';
 }
 
-function parseV2(bytes: Buffer): Outcome {
+function parseV2(bytes: Buffer): ProxyParseResult {
   if (bytes.length < V2_FIXED_BYTES) return 'incomplete';
   const command = bytes.readUInt8(12);
   const family = bytes.readUInt8(13) >> 4;
@@ -74,10 +73,7 @@ export function readProxyHeader(socket: Socket, peer: string): Promise<string | 
       const header = parseProxyHeader(received);
       if (header === 'incomplete') return;
       socket.pause().off('data', onData).off('close', onClose);
-      if (header === 'invalid') {
-        reject(new Error('a trusted proxy sent no valid PROXY header'));
-        return;
-      }
+      if (header === 'invalid') return void reject(new Error('a trusted proxy sent no valid PROXY header'));
       if (received.length > header.length) socket.unshift(received.subarray(header.length));
       resolve(header.address ?? peer);
     };

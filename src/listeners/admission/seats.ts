@@ -8,7 +8,7 @@ export interface AdmissionLimits {
   readonly connectionsPerSecond: number;
   /** Addresses and CIDR networks. When there are any, nobody else comes in. */
   readonly allow: readonly string[];
-  /** Beats `allow`. */
+  /** An address in this list is refused even if it is also in `allow`. */
   readonly deny: readonly string[];
 }
 
@@ -44,37 +44,37 @@ function refusal(cause: keyof typeof REASONS): Refusal {
   return { cause, reason: REASONS[cause] };
 }
 
-/** The box office that keeps the books for the whole server. */
+/** Counts the seats, and holds the lists, bans and connection rates, for the whole server. */
 export class Seats implements Admission {
   readonly #saturated: () => boolean;
   readonly #nowMs: () => number;
   readonly #seats = new Map<string, number>();
   readonly #bans = new Map<string, Network>();
-  // Two generations, so that forgetting the addresses that have not knocked for longest takes no search.
-  #knocks = new Map<string, TokenBucket>();
-  #olderKnocks = new Map<string, TokenBucket>();
+  // There are two generations, so that forgetting the addresses that have not connected for longest takes no search.
+  #rates = new Map<string, TokenBucket>();
+  #olderRates = new Map<string, TokenBucket>();
   #forgetAtMs = 0;
-  #admission = DEFAULT_ADMISSION;
+  #limits = DEFAULT_ADMISSION;
   #allow: Network[] = [];
   #deny: Network[] = [];
   #viewers = 0;
 
-  constructor(admission: Partial<AdmissionLimits> = {}, options: SeatsOptions = {}) {
+  constructor(limits: Partial<AdmissionLimits> = {}, options: SeatsOptions = {}) {
     this.#saturated = options.saturated ?? (() => false);
     this.#nowMs = options.nowMs ?? (() => performance.now());
-    this.configure(admission);
+    this.configure(limits);
   }
 
-  /** Tickets that are out. */
+  /** The number of seats that are taken. */
   get viewers(): number {
     return this.#viewers;
   }
 
   /** Applies to whoever comes next. Nobody is put out, and bans stay. */
   configure(changes: Partial<AdmissionLimits>): void {
-    const admission = { ...this.#admission, ...changes };
-    [this.#allow, this.#deny] = [parseNetworks(admission.allow), parseNetworks(admission.deny)];
-    this.#admission = admission;
+    const limits = { ...this.#limits, ...changes };
+    [this.#allow, this.#deny] = [parseNetworks(limits.allow), parseNetworks(limits.deny)];
+    this.#limits = limits;
   }
 
   /**
@@ -98,19 +98,19 @@ export class Seats implements Admission {
   }
 
   async checkConnection(address: string): Promise<Refusal | undefined> {
-    const barred = this.#barred(address);
-    if (barred) return barred;
-    const { connectionsPerSecond: perSecond, maxPerAddress } = this.#admission;
+    const listed = this.#checkLists(address);
+    if (listed) return listed;
+    const { connectionsPerSecond: perSecond, maxPerAddress } = this.#limits;
     const rate = { perSecond, burst: Math.max(BURST_SECONDS * perSecond, BURST_PER_SEAT * maxPerAddress) };
-    return this.#takeKnock(addressKey(address) ?? address, rate) ? undefined : refusal('rate');
+    return this.#withinRate(addressKey(address) ?? address, rate) ? undefined : refusal('rate');
   }
 
   async admit(address: string): Promise<Seat | Refusal> {
     const key = addressKey(address) ?? address;
-    const barred = this.#barred(address);
-    if (barred) return barred;
-    if (this.#viewers >= this.#admission.maxViewers) return refusal('full');
-    if ((this.#seats.get(key) ?? 0) >= this.#admission.maxPerAddress) return refusal('address-full');
+    const listed = this.#checkLists(address);
+    if (listed) return listed;
+    if (this.#viewers >= this.#limits.maxViewers) return refusal('full');
+    if ((this.#seats.get(key) ?? 0) >= this.#limits.maxPerAddress) return refusal('address-full');
     if (this.#saturated()) return refusal('bandwidth');
     this.#count(key, 1);
     let held = true;
@@ -122,20 +122,20 @@ export class Seats implements Admission {
     };
   }
 
-  #barred(address: string): Refusal | undefined {
+  #checkLists(address: string): Refusal | undefined {
     if (this.isBanned(address)) return refusal('banned');
     const allowed = this.#allow.length === 0 || isWithin(address, this.#allow);
     return allowed && !isWithin(address, this.#deny) ? undefined : refusal('denied');
   }
 
-  #takeKnock(key: string, rate: Rate): boolean {
+  #withinRate(key: string, rate: Rate): boolean {
     const nowMs = this.#nowMs();
-    if (nowMs >= this.#forgetAtMs || this.#knocks.size >= MAX_REMEMBERED_ADDRESSES) {
-      [this.#olderKnocks, this.#knocks] = [this.#knocks, new Map()];
+    if (nowMs >= this.#forgetAtMs || this.#rates.size >= MAX_REMEMBERED_ADDRESSES) {
+      [this.#olderRates, this.#rates] = [this.#rates, new Map()];
       this.#forgetAtMs = nowMs + (1000 * rate.burst) / rate.perSecond;
     }
-    const bucket = this.#knocks.get(key) ?? this.#olderKnocks.get(key) ?? new TokenBucket();
-    this.#knocks.set(key, bucket);
+    const bucket = this.#rates.get(key) ?? this.#olderRates.get(key) ?? new TokenBucket();
+    this.#rates.set(key, bucket);
     return bucket.take(1, rate, nowMs);
   }
 
@@ -147,7 +147,7 @@ export class Seats implements Admission {
   }
 }
 
-/** A place in the house, held until it is released. Releasing twice is harmless. */
+/** A viewer's place, held until it is released. Releasing twice is harmless. */
 export interface Seat {
   release(): void;
 }

@@ -11,6 +11,7 @@ export interface Endpoint {
 
 // A premiere's audience arrives all at once; the kernel lowers this to its own limit.
 const BACKLOG = 4096;
+const NO_SUCH_ADDRESS = ['EADDRNOTAVAIL', 'EAFNOSUPPORT', 'ENOTFOUND', 'EAI_AGAIN'];
 
 /** Listens, and resolves to the port. `name` is the one in the setting: `ssh` for `--ssh-port`. */
 export async function bindPort(server: Server, name: string, { host, port }: Endpoint): Promise<number> {
@@ -26,17 +27,10 @@ export async function bindPort(server: Server, name: string, { host, port }: End
 }
 
 function explain(error: unknown, name: string): string {
-  switch (errorCode(error)) {
-    case 'EADDRINUSE':
-      return `the port is already in use; stop the program that has it, or choose another with --${name}-port`;
-    case 'EACCES':
-      return `permission denied; a port below 1024 needs CAP_NET_BIND_SERVICE, or choose another with --${name}-port`;
-    case 'EADDRNOTAVAIL':
-    case 'EAFNOSUPPORT':
-    case 'ENOTFOUND':
-    case 'EAI_AGAIN':
-      return `this machine has no such address; check --${name === 'admin' ? 'admin-host' : 'host'}`;
-    default:
-      return errorMessage(error);
-  }
+  const code = errorCode(error) ?? '';
+  const another = `or choose another with --${name}-port`;
+  if (code === 'EADDRINUSE') return `the port is already in use; stop the program that has it, ${another}`;
+  if (code === 'EACCES') return `permission denied; a port below 1024 needs CAP_NET_BIND_SERVICE, ${another}`;
+  if (!NO_SUCH_ADDRESS.includes(code)) return errorMessage(error);
+  return `this machine has no such address; check --${name === 'admin' ? 'admin-host' : 'host'}`;
 }

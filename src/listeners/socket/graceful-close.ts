@@ -11,17 +11,22 @@ export function cutOff(socket: Socket): void {
 }
 
 /**
- * Sends what is queued and closes. It reads on until the client closes too, since closing with input unread
+ * Sends what is queued and any last bytes, and closes. It reads on until the client closes too, since closing with input unread
  * sends a reset, which can overtake the goodbye.
  */
-export function hangUp(socket: Socket): Promise<void> {
+export function hangUp(socket: Socket, lastBytes?: string | Uint8Array): Promise<void> {
   if (socket.closed) return Promise.resolve();
-  return new Promise((resolve) => {
-    const deadline = setTimeout(cutOff, HANG_UP_MS, socket);
-    socket.once('close', () => {
-      clearTimeout(deadline);
-      resolve();
-    });
-    socket.end().resume();
-  });
+  if (lastBytes) socket.write(lastBytes);
+  socket.end().resume();
+  return closedWithin(socket, HANG_UP_MS, () => cutOff(socket));
+}
+
+/** Resolves at `close`. If that has not come in time, it calls `force`, which must bring it about. */
+export function closedWithin(
+  closing: { once(event: 'close', listener: () => void): unknown },
+  ms: number,
+  force: () => void,
+): Promise<void> {
+  const deadline = setTimeout(force, ms);
+  return new Promise<void>((resolve) => closing.once('close', resolve)).then(() => clearTimeout(deadline));
 }

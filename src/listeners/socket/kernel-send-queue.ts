@@ -6,23 +6,23 @@ import { readFile } from 'node:fs/promises';
 import type { Socket } from 'node:net';
 import { descriptorOf } from './file-descriptors.ts';
 
-// It includes what is in flight, so it also limits such a client to this much for each round trip.
+// The queue includes what is in flight, so this is also the most that such a client gets in one round trip.
 const MAX_QUEUE_BYTES = 262_144;
-const LOOK_EVERY_MS = 200;
+const POLL_INTERVAL_MS = 200;
 // The table lists every socket of the machine, so a long one is read less often.
 const REST_MS_PER_ROW = 0.5;
 // slot: | local | remote | state | send queue:receive queue | timer:expiry | timeouts in a row | uid | probes | inode
 const ROW = /^ *\d+: \S+ \S+ \S+ (\w+):\w+ (\w+):\w+ (\w+) +\d+ +\d+ (\d+)/gm;
 const CLOSED_WINDOW_TIMER = '04';
 
-interface Watched {
+interface WatchedSocket {
   readonly inode: number;
   readonly table: string;
   corked: boolean;
 }
 
-const watched = new Map<Socket, Watched>();
-let looking = false;
+const watched = new Map<Socket, WatchedSocket>();
+let polling = false;
 
 /** Keeps the kernel's queue for this socket short, until it closes. Does nothing on other systems than Linux. */
 export function limitSendQueue(socket: Socket): void {
@@ -31,7 +31,7 @@ export function limitSendQueue(socket: Socket): void {
   const table = socket.remoteFamily === 'IPv6' ? '/proc/net/tcp6' : '/proc/net/tcp';
   watched.set(socket, { inode: fstatSync(fd).ino, table, corked: false });
   socket.once('close', () => watched.delete(socket));
-  if (!looking) lookAfter(LOOK_EVERY_MS);
+  if (!polling) pollAfter(POLL_INTERVAL_MS);
 }
 
 /** Whether the client has left bytes untaken, in this process or, as far as is known, in the kernel. */
@@ -39,12 +39,12 @@ export function isBackedUp(socket: Socket): boolean {
   return socket.writableLength > 0 || watched.get(socket)?.corked === true;
 }
 
-function lookAfter(ms: number): void {
-  looking = watched.size > 0;
-  if (looking) setTimeout(look, ms).unref();
+function pollAfter(ms: number): void {
+  polling = watched.size > 0;
+  if (polling) setTimeout(poll, ms).unref();
 }
 
-async function look(): Promise<void> {
+async function poll(): Promise<void> {
   const backedUp = new Set<number>();
   let rows = 0;
   for (const table of new Set(Array.from(watched.values(), ({ table }) => table))) {
@@ -61,5 +61,5 @@ async function look(): Promise<void> {
     if (state.corked) socket.cork();
     else socket.uncork();
   }
-  lookAfter(Math.max(LOOK_EVERY_MS, REST_MS_PER_ROW * rows));
+  pollAfter(Math.max(POLL_INTERVAL_MS, REST_MS_PER_ROW * rows));
 }

@@ -1,5 +1,5 @@
 import type { HostKey } from './host-keys.ts';
-import { KexInit } from './internals.ts';
+import { encodeOffer } from './ssh2-internals.ts';
 
 // Dropbear sends its half of the exchange at once, guessing our first choice, and ssh2 discards even a right guess.
 // So the list starts with the one name that nobody can guess: the marker for strict key exchange.
@@ -21,8 +21,8 @@ const EACH_WAY = {
   lang: [],
 };
 
-/** What we offer in a key exchange. ssh2's own setting will not do: it adds SHA-1 signatures to any RSA key. */
+/** What we offer in a key exchange. */
 export function makeOffer(hostKeys: readonly HostKey[]): object {
   const serverHostKey = hostKeys.flatMap(({ type }) => SIGNATURES[type]);
-  return new KexInit({ kex: KEX, serverHostKey, cs: EACH_WAY, sc: EACH_WAY });
+  return encodeOffer({ kex: KEX, serverHostKey, cs: EACH_WAY, sc: EACH_WAY });
 }

@@ -1,15 +1,15 @@
+import { clientText } from '../base-connection.ts';
 import { ListenerError } from '../error.ts';
-import { clientText } from '../reported-terminal.ts';
-import { parseKey } from './keys.ts';
+import { parseKey } from './key-pairs.ts';
 
-/** The public keys that open the booth, each as `TYPE BASE64`. Plain data, fit to send to a worker process. */
+/** The public keys that open the booth, each as `TYPE BASE64`. They are plain data, fit to send to a worker process. */
 export type Operators = readonly string[];
 
 // [options] type base64 [comment], where a quoted part of the options may hold spaces.
 const KEY_LINE = /^(?:((?:"(?:\\.|[^"\\])*"|[^\s"])+)\s+)??((?:ssh|ecdsa|sk)-\S+)\s+(\S+)/;
 const KEY_TYPE = /^(ssh-ed25519|ssh-rsa|ecdsa-sha2-nistp(256|384|521))$/;
 // These take away nothing that an operator could use here. To ignore any other would grant more than was meant.
-const IDLE_OPTION = /^(restrict|(no-)?(pty|user-rc|(agent|port|x11)-forwarding))$/i;
+const HARMLESS_OPTION = /^(restrict|(no-)?(pty|user-rc|(agent|port|x11)-forwarding))$/i;
 
 function parseLine(line: string): string {
   if (/PRIVATE KEY|^PuTTY-User-Key-File/.test(line))
@@ -18,7 +18,7 @@ function parseLine(line: string): string {
   const [, options, type, base64] = KEY_LINE.exec(line) ?? [];
   if (!type) throw new Error('expected a public key such as "ssh-ed25519 AAAA… name"');
   if (!KEY_TYPE.test(type)) throw new Error(`${clientText(type)} keys are not supported; use ed25519, ECDSA or RSA`);
-  const option = options?.split(',').find((each) => !IDLE_OPTION.test(each));
+  const option = options?.split(',').find((each) => !HARMLESS_OPTION.test(each));
   if (option !== undefined) {
     throw new Error(`the option "${clientText(option.replace(/=.*/, ''))}" is not supported; remove it or the key`);
   }

@@ -1,158 +1,157 @@
-import type { AuthContext } from 'ssh2';
-import type { Outlet } from '../../terminal/connection.ts';
-import type { Arrival } from '../admission/gateway.ts';
-import type { Router } from '../interface.ts';
-import { clientText } from '../reported-terminal.ts';
+import type { AuthContext, Connection, Session } from 'ssh2';
+import type { AcceptedSocket } from '../admission/gateway.ts';
+import { clientText } from '../base-connection.ts';
+import type { ListenOptions } from '../interface.ts';
 import type { Charge } from '../socket/input-throttle.ts';
 import { limitSendQueue } from '../socket/kernel-send-queue.ts';
-import { authenticate, type Identity } from './authentication.ts';
-import type { Operators } from './authorized-keys.ts';
-import { SshConnection } from './connection.ts';
-import type { ClientInside, SessionInside } from './internals.ts';
-import { Session } from './session.ts';
-import { SshTransport } from './transport.ts';
+import { isSignedBy } from './key-pairs.ts';
+import { PacketSender } from './packets.ts';
+import { SshSession } from './session.ts';
+import { remoteChannelOf, SshTransport } from './ssh2-internals.ts';
 
 const MAX_SESSIONS = 4;
 // A session starts with a whole picture. This allows a client two a second.
 const BYTES_PER_SESSION = 16_384;
+// A key exchange is a few milliseconds of arithmetic. This allows one a second, and one for each megabyte sent.
+const BYTES_PER_KEY_EXCHANGE = 32_768;
 // An agent offers each of its keys in turn.
 const MAX_AUTH_ATTEMPTS = 32;
 const MAX_COMMAND_LENGTH = 4096;
 // Smaller packets would make each frame cost hundreds of them.
 const MIN_PACKET_BYTES = 1024;
 // The booth's output may be read slowly, through a pager. The sound has a stall timeout of its own.
-const COMMAND_PATIENCE_MS = 60_000;
+const OPERATOR_OUTPUT_TIMEOUT_MS = 60_000;
 // Clients hang up by themselves after their last session, and take it for a failure if we are first.
-const PARTING_MS = 1000;
-// Some BBS terminals are built on this, and drop the connection on a request that they do not know.
-const TOUCHY_CLIENT = /cryptlib/i;
+const LAST_SESSION_GRACE_MS = 1000;
+// Some BBS terminals are built on this library, and drop the connection on a request that they do not know.
+const UNPINGABLE_CLIENT = /cryptlib/i;
 const NO_TERMINAL = 'Matinee needs a terminal: use ssh -t (or ssh -tt, when input is redirected).';
 const KEY_REVOKED = 'Your key no longer opens the booth.';
 
-export interface Reception {
-  readonly router: Router;
-  /** The operators' keys as they are now. Undefined means no remote booth. */
-  readonly operators: () => Operators | undefined;
-  readonly offer: object;
-}
+/** A socket with the means to charge its client for work. */
+export type MeteredSocket = AcceptedSocket & { readonly charge: Charge };
 
-/** A socket on its way in, and the means to charge it for work. */
-export interface MeteredArrival extends Arrival {
-  readonly charge: Charge;
-}
+type SshOptions = ListenOptions & { readonly offer: object };
 
 /** One SSH client, from authentication to its last session. */
-export class Client {
-  readonly #arrival: MeteredArrival;
-  readonly #reception: Reception;
+export class SshClient {
+  readonly #accepted: MeteredSocket;
+  readonly #options: SshOptions;
   readonly #software: string;
-  readonly #transport: SshTransport;
-  readonly #sessions = new Set<Session>();
-  #identity: Identity = { user: '' };
+  readonly #packets: PacketSender;
+  readonly #sessions = new Set<SshSession>();
+  #user = '';
+  /** The operator's key that the client proved it holds. */
+  #key: string | undefined;
   #attempts = 0;
   #answersPings = false;
 
-  constructor(client: ClientInside, software: string, arrival: MeteredArrival, reception: Reception) {
-    client.on('error', arrival.expel);
-    this.#arrival = arrival;
-    this.#reception = reception;
-    this.#software = clientText(software);
-    this.#transport = new SshTransport(client, reception.offer, arrival.charge);
-    this.#transport.onRoom = () => {
-      for (const session of this.#sessions) session.sender.flush();
+  constructor(client: Connection, software: string, accepted: MeteredSocket, options: SshOptions) {
+    const flush = (): void => {
+      for (const session of this.#sessions) session.writer.flush();
     };
-    client.on('authentication', (attempt) => this.#authenticate(attempt));
+    client.on('error', accepted.drop);
+    this.#accepted = accepted;
+    this.#options = options;
+    this.#software = clientText(software);
+    this.#packets = new PacketSender(new SshTransport(client, options.offer, flush), accepted.charge);
+    client.on('rekey', () => {
+      accepted.charge(BYTES_PER_KEY_EXCHANGE);
+      flush();
+    });
+    client.on('authentication', (attempt) =>
+      this.#allows(attempt) ? attempt.accept() : attempt.reject(['publickey']),
+    );
     client.on('ready', () => this.#ready());
     client.on('session', (accept, reject) => {
-      if (this.#sessions.size < MAX_SESSIONS) this.#open(accept() as SessionInside, () => client.end());
+      if (this.#sessions.size < MAX_SESSIONS) this.#open(accept(), () => client.end());
       else reject();
     });
-    arrival.socket.on('close', () => {
+    accepted.socket.on('close', () => {
       for (const session of this.#sessions) session.end();
     });
   }
 
-  #authenticate(attempt: AuthContext): void {
+  /** Anyone is let in with no password or key, except under the booth's name while there are operators. */
+  #allows(attempt: AuthContext): boolean {
     if (++this.#attempts > MAX_AUTH_ATTEMPTS) throw new Error('too many attempts to authenticate');
-    const verdict = authenticate(attempt, this.#reception.operators());
-    if (typeof verdict === 'object') this.#identity = verdict;
-    if (verdict === 'refused') attempt.reject(['publickey']);
-    else attempt.accept();
+    const operators = this.#options.operators();
+    this.#user = clientText(attempt.username);
+    if (!operators || !attempt.username.toLowerCase().split('+').includes('booth')) return true;
+    if (attempt.method !== 'publickey') return false;
+    const { blob, signature, hashAlgo } = attempt;
+    const key = `${attempt.key.algo} ${attempt.key.data.toString('base64')}`;
+    if (!operators.includes(key)) return false;
+    // A client first asks whether a key would do. Accepting that lets nobody in, and only invites it to sign.
+    if (!signature) return true;
+    const sha1 = attempt.key.algo === 'ssh-rsa' && hashAlgo === undefined;
+    if (sha1 || !blob || !isSignedBy(key, blob, signature, hashAlgo)) return false;
+    this.#key = key;
+    return true;
   }
 
   #ready(): void {
-    if (this.#identity.key) this.#arrival.pass();
-    if (TOUCHY_CLIENT.test(this.#software)) return;
+    if (this.#key) this.#accepted.admitOperator();
+    if (UNPINGABLE_CLIENT.test(this.#software)) return;
     // The answer is back before the client can have asked for a shell.
-    this.#transport.ping(() => {
+    this.#packets.transport.ping(() => {
       this.#answersPings = true;
     });
   }
 
-  #open(inside: SessionInside, hangUp: () => void): void {
-    if (inside._chanInfo.outgoing.packetSize < MIN_PACKET_BYTES) throw new Error('a channel with tiny packets');
-    this.#arrival.charge(BYTES_PER_SESSION);
-    const session = new Session(this.#transport, inside);
+  #open(channel: Session, hangUp: () => void): void {
+    const { address, socket, charge, drop } = this.#accepted;
+    if (remoteChannelOf(channel).packetSize < MIN_PACKET_BYTES) throw new Error('a channel with tiny packets');
+    charge(BYTES_PER_SESSION);
+    const session = new SshSession(channel, this.#packets, { address, client: this.#software, user: this.#user });
     this.#sessions.add(session);
-    session.on('start', (line) => this.#start(session, line).catch(this.#arrival.expel));
+    session.started.then((line) => this.#start(session, line)).catch(drop);
     session.on('close', () => {
       this.#sessions.delete(session);
-      if (this.#identity.key || !session.terminal.interactive || !this.#arrival.socket.writable) return;
-      setTimeout(() => this.#sessions.size === 0 && hangUp(), PARTING_MS).unref();
+      if (this.#key || !session.terminal.interactive || !socket.writable) return;
+      setTimeout(() => this.#sessions.size === 0 && hangUp(), LAST_SESSION_GRACE_MS).unref();
     });
   }
 
-  async #start(session: Session, line: string | undefined): Promise<void> {
+  async #start(session: SshSession, line: string | undefined): Promise<void> {
+    const { router, operators } = this.#options;
+    const key = this.#key;
     if (line === undefined && !session.terminal.interactive) return refuse(session, NO_TERMINAL);
     if (line && line.length > MAX_COMMAND_LENGTH) {
       return refuse(session, `The command is longer than ${MAX_COMMAND_LENGTH} characters.`);
     }
-    const { key } = this.#identity;
-    if (key && !this.#reception.operators()?.includes(key)) return refuse(session, KEY_REVOKED);
-    const ticket = key ? this.#arrival.pass() : await this.#arrival.admit();
-    if ('reason' in ticket) return refuse(session, `Sorry, ${ticket.reason}.`);
-    if (!session.open) return ticket.release();
-    session.on('close', () => ticket.release());
+    if (key && !operators()?.includes(key)) return refuse(session, KEY_REVOKED);
+    const seat = key ? this.#accepted.admitOperator() : await this.#accepted.admit();
+    if ('reason' in seat) return refuse(session, `Sorry, ${seat.reason}.`);
+    if (!session.open) return seat.release();
+    session.on('close', () => seat.release());
     session.listen();
-    if (!this.#answersPings) limitSendQueue(this.#arrival.socket);
-    if (line === undefined) this.#seat(session);
-    else await session.exit(await this.#run(session, line), key ? COMMAND_PATIENCE_MS : undefined);
+    if (this.#answersPings) session.enableReceipts();
+    else limitSendQueue(this.#accepted.socket);
+    if (line !== undefined)
+      await session.close(await this.#run(session, line), key ? OPERATOR_OUTPUT_TIMEOUT_MS : undefined);
+    else if (key) router.operator(session);
+    else router.viewer(session);
   }
 
-  #markFor({ sender }: Session): Outlet['mark'] {
-    return this.#answersPings ? (onReceipt) => sender.after(() => this.#transport.ping(onReceipt)) : undefined;
-  }
-
-  #seat(session: Session): void {
-    const { router } = this.#reception;
-    const connection = new SshConnection(session, {
-      address: this.#arrival.address,
-      client: this.#software,
-      user: clientText(this.#identity.user),
-      mark: this.#markFor(session),
-    });
-    if (this.#identity.key) router.operator(connection);
-    else router.viewer(connection);
-  }
-
-  #run(session: Session, line: string): Promise<number> {
+  #run(session: SshSession, line: string): Promise<number> {
     const gone = new AbortController();
     session.on('close', () => gone.abort());
     // With a pty, Ctrl-C reaches us as a byte and not the client as a signal.
     session.on('input', (bytes) => session.terminal.interactive && bytes.includes(3) && gone.abort());
-    return this.#reception.router.command({
-      user: clientText(this.#identity.user),
+    return this.#options.router.command({
+      user: this.#user,
       line,
-      operator: this.#identity.key !== undefined,
-      stdout: session.outlet('stdout', gone.signal, this.#markFor(session)),
+      operator: this.#key !== undefined,
+      stdout: session.outlet('stdout', gone.signal),
       stderr: session.outlet('stderr', gone.signal),
     });
   }
 }
 
-function refuse(session: Session, text: string): Promise<void> {
+function refuse(session: SshSession, text: string): Promise<void> {
   const { interactive } = session.terminal;
-  session.sender.write(interactive ? 'stdout' : 'stderr', [Buffer.from(text + (interactive ? '\r\n' : '\n'))]);
+  session.writer.write(interactive ? 'stdout' : 'stderr', [Buffer.from(text + (interactive ? '\r\n' : '\n'))]);
   session.listen();
-  return session.exit(1);
+  return session.close(1);
 }

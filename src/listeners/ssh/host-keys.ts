@@ -2,11 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { link, mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { errorMessage } from '../../terminal/safe-text.ts';
-import { errorCode, ListenerError } from '../error.ts';
-import { fingerprint, generateKey, type KeyType, parseKey } from './keys.ts';
+import { errorCode, explainFileError, ListenerError } from '../error.ts';
+import { fingerprint, generateKey, type KeyType, parseKey } from './key-pairs.ts';
 
-/** Plain data, fit to send to a worker process. */
+/** It is plain data, fit to send to a worker process. */
 export interface HostKey {
   readonly type: KeyType;
   /** As ssh shows it: `SHA256:…`. */
@@ -16,22 +15,6 @@ export interface HostKey {
 
 const TYPES: readonly KeyType[] = ['ed25519', 'rsa'];
 
-const CAUSES: Readonly<Record<string, string>> = {
-  EACCES: 'permission denied',
-  EPERM: 'permission denied',
-  EROFS: 'the file system is read-only',
-  ENOSPC: 'the disk is full',
-  EDQUOT: 'the disk quota is used up',
-  EFBIG: 'the limit on file size is too low',
-  ENOENT: 'its folder cannot be made',
-  EISDIR: 'it is a folder',
-  ENOTDIR: 'part of its path is not a folder',
-};
-
-function explain(error: unknown): string {
-  return CAUSES[errorCode(error) ?? ''] ?? errorMessage(error);
-}
-
 /** A key is ASCII, so any other byte is a byte-order mark or half of a UTF-16 character, left by an editor. */
 function tidy(text: string): string {
   const lines = text.replace(/[^\n\r -~]/g, '').split(/[\n\r]/);
@@ -40,12 +23,12 @@ function tidy(text: string): string {
 
 /** Reads the keys in a folder, named as OpenSSH names them, and makes those that are missing. It never replaces one. */
 export async function loadHostKeys(folder: string): Promise<HostKey[]> {
-  const paths = TYPES.map((type) => ({ type, path: join(folder, `ssh_host_${type}_key`) }));
-  const keys: (HostKey | undefined)[] = [];
-  for (const { type, path } of paths) keys.push(await readKey(path, type));
-  const complete: HostKey[] = [];
-  for (const [index, { type, path }] of paths.entries()) complete.push(keys[index] ?? (await makeKey(path, type)));
-  return complete;
+  const pathOf = (type: KeyType): string => join(folder, `ssh_host_${type}_key`);
+  const keys: HostKey[] = [];
+  // A key that cannot be used stops the start before any other is made.
+  for (const type of TYPES) await readKey(pathOf(type), type);
+  for (const type of TYPES) keys.push((await readKey(pathOf(type), type)) ?? (await makeKey(pathOf(type), type)));
+  return keys;
 }
 
 async function readKey(path: string, type: KeyType): Promise<HostKey | undefined> {
@@ -56,7 +39,7 @@ async function readKey(path: string, type: KeyType): Promise<HostKey | undefined
     privateKey = tidy(await readFile(path, 'latin1'));
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return undefined;
-    throw unusable(explain(error));
+    throw unusable(explainFileError(error));
   }
   const key = parseKey(privateKey);
   if (key instanceof Error) {
@@ -72,7 +55,7 @@ async function makeKey(path: string, type: KeyType): Promise<HostKey> {
     await makeFolder(dirname(path));
     await create(path, await generateKey(type));
   } catch (error) {
-    throw new ListenerError(`${path}: cannot write a new host key: ${explain(error)}; see --hostkeys`, {
+    throw new ListenerError(`${path}: cannot write a new host key: ${explainFileError(error)}; see --hostkeys`, {
       cause: error,
     });
   }

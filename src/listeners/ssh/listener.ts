@@ -1,20 +1,17 @@
 import type { Socket } from 'node:net';
 import ssh2 from 'ssh2';
-import type { Arrival, Listener } from '../admission/gateway.ts';
+import type { AcceptedSocket } from '../admission/gateway.ts';
 import type { Refusal } from '../admission/seats.ts';
-import type { ListenOptions } from '../interface.ts';
+import type { Listen } from '../interface.ts';
 import { HANG_UP_MS } from '../socket/graceful-close.ts';
 import { throttle } from '../socket/input-throttle.ts';
 import { makeOffer } from './algorithms.ts';
-import { Client, type MeteredArrival } from './client.ts';
-import type { ClientInside } from './internals.ts';
+import { type MeteredSocket, SshClient } from './client.ts';
+import { checkInternals, socketOf } from './ssh2-internals.ts';
 
 const SOFTWARE = 'Matinee';
 const DISCONNECT = 1;
 const TOO_MANY_CONNECTIONS = 12;
-
-// ssh2's keepalive drops clients that never answer it, and only this switches it off. TCP's own finds dead peers.
-Object.assign(ssh2.Server, { KEEPALIVE_CLIENT_INTERVAL: 0 });
 
 /** Our version line and a DISCONNECT in the clear: clients print its text, and it costs no key exchange. */
 function refuse({ reason }: Refusal): Buffer {
@@ -31,23 +28,23 @@ function refuse({ reason }: Refusal): Buffer {
   return Buffer.concat([Buffer.from(`SSH-2.0-${SOFTWARE}\r\n`), packet]);
 }
 
-/** Lets in SSH viewers, commands and operators. Rejects with a `ListenerError` when the port cannot be had. */
-export function listenSsh(options: ListenOptions): Promise<Listener> {
-  const { gateway, router, hostKeys, host, port, operators } = options;
-  const reception = { router, operators, offer: makeOffer(hostKeys) };
-  const arrivals = new WeakMap<Socket, MeteredArrival>();
+/** Lets in SSH viewers, commands and operators. */
+export const listenSsh: Listen = async (options) => {
+  const { gateway, hostKeys, host, port } = options;
   const config = { ident: SOFTWARE, hostKeys: hostKeys.map(({ privateKey }) => privateKey) };
+  await checkInternals(config);
+  const clientOptions = { ...options, offer: makeOffer(hostKeys) };
+  const acceptedSockets = new WeakMap<Socket, MeteredSocket>();
   const server = new ssh2.Server(config, (client, { header }) => {
-    const inside = client as ClientInside;
-    const arrival = arrivals.get(inside._sock);
-    if (arrival) new Client(inside, header.versions.software, arrival, reception);
+    const accepted = acceptedSockets.get(socketOf(client));
+    if (accepted) new SshClient(client, header.versions.software, accepted, clientOptions);
   });
-  function welcome(arrival: Arrival): void {
-    const { socket } = arrival;
-    arrivals.set(socket, { ...arrival, charge: throttle(socket) });
+  function accept(accepted: AcceptedSocket): void {
+    const { socket } = accepted;
+    acceptedSockets.set(socket, { ...accepted, charge: throttle(socket) });
     // ssh2 only half closes on what is not SSH, and would go on reading it.
     socket.once('finish', () => setTimeout(() => socket.destroy(), HANG_UP_MS).unref());
     server.injectSocket(socket);
   }
-  return gateway.listen({ name: 'ssh', host, port, refuse, welcome });
-}
+  return gateway.listen({ name: 'ssh', host, port, refuse, accept });
+};

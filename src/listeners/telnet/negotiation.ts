@@ -1,6 +1,5 @@
-import { ReportedTerminal } from '../reported-terminal.ts';
-import { ENVIRON_REQUEST, parseVariables } from './environ.ts';
-import { DO, IAC, OPTION, Options, SB, SE, WILL, WONT } from './options.ts';
+import { type ReportedTerminal, TERMINAL_VARIABLES } from '../base-connection.ts';
+import { DO, IAC, OPTION, SB, SE, TelnetOptions, WILL, WONT } from './options.ts';
 
 const [IS, SEND, INFO] = [0, 1, 2];
 // MTTS answers three requests: the client's name, its terminal's type, and a field of bits.
@@ -10,29 +9,35 @@ const UNCYCLED_TYPE = 'ansi';
 // A client that starts with one of these is unlikely to add anything, so the picture does not wait for its cycle.
 const TERMINAL_TYPE = /^(xterm|screen|tmux|vt\d|linux|rxvt|alacritty|foot|syncterm)/;
 
+// These are the codes of NEW-ENVIRON (RFC 1572).
+const [VAR, VALUE, ESC, USERVAR] = [0, 1, 2, 3];
+// We always ask by name: Windows' telnet.exe dies when it is asked for USER, and an empty list asks for everything.
+const ENVIRON_REQUEST = [SEND, ...TERMINAL_VARIABLES.flatMap((name) => [USERVAR, ...Buffer.from(name)])];
+
 /** What the negotiation needs of its connection. */
-export interface Line {
+export interface NegotiationLink {
   send(...bytes: number[]): void;
   setCompression(on: boolean): void;
   /** The client has answered a mark. */
   receipt(): void;
 }
 
-/** Our side of the conversation about options. It has no clock and no socket. Methods return whether there is news. */
+/** Our side of the conversation about options. It has no clock and no socket. Methods say if they learned more. */
 export class Negotiation {
-  readonly terminal = new ReportedTerminal();
+  readonly terminal: ReportedTerminal;
   /** The client has shown that it answers TIMING-MARK. */
   answersMarks = false;
-  readonly #line: Line;
-  readonly #options: Options;
+  readonly #link: NegotiationLink;
+  readonly #options: TelnetOptions;
   /** Options that the client has agreed to, and for which it owes us a report. */
   readonly #owed = new Set<number>();
   #typesHeard = 0;
   #marksOut = 0;
 
-  constructor(line: Line) {
-    this.#line = line;
-    this.#options = new Options((verb, option) => line.send(IAC, verb, option));
+  constructor(terminal: ReportedTerminal, link: NegotiationLink) {
+    this.terminal = terminal;
+    this.#link = link;
+    this.#options = new TelnetOptions((verb, option) => link.send(IAC, verb, option));
     this.#options.open();
   }
 
@@ -43,7 +48,7 @@ export class Negotiation {
 
   mark(): void {
     this.#marksOut++;
-    this.#line.send(IAC, DO, OPTION.timingMark);
+    this.#link.send(IAC, DO, OPTION.timingMark);
   }
 
   option(verb: number, option: number): boolean {
@@ -55,7 +60,7 @@ export class Negotiation {
     const options = this.#options;
     const had = options.isTheirs(option);
     options.receive(verb, option);
-    if (option === OPTION.mccp2) this.#line.setCompression(options.isOurs(option));
+    if (option === OPTION.mccp2) this.#link.setCompression(options.isOurs(option));
     if (!options.isTheirs(option)) this.#owed.delete(option);
     else if (!had) this.#askFor(option);
     return first;
@@ -73,29 +78,46 @@ export class Negotiation {
   }
 
   #askFor(option: number): void {
-    if (option === OPTION.ttype) this.#line.send(IAC, SB, option, SEND, IAC, SE);
-    else if (option === OPTION.environ) this.#line.send(IAC, SB, option, ...ENVIRON_REQUEST, IAC, SE);
+    if (option === OPTION.ttype) this.#link.send(IAC, SB, option, SEND, IAC, SE);
+    else if (option === OPTION.environ) this.#link.send(IAC, SB, option, ...ENVIRON_REQUEST, IAC, SE);
     else if (option !== OPTION.naws) return;
     this.#owed.add(option);
   }
 
   #type(name: string): boolean {
-    const news = this.terminal.addType(name);
+    const changed = this.terminal.addType(name);
     const [first = ''] = this.terminal.types;
-    const more = ++this.#typesHeard < TYPES_IN_CYCLE && news && first !== UNCYCLED_TYPE;
+    const more = ++this.#typesHeard < TYPES_IN_CYCLE && changed && first !== UNCYCLED_TYPE;
     if (more) this.#askFor(OPTION.ttype);
     if (TERMINAL_TYPE.test(first)) this.#owed.delete(OPTION.ttype);
-    return news;
+    return changed;
   }
 
   /** TIMING-MARK has no state: each DO gets one answer, and a refusal is as good as a yes. */
   #timingMark(verb: number): boolean {
-    if (verb === DO) this.#line.send(IAC, WILL, OPTION.timingMark);
+    if (verb === DO) this.#link.send(IAC, WILL, OPTION.timingMark);
     if ((verb !== WILL && verb !== WONT) || this.#marksOut === 0) return false;
     this.#marksOut--;
     const first = !this.answersMarks;
     this.answersMarks = true;
-    if (!first) this.#line.receipt();
+    if (!first) this.#link.receipt();
     return first;
   }
+}
+
+/** The names and values in the list that follows IS or INFO. */
+export function parseVariables(list: Uint8Array): [name: string, value: string][] {
+  const variables: { name: number[]; value: number[] }[] = [];
+  let field: number[] = [];
+  let escaped = false;
+  for (const byte of list) {
+    if (escaped || byte > USERVAR) field.push(byte);
+    else if (byte === VALUE) field = variables.at(-1)?.value ?? [];
+    else if (byte === VAR || byte === USERVAR) {
+      field = [];
+      variables.push({ name: field, value: [] });
+    }
+    escaped = !escaped && byte === ESC;
+  }
+  return variables.map(({ name, value }) => [Buffer.from(name).toString(), Buffer.from(value).toString()]);
 }

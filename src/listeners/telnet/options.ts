@@ -2,11 +2,11 @@
 // MCCP are not: they stick on bad input, corrupt byte 255, hide backpressure, and hold two zlib streams per viewer.
 import { createRequire } from 'node:module';
 
-type State = 'NO' | 'YES' | 'WANTNO' | 'WANTYES';
+type OptionState = 'NO' | 'YES' | 'WANTNO' | 'WANTYES';
 
 interface TelnetOption {
-  us: State;
-  him: State;
+  us: OptionState;
+  him: OptionState;
   handleWill(): void;
   handleWont(): void;
   handleDo(): void;
@@ -47,7 +47,7 @@ const LOCAL = new Set<number>([...OFFERED, OPTION.binary]);
 const REMOTE = new Set<number>([...REQUESTED, OPTION.binary, OPTION.sga]);
 
 /** Which options are on at each end of one connection. */
-export class Options {
+export class TelnetOptions {
   readonly #options = new Map<number, TelnetOption>();
   readonly #host: OptionHost;
 

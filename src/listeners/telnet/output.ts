@@ -1,8 +1,7 @@
 import type { Socket } from 'node:net';
 import { deflater, ZLIB_HEADER } from '../shared-deflate.ts';
-import { descriptorOf } from '../socket/file-descriptors.ts';
+import { descriptorOf, writeThrough } from '../socket/file-descriptors.ts';
 import { IAC, OPTION, SB, SE } from './options.ts';
-import { writeThrough } from './write-through.ts';
 
 const BEGIN_COMPRESSION = Uint8Array.of(IAC, SB, OPTION.mccp2, IAC, SE, ...ZLIB_HEADER);
 const EMPTY_FINAL_BLOCK = [0x03, 0x00];
@@ -11,11 +10,11 @@ const ADLER_MODULUS = 65_521;
 const MIN_REMEMBERED_BYTES = 256;
 
 /** Adler-32's two sums over one chunk, each begun at 0, so that chunks can be chained in any order. */
-type Sums = readonly [a: number, b: number];
+type AdlerSums = readonly [a: number, b: number];
 
-const knownSums = new WeakMap<Uint8Array, Sums>();
+const knownSums = new WeakMap<Uint8Array, AdlerSums>();
 
-function sumsOf(chunk: Uint8Array): Sums {
+function sumsOf(chunk: Uint8Array): AdlerSums {
   let sums = knownSums.get(chunk);
   if (sums) return sums;
   let [a, b] = [0, 0];
@@ -31,23 +30,22 @@ function sumsOf(chunk: Uint8Array): Sums {
 }
 
 /** A telnet socket's sending side: straight to the socket, or spliced into an MCCP2 stream. */
-export class Output {
+export class TelnetOutput {
   readonly #socket: Socket;
   readonly #descriptor: number | undefined;
   /** The checksum of the compressed stream so far, while there is one. */
-  #adler: Sums | undefined;
+  #adler: AdlerSums | undefined;
 
   constructor(socket: Socket) {
     this.#socket = socket;
     this.#descriptor = descriptorOf(socket);
   }
 
-  /** One system call, and no copy. */
+  /** It takes one system call, and copies nothing. */
   write(chunks: readonly Uint8Array[]): void {
     const socket = this.#socket;
     if (!socket.writable) return;
-    const pieces = this.#adler ? this.#compress(chunks, this.#adler) : chunks;
-    writeThrough(socket, this.#descriptor, pieces);
+    writeThrough(socket, this.#descriptor, this.#adler ? this.#compress(chunks, this.#adler) : chunks);
   }
 
   setCompression(on: boolean): void {
@@ -62,7 +60,7 @@ export class Output {
     }
   }
 
-  #compress(chunks: readonly Uint8Array[], [a, b]: Sums): Uint8Array[] {
+  #compress(chunks: readonly Uint8Array[], [a, b]: AdlerSums): Uint8Array[] {
     const pieces: Uint8Array[] = [];
     for (const chunk of chunks) {
       const sums = sumsOf(chunk);

@@ -10,13 +10,11 @@ export type TelnetEvent =
   | { readonly type: 'data'; readonly bytes: Buffer }
   | { readonly type: 'command'; readonly command: number }
   | { readonly type: 'option'; readonly verb: number; readonly option: number }
-  | { readonly type: 'subnegotiation'; readonly option: number; readonly payload: Buffer }
-  /** A subnegotiation passed the limit. Nothing follows. */
-  | { readonly type: 'overflow' };
+  | { readonly type: 'subnegotiation'; readonly option: number; readonly payload: Buffer };
 
-/** Separates what a client types from the protocol around it. Enter comes out as a lone CR. */
+/** Separates what a client types from the protocol around it. Enter comes out as a lone CR. It throws on a flood. */
 export class TelnetParser {
-  #state: 'data' | 'command' | 'option' | 'sub' | 'sub-command' | 'overflowed' = 'data';
+  #state: 'data' | 'command' | 'option' | 'sub' | 'sub-command' = 'data';
   #verb = 0;
   #afterReturn = false;
   #sub: number[] = [];
@@ -64,8 +62,6 @@ export class TelnetParser {
         if (byte === SE) return this.#endSub();
         this.#state = 'sub';
         return byte === IAC ? this.#collect(IAC) : this.#collect(IAC, byte);
-      case 'overflowed':
-        return undefined;
     }
   }
 
@@ -83,11 +79,9 @@ export class TelnetParser {
     return this.#sub[0] === OPTION.naws && this.#sub.length === NAWS_BYTES && this.#sub.at(-1) === IAC;
   }
 
-  #collect(...bytes: number[]): TelnetEvent | undefined {
-    if (this.#sub.push(...bytes) <= MAX_SUBNEGOTIATION_BYTES) return undefined;
-    this.#state = 'overflowed';
-    this.#sub = [];
-    return { type: 'overflow' };
+  #collect(...bytes: number[]): undefined {
+    if (this.#sub.push(...bytes) <= MAX_SUBNEGOTIATION_BYTES) return;
+    throw new Error(`a subnegotiation of more than ${MAX_SUBNEGOTIATION_BYTES} bytes`);
   }
 
   #endSub(): TelnetEvent | undefined {

@@ -1,35 +1,38 @@
 import { createServer, type IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import type { Arrival, Listener } from '../admission/gateway.ts';
-import type { ListenOptions } from '../interface.ts';
+import type { AcceptedSocket } from '../admission/gateway.ts';
+import type { Listen, ListenOptions } from '../interface.ts';
 import { hangUp } from '../socket/graceful-close.ts';
-import { loadAssets } from './assets.ts';
-import { Bill } from './bill.ts';
-import { HttpError, rawError, refusalError, replyWithError } from './reply.ts';
-import { route } from './routes.ts';
-import { Sockets } from './sockets.ts';
+import { HttpConnection, openStream, sendSound } from './http-streams.ts';
+import { PAGE_HEADERS, renderPage } from './page-html.ts';
+import { PageText } from './page-text.ts';
+import { clientName, parseTarget, requestHostOf, wantsPicture } from './request.ts';
+import { HttpError, PLAIN_TEXT, rawError, refusalError, reply, replyWithError } from './response.ts';
+import { ASSET_PATH, loadStaticFiles } from './static-files.ts';
+import { createWebSocketHandler } from './websocket-server.ts';
 
-// One connection may load the page and no more, so the box office's rate of connections bounds all other work too.
+// One connection may load the page and no more, so admission's rate of connections bounds all other work too.
 const MAX_REQUESTS = 24;
 const MAX_RECEIVED_BYTES = 131_072;
 const MAX_SENT_BYTES = 262_144;
 const KEEP_ALIVE_MS = 2000;
-const BILL_LIFE_MS = 200;
+const PAGE_TEXT_LIFE_MS = 200;
+const NOT_HTTP = 'this port speaks plain HTTP; open it in a browser, or with curl';
 
-/** The bill, made again when it is asked for and has grown old. */
-function freshBill(options: ListenOptions): () => Bill {
-  let bill: Bill | undefined;
+/** The page's text, made again when it is asked for and has grown old. */
+function cachedPageText(options: ListenOptions): () => PageText {
+  let pageText: PageText | undefined;
   let madeAtMs = 0;
   return () => {
-    if (!bill || performance.now() - madeAtMs > BILL_LIFE_MS) {
-      bill = new Bill(options.rooms(), options.publicEndpoints());
+    if (!pageText || performance.now() - madeAtMs > PAGE_TEXT_LIFE_MS) {
+      pageText = new PageText(options.rooms(), options.publicEndpoints());
       madeAtMs = performance.now();
     }
-    return bill;
+    return pageText;
   };
 }
 
-/** For a request whose offer to upgrade, such as `curl --http2` makes, is passed over. */
+/** Makes the response to a request whose offer to upgrade, such as `curl --http2` makes, is passed over. */
 function lastResponse(request: IncomingMessage): ServerResponse {
   const response = new ServerResponse(request).setHeader('connection', 'close');
   response.assignSocket(request.socket.resume());
@@ -37,60 +40,79 @@ function lastResponse(request: IncomingMessage): ServerResponse {
 }
 
 /** Serves the page and its WebSocket, the picture for curl, and the rooms' sound. */
-export async function listenWeb(options: ListenOptions): Promise<Listener> {
+export const listenWeb: Listen = async (options) => {
   const { gateway, router, log, host, port } = options;
-  const site = { assets: await loadAssets(), router, bill: freshBill(options) };
-  const sockets = new Sockets(router, site.bill);
-  const arrivals = new WeakMap<Duplex, Arrival>();
+  const sendFile = await loadStaticFiles();
+  const pageText = cachedPageText(options);
+  const openWebSocket = createWebSocketHandler(router, pageText);
+  const acceptedSockets = new WeakMap<Duplex, AcceptedSocket>();
   const upgraded = new WeakSet<Duplex>();
   const answering = new WeakSet<Duplex>();
 
   /** A client that asks again before its last answer is finished, which a stream never is, is cut off. */
-  function whoAsks({ socket }: IncomingMessage): Arrival | undefined {
-    if (answering.has(socket)) arrivals.get(socket)?.expel(new Error('pipelined requests'));
-    return socket.destroyed ? undefined : arrivals.get(socket);
+  function senderOf({ socket }: IncomingMessage): AcceptedSocket | undefined {
+    if (answering.has(socket)) acceptedSockets.get(socket)?.drop(new Error('pipelined requests'));
+    return socket.destroyed ? undefined : acceptedSockets.get(socket);
+  }
+
+  /** Answers one request. Rejects with an `HttpError` for one that cannot be met. */
+  async function route(accepted: AcceptedSocket, request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { method, url = '', headers } = request;
+    if (method !== 'GET' && method !== 'HEAD') throw new HttpError(405, 'the methods here are GET and HEAD');
+    if (url.startsWith(ASSET_PATH)) return sendFile(request, response);
+
+    const text = pageText();
+    const target = parseTarget(url, text.names);
+    const room = text.room(target.room);
+    if (target.audio) {
+      if (!room) throw new HttpError(503, 'no room is open');
+      if (await openStream(accepted, response, 'audio/mpeg')) await sendSound(room, accepted.socket);
+    } else if (!wantsPicture(headers, target)) {
+      reply(response, 200, PAGE_HEADERS, renderPage(text, room?.name ?? '', text.slots(room, requestHostOf(request))));
+    } else if (await openStream(accepted, response, PLAIN_TEXT)) {
+      router.viewer(new HttpConnection(accepted, clientName(headers), target));
+    }
   }
 
   function answer(request: IncomingMessage, response: ServerResponse): void {
-    const arrival = whoAsks(request);
-    if (!arrival) return;
-    answering.add(arrival.socket);
-    response.once('finish', () => answering.delete(arrival.socket));
-    if (arrival.socket.bytesWritten > MAX_SENT_BYTES) response.setHeader('connection', 'close');
-    route(site, { arrival, request, response }).catch((error: unknown) => {
+    const accepted = senderOf(request);
+    if (!accepted) return;
+    answering.add(accepted.socket);
+    response.once('finish', () => answering.delete(accepted.socket));
+    if (accepted.socket.bytesWritten > MAX_SENT_BYTES) response.setHeader('connection', 'close');
+    route(accepted, request, response).catch((error: unknown) => {
       if (error instanceof HttpError) return replyWithError(response, error);
-      log.error({ err: error, address: arrival.address }, 'a web request failed');
-      arrival.socket.destroy();
+      log.error({ err: error, address: accepted.address }, 'a web request failed');
+      accepted.socket.destroy();
     });
   }
 
-  // It never listens: its sockets come through the door, which also keeps the deadline for a request.
+  // It never listens: its sockets come through the gateway, which also keeps the deadline for a request.
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, answer);
   server.maxRequestsPerSocket = MAX_REQUESTS;
   server.on('upgrade', (request: IncomingMessage, socket, head) => {
-    const arrival = whoAsks(request);
-    if (!arrival) return;
+    const accepted = senderOf(request);
+    if (!accepted) return;
     if (request.headers.upgrade?.toLowerCase() !== 'websocket') return answer(request, lastResponse(request));
     upgraded.add(socket);
-    sockets.upgrade(arrival, request, head);
+    openWebSocket(accepted, request, head);
   });
   server.on('clientError', (error, socket) => {
-    const arrival = arrivals.get(socket);
-    if (arrival?.socket.bytesWritten !== 0 || !socket.writable) return arrival?.expel(error);
-    socket.write(rawError(new HttpError(400, 'this port speaks plain HTTP; open it in a browser, or with curl')));
-    void hangUp(arrival.socket);
+    const accepted = acceptedSockets.get(socket);
+    if (accepted?.socket.bytesWritten !== 0 || !socket.writable) return accepted?.drop(error);
+    void hangUp(accepted.socket, rawError(new HttpError(400, NOT_HTTP)));
   });
 
-  function welcome(arrival: Arrival): void {
-    const { socket } = arrival;
-    arrivals.set(socket, arrival);
+  function accept(accepted: AcceptedSocket): void {
+    const { socket } = accepted;
+    acceptedSockets.set(socket, accepted);
     server.emit('connection', socket);
     // Listening for data also makes the parser read through the stream, where bytes behind a PROXY header wait.
     socket.on('data', () => {
-      if (socket.bytesRead > MAX_RECEIVED_BYTES && !upgraded.has(socket)) arrival.expel(new Error('endless request'));
+      if (socket.bytesRead > MAX_RECEIVED_BYTES && !upgraded.has(socket)) accepted.drop(new Error('endless request'));
     });
     socket.resume();
   }
 
-  return gateway.listen({ name: 'http', host, port, welcome, refuse: (refusal) => rawError(refusalError(refusal)) });
-}
+  return gateway.listen({ name: 'http', host, port, accept, refuse: (refusal) => rawError(refusalError(refusal)) });
+};

@@ -4,11 +4,10 @@ import { COLOR_MODES, GLYPH_SETS } from '../../terminal/drawing-modes.ts';
 import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../../terminal/geometry.ts';
 import { quoted, safeText } from '../../terminal/safe-text.ts';
 import { plainAddress } from '../admission/ip-address.ts';
-import type { Approach } from './bill.ts';
-import { HttpError } from './reply.ts';
+import { HttpError } from './response.ts';
 
 /** What a URL asks of a room. */
-export interface Wish {
+export interface RequestTarget {
   /** Undefined when the URL names none. */
   readonly room: string | undefined;
   readonly audio: boolean;
@@ -16,14 +15,22 @@ export interface Wish {
   /** The room, colour mode and glyph set, as an SSH user name would give them. */
   readonly user: string;
   /** The query says how to draw the picture. */
-  readonly particular: boolean;
+  readonly hasPictureQuery: boolean;
+}
+
+/** How one browser reached the server. */
+export interface RequestHost {
+  /** The host's name or address, and the same with the port. */
+  readonly name: string;
+  readonly authority: string;
+  readonly secure: boolean;
 }
 
 const MAX_CLIENT_CHARS = 60;
 const TERMINAL_AGENT = /^(curl|wget2?|httpie|xh|fetch|lwp-request|openbsd ftp)\b/i;
 // Each of these browsers also claims to be those after it.
 const BROWSERS = ['Edg', 'OPR', 'Firefox', 'Chrome', 'Safari'].map((name) => new RegExp(`${name}/\\d+`));
-// Nothing that a shell would read as more than a name, since people paste the page's commands into one.
+// This allows nothing that a shell would read as more than a name, since people paste the page's commands.
 const HOST = /^(?:([a-z\d][\w.-]{0,252})|\[([\da-f:.]{2,45})\])(?::\d{1,5})?$/i;
 
 /** Reads `120x30`. A size beyond the largest counts as the largest, as over any other protocol. */
@@ -40,8 +47,8 @@ function choice(query: URLSearchParams, name: string, choices: readonly string[]
 }
 
 /** Reads `/`, `/ROOM`, `/ROOM/audio` or `/audio`, and the query. Throws an `HttpError` that lists what is valid. */
-export function readWish(target: string, rooms: readonly string[]): Wish {
-  const [, path = '', search = ''] = /^([^?]*)(.*)$/s.exec(target) ?? [];
+export function parseTarget(url: string, rooms: readonly string[]): RequestTarget {
+  const [, path = '', search = ''] = /^([^?]*)(.*)$/s.exec(url) ?? [];
   const steps = path.toLowerCase().split('/').filter(Boolean);
   const audio = steps.at(-1) === 'audio';
   const [room, ...extra] = audio ? steps.slice(0, -1) : steps;
@@ -59,14 +66,14 @@ export function readWish(target: string, rooms: readonly string[]): Wish {
     audio,
     size: size === null ? DEFAULT_SIZE : parseSize(size),
     user: [room, ...look].filter(Boolean).join('+'),
-    particular: size !== null || look.length > 0,
+    hasPictureQuery: size !== null || look.length > 0,
   };
 }
 
 /** Anything unknown gets the page: a crawler or a health check would otherwise hold a seat and never finish. */
-export function wantsPicture(headers: IncomingHttpHeaders, wish: Wish): boolean {
+export function wantsPicture(headers: IncomingHttpHeaders, target: RequestTarget): boolean {
   if (headers.accept?.includes('text/html')) return false;
-  return wish.particular || TERMINAL_AGENT.test(headers['user-agent'] ?? '');
+  return target.hasPictureQuery || TERMINAL_AGENT.test(headers['user-agent'] ?? '');
 }
 
 /** `curl/8.5.0` or `Firefox/128`. */
@@ -77,7 +84,7 @@ export function clientName(headers: IncomingHttpHeaders): string {
 }
 
 /** How the client came: by its Host header, or else by the address that it reached. */
-export function approachOf({ headers, socket }: IncomingMessage): Approach {
+export function requestHostOf({ headers, socket }: IncomingMessage): RequestHost {
   const secure = headers['x-forwarded-proto'] === 'https';
   const [authority, name, ipv6 = ''] = HOST.exec(headers.host ?? '') ?? [];
   if (authority) return { name: name ?? ipv6, authority, secure };

@@ -6,7 +6,7 @@ import { until } from '../../support/wait.ts';
 import { roomOf } from '../../viewer/house.ts';
 import { BLUE, PuppetFeed, RED } from '../../viewer/puppet-feed.ts';
 import { openTab } from './browser.ts';
-import { openSite } from './site.ts';
+import { openSite } from './harness.ts';
 
 const CHROMIUM = needs('chromium');
 
@@ -26,7 +26,7 @@ test('the page plays the screening in xterm.js, with its subtitles as text', CHR
   await until(async () => (await cols()) > before);
 });
 
-test('keys reach the server, q draws the curtain, and a button opens it again', CHROMIUM, async (t) => {
+test('keys reach the server, q ends the picture, and a button starts it again', CHROMIUM, async (t) => {
   const site = await openSite(t, [roomOf('main')]);
   const { page, sees, shows, press } = await openTab(t, site.url);
   await sees(RED);
@@ -81,7 +81,7 @@ test('a phone needs no sideways scrolling, whatever the title, and has buttons f
   await shows('.xterm', 'late');
 });
 
-test('a full house says so in the page', CHROMIUM, async (t) => {
+test('a full server says so in the page', CHROMIUM, async (t) => {
   const site = await openSite(t, [roomOf('main')], { admission: { maxViewers: 1 } });
   await site.request('/audio');
   await (await openTab(t, site.url)).shows('#message', 'the house is full');

@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { flashAndBeepClip } from '../../support/clips.ts';
 import { needs } from '../../support/programs.ts';
@@ -6,6 +7,7 @@ import { until } from '../../support/wait.ts';
 import { openTab } from './browser.ts';
 
 const MAX_OFFSET_MS = 150;
+const BEEPS = 9;
 
 /** Runs in the page: notes when each flash is painted, and when each beep leaves the browser. */
 function observe() {
@@ -31,19 +33,18 @@ function observe() {
 }
 
 test('in the page, each beep is heard with its flash', needs('chromium'), async (t) => {
-  const house = await startServer(t, [await flashAndBeepClip(10), '--ssh-port', 'off']);
-  const { page, press, sees } = await openTab(t, house.url('http'), {}, observe);
+  const server = await startServer(t, [await flashAndBeepClip(10), '--ssh-port', 'off']);
+  const { page, press, sees } = await openTab(t, server.url('http'), {}, observe);
   await sees([255, 255, 255]);
   await press('Sound');
 
-  // A busy machine may delay any one of them, so this waits for a run of good ones.
-  let offsets: number[] = [];
-  const inStep = async () => {
-    const { flashes, beeps } = (await page.evaluate('seen')) as Record<string, number[]>;
-    const offset = (beep: number) => flashes.map((flash) => beep - flash).find((ms) => Math.abs(ms) < 500);
-    offsets = beeps.slice(0, -1).map((beep) => Math.round(offset(beep) ?? Number.NaN));
-    return offsets.length >= 4 && offsets.slice(-4).every((ms) => Math.abs(ms) <= MAX_OFFSET_MS);
-  };
-  await until(inStep, () => `four beeps in step; they came ${offsets.join(', ')} ms after their flashes`, 120_000);
-  t.diagnostic(`each beep came ${offsets.join(', ')} ms after its flash was painted`);
+  const seen = async () => (await page.evaluate('seen')) as Record<string, number[]>;
+  await until(async () => (await seen()).beeps.length > BEEPS, `${BEEPS} beeps`, 120_000);
+  const { flashes, beeps } = await seen();
+  // The last beep's flash may be still to come. A beep with no flash counts as far out of step.
+  const offsets = beeps.slice(0, BEEPS).map((beep) => Math.min(...flashes.map((flash) => Math.abs(beep - flash))));
+  const report = `the beeps came ${offsets.map(Math.round).join(', ')} ms from their flashes`;
+  t.diagnostic(report);
+  // A busy machine may delay a few of them, so the median is judged.
+  assert.ok(offsets.sort((a, b) => a - b)[BEEPS >> 1] <= MAX_OFFSET_MS, report);
 });

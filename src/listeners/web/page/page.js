@@ -1,38 +1,33 @@
-import { forwardKeys } from './keys.js';
-import { Link } from './link.js';
-import { fillSlots, markRoom, offerCopying } from './poster.js';
-import { Screen } from './screen.js';
-import { Speaker } from './speaker.js';
+import { fillSlots, forwardKeys, markRoom, offerCopying } from './controls.js';
+import { SoundPlayer } from './sound-player.js';
+import { Screen } from './terminal.js';
+import { PageSocket } from './websocket.js';
 
-// What a picture takes anyway at 60 Hz: half a refresh to be read, half to be painted, and one to reach the display.
+// A picture takes this long anyway at 60 Hz: half a refresh to be read, half to be painted, and one to reach the display.
 const DISPLAY_LATENCY_MS = 33;
 
-/** @type {<T extends Element>(id: string, kind: new () => T) => T} */
-function find(id, kind) {
-  const element = document.getElementById(id);
-  if (element instanceof kind) return element;
-  throw new Error(`the page has no #${id}`);
-}
+/** @param {string} id */
+const find = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
-const stage = find('stage', HTMLElement);
-const curtain = find('curtain', HTMLElement);
-const soundButton = find('sound', HTMLButtonElement);
-const pictureButton = find('picture', HTMLButtonElement);
-const fullButton = find('full', HTMLButtonElement);
+const viewport = find('viewport');
+const overlay = find('overlay');
+const soundButton = find('sound');
+const pictureButton = find('picture');
+const fullButton = find('full');
 
-let room = stage.dataset.showing ?? '';
+let room = viewport.dataset.showing ?? '';
 let watching = false;
-/** @type {Speaker | undefined} */
-let speaker;
+/** @type {SoundPlayer | undefined} */
+let soundPlayer;
 
 /** @type {Screen} */
-const screen = new Screen(find('screen', HTMLElement), {
+const screen = new Screen(find('screen'), {
   input: (text) => link.type(text),
   resized: () => link.ask({ size: screen.size }),
-  delayMs: () => (speaker ? speaker.delayMs - DISPLAY_LATENCY_MS : 0),
+  delayMs: () => (soundPlayer ? soundPlayer.delayMs - DISPLAY_LATENCY_MS : 0),
 });
 
-const link = new Link({
+const link = new PageSocket({
   address() {
     const query = new URLSearchParams({ size: screen.size });
     for (const [name, value] of new URLSearchParams(location.search)) {
@@ -42,61 +37,61 @@ const link = new Link({
   },
   opened() {
     link.ask({ size: screen.size });
-    link.ask({ sound: speaker !== undefined });
-    drawCurtain(watching ? '' : 'Sound only, for watching in your terminal.');
+    link.ask({ sound: soundPlayer !== undefined });
+    showMessage(watching ? '' : 'Sound only, for watching in your terminal.');
   },
   picture: (bytes) => screen.write(bytes),
-  sound: (mp3) => speaker?.play(mp3),
-  news(news) {
-    if (news.room !== room) history.replaceState(null, '', `/${news.room}${location.search}`);
-    room = news.room;
+  sound: (mp3) => soundPlayer?.play(mp3),
+  update(update) {
+    if (update.room !== room) history.replaceState(null, '', `/${update.room}${location.search}`);
+    room = update.room;
     markRoom(room);
-    fillSlots(news.slots);
+    fillSlots(update.slots);
   },
   lost() {
     void screen.clear();
-    drawCurtain('The connection was lost. Trying again…');
+    showMessage('The connection was lost. Trying again…');
   },
   async ended(reason) {
     const goodbye = await screen.clear();
     await setSound(false);
     setPicture(false);
-    drawCurtain(reason || goodbye || 'You have left the screening.');
+    showMessage(reason || goodbye || 'You have left the screening.');
   },
 });
 
-/** @param {string} message Empty opens the curtain. */
-function drawCurtain(message) {
-  find('message', HTMLElement).textContent = message;
-  curtain.hidden = message === '';
+/** @param {string} message It covers the picture, unless it is empty. */
+function showMessage(message) {
+  find('message').textContent = message;
+  overlay.hidden = message === '';
 }
 
 /** @param {boolean} on */
 function setPicture(on) {
   watching = on;
   pictureButton.ariaPressed = String(on);
-  find('watch', HTMLElement).hidden = on;
+  find('watch').hidden = on;
   void screen.clear();
-  if (on || speaker) link.open();
+  if (on || soundPlayer) link.open();
   else link.close();
-  if (!on && !speaker) drawCurtain('The picture is off.');
+  if (!on && !soundPlayer) showMessage('The picture is off.');
 }
 
 /** @param {boolean} on */
 async function setSound(on) {
-  speaker?.stop();
-  speaker = on ? new Speaker() : undefined;
+  soundPlayer?.stop();
+  soundPlayer = on ? new SoundPlayer() : undefined;
   soundButton.ariaPressed = String(on);
   if (watching) link.ask({ sound: on });
   else setPicture(false);
-  await speaker?.start();
+  await soundPlayer?.start();
 }
 
-soundButton.addEventListener('click', () => setSound(!speaker).catch(() => setSound(false)));
+soundButton.addEventListener('click', () => setSound(!soundPlayer).catch(() => setSound(false)));
 pictureButton.addEventListener('click', () => setPicture(!watching));
-find('watch', HTMLElement).addEventListener('click', () => setPicture(true));
+find('watch').addEventListener('click', () => setPicture(true));
 fullButton.hidden = !document.fullscreenEnabled;
-fullButton.addEventListener('click', () => stage.requestFullscreen().then(() => screen.focus()));
+fullButton.addEventListener('click', () => viewport.requestFullscreen().then(() => screen.focus()));
 forwardKeys((text) => link.type(text));
 offerCopying();
 setPicture(true);

@@ -1,0 +1,130 @@
+import type { WebRoom } from '../interface.ts';
+import type { PageText, Slots } from './page-text.ts';
+import { ASSET_PATH } from './static-files.ts';
+
+/** Text that is already markup. */
+interface Html {
+  readonly markup: string;
+}
+
+type HtmlPart = string | false | Html | readonly Html[];
+
+// These hashes allow the one style element that xterm.js adds, for its scroll bar: first empty, then filled.
+const XTERM_STYLES = ['47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU=', 'hbqrMTMPEXiVRyrAquyvY19Wo6fpCmJF/PqCFRD1azs='];
+
+// The MP3 decoder is WebAssembly, which needs `wasm-unsafe-eval`.
+const POLICY = [
+  "default-src 'none'",
+  "script-src 'self' 'wasm-unsafe-eval'",
+  `style-src 'self' ${XTERM_STYLES.map((hash) => `'sha256-${hash}'`).join(' ')}`,
+  "img-src 'self'",
+  "connect-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'self'",
+].join('; ');
+export const PAGE_HEADERS = { 'content-type': 'text/html; charset=utf-8', 'content-security-policy': POLICY };
+
+function markupOf(part: HtmlPart = false): string {
+  if (part === false) return '';
+  if (typeof part === 'string') return part.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return 'markup' in part ? part.markup : part.map((each) => each.markup).join('');
+}
+
+/** Every string that is put in is escaped. */
+function html(template: TemplateStringsArray, ...parts: HtmlPart[]): Html {
+  return { markup: template.map((literal, index) => literal + markupOf(parts[index])).join('') };
+}
+
+function slot(slots: Slots, name: string, tag = 'span'): Html {
+  return html`<${tag} data-slot="${name}">${slots[name] ?? ''}</${tag}>`;
+}
+
+function progress(slots: Slots, prefix: string): Html {
+  const name = `${prefix}progress`;
+  return html`<progress data-slot="${name}" value="${slots[name] ?? '0'}" aria-label="Progress"></progress>
+      <span class="facts">${slot(slots, `${prefix}time`)} ${slot(slots, `${prefix}audience`)}</span>`;
+}
+
+function player(room: string, several: boolean): Html {
+  const keys = Object.entries({ s: 'Subtitles', p: 'Private', ...(several && { l: 'Lobby' }), '?': 'Help' });
+  return html`<section class="player">
+    <div id="viewport" data-showing="${room}">
+      <div id="screen"></div>
+      <div id="overlay">
+        <p id="message" role="status"><noscript>Without JavaScript, watch in your terminal.</noscript></p>
+        <button id="watch" class="pill" type="button" hidden>Watch here</button>
+      </div>
+    </div>
+    <div class="controls">
+      <button id="sound" class="pill" type="button" aria-pressed="false">Sound</button>
+      <button id="picture" class="pill" type="button" aria-pressed="true">Picture</button>
+      <button id="full" class="pill" type="button">Full screen</button>
+      <div class="keys">
+        ${keys.map(([key, label]) => html`<button type="button" data-key="${key}"><kbd>${key}</kbd>${label}</button>`)}
+      </div>
+    </div>
+  </section>`;
+}
+
+function joinCommands(slots: Slots, { publicEndpoints: { fingerprints } }: PageText): Html {
+  const command = (name: string): HtmlPart =>
+    Boolean(slots[name]) &&
+    html`<div class="command">${slot(slots, name, 'code')}<button class="copy" type="button">Copy</button></div>`;
+  const keys = fingerprints.map(
+    ({ type, fingerprint }) => html`<p>Host key (${type}) <code class="fingerprint">${fingerprint}</code></p>`,
+  );
+  return html`<section class="join">
+    <div>
+      <h2>Admit one · Watch in your terminal</h2>
+      ${command('ssh')} ${command('telnet')} ${command('curl')} ${Boolean(slots.ssh) && keys}
+    </div>
+    <div class="join-sound">
+      <h2>Sound</h2>
+      <p>A terminal has none. Press Sound on this page while you watch there, or run:</p>
+      ${command('listen')}
+    </div>
+  </section>`;
+}
+
+function roomList(slots: Slots, rooms: readonly WebRoom[], current: string): Html {
+  const card = ({ name }: WebRoom): Html => html`
+    <li><a href="/${name}" data-room="${name}" ${name === current && html`aria-current="page"`}>
+      <span>${slot(slots, `${name}.state`)} · ${slot(slots, `${name}.heading`)}</span>
+      ${slot(slots, `${name}.film`, 'strong')} ${progress(slots, `${name}.`)}
+    </a></li>`;
+  return html`<nav class="rooms"><h2>Rooms</h2><ul>${rooms.map(card)}</ul></nav>`;
+}
+
+/** The whole page. It says what is on and how to join even where its scripts do not run. */
+export function renderPage(pageText: PageText, room: string, slots: Slots): string {
+  const several = pageText.rooms.length > 1;
+  const styles = ['page', 'player', 'join-commands'].map(
+    (name) => html`<link rel="stylesheet" href="${ASSET_PATH}${name}.css">`,
+  );
+  return html`<!doctype html>
+<html lang="en">
+<head>
+  <meta charset="utf-8">
+  <meta name="viewport" content="width=device-width, initial-scale=1">
+  <meta name="description" content="One film, live, in every terminal: ${slots.ssh || slots.telnet || slots.curl || ''}">
+  ${slot(slots, 'page', 'title')}
+  <link rel="icon" href="${ASSET_PATH}icon.svg">
+  ${styles}
+  <script type="module" src="${ASSET_PATH}page.js"></script>
+</head>
+<body>
+<header><a href="/">MATINEE</a><hr><span>One film, live, in every terminal</span></header>
+<main>
+  ${player(room, several)}
+  <section class="now-showing">
+    <p class="eyebrow">${slot(slots, 'eyebrow')}</p>
+    ${slot(slots, 'film', 'h1')} ${progress(slots, '')}
+  </section>
+  ${joinCommands(slots, pageText)}
+  ${several && roomList(slots, pageText.rooms, room)}
+</main>
+</body>
+</html>
+`.markup;
+}

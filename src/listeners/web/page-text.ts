@@ -1,0 +1,82 @@
+import { isIPv6 } from 'node:net';
+import { safeText } from '../../terminal/safe-text.ts';
+import { formatTime } from '../../time/timecode.ts';
+import type { PublicEndpoints, WebRoom } from '../interface.ts';
+import type { RequestHost } from './request.ts';
+
+/** The page's words that change, each by the name of its place. They are text, never markup. */
+export type Slots = Readonly<Record<string, string>>;
+
+const MAX_TITLE_CHARS = 200;
+const STATES = { playing: 'Now showing', paused: 'Paused', stopped: 'Stopped', waiting: 'Coming up' } as const;
+
+function timeOf({ startsIn, position, duration }: WebRoom['status']): string {
+  if (startsIn !== null) return `Starts in ${formatTime(Math.ceil(startsIn))}`;
+  return duration === null ? 'Live' : `${formatTime(position)} of ${formatTime(duration)}`;
+}
+
+function describe({ name, title, viewers, status }: WebRoom): Slots {
+  return {
+    heading: safeText((title ?? name).slice(0, MAX_TITLE_CHARS)),
+    state: STATES[status.state],
+    film: safeText(status.title.slice(0, MAX_TITLE_CHARS)),
+    time: timeOf(status),
+    progress: status.duration && status.startsIn === null ? (status.position / status.duration).toFixed(3) : '0',
+    audience: `${viewers.toLocaleString('en')} watching`,
+  };
+}
+
+/** What is on at one moment, worded once for every page that is open. */
+export class PageText {
+  readonly rooms: readonly WebRoom[];
+  readonly names: readonly string[];
+  readonly publicEndpoints: PublicEndpoints;
+  /** Each room's words, as `NAME.film`. */
+  readonly #listings: Slots;
+
+  constructor(rooms: readonly WebRoom[], publicEndpoints: PublicEndpoints) {
+    this.rooms = rooms;
+    this.names = rooms.map(({ name }) => name);
+    this.publicEndpoints = publicEndpoints;
+    const listing = (room: WebRoom): string[][] =>
+      Object.entries(describe(room)).map(([slot, text]) => [`${room.name}.${slot}`, text]);
+    this.#listings = Object.fromEntries(rooms.flatMap(listing));
+  }
+
+  /** The room of that name, or else the first. */
+  room(name: string | undefined): WebRoom | undefined {
+    return this.rooms.find((room) => room.name === name) ?? this.rooms[0];
+  }
+
+  slots(room: WebRoom | undefined, requestHost: RequestHost): Slots {
+    const listed = (slot: string): string => this.#listings[`${room?.name}.${slot}`] ?? '';
+    const several = this.rooms.length > 1;
+    const film = room ? listed('film') : 'Nothing is on yet';
+    return {
+      ...(several && this.#listings),
+      ...this.#commands(room?.name ?? '', requestHost),
+      page: `${film} · Matinee`,
+      eyebrow: several || room?.title ? `${listed('state')} · ${listed('heading')}` : listed('state'),
+      film,
+      time: listed('time'),
+      progress: listed('progress') || '0',
+      audience: listed('audience'),
+    };
+  }
+
+  #commands(room: string, { name, authority, secure }: RequestHost): Slots {
+    const { host = name, sshPort, telnetPort } = this.publicEndpoints;
+    const several = this.rooms.length > 1;
+    const ssh = `ssh ${sshPort === 22 ? '' : `-p ${sshPort} `}${several ? `${room}@` : ''}${host}`;
+    const url = `${secure ? 'https://' : ''}${authority}${several ? `/${room}` : ''}`;
+    // A shell would take an IPv6 address's brackets for a pattern.
+    const quote = (text: string): string => (isIPv6(name) ? `'${text}'` : text);
+    const soundUrl = `${secure ? 'https' : 'http'}://${authority}${room && `/${room}`}/audio`;
+    return {
+      ssh: sshPort === undefined ? '' : ssh,
+      telnet: telnetPort === undefined ? '' : `telnet ${host}${telnetPort === 23 ? '' : ` ${telnetPort}`}`,
+      curl: `curl ${quote(url)}`,
+      listen: sshPort === undefined ? `mpv ${quote(soundUrl)}` : `${ssh} audio | mpv -`,
+    };
+  }
+}

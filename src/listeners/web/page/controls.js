@@ -1,0 +1,51 @@
+const COPIED_MS = 1500;
+
+/**
+ * Brings the page's words up to date. What has not changed is left alone, so a selection survives.
+ * @param {Record<string, string>} slots
+ */
+export function fillSlots(slots) {
+  for (const element of document.querySelectorAll('[data-slot]')) {
+    const text = slots[element.getAttribute('data-slot') ?? ''];
+    if (text === undefined) continue;
+    if (element instanceof HTMLProgressElement) element.value = Number(text);
+    else if (element.textContent !== text) element.textContent = text;
+  }
+}
+
+/** @param {string} room */
+export function markRoom(room) {
+  for (const link of document.querySelectorAll('[data-room]')) {
+    link.ariaCurrent = link.getAttribute('data-room') === room ? 'page' : null;
+  }
+}
+
+/** Makes each Copy button copy the command before it. */
+export function offerCopying() {
+  for (const button of document.querySelectorAll('.copy')) {
+    button.addEventListener('click', () => {
+      if (button.previousElementSibling) getSelection()?.selectAllChildren(button.previousElementSibling);
+      // The clipboard API is missing on plain http.
+      if (!document.execCommand('copy')) return;
+      getSelection()?.removeAllRanges();
+      button.textContent = 'Copied';
+      setTimeout(() => button.replaceChildren('Copy'), COPIED_MS);
+    });
+  }
+}
+
+/**
+ * Passes on the letters that are typed while the terminal lacks the focus, and the buttons that stand in for keys on
+ * a phone.
+ * @param {(text: string) => void} type
+ */
+export function forwardKeys(type) {
+  document.addEventListener('keydown', ({ key, target, metaKey, ctrlKey, altKey }) => {
+    if (metaKey || ctrlKey || altKey || target instanceof HTMLTextAreaElement) return;
+    if (/^\S$/.test(key)) type(key);
+  });
+  for (const button of document.querySelectorAll('button')) {
+    const { key } = button.dataset;
+    if (key) button.addEventListener('click', () => type(key));
+  }
+}

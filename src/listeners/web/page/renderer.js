@@ -1,0 +1,108 @@
+/** @import { Terminal } from './xterm.js' */
+/** @import { Run, Snapshot } from './screen-snapshot.js' */
+import { takeSnapshot } from './screen-snapshot.js';
+
+/**
+ * The parts of a terminal that xterm.js's own renderer addons use too. They are not public, so its version is pinned.
+ * @typedef {object} Core
+ * @property {(listener: () => void) => void} onWillOpen
+ * @property {HTMLElement} screenElement
+ * @property {{ setRenderer(renderer: object): void }} _renderService
+ */
+
+// A renderer must answer these. This one draws no cursor or selection, and all of the screen each time.
+const IGNORED = [
+  ...['onRequestRedraw', 'clear', 'dispose', 'handleResize', 'handleCharSizeChanged', 'handleDevicePixelRatioChange'],
+  ...['handleBlur', 'handleFocus', 'handleSelectionChanged', 'handleCursorMove'],
+];
+
+/**
+ * Gives xterm.js a renderer that can keep up with a film. The DOM renderer makes an element for each change of colours
+ * and the WebGL one a glyph for each pair, and a frame brings thousands: both take several frames' time for one.
+ * @param {Terminal} terminal It must not be open yet.
+ * @param {() => { width: number, height: number }} area What the terminal is stretched over, in CSS pixels.
+ * @param {() => number} delayMs How long to hold the picture back. Parsing never waits, so receipts stay prompt.
+ */
+export function installRenderer(terminal, area, delayMs) {
+  const core = /** @type {Terminal & { _core: Core }} */ (terminal)._core;
+  core.onWillOpen(() => {
+    const painter = new Painter(core.screenElement);
+    core._renderService.setRenderer({
+      ...Object.fromEntries(IGNORED.map((name) => [name, () => {}])),
+      renderRows: () => painter.show(takeSnapshot(terminal), delayMs()),
+      get dimensions() {
+        const canvas = area();
+        return {
+          css: { canvas, cell: { width: canvas.width / terminal.cols, height: canvas.height / terminal.rows } },
+        };
+      },
+    });
+  });
+}
+
+/** Shows snapshots, each when it falls due: the blocks on a canvas, and the text over them as text. */
+class Painter {
+  #canvas;
+  #text;
+  /** @type {{ snapshot: Snapshot, due: number }[]} */
+  #waiting = [];
+  /**
+   * What each row of text holds, so that one that stays the same is left alone and can be selected.
+   * @type {string[]}
+   */
+  #rows = [];
+
+  /** @param {HTMLElement} screen */
+  constructor(screen) {
+    this.#canvas = screen.appendChild(document.createElement('canvas'));
+    this.#text = screen.appendChild(document.createElement('pre'));
+  }
+
+  /**
+   * Call it in an animation frame.
+   * @param {Snapshot} snapshot
+   * @param {number} delayMs
+   */
+  show(snapshot, delayMs) {
+    if (this.#waiting.push({ snapshot, due: performance.now() + delayMs }) === 1) this.#tick();
+  }
+
+  #tick() {
+    const now = performance.now();
+    const last = this.#waiting.findLastIndex(({ due }) => due <= now);
+    const latest = this.#waiting.splice(0, last + 1).at(-1);
+    if (latest) this.#paint(latest.snapshot);
+    if (this.#waiting.length > 0) requestAnimationFrame(() => this.#tick());
+  }
+
+  /** @param {Snapshot} snapshot */
+  #paint({ blocks, rows }) {
+    const { width, height } = blocks;
+    if (this.#canvas.width !== width || this.#canvas.height !== height || this.#rows.length === 0) {
+      Object.assign(this.#canvas, { width, height });
+      this.#text.style.setProperty('--cols', String(width / 2));
+      this.#text.style.setProperty('--rows', String(height / 2));
+      this.#text.replaceChildren(...rows.map(() => document.createElement('div')));
+      this.#rows = [];
+    }
+    this.#canvas.getContext('2d', { alpha: false })?.putImageData(blocks, 0, 0);
+    for (const [row, runs] of rows.entries()) {
+      const holds = JSON.stringify(runs);
+      if (holds !== this.#rows[row]) this.#text.children[row]?.replaceChildren(...runs.map(spanOf));
+      this.#rows[row] = holds;
+    }
+  }
+}
+
+/** @param {Run} run */
+function spanOf({ gap, cols, text, color, bold }) {
+  const span = document.createElement('span');
+  span.textContent = text;
+  Object.assign(span.style, {
+    marginLeft: `calc(${gap} * var(--cell))`,
+    width: `calc(${cols} * var(--cell))`,
+    color: `#${color.toString(16).padStart(6, '0')}`,
+    fontWeight: bold ? 'bold' : '',
+  });
+  return span;
+}

@@ -1,0 +1,92 @@
+// The messages of the page's WebSocket.
+//   To the page:   binary is terminal output, or MP3 frames if it begins with byte 255; text is the page's changed words, as JSON.
+//   From the page: binary is keys and the terminal's replies; text is JSON, {"size":"120x30"} or {"sound":true}.
+import type { WebSocket } from 'ws';
+import type { Connection, Outlet } from '../../terminal/connection.ts';
+import type { Size } from '../../terminal/geometry.ts';
+import { BaseConnection, type Peer } from '../base-connection.ts';
+import { closedWithin, HANG_UP_MS } from '../socket/graceful-close.ts';
+
+const NORMAL_CLOSURE = 1000;
+const MAX_REASON_BYTES = 123;
+const XTERM_JS = { types: ['xterm-256color'], env: { COLORTERM: 'truecolor', LANG: 'C.UTF-8' }, interactive: true };
+
+/** Sends what is queued, then the reason, and hangs up. */
+export function closeSocket(socket: WebSocket, reason = '', code = NORMAL_CLOSURE): Promise<void> {
+  if (socket.readyState === socket.CLOSED) return Promise.resolve();
+  const { read } = new TextEncoder().encodeInto(reason, new Uint8Array(MAX_REASON_BYTES));
+  socket.close(code, reason.slice(0, read));
+  return closedWithin(socket, HANG_UP_MS, () => socket.terminate());
+}
+
+/** The terminal in the page. */
+export class WebSocketConnection extends BaseConnection implements Connection {
+  readonly protocol = 'websocket';
+  readonly showing: (room: string | null) => void;
+  readonly #socket: WebSocket;
+
+  constructor(socket: WebSocket, peer: Peer, size: Size, showing: (room: string | null) => void) {
+    super(peer);
+    Object.assign(this.terminal, XTERM_JS, { size });
+    this.showing = showing;
+    socket.on('pong', (payload) => payload.length === 0 && this.emit('receipt'));
+    this.#socket = socket.once('close', () => this.emit('close'));
+  }
+
+  get queuedBytes(): number {
+    return this.#socket.bufferedAmount;
+  }
+
+  write(...chunks: Uint8Array[]): void {
+    const only = chunks.length === 1 ? chunks[0] : undefined;
+    if (this.#open) this.#socket.send(only ?? Buffer.concat(chunks));
+  }
+
+  mark(): void {
+    if (this.#open) this.#socket.ping();
+  }
+
+  close(): Promise<void> {
+    return closeSocket(this.#socket);
+  }
+
+  get #open(): boolean {
+    return this.#socket.readyState === this.#socket.OPEN;
+  }
+}
+
+let serials = 0;
+
+/** A room's sound on the page's WebSocket. Its pings carry a serial number, and the picture's carry nothing. */
+export class WebSocketOutlet implements Outlet {
+  readonly signal: AbortSignal;
+  /** The picture's bytes are left out, or every large frame would punch a hole in the sound. */
+  queuedBytes = 0;
+  readonly #socket: WebSocket;
+  readonly #marks = new Map<number, () => void>();
+
+  constructor(socket: WebSocket, signal: AbortSignal) {
+    this.signal = signal;
+    this.#socket = socket.on('pong', this.#onPong);
+    signal.addEventListener('abort', () => socket.off('pong', this.#onPong));
+  }
+
+  write(mp3: Uint8Array): void {
+    this.queuedBytes += mp3.length;
+    this.#socket.send(mp3, () => {
+      this.queuedBytes -= mp3.length;
+    });
+  }
+
+  readonly mark = (onReceipt: () => void): void => {
+    this.#marks.set(++serials, onReceipt);
+    this.#socket.ping(String(serials));
+  };
+
+  /** A client may answer only the latest of several pings. */
+  readonly #onPong = (payload: Buffer): void => {
+    for (const [serial, onReceipt] of this.#marks) {
+      if (serial <= Number(payload.toString()) && this.#marks.delete(serial)) onReceipt();
+    }
+  };
+}
