@@ -1,16 +1,18 @@
 // The real server, as a viewer meets it: through real clients and multiplexers, with a real film.
 import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, type TestContext, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LOOPBACK } from '../support/clients.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
-import { needs, runProgram, sshArguments } from '../support/programs.ts';
+import { needs, runProgram, skipFor, sshArguments } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
 import { countOn, seesMotion, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
 
 const FPS = 25;
+const LINUX = skipFor(process.platform !== 'linux' && 'needs /proc');
 const house = await startServer({ after }, [await countingClip({ seconds: 120 }), '--max-private', '1']);
 const SSH = `ssh ${sshArguments(house.ports.ssh).join(' ')} ${LOOPBACK}`;
 const TELNET = `telnet ${LOOPBACK} ${house.ports.telnet}`;
@@ -49,7 +51,7 @@ test('OpenSSH inside GNU screen gets 256 colours', needs('ssh', 'screen', 'scrip
   return visitFrom(t, 'screen -c /dev/null sh', SSH, '256', env);
 });
 
-test('a private screening has the controls, changes nothing for others, and frees its place', async () => {
+test('a private screening has the controls, changes nothing for others, and frees its place', LINUX, async () => {
   const [ada, bob] = [house.join('ssh'), house.join('telnet')];
   await Promise.all([seesMotion(ada), seesMotion(bob)]);
   ada.send(' ');
@@ -85,12 +87,15 @@ test('a private screening has the controls, changes nothing for others, and free
   await seesMotion(bob);
   bob.send('p');
   await bob.shows('All private screenings are taken');
+  const decoders = house.children('ffmpeg');
   await ada.close();
-  await until(async () => {
-    bob.send('p');
-    await sleep(1000);
-    return bob.text().includes('Your own screening');
-  }, 'the place to be free');
+  // The place is free once the server has reaped the private decoder, which it has by its next answer.
+  const isAlone = async () => (await house.metric('matinee_viewers')) === 1;
+  await until(isAlone, 'the server to see Ada go');
+  await until(() => decoders.filter((pid) => existsSync(`/proc/${pid}`)).length <= 1, "the room's decoder alone");
+  assert.ok(await isAlone());
+  bob.send('p');
+  await bob.shows('Your own screening');
   bob.send('p');
   await bob.shows('Back with everyone');
   await seesMotion(bob);

@@ -86,6 +86,7 @@ test('the status line of a film of any length costs under 110 bytes a second at 
     tick(0);
     let bytes = 0;
     for (let second = 1; second <= 120; second++) bytes += tick(second);
+    assert.ok(bytes > 0 || duration === 1, 'the clock never moved');
     assert.ok(bytes / 120 < 110, `${bytes / 120} bytes a second for a film of ${duration} s`);
   }
 });
