@@ -1,4 +1,5 @@
-// Imports between the folders of src/ run one way. Biome checks that no file is part of a cycle.
+// Imports between the folders of src/ run one way, and an imported type's name means one thing in the whole tree.
+// Biome checks that no file is part of a cycle.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { ROOT } from './run.mjs';
@@ -25,17 +26,36 @@ const ALLOWED = {
   'index.ts': [''],
 };
 const RELATIVE_IMPORT = /(?:from|import)\s*\(?\s*'(\.\.?\/[^']+)'/g;
+const EXPORTED_TYPE = /^export (?:declare )?(?:abstract )?(?:class|interface|type) (\w+)/gm;
+
+const read = (file) => readFileSync(join(ROOT, 'src', file), 'utf8');
 
 function faultsIn(file) {
   const [part] = file.split('/');
   if (!Object.hasOwn(ALLOWED, part)) return [`src/${file}: add ${part} to the table in scripts/check-imports.mjs`];
-  return [...readFileSync(join(ROOT, 'src', file), 'utf8').matchAll(RELATIVE_IMPORT)]
+  return [...read(file).matchAll(RELATIVE_IMPORT)]
     .map(([, path]) => posix.join(posix.dirname(file), path))
     .filter((target) => ![`${part}/`, ...ALLOWED[part]].some((start) => target.startsWith(start)))
     .map((target) => `src/${file}: ${part} may not import ${target}`);
 }
 
+function repeatedTypes(files) {
+  const filesByName = new Map();
+  for (const file of files) {
+    for (const [, name] of read(file).matchAll(EXPORTED_TYPE)) {
+      filesByName.set(name, (filesByName.get(name) ?? new Set()).add(`src/${file}`));
+    }
+  }
+  return [...filesByName]
+    .filter(([, where]) => where.size > 1)
+    .map(([name, where]) => `${[...where].join(' and ')} each export a type named ${name}; rename one`);
+}
+
 const files = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((file) => file.endsWith('.ts'));
-const faults = files.flatMap(faultsIn);
-console.log(faults.length > 0 ? faults.join('\n') : `Imports run one way in all ${files.length} files.`);
+const faults = [...files.flatMap(faultsIn), ...repeatedTypes(files)];
+console.log(
+  faults.length > 0
+    ? faults.join('\n')
+    : `Imports run one way, and type names are unique, in all ${files.length} files.`,
+);
 process.exitCode = faults.length > 0 ? 1 : 0;
