@@ -191,7 +191,9 @@ test('an older client gets in with RSA and plain Diffie-Hellman, but not with SH
     const { status, stderr } = await ssh(server, ...options.map((option) => `-o${option}`), LOOPBACK, 'true');
     assert.equal(status, 0, stderr);
   }
-  assert.equal((await ssh(server, '-oHostKeyAlgorithms=ssh-rsa', LOOPBACK, 'true')).status, 255);
+  const refused = await ssh(server, '-v', '-oHostKeyAlgorithms=ssh-rsa', LOOPBACK, 'true');
+  assert.equal(refused.status, 255);
+  assert.match(refused.stderr, /no matching host key type/);
 });
 
 test('ssh-audit fails no algorithm', needs('ssh-audit'), async (t) => {
