@@ -100,7 +100,7 @@ test('viewers lists the audience, whom kick and ban remove', async (t) => {
   await Promise.all([first.shows('counting'), second.shows('counting')]);
   assert.match(
     await run('viewers'),
-    /SIZE +FPS +LAG +BANDWIDTH +CLIENT\n.*main +192\.0\.2\.1 +telnet +100x30 .*patron/,
+    /SIZE +FPS +LAG +BANDWIDTH +CLIENT\n.*main +192\.0\.2\.1 +telnet +100x30 .*memory/,
   );
   await run(`kick ${JSON.parse(await run('viewers --json')).viewers[0].id}`);
   await first.shows('The booth has asked you to leave.');

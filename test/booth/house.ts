@@ -6,20 +6,20 @@ import { createBooth } from '../../src/booth/booth.ts';
 import type { QueueRules } from '../../src/booth/commands/queue-allowlist.ts';
 import { LocalRooms } from '../../src/screening/local-rooms.ts';
 import { ffmpeg } from '../support/clips.ts';
-import { log, openAuditorium } from '../viewer/house.ts';
+import { log, openAudience } from '../viewer/harness.ts';
 
-/** A booth over real screenings and a real auditorium. `programmes` are the rooms' sources, by name. */
+/** A booth over real screenings and a real audience. `programmes` are the rooms' sources, by name. */
 export async function openBooth(t: TestContext, programmes: Record<string, string[]>, rules: Partial<QueueRules> = {}) {
   const cinema = new LocalRooms({ logger: log });
   const rooms = Object.entries(programmes).map(([name, sources]) => ({ name, sources, film: { ffmpeg } }));
   await cinema.apply({ rooms });
-  const { auditorium, join } = openAuditorium(t, [...cinema.list()]);
+  const { audience, join } = openAudience(t, [...cinema.list()]);
   t.after(() => cinema.close());
 
   const house = { bans: [] as string[], logged: [] as string[], reload: async () => {} };
   const booth = createBooth({
     rooms: cinema,
-    roster: auditorium,
+    roster: audience,
     log: pino({}, { write: (line) => house.logged.push(JSON.parse(line).command) }),
     queueRules: () => ({ folders: [], urls: [], ...rules }),
     reload: () => house.reload(),
@@ -37,5 +37,5 @@ export async function openBooth(t: TestContext, programmes: Record<string, strin
     return result.output;
   }
   const report = async (room = 'main') => JSON.parse(await run(`status --json --room ${room}`)).rooms[0];
-  return Object.assign(house, { booth, cinema, auditorium, join, run, report });
+  return Object.assign(house, { booth, cinema, audience, join, run, report });
 }

@@ -2,7 +2,7 @@
 import { Broadcaster } from '../../src/broadcast/broadcaster.ts';
 import { scenery } from '../support/frames.ts';
 import { Screen } from '../support/screen.ts';
-import { PuppetFeed } from '../viewer/puppet-feed.ts';
+import { FakeFeed } from '../viewer/fake-feed.ts';
 
 export const FRAME_MS = 40;
 const TICK_MS = 5;
@@ -91,7 +91,7 @@ export class SimulatedViewer {
 export class Simulation {
   now = 1_000;
   encodes = 0;
-  feed = new PuppetFeed();
+  feed = new FakeFeed();
   viewers = [];
   #frames = 0;
 

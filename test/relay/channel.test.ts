@@ -11,7 +11,7 @@ import { MAX_TEXT_CHARS } from '../../src/screening/channel.ts';
 import type { Rooms } from '../../src/screening/room.ts';
 import { needs } from '../support/programs.ts';
 import { until } from '../support/wait.ts';
-import { PuppetFeed } from '../viewer/puppet-feed.ts';
+import { FakeFeed } from '../viewer/fake-feed.ts';
 import { startNats } from './nats-server.ts';
 import { oneRoom, recordedLog, startEdge, startOrigin, via } from './origin-and-edge.ts';
 
@@ -32,7 +32,7 @@ async function throughWorker(t: TestContext, rooms: Rooms) {
   return { retained: () => calls.call('retained', []), submit: (message) => calls.call('submit', [message]) };
 }
 
-async function throughEdge(t: TestContext, feed: PuppetFeed) {
+async function throughEdge(t: TestContext, feed: FakeFeed) {
   const { url } = await startNats(t);
   const origin = await startOrigin(t, via(url), feed);
   return { origin, ...(await startEdge(t, via(url))) };
@@ -47,7 +47,7 @@ const ROUTES = [
 
 for (const [where, options, join] of ROUTES) {
   test(`a new kind of message is retained, and submitted if it may be, ${where}`, options, async (t) => {
-    const feed = new PuppetFeed();
+    const feed = new FakeFeed();
     for (const text of ['Old', 'Westerns']) feed.channel.publish({ type: 'topic', text });
     const far = await join(t, feed);
     const hasTopic = (text) => until(async () => isDeepStrictEqual(await far.retained(), [{ type: 'topic', text }]));
@@ -61,7 +61,7 @@ for (const [where, options, join] of ROUTES) {
 }
 
 test('NATS brings only what fits its row, and an unknown kind is ignored without a word', NATS, async (t) => {
-  const source = new PuppetFeed();
+  const source = new FakeFeed();
   source.channel.publish({ type: 'topic', text: 'Westerns' });
   const { origin, bus, feed, lines } = await throughEdge(t, source);
   const [submitted, heard] = [[], []];

@@ -13,9 +13,9 @@ import { until } from '../support/wait.ts';
 
 const FPS = 25;
 const LINUX = skipFor(process.platform !== 'linux' && 'needs /proc');
-const house = await startServer({ after }, [await countingClip({ seconds: 120 }), '--max-private', '1']);
-const SSH = `ssh ${sshArguments(house.ports.ssh).join(' ')} ${LOOPBACK}`;
-const TELNET = `telnet ${LOOPBACK} ${house.ports.telnet}`;
+const server = await startServer({ after }, [await countingClip({ seconds: 120 }), '--max-private', '1']);
+const SSH = `ssh ${sshArguments(server.ports.ssh).join(' ')} ${LOOPBACK}`;
+const TELNET = `telnet ${LOOPBACK} ${server.ports.telnet}`;
 
 /** Watches from a shell, leaves, and checks that the shell is given what is typed next and nothing else. */
 async function visitFrom(t: TestContext, shell: string, client: string, colors: string, env = {}) {
@@ -52,7 +52,7 @@ test('OpenSSH inside GNU screen gets 256 colours', needs('ssh', 'screen', 'scrip
 });
 
 test('a private screening has the controls, changes nothing for others, and frees its place', LINUX, async () => {
-  const [ada, bob] = [house.join('ssh'), house.join('telnet')];
+  const [ada, bob] = [server.join('ssh'), server.join('telnet')];
   await Promise.all([seesMotion(ada), seesMotion(bob)]);
   ada.send(' ');
   await ada.shows('Press p for your own');
@@ -87,10 +87,10 @@ test('a private screening has the controls, changes nothing for others, and free
   await seesMotion(bob);
   bob.send('p');
   await bob.shows('All private screenings are taken');
-  const decoders = house.children('ffmpeg');
+  const decoders = server.children('ffmpeg');
   await ada.close();
   // The place is free once the server has reaped the private decoder, which it has by its next answer.
-  const isAlone = async () => (await house.metric('matinee_viewers')) === 1;
+  const isAlone = async () => (await server.metric('matinee_viewers')) === 1;
   await until(isAlone, 'the server to see Ada go');
   await until(() => decoders.filter((pid) => existsSync(`/proc/${pid}`)).length <= 1, "the room's decoder alone");
   assert.ok(await isAlone());
@@ -102,7 +102,7 @@ test('a private screening has the controls, changes nothing for others, and free
 });
 
 test('floods of keys and resizes hurt nobody else, and end at the last size', async () => {
-  const [rough, calm] = [house.join('telnet'), house.join('ssh')];
+  const [rough, calm] = [server.join('telnet'), server.join('ssh')];
   await Promise.all([seesMotion(rough), seesMotion(calm)]);
   for (let i = 0; i < 500; i++) {
     rough.client.resize(1 + ((i * 37) % 900), 1 + ((i * 11) % 300));
@@ -117,7 +117,7 @@ test('floods of keys and resizes hurt nobody else, and end at the last size', as
 });
 
 test('a window beyond the largest size is drawn on as the largest, without scrolling', async () => {
-  const viewer = house.join('ssh', { cols: 700, rows: 220 });
+  const viewer = server.join('ssh', { cols: 700, rows: 220 });
   await until(() => viewer.lines()[199].includes('q quit'), 'the status line on row 200');
   await until(() => viewer.pixels({ x: 0, y: 100, width: 640, height: 200 }).some((value) => value > 200), 'a picture');
   assert.equal(viewer.lines().slice(200).join('').trim(), '');

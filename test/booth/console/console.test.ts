@@ -6,7 +6,7 @@ import { openConsole } from '../../../src/booth/console/console.ts';
 import { CONSOLE_KEYS } from '../../../src/booth/console/keymap.ts';
 import { colourClip } from '../../support/clips.ts';
 import { until } from '../../support/wait.ts';
-import { Patron, type PatronOptions } from '../../viewer/patron.ts';
+import { MemoryConnection, type MemoryConnectionOptions } from '../../viewer/memory-connection.ts';
 import { openBooth } from '../house.ts';
 
 const [red, blue] = await Promise.all([
@@ -14,30 +14,30 @@ const [red, blue] = await Promise.all([
   colourClip('0x0000c8', 100, 'Blue.mp4'),
 ]);
 
-async function sitDown(t: TestContext, options: PatronOptions = {}) {
-  const house = await openBooth(t, { main: [red, blue], late: [blue] }, { folders: [dirname(red)] });
-  const operator = new Patron({ protocol: 'ssh', user: 'booth', ...options });
+async function startConsole(t: TestContext, options: MemoryConnectionOptions = {}) {
+  const server = await openBooth(t, { main: [red, blue], late: [blue] }, { folders: [dirname(red)] });
+  const operator = new MemoryConnection({ protocol: 'ssh', user: 'booth', ...options });
   const stop = new AbortController();
   const faults: string[] = [];
   const log = pino({}, { write: (line) => faults.push(line) });
-  const done = openConsole(operator, { booth: house.booth, rooms: house.cinema, log, signal: stop.signal });
+  const done = openConsole(operator, { booth: server.booth, rooms: server.cinema, log, signal: stop.signal });
   t.after(async () => {
     stop.abort();
     await done;
     assert.deepEqual(faults, []);
   });
-  return { ...house, operator, stop, done };
+  return { ...server, operator, stop, done };
 }
 
 test('the console shows the preview, timeline, programme and viewers at 80x24', async (t) => {
-  const { operator, join, run } = await sitDown(t);
+  const { operator, join, run } = await startConsole(t);
   join({ user: 'main', cols: 100, rows: 30 });
   for (const line of ['pause', 'in 25%', 'out 75%', 'seek 50']) await run(line);
   await operator.sees([200, 0, 0], 18, 14);
   await operator.shows(/PAUSED +0:50 \/ 1:40 .* in 0:25 .* out 1:15/);
   await operator.shows(/^ ·{19}\[━{19} ─{18}\]·{19}/m);
   await operator.shows(/► 1 +Red.*\n.* 2 +Blue/);
-  await operator.shows(/SIZE +FPS +LAG +BANDWIDTH +CLIENT.*\n.* 100x30 +\d+ +\d+ ms +\d+ kbit\/s +patron/);
+  await operator.shows(/SIZE +FPS +LAG +BANDWIDTH +CLIENT.*\n.* 100x30 +\d+ +\d+ ms +\d+ kbit\/s +memory/);
 
   operator.type('\t');
   await operator.sees([0, 0, 200], 18, 14);
@@ -56,7 +56,7 @@ test('every command has a key', async (t) => {
 });
 
 test('keys typed in a burst each build on the one before', async (t) => {
-  const { operator, report, logged } = await sitDown(t);
+  const { operator, report, logged } = await startConsole(t);
   await operator.shows('PLAYING');
   operator.type('x\x1b[C\x1b[Ci]]99r');
   await until(() => logged.length === 9);
@@ -65,7 +65,7 @@ test('keys typed in a burst each build on the one before', async (t) => {
 });
 
 test('the prompt takes any text, can be edited or cancelled, and shows an error in full', async (t) => {
-  const { operator, join, logged } = await sitDown(t);
+  const { operator, join, logged } = await startConsole(t);
   const viewer = join({ user: 'late' });
   await Promise.all([operator.shows('PLAYING'), viewer.shows('Blue')]);
   operator.type(Buffer.from('tq {bold}café 🎬!\x7f\r').toString('latin1'));
@@ -78,7 +78,7 @@ test('the prompt takes any text, can be edited or cancelled, and shows an error 
 });
 
 test('the named keys of the prompt, the rooms and a sheet reach their actions', async (t) => {
-  const { operator, logged } = await sitDown(t);
+  const { operator, logged } = await startConsole(t);
   await operator.shows('PLAYING');
   operator.type('\x1b[Z:wrong\x15pause now\x17\r');
   await operator.shows('late: paused');
@@ -94,11 +94,11 @@ test('the named keys of the prompt, the rooms and a sheet reach their actions', 
 });
 
 test('kick is offered for the chosen viewer, and waits for Enter', async (t) => {
-  const { operator, join, auditorium } = await sitDown(t);
+  const { operator, join, audience } = await startConsole(t);
   const [first, second] = [join({ user: 'main' }), join({ user: 'main' })];
   await operator.shows('2 viewers');
   operator.type('\x1b[B\x1b[Bk');
-  await operator.shows(`kick ${(await auditorium.list())[1].id}`);
+  await operator.shows(`kick ${(await audience.list())[1].id}`);
   assert.equal(second.closed, false);
   operator.type('\r');
   await second.gone();
@@ -106,7 +106,7 @@ test('kick is offered for the chosen viewer, and waits for Enter', async (t) => 
 });
 
 test('the preview comes back after the help, and after any resize', async (t) => {
-  const { operator } = await sitDown(t);
+  const { operator } = await startConsole(t);
   await operator.sees([200, 0, 0], 18, 14);
   operator.type('?');
   await operator.shows('leave the booth');
@@ -128,7 +128,7 @@ test('the preview comes back after the help, and after any resize', async (t) =>
 });
 
 test('nothing more is sent to a terminal that has not taken the last drawing, but its keys work', async (t) => {
-  const { operator, report } = await sitDown(t);
+  const { operator, report } = await startConsole(t);
   await operator.shows('PLAYING');
   operator.queuedBytes = 1;
   const sent = operator.output.length;
@@ -143,7 +143,7 @@ test('nothing more is sent to a terminal that has not taken the last drawing, bu
 
 for (const way of ['q', 'Ctrl-C', 'the server closing']) {
   test(`${way} restores the terminal`, async (t) => {
-    const { operator, stop, done } = await sitDown(t);
+    const { operator, stop, done } = await startConsole(t);
     await operator.shows('PLAYING');
     if (way === 'the server closing') stop.abort();
     else operator.type(way === 'q' ? 'q' : '\x03');

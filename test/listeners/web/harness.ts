@@ -11,7 +11,7 @@ import { streamSound } from '../../../src/viewer/sound-stream.ts';
 import { LOOPBACK } from '../../support/clients.ts';
 import { Screen } from '../../support/screen.ts';
 import { until } from '../../support/wait.ts';
-import { log, openAuditorium } from '../../viewer/house.ts';
+import { log, openAudience } from '../../viewer/harness.ts';
 
 export const FINGERPRINT = 'SHA256:0123456789abcdefghijklmnopqrstuvwxyzABCDE+/';
 
@@ -30,9 +30,9 @@ interface SiteOptions {
   publicEndpoints?: Partial<PublicEndpoints>;
 }
 
-/** The web listener on a free port, with a real gateway, admission and auditorium. */
+/** The web listener on a free port, with a real gateway, admission and audience. */
 export async function openSite(t: TestContext, list: Room[], options: SiteOptions = {}) {
-  const { auditorium, reload } = openAuditorium(t, list);
+  const { audience, reload } = openAudience(t, list);
   const admission = new Seats({ connectionsPerSecond: 1000, ...options.admission });
   const fingerprints = [{ type: 'ed25519', fingerprint: FINGERPRINT }];
   const listen = (port: number) =>
@@ -41,14 +41,14 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
       port,
       log,
       gateway: new Gateway({ admission, log, ...options.gateway }),
-      router: { viewer: (connection) => auditorium.welcome(connection) },
+      router: { viewer: (connection) => audience.welcome(connection) },
       publicEndpoints: () => ({ sshPort: 2222, telnetPort: 2323, fingerprints, ...options.publicEndpoints }),
       rooms: () =>
         list.map(({ name, title, feed }) => ({
           name,
           title,
           status: feed.status(),
-          viewers: auditorium.count(name),
+          viewers: audience.count(name),
           streamSound: (outlet) => streamSound(feed, outlet),
         })),
     });
@@ -97,7 +97,7 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
   return {
     port,
     url: `http://${LOOPBACK}:${port}`,
-    auditorium,
+    audience,
     admission,
     request,
     connect,

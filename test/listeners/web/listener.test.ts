@@ -8,8 +8,8 @@ import { LOOPBACK } from '../../support/clients.ts';
 import { needs, runProgram } from '../../support/programs.ts';
 import { Screen } from '../../support/screen.ts';
 import { until } from '../../support/wait.ts';
-import { roomOf } from '../../viewer/house.ts';
-import { BLUE, PuppetFeed, RED } from '../../viewer/puppet-feed.ts';
+import { BLUE, FakeFeed, RED } from '../../viewer/fake-feed.ts';
+import { roomOf } from '../../viewer/harness.ts';
 import { FINGERPRINT, MP3, openSite, sees } from './harness.ts';
 
 const BROWSER = { accept: 'text/html' };
@@ -47,7 +47,7 @@ test('the join lines leave out standard ports and closed listeners, and name the
 });
 
 test('a title stays text, and a Host header never reaches a line that people paste into a shell', async (t) => {
-  const site = await openSite(t, [roomOf('main', new PuppetFeed({ title: '</title><script>"\x1b[2J' }))]);
+  const site = await openSite(t, [roomOf('main', new FakeFeed({ title: '</title><script>"\x1b[2J' }))]);
   const html = await (await site.request('/', { ...BROWSER, host: 'x;$(id)' })).whole;
   assert.ok(html.includes('&#60;/title&#62;&#60;script&#62;&#34;[2J'));
   assert.doesNotMatch(html, /<script>|\x1b|\$\(id/);
@@ -85,7 +85,7 @@ test('a wrong request is told what is valid', async (t) => {
 });
 
 test('curl plays the film at the size and in the colours asked for', needs('curl'), async (t) => {
-  const late = roomOf('late', new PuppetFeed({}, BLUE));
+  const late = roomOf('late', new FakeFeed({}, BLUE));
   const site = await openSite(t, [roomOf('main'), late]);
   const screen = new Screen({ cols: 120, rows: 30, cooked: true });
   const curl = spawn('curl', [...DIRECT, '-N', `${site.url}/late?size=120x30&colors=256`]);
@@ -108,7 +108,7 @@ test('curl plays the film at the size and in the colours asked for', needs('curl
 test('curl that names no room among several is shown the first', async (t) => {
   const site = await openSite(t, [roomOf('main'), roomOf('late')]);
   await site.request('/', CURL);
-  await until(() => site.auditorium.count('main') === 1);
+  await until(() => site.audience.count('main') === 1);
 });
 
 test('an offer of HTTP/2 is passed over', needs('curl'), async (t) => {
@@ -122,12 +122,12 @@ test("/ROOM/audio streams that room's sound for as long as someone listens", asy
   const site = await openSite(t, [main, late]);
   const sound = await site.request('/late/audio');
   assert.equal(sound.headers['content-type'], 'audio/mpeg');
-  await until(() => late.feed.ears.size === 1);
-  for (const ear of late.feed.ears) ear(MP3);
+  await until(() => late.feed.soundListeners.size === 1);
+  for (const ear of late.feed.soundListeners) ear(MP3);
   await until(() => sound.body().equals(MP3));
-  assert.equal(main.feed.ears.size, 0);
+  assert.equal(main.feed.soundListeners.size, 0);
   sound.leave();
-  await until(() => late.feed.ears.size === 0 && site.admission.viewers === 0);
+  await until(() => late.feed.soundListeners.size === 0 && site.admission.viewers === 0);
 });
 
 test('picture, sound and WebSocket share the seats, and a full server still shows its page', async (t) => {

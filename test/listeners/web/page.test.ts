@@ -3,15 +3,15 @@ import { test } from 'node:test';
 import { LOOPBACK } from '../../support/clients.ts';
 import { needs } from '../../support/programs.ts';
 import { until } from '../../support/wait.ts';
-import { roomOf } from '../../viewer/house.ts';
-import { BLUE, PuppetFeed, RED } from '../../viewer/puppet-feed.ts';
+import { BLUE, FakeFeed, RED } from '../../viewer/fake-feed.ts';
+import { roomOf } from '../../viewer/harness.ts';
 import { openTab } from './browser.ts';
 import { openSite } from './harness.ts';
 
 const CHROMIUM = needs('chromium');
 
 test('the page plays the screening in xterm.js, with its subtitles as text', CHROMIUM, async (t) => {
-  const main = roomOf('main', new PuppetFeed({ tracks: ['ja'], defaultTrack: 'ja' }));
+  const main = roomOf('main', new FakeFeed({ tracks: ['ja'], defaultTrack: 'ja' }));
   const site = await openSite(t, [main]);
   const { page, sees, shows } = await openTab(t, site.url);
   await sees(RED);
@@ -20,7 +20,7 @@ test('the page plays the screening in xterm.js, with its subtitles as text', CHR
   main.feed.project(BLUE);
   await Promise.all([sees(BLUE), shows('.xterm', 'こんにちは <b>'), shows('h1', 'Spring')]);
 
-  const cols = async () => (await site.auditorium.list())[0].cols;
+  const cols = async () => (await site.audience.list())[0].cols;
   const before = await cols();
   await page.setViewportSize({ width: 1600, height: 900 });
   await until(async () => (await cols()) > before);
@@ -37,12 +37,12 @@ test('keys reach the server, q ends the picture, and a button starts it again', 
   await until(() => site.admission.viewers === 0);
   await press('Watch here');
   await sees(RED);
-  await site.auditorium.kick((await site.auditorium.list())[0].id, 'The booth has asked you to leave.');
+  await site.audience.kick((await site.audience.list())[0].id, 'The booth has asked you to leave.');
   await shows('#message', 'The booth has asked you to leave.');
 });
 
 test('a click in the lobby changes room, and the address and join lines follow', CHROMIUM, async (t) => {
-  const site = await openSite(t, [roomOf('main'), roomOf('late', new PuppetFeed({ title: 'Nosferatu' }, BLUE))]);
+  const site = await openSite(t, [roomOf('main'), roomOf('late', new FakeFeed({ title: 'Nosferatu' }, BLUE))]);
   const { page, sees, shows } = await openTab(t, site.url);
   await sees(RED);
   await page.keyboard.press('l');
@@ -66,13 +66,13 @@ test('someone watching in a terminal can have the sound without the picture', CH
   await sees(RED);
   await press('Sound');
   await press('Picture');
-  await until(() => main.feed.watchers === 0 && main.feed.ears.size === 1 && site.admission.viewers === 1);
+  await until(() => main.feed.watchers === 0 && main.feed.soundListeners.size === 1 && site.admission.viewers === 1);
   await press('Sound');
-  await until(() => main.feed.ears.size === 0 && site.admission.viewers === 0);
+  await until(() => main.feed.soundListeners.size === 0 && site.admission.viewers === 0);
 });
 
 test('a phone needs no sideways scrolling, whatever the title, and has buttons for keys', CHROMIUM, async (t) => {
-  const site = await openSite(t, [roomOf('main', new PuppetFeed({ title: 'W'.repeat(150) })), roomOf('late')]);
+  const site = await openSite(t, [roomOf('main', new FakeFeed({ title: 'W'.repeat(150) })), roomOf('late')]);
   const phone = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
   const { page, sees, shows, press } = await openTab(t, site.url, phone);
   await sees(RED);

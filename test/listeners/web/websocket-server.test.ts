@@ -2,15 +2,15 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../../support/wait.ts';
-import { roomOf } from '../../viewer/house.ts';
-import { BLUE, PuppetFeed, RED } from '../../viewer/puppet-feed.ts';
+import { BLUE, FakeFeed, RED } from '../../viewer/fake-feed.ts';
+import { roomOf } from '../../viewer/harness.ts';
 import { MP3, openSite, sees } from './harness.ts';
 
 test('a WebSocket is one more viewer: picture, resizes, keys and leaving', async (t) => {
   const site = await openSite(t, [roomOf('main')]);
   const peer = site.connect('/main?size=80x24');
   await sees(peer.screen, RED);
-  const viewer = async () => (await site.auditorium.list())[0];
+  const viewer = async () => (await site.audience.list())[0];
   assert.equal((await viewer()).protocol, 'websocket');
   peer.ask({ size: '65535x65535' });
   await until(async () => (await viewer()).cols === 640);
@@ -29,31 +29,31 @@ test("the page's words follow the room", async (t) => {
 });
 
 test('sound comes on request, and follows the viewer through the lobby to another room', async (t) => {
-  const [main, late] = [roomOf('main'), roomOf('late', new PuppetFeed({ title: 'Nosferatu' }, BLUE))];
+  const [main, late] = [roomOf('main'), roomOf('late', new FakeFeed({ title: 'Nosferatu' }, BLUE))];
   const peer = (await openSite(t, [main, late])).connect('/main');
   await sees(peer.screen, RED);
-  assert.equal(main.feed.ears.size, 0);
+  assert.equal(main.feed.soundListeners.size, 0);
   peer.ask({ sound: true });
-  await until(() => main.feed.ears.size === 1);
-  for (const ear of main.feed.ears) ear(MP3);
+  await until(() => main.feed.soundListeners.size === 1);
+  for (const ear of main.feed.soundListeners) ear(MP3);
   await until(() => peer.sound[0]?.equals(MP3));
 
   peer.type('l');
   await peer.screen.shows('Nosferatu');
-  assert.equal(main.feed.ears.size, 0);
+  assert.equal(main.feed.soundListeners.size, 0);
   peer.type('\x1b[B\r');
-  await until(() => peer.room === 'late' && late.feed.ears.size === 1);
+  await until(() => peer.room === 'late' && late.feed.soundListeners.size === 1);
   peer.socket.terminate();
-  await until(() => late.feed.ears.size === 0);
+  await until(() => late.feed.soundListeners.size === 0);
 });
 
 test('a page whose link has stalled is sent little sound meanwhile, and is then live again', async (t) => {
   const main = roomOf('main');
   const peer = (await openSite(t, [main])).connect('/audio');
   const playSecond = (second: number) => {
-    for (const ear of main.feed.ears) ear(Buffer.alloc(16_000, second).fill(MP3, 0, MP3.length));
+    for (const ear of main.feed.soundListeners) ear(Buffer.alloc(16_000, second).fill(MP3, 0, MP3.length));
   };
-  await until(() => main.feed.ears.size === 1 && peer.room);
+  await until(() => main.feed.soundListeners.size === 1 && peer.room);
   peer.socket.pause();
   for (let second = 1; second <= 20; second++) {
     playSecond(second);
@@ -71,7 +71,7 @@ test('a peer who came for the sound costs no picture, and is told when the room 
   const [main, late] = [roomOf('main'), roomOf('late')];
   const site = await openSite(t, [main, late]);
   const peer = site.connect('/late/audio');
-  await until(() => late.feed.ears.size === 1);
+  await until(() => late.feed.soundListeners.size === 1);
   assert.equal(late.feed.watchers, 0);
   site.reload([main]);
   assert.equal(await peer.closed, '1000 The room late has closed.');

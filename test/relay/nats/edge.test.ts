@@ -9,7 +9,7 @@ import { frameNumber } from '../../support/clips.ts';
 import { slowLink } from '../../support/link.ts';
 import { needs } from '../../support/programs.ts';
 import { until } from '../../support/wait.ts';
-import { PuppetFeed } from '../../viewer/puppet-feed.ts';
+import { FakeFeed } from '../../viewer/fake-feed.ts';
 import { startNats, startNatsCluster } from '../nats-server.ts';
 import { numberedFrame, playNumbered, startEdge, startOrigin, via } from '../origin-and-edge.ts';
 
@@ -24,11 +24,11 @@ const reaches = (feed: Feed, number: number) =>
 
 test("an edge has the feed's status, cues, sound and announcements, and the booth", NATS, async (t) => {
   const { url } = await startNats(t);
-  const source = new PuppetFeed({ tracks: ['en', 'fr'], defaultTrack: 'en' });
+  const source = new FakeFeed({ tracks: ['en', 'fr'], defaultTrack: 'en' });
   source.cues = { en: 'Hello', fr: 'Bonjour' };
   await startOrigin(t, via(url), source);
   const { edge, feed, room } = await startEdge(t, via(url));
-  assert.deepEqual([source.watchers, source.ears.size], [0, 0], 'an idle edge costs the origin no decoding');
+  assert.deepEqual([source.watchers, source.soundListeners.size], [0, 0], 'an idle edge costs the origin no decoding');
 
   source.set({ state: 'paused', position: 12 });
   await until(() => feed.status().state === 'paused');
@@ -42,7 +42,7 @@ test("an edge has the feed's status, cues, sound and announcements, and the boot
 
   const heard: number[] = [];
   const unlisten = feed.listen((mp3) => heard.push(...mp3));
-  const [ear] = await until(() => source.ears.size === 1 && source.ears);
+  const [ear] = await until(() => source.soundListeners.size === 1 && source.ears);
   ear(Uint8Array.of(255, 251, 0));
   await until(() => heard.join() === '255,251,0');
 
@@ -50,12 +50,12 @@ test("an edge has the feed's status, cues, sound and announcements, and the boot
   await assert.rejects(room.openPrivate(), /is an edge.*no private/);
   unwatch();
   unlisten();
-  await until(() => source.watchers === 0 && source.ears.size === 0, 'the origin to stop decoding');
+  await until(() => source.watchers === 0 && source.soundListeners.size === 0, 'the origin to stop decoding');
 });
 
 test('a new edge shows the very frame of a paused room, within a small message limit', NATS, async (t) => {
   const nats = await startNats(t, 'max_payload: 4096');
-  const source = new PuppetFeed();
+  const source = new FakeFeed();
   const film = playNumbered(t, source);
   await startOrigin(t, via(nats.url), source);
   const first = await startEdge(t, via(nats.url));
@@ -77,7 +77,7 @@ test('an edge on a slow link skips, and holds up nobody else', NATS, async (t) =
   const nats = await startNats(t);
   const link = await slowLink(nats.port);
   t.after(() => link.close());
-  const source = new PuppetFeed();
+  const source = new FakeFeed();
   const film = playNumbered(t, source);
   await startOrigin(t, via(nats.url), source);
   const [fast, slow] = await Promise.all([nats.url, `${LOOPBACK}:${link.port}`].map((url) => startEdge(t, via(url))));
@@ -94,7 +94,7 @@ test('an edge on a slow link skips, and holds up nobody else', NATS, async (t) =
 
 test('the picture goes on when a node of a cluster freezes without closing its sockets', NATS, async (t) => {
   const nodes = await startNatsCluster(t);
-  const source = new PuppetFeed();
+  const source = new FakeFeed();
   const film = playNumbered(t, source);
   const origin = await startOrigin(t, via(nodes[0].url), source);
   const { feed } = await startEdge(t, via(nodes[1].url));
@@ -107,7 +107,7 @@ test('the picture goes on when a node of a cluster freezes without closing its s
 
 test('another version and malformed messages are refused in the log, once, and the film goes on', NATS, async (t) => {
   const { url } = await startNats(t);
-  const source = new PuppetFeed();
+  const source = new FakeFeed();
   source.frame = numberedFrame(1);
   const origin = await startOrigin(t, via(url), source);
   const { feed, logged, lines } = await startEdge(t, via(url));
@@ -135,7 +135,7 @@ test('another version and malformed messages are refused in the log, once, and t
 test('a frame that cannot be decoded is logged, and the film goes on', NATS, async (t) => {
   const { url } = await startNats(t);
   // With no good frame to turn to, the edge cannot replace the decoder before it has failed.
-  const source = Object.assign(new PuppetFeed(), { frame: undefined });
+  const source = Object.assign(new FakeFeed(), { frame: undefined });
   const origin = await startOrigin(t, via(url), source);
   const { feed, logged } = await startEdge(t, via(url));
   feed.watch();
@@ -151,10 +151,10 @@ test('a frame that cannot be decoded is logged, and the film goes on', NATS, asy
 
 test('an edge keeps to one origin, and turns to a standby when that one closes', NATS, async (t) => {
   const { url } = await startNats(t);
-  const first = await startOrigin(t, via(url), new PuppetFeed({ title: 'First' }));
+  const first = await startOrigin(t, via(url), new FakeFeed({ title: 'First' }));
   const { feed, logged } = await startEdge(t, via(url));
-  await startOrigin(t, via(url), new PuppetFeed({ title: 'Standby' }));
-  await startOrigin(t, via(url, { subject: 'other.cinema' }), new PuppetFeed({ title: 'Other' }));
+  await startOrigin(t, via(url), new FakeFeed({ title: 'Standby' }));
+  await startOrigin(t, via(url, { subject: 'other.cinema' }), new FakeFeed({ title: 'Other' }));
   await logged(/ignoring a second origin/);
   assert.equal(feed.status().title, 'First');
   assert.equal((await startEdge(t, via(url, { subject: 'other.cinema' }))).feed.status().title, 'Other');

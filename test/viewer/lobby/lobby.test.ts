@@ -7,8 +7,8 @@ import { textWidth } from '../../../src/terminal/safe-text.ts';
 import { drawPanel, lobbyLayout } from '../../../src/viewer/lobby/panel.ts';
 import { summarize } from '../../../src/viewer/lobby/room-summary.ts';
 import { until } from '../../support/wait.ts';
-import { openAuditorium, roomOf } from '../house.ts';
-import { BLUE, PuppetFeed, RED } from '../puppet-feed.ts';
+import { BLUE, FakeFeed, RED } from '../fake-feed.ts';
+import { openAudience, roomOf } from '../harness.ts';
 
 // A half cell in the thumbnail at 80x24.
 const THUMBNAIL = [58, 22];
@@ -16,70 +16,70 @@ const THUMBNAIL = [58, 22];
 function twoRooms() {
   const late = roomOf(
     'late',
-    new PuppetFeed({ title: '{red-fg}Nosferatu\x1b[2J', state: 'waiting', startsIn: 5400 }, BLUE),
+    new FakeFeed({ title: '{red-fg}Nosferatu\x1b[2J', state: 'waiting', startsIn: 5400 }, BLUE),
   );
   return [roomOf('main'), { ...late, title: 'The Late Show' }];
 }
 
 test('the lobby lists what is on, and arrows choose a room by its thumbnail', async (t) => {
   const rooms = twoRooms();
-  const { join, auditorium } = openAuditorium(t, rooms);
+  const { join, audience } = openAudience(t, rooms);
   await join({ user: 'main' }).shows('1 watching');
-  const patron = join({ user: 'ada' });
-  await patron.shows(/► main.*\n +Sintel.*\n +4 min left · 1 watching/);
-  await patron.shows(/late {2}The Late Show.*\n +\{red-fg\}Nosferatu\[2J.*\n +starts in 1h 30m/);
-  await patron.shows('No room is called ada');
-  await patron.sees(RED, ...THUMBNAIL);
+  const viewer = join({ user: 'ada' });
+  await viewer.shows(/► main.*\n +Sintel.*\n +4 min left · 1 watching/);
+  await viewer.shows(/late {2}The Late Show.*\n +\{red-fg\}Nosferatu\[2J.*\n +starts in 1h 30m/);
+  await viewer.shows('No room is called ada');
+  await viewer.sees(RED, ...THUMBNAIL);
   assert.equal(rooms[1].feed.watchers, 0);
-  assert.equal((await auditorium.list())[1].room, null);
+  assert.equal((await audience.list())[1].room, null);
 
-  patron.type('\x1b[B');
-  await patron.sees(BLUE, ...THUMBNAIL);
-  patron.type('\r');
-  await patron.shows('starts in 1:30:00');
-  assert.equal(patron.room, 'late');
-  assert.equal(patron.screen.terminal.modes.mouseTrackingMode, 'none');
+  viewer.type('\x1b[B');
+  await viewer.sees(BLUE, ...THUMBNAIL);
+  viewer.type('\r');
+  await viewer.shows('starts in 1:30:00');
+  assert.equal(viewer.room, 'late');
+  assert.equal(viewer.screen.terminal.modes.mouseTrackingMode, 'none');
 
-  patron.type('l');
-  await patron.shows('► late');
-  assert.deepEqual([patron.room, auditorium.count('late')], [null, 0]);
+  viewer.type('l');
+  await viewer.shows('► late');
+  assert.deepEqual([viewer.room, audience.count('late')], [null, 0]);
 });
 
 test('a click enters a room, and leaving from the lobby turns the mouse off', async (t) => {
   const rooms = twoRooms();
-  const patron = openAuditorium(t, rooms).join();
-  await patron.shows('Nosferatu');
-  assert.equal(patron.screen.terminal.modes.mouseTrackingMode, 'vt200');
-  const row = patron.screen.lines().findIndex((line) => line.includes('Nosferatu'));
-  patron.type(`\x1b[<0;8;${row + 1}M\x1b[<0;8;${row + 1}m`);
-  await patron.shows('starts in 1:30:00');
-  patron.type('lq');
-  await patron.gone();
-  assert.equal(patron.screen.terminal.modes.mouseTrackingMode, 'none');
+  const viewer = openAudience(t, rooms).join();
+  await viewer.shows('Nosferatu');
+  assert.equal(viewer.screen.terminal.modes.mouseTrackingMode, 'vt200');
+  const row = viewer.screen.lines().findIndex((line) => line.includes('Nosferatu'));
+  viewer.type(`\x1b[<0;8;${row + 1}M\x1b[<0;8;${row + 1}m`);
+  await viewer.shows('starts in 1:30:00');
+  viewer.type('lq');
+  await viewer.gone();
+  assert.equal(viewer.screen.terminal.modes.mouseTrackingMode, 'none');
   await until(() => rooms.every(({ feed }) => feed.watchers + feed.listenerCount('announcement') === 0));
 });
 
 test('the lobby sends only the rows that change, and passes on announcements', async (t) => {
   const rooms = twoRooms();
-  const patron = openAuditorium(t, rooms).join();
-  await patron.sees(RED, ...THUMBNAIL);
-  patron.output = '';
+  const viewer = openAudience(t, rooms).join();
+  await viewer.sees(RED, ...THUMBNAIL);
+  viewer.output = '';
   rooms[0].feed.set({ position: 290 });
-  await patron.shows('10 s left');
-  assert.ok(patron.output.length < 300, patron.output);
-  await patron.sees(RED, ...THUMBNAIL);
+  await viewer.shows('10 s left');
+  assert.ok(viewer.output.length < 300, viewer.output);
+  await viewer.sees(RED, ...THUMBNAIL);
   rooms[1].feed.emit('announcement', 'Doors open');
-  await patron.shows('Doors open');
+  await viewer.shows('Doors open');
 });
 
 test('a title that the terminal measures differently leaves the border in line', async (t) => {
   // The emulator follows Unicode 6, in which an emoji is one column wide.
-  const patron = openAuditorium(t, [roomOf('main', new PuppetFeed({ title: '🎬🎬 Sintel' })), roomOf('late')]).join();
-  await patron.sees(RED, ...THUMBNAIL);
-  const screen = patron.screen.terminal.buffer.active;
-  const top = patron.screen.lines().findIndex((line) => line.includes('┌'));
-  const col = patron.screen.lines()[top].indexOf('┌');
-  assert.match(patron.screen.lines()[top + 1], /🎬🎬 Sintel/);
+  const viewer = openAudience(t, [roomOf('main', new FakeFeed({ title: '🎬🎬 Sintel' })), roomOf('late')]).join();
+  await viewer.sees(RED, ...THUMBNAIL);
+  const screen = viewer.screen.terminal.buffer.active;
+  const top = viewer.screen.lines().findIndex((line) => line.includes('┌'));
+  const col = viewer.screen.lines()[top].indexOf('┌');
+  assert.match(viewer.screen.lines()[top + 1], /🎬🎬 Sintel/);
   assert.equal(
     screen
       .getLine(top + 1)
@@ -91,30 +91,30 @@ test('a title that the terminal measures differently leaves the border in line',
 
 test('a long list is paged', async (t) => {
   const rooms = Array.from({ length: 9 }, (_, i) => roomOf(`screen-${i + 1}`));
-  const patron = openAuditorium(t, rooms).join();
-  await patron.shows('room 1 of 9');
-  patron.type('\x1b[A');
-  await patron.shows(/room 9 of 9[\s\S]*► screen-9/);
+  const viewer = openAudience(t, rooms).join();
+  await viewer.shows('room 1 of 9');
+  viewer.type('\x1b[A');
+  await viewer.shows(/room 9 of 9[\s\S]*► screen-9/);
 });
 
 test('viewers follow rooms as they open and close', async (t) => {
   const [main, late] = twoRooms();
-  const { join, reload } = openAuditorium(t, []);
-  const patron = join();
-  await patron.shows('Nothing is on yet');
+  const { join, reload } = openAudience(t, []);
+  const viewer = join();
+  await viewer.shows('Nothing is on yet');
   reload([main]);
-  await patron.sees(RED);
+  await viewer.sees(RED);
   reload([late, roomOf('early')]);
-  await patron.shows(/early[\s\S]*The room main has closed/);
-  patron.type('\r');
-  await patron.sees(BLUE, 2, 10);
+  await viewer.shows(/early[\s\S]*The room main has closed/);
+  viewer.type('\r');
+  await viewer.sees(BLUE, 2, 10);
   reload([main]);
-  await patron.shows('The room late has closed');
-  await patron.sees(RED);
+  await viewer.shows('The room late has closed');
+  await viewer.sees(RED);
 });
 
 test('netcat gets a plain list, and curl the first room', async (t) => {
-  const { join } = openAuditorium(t, [roomOf('main'), roomOf('quiz', new PuppetFeed({}, BLUE))]);
+  const { join } = openAudience(t, [roomOf('main'), roomOf('quiz', new FakeFeed({}, BLUE))]);
   const netcat = join({ interactive: false });
   await netcat.shows(/2 {2}quiz {2}Sintel \(4 min left, 0 watching\)/);
   netcat.type('nope\n');
@@ -140,7 +140,7 @@ test('at any size, each part of the panel is a rectangle within it, whatever the
   const property = fc.property(size, title, (screen, title) => {
     const layout = lobbyLayout(screen);
     const terminal = detect({ size: screen, types: [], env: {}, interactive: true });
-    const parts = drawPanel(layout, [summarize(roomOf('main', new PuppetFeed({ title })), 3)], 0, terminal);
+    const parts = drawPanel(layout, [summarize(roomOf('main', new FakeFeed({ title })), 3)], 0, terminal);
     assert.ok(layout.panel.cols < screen.cols && layout.panel.rows <= screen.rows);
     for (const { col, row, rows } of parts) {
       const widths = rows.map((text) => textWidth(stripVTControlCharacters(text)));
@@ -153,6 +153,6 @@ test('at any size, each part of the panel is a rectangle within it, whatever the
 
 test('a screening that is over is listed as stopped, and one that is held up as an interval', () => {
   const timeOf = (state: 'stopped' | 'paused') =>
-    summarize(roomOf('main', new PuppetFeed({ state, notice: 'No film just now.' })), 0).time;
+    summarize(roomOf('main', new FakeFeed({ state, notice: 'No film just now.' })), 0).time;
   assert.deepEqual([timeOf('stopped'), timeOf('paused')], ['stopped', 'interval']);
 });

@@ -14,7 +14,7 @@ import { type OverlayContent, type OverlayLayout, overlay } from '../../../src/v
 import { audienceLabel, hasRoomForStatus, statusLine } from '../../../src/viewer/overlay/status-line.ts';
 import { CaptionCache, widthOf } from '../../../src/viewer/overlay/styled-text.ts';
 import { Screen } from '../../support/screen.ts';
-import { PLAYING, PuppetFeed } from '../puppet-feed.ts';
+import { FakeFeed, PLAYING } from '../fake-feed.ts';
 
 function layoutOf(
   cols: number,
@@ -187,7 +187,7 @@ test('the parts of the status line always lie in order within its row', () => {
 });
 
 test('viewers with one layout share their captions, and a second later only the clock is new', () => {
-  const feed = new PuppetFeed();
+  const feed = new FakeFeed();
   const updater = new CaptionUpdater(feed, () => audienceLabel(2));
   const heard: (readonly Caption[])[][] = [[], []];
   const stops = heard.map((list) => updater.subscribe(layoutOf(80, 24), (captions) => list.push(captions)));

@@ -17,11 +17,11 @@ export const PLAYING: Status = {
 };
 
 /** A feed of one flat colour, whose status moves only when the test moves it. */
-export class PuppetFeed extends BaseFeed implements Feed {
+export class FakeFeed extends BaseFeed implements Feed {
   frame;
   watchers = 0;
   cues: Record<string, string> = {};
-  readonly ears = new Set<(mp3: Uint8Array) => void>();
+  readonly soundListeners = new Set<(mp3: Uint8Array) => void>();
   readonly #asked = new Set<string>();
   #status: Status;
 
@@ -62,7 +62,7 @@ export class PuppetFeed extends BaseFeed implements Feed {
   }
 
   listen(listener: (mp3: Uint8Array) => void) {
-    this.ears.add(listener);
-    return () => void this.ears.delete(listener);
+    this.soundListeners.add(listener);
+    return () => void this.soundListeners.delete(listener);
   }
 }

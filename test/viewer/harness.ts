@@ -4,34 +4,34 @@ import { pino } from 'pino';
 import { Broadcaster } from '../../src/broadcast/broadcaster.ts';
 import type { Room } from '../../src/screening/room.ts';
 import { Audience, type AudienceOptions } from '../../src/viewer/audience.ts';
-import { Patron, type PatronOptions } from './patron.ts';
-import { PuppetFeed } from './puppet-feed.ts';
+import { FakeFeed } from './fake-feed.ts';
+import { MemoryConnection, type MemoryConnectionOptions } from './memory-connection.ts';
 
 export const log = pino({ enabled: false });
 
-export function roomOf(name: string, feed = new PuppetFeed()) {
+export function roomOf(name: string, feed = new FakeFeed()) {
   const openPrivate: Room['openPrivate'] = () => Promise.reject(new Error('Private screenings are off.'));
   return { name, title: undefined as string | undefined, feed, openPrivate };
 }
 
-/** An auditorium with a real broadcaster. No visit in it may fail, unless the test brings its own log. */
-export function openAuditorium(t: TestContext, list: Room[], options: Partial<AudienceOptions> = {}) {
+/** An audience with a real broadcaster. No visit in it may fail, unless the test brings its own log. */
+export function openAudience(t: TestContext, list: Room[], options: Partial<AudienceOptions> = {}) {
   const rooms = Object.assign(new EventEmitter<{ change: [] }>(), { list: () => list });
   const broadcaster = new Broadcaster({});
   const faults: string[] = [];
   const strictLog = pino({ level: 'error' }, { write: (line) => faults.push(line) });
-  const auditorium = new Audience({ rooms, broadcaster, log: strictLog, qualityOf: () => 'good', ...options });
+  const audience = new Audience({ rooms, broadcaster, log: strictLog, qualityOf: () => 'good', ...options });
   t.after(async () => {
-    await auditorium.close('');
+    await audience.close('');
     broadcaster.close();
     if (faults.length > 0) throw new Error(faults.join(''));
   });
   return {
-    auditorium,
-    join(patronOptions: PatronOptions = {}) {
-      const patron = new Patron(patronOptions);
-      auditorium.welcome(patron);
-      return patron;
+    audience,
+    join(viewerOptions: MemoryConnectionOptions = {}) {
+      const viewer = new MemoryConnection(viewerOptions);
+      audience.welcome(viewer);
+      return viewer;
     },
     reload(next: Room[]) {
       list = next;

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { streamSound } from '../../src/viewer/sound-stream.ts';
-import { PuppetFeed } from './puppet-feed.ts';
+import { FakeFeed } from './fake-feed.ts';
 
 function listen(signal?: AbortSignal) {
-  const feed = new PuppetFeed();
+  const feed = new FakeFeed();
   const client = new AbortController();
   const heard: number[] = [];
   const sink = { queuedBytes: 0, signal: client.signal, write: (bytes: Uint8Array) => void heard.push(bytes[0]) };
@@ -12,7 +12,7 @@ function listen(signal?: AbortSignal) {
   const ending = streamSound(feed, sink, { signal, now: () => seconds * 1000 });
   const playAt = (second: number) => {
     seconds = second;
-    for (const ear of feed.ears) ear(Uint8Array.of(second));
+    for (const listener of feed.soundListeners) listener(Uint8Array.of(second));
   };
   return { feed, client, heard, sink, ending, playAt };
 }
@@ -28,17 +28,17 @@ test('a slow listener misses what comes while they are behind, and is then live 
   client.abort();
   assert.equal(await ending, 'gone');
   assert.deepEqual(heard, [1, 100]);
-  assert.equal(feed.ears.size, 0);
+  assert.equal(feed.soundListeners.size, 0);
 });
 
 test('sound that has left the socket but has not arrived counts as behind', () => {
-  const feed = new PuppetFeed();
+  const feed = new FakeFeed();
   const receipts: (() => void)[] = [];
   const heard: number[] = [];
   const write = (bytes: Uint8Array) => void heard.push(bytes[0]);
   streamSound(feed, { queuedBytes: 0, signal: new AbortController().signal, write, mark: (it) => receipts.push(it) });
   const playSecond = (second: number) => {
-    for (const ear of feed.ears) ear(Buffer.alloc(16_000, second));
+    for (const listener of feed.soundListeners) listener(Buffer.alloc(16_000, second));
   };
   for (const second of [1, 2, 3, 4]) playSecond(second);
   for (const receipt of receipts.splice(0)) receipt();
@@ -51,10 +51,10 @@ test('a listener who takes nothing for a minute is dropped', async () => {
   playAt(1);
   sink.queuedBytes = 100_000;
   playAt(60);
-  assert.equal(feed.ears.size, 1);
+  assert.equal(feed.soundListeners.size, 1);
   playAt(61);
   assert.equal(await ending, 'stalled');
-  assert.equal(feed.ears.size, 0);
+  assert.equal(feed.soundListeners.size, 0);
 });
 
 test('the server can end a stream, even before it begins', async () => {
@@ -62,6 +62,6 @@ test('the server can end a stream, even before it begins', async () => {
   const { feed, ending } = listen(server.signal);
   server.abort();
   assert.equal(await ending, 'ended');
-  assert.equal(feed.ears.size, 0);
+  assert.equal(feed.soundListeners.size, 0);
   assert.equal(await listen(server.signal).ending, 'ended');
 });

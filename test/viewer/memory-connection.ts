@@ -3,7 +3,7 @@ import type { Connection, ConnectionEvents, Protocol } from '../../src/terminal/
 import { Screen } from '../support/screen.ts';
 import { until } from '../support/wait.ts';
 
-export interface PatronOptions {
+export interface MemoryConnectionOptions {
   cols?: number;
   rows?: number;
   user?: string;
@@ -15,9 +15,9 @@ export interface PatronOptions {
 }
 
 /** A connection in memory with a real terminal emulator at its far end. */
-export class Patron extends EventEmitter<ConnectionEvents> implements Connection {
+export class MemoryConnection extends EventEmitter<ConnectionEvents> implements Connection {
   readonly address = '192.0.2.1';
-  readonly client = 'patron';
+  readonly client = 'memory';
   readonly protocol: Protocol;
   readonly user: string;
   readonly terminal;
@@ -33,7 +33,7 @@ export class Patron extends EventEmitter<ConnectionEvents> implements Connection
   strays = '';
   #held: string[] | undefined;
 
-  constructor(options: PatronOptions = {}) {
+  constructor(options: MemoryConnectionOptions = {}) {
     super();
     const { cols = 80, rows = 24, interactive = true, term = interactive ? 'xterm-256color' : '' } = options;
     this.protocol = options.protocol ?? 'telnet';
