@@ -42,7 +42,7 @@ test("an edge has the feed's status, cues, sound and announcements, and the boot
 
   const heard: number[] = [];
   const unlisten = feed.listen((mp3) => heard.push(...mp3));
-  const [ear] = await until(() => source.soundListeners.size === 1 && source.ears);
+  const [ear] = await until(() => source.soundListeners.size === 1 && source.soundListeners);
   ear(Uint8Array.of(255, 251, 0));
   await until(() => heard.join() === '255,251,0');
 
