@@ -5,8 +5,8 @@ import type { Player } from '../screening/playback/player.ts';
 import type { Room, Rooms } from '../screening/room.ts';
 import { errorMessage, safeText } from '../terminal/safe-text.ts';
 import type { Roster } from '../viewer/roster.ts';
-import { shortenTexts } from './feed-publisher.ts';
 import type { ChannelMessage, DemandReport, DownstreamMessage, RoomList, UpstreamMethods } from './messages.ts';
+import { shortenTexts } from './publisher.ts';
 import { RemoteFeed } from './remote-feed.ts';
 import type { Rpc } from './rpc.ts';
 
@@ -18,10 +18,7 @@ export interface RemoteRoomsOptions {
   readonly openPrivate: (room: string) => Promise<Player>;
 }
 
-interface RemoteRoom extends Room {
-  title: string | undefined;
-  audience: number;
-}
+type RemoteRoom = Room & { readonly audience: number };
 
 /** A worker's or an edge's copy of the rooms, kept up by the messages of a `RoomsPublisher`. */
 export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {

@@ -45,9 +45,7 @@ export class JointRoster implements Roster {
   }
 
   count(room: string): number {
-    let total = 0;
-    for (const roster of this.#parts.values()) total += roster.count(room);
-    return total;
+    return [...this.#parts.values()].reduce((total, roster) => total + roster.count(room), 0);
   }
 
   /** Leaves out the viewers of a part that does not answer. */

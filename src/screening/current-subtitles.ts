@@ -1,10 +1,7 @@
+import type { Logger } from 'pino';
 import { SAME_TIME } from '../media/decode/timeline.ts';
+import { asMediaError } from '../media/error.ts';
 import type { Cue, Film } from '../media/film.ts';
-
-export interface SubtitlesListener {
-  onLoaded(): void;
-  onFailure(track: string, error: unknown): void;
-}
 
 interface LoadedTrack {
   sheet: CueSheet;
@@ -15,11 +12,13 @@ interface LoadedTrack {
 /** The subtitles of the film now showing. A track is read when somebody first asks for it. */
 export class CurrentSubtitles {
   readonly #tracks = new Map<string, LoadedTrack>();
-  readonly #listener: SubtitlesListener;
+  readonly #logger: Logger;
+  readonly #onLoaded: () => void;
   #film: Film | undefined;
 
-  constructor(listener: SubtitlesListener) {
-    this.#listener = listener;
+  constructor(logger: Logger, onLoaded: () => void) {
+    this.#logger = logger;
+    this.#onLoaded = onLoaded;
   }
 
   text(film: Film | undefined, id: string, position: number): string {
@@ -65,16 +64,16 @@ export class CurrentSubtitles {
     source.cues().then(
       (cues) => {
         track.sheet = new CueSheet(cues);
-        this.#listener.onLoaded();
+        this.#onLoaded();
       },
-      (error: unknown) => this.#listener.onFailure(id, error),
+      (error: unknown) => this.#logger.warn(asMediaError(error, `subtitles ${id}`).message),
     );
     return track;
   }
 }
 
 /** One track's cues, which may overlap and come in any order. It looks through them only when the text may change. */
-export class CueSheet {
+class CueSheet {
   readonly #cues: readonly Cue[];
   #text = '';
   /** The text holds from `#since` up to `#until`. */

@@ -1,5 +1,4 @@
 import type { Logger } from 'pino';
-import { asMediaError } from '../media/error.ts';
 import type { Frame } from '../media/frame.ts';
 import { MAX_TRACKS, type RoomMessage } from './channel.ts';
 import { CurrentSubtitles } from './current-subtitles.ts';
@@ -27,10 +26,7 @@ export class LocalFeed extends BaseFeed implements Feed {
   constructor(parts: LocalFeedParts) {
     super(parts.logger);
     this.#parts = parts;
-    this.#subtitles = new CurrentSubtitles({
-      onLoaded: parts.wake,
-      onFailure: (track, error) => parts.logger.warn(asMediaError(error, `subtitles ${track}`).message),
-    });
+    this.#subtitles = new CurrentSubtitles(parts.logger, parts.wake);
   }
 
   get frame(): Frame | undefined {

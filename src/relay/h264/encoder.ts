@@ -3,7 +3,7 @@ import type { ByteReader } from '../../media/decode/byte-reader.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Frame } from '../../media/frame.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
-import type { PictureSink } from '../feed-publisher.ts';
+import type { PictureSink } from '../publisher.ts';
 import { FfmpegPipe } from './ffmpeg-pipe.ts';
 import { readTags } from './flv.ts';
 

@@ -64,7 +64,7 @@ export class Bus<Outgoing extends { readonly type: string }, Incoming> {
     }
   }
 
-  /** Until the returned function is called. `receive` may throw a `WireError` to refuse a message. */
+  /** Lasts until the returned function is called or the bus closes. `receive` may refuse with a `WireError`. */
   subscribe(name: string, receive: (message: Incoming, sender: string) => void): () => void {
     const subject = `${this.#prefix}.${name}`;
     const unpacker = new Unpacker();
@@ -72,7 +72,7 @@ export class Bus<Outgoing extends { readonly type: string }, Incoming> {
       // The client reads no more from its socket once a callback has thrown. Its own errors are logged as it reports them.
       callback: (failure, { data }) => {
         try {
-          const unpacked = failure ? undefined : unpacker.unpack(data);
+          const unpacked = failure || !this.#connection ? undefined : unpacker.unpack(data);
           if (unpacked) receive(checked(this.#schema, unpacked.message), unpacked.sender);
         } catch (error) {
           if (error instanceof WireError) this.#complain(subject, error);

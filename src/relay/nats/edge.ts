@@ -42,7 +42,6 @@ export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
   /** Holds the way to unsubscribe from each room's sound. */
   readonly #sounds = new Map<string, () => void>();
   readonly #heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
-  readonly #unsubscribes: (() => void)[];
   #origin: string | undefined;
   #rival: string | undefined;
   #reportedRival: string | undefined;
@@ -66,9 +65,7 @@ export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
       onDemand: () => this.#report(),
       openPrivate: () => Promise.reject(new Error(NO_PRIVATE)),
     });
-    this.#unsubscribes = [SUBJECTS.edge(bus.id), SUBJECTS.rooms].map((subject) =>
-      bus.subscribe(subject, this.#receive),
-    );
+    for (const subject of [SUBJECTS.edge(bus.id), SUBJECTS.rooms]) bus.subscribe(subject, this.#receive);
   }
 
   /** Why there is no film to be had here just now, if there is none. */
@@ -79,7 +76,6 @@ export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
 
   async close(): Promise<void> {
     clearInterval(this.#heartbeat);
-    for (const unsubscribe of this.#unsubscribes) unsubscribe();
     this.#send({ type: 'farewell' });
     this.#origin = undefined;
     this.#closed = true;

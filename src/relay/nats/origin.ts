@@ -4,8 +4,8 @@ import * as v from 'valibot';
 import type { Booth } from '../../booth/booth.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import type { Rooms } from '../../screening/room.ts';
-import { type Demand, type DemandReport, type DownstreamMethods, HEARTBEAT_MS } from '../messages.ts';
-import { RoomsPublisher } from '../rooms-publisher.ts';
+import { type Demand, type DemandReport, type DownstreamMethods, HEARTBEAT_MS, wants } from '../messages.ts';
+import { RoomsPublisher } from '../publisher.ts';
 import { type JointRoster, RemoteRoster } from '../rosters.ts';
 import { Rpc } from '../rpc.ts';
 import type { Bus } from './bus.ts';
@@ -52,7 +52,6 @@ export class Origin {
   readonly #edges = new Map<string, KnownEdge>();
   readonly #pictures = new Map<string, PictureSender>();
   readonly #heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
-  readonly #unsubscribes: (() => void)[];
   #beats = 0;
   #edgesSeen = 0;
 
@@ -63,10 +62,8 @@ export class Origin {
       send: (it) => bus.publish(it.type === 'sound' ? SUBJECTS.sound(it.feed) : SUBJECTS.rooms, it),
       openPicture: (feed) => this.#openPicture(feed),
     });
-    this.#unsubscribes = [
-      bus.subscribe(SUBJECTS.origin(bus.id), (message, sender) => this.#receive(message, sender, false)),
-      bus.subscribe(SUBJECTS.booth(bus.id), (message, sender) => this.#receive(message, sender, true)),
-    ];
+    bus.subscribe(SUBJECTS.origin(bus.id), (message, sender) => this.#receive(message, sender, false));
+    bus.subscribe(SUBJECTS.booth(bus.id), (message, sender) => this.#receive(message, sender, true));
     this.#publisher.refresh();
   }
 
@@ -79,9 +76,9 @@ export class Origin {
     this.#options.bus.publish(SUBJECTS.rooms, { type: 'reload' });
   }
 
+  /** Close the bus straight after it. */
   close(): void {
     clearInterval(this.#heartbeat);
-    for (const unsubscribe of this.#unsubscribes) unsubscribe();
     for (const { calls } of this.#edges.values()) calls.abandon('the origin is closing');
     this.#publisher.close();
     this.#options.bus.publish(SUBJECTS.rooms, { type: 'farewell' });
@@ -92,10 +89,7 @@ export class Origin {
     if (forBooth !== (message.type === 'call' && message.method === 'booth')) {
       throw new WireError('it is on the wrong subject');
     }
-    if (message.type === 'farewell') {
-      this.#removeEdge(sender, 'an edge has left');
-      return;
-    }
+    if (message.type === 'farewell') return void this.#removeEdge(sender, 'an edge has left');
     const edge = this.#edges.get(sender) ?? this.#addEdge(sender);
     edge.silentBeats = 0;
     if (message.type === 'report') this.#takeReport(edge, message);
@@ -146,18 +140,15 @@ export class Origin {
   }
 
   #gatherDemands(): void {
-    this.#publisher.setDemands([...this.#edges.values()].flatMap(({ demands }) => demands));
+    const demands = [...this.#edges.values()].flatMap((edge) => edge.demands);
+    this.#publisher.setDemands(demands);
+    for (const room of this.#pictures.keys()) if (!wants(demands, room, 'picture')) this.#pictures.delete(room);
   }
 
   #openPicture(feed: string): PictureSender {
     const { bus, ffmpeg, log } = this.#options;
-    const sender = new PictureSender({
-      feed,
-      ffmpeg,
-      log: log.child({ room: feed }),
-      publish: (message) => bus.publish(SUBJECTS.picture(feed), message),
-      onClose: () => this.#pictures.delete(feed),
-    });
+    const publish = (message: ToEdge): void => bus.publish(SUBJECTS.picture(feed), message);
+    const sender = new PictureSender(feed, ffmpeg, log.child({ room: feed }), publish);
     this.#pictures.set(feed, sender);
     return sender;
   }

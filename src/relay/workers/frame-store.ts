@@ -20,6 +20,14 @@ export interface Slot {
   readonly height: number;
 }
 
+/** A worker's descriptor of the frame store: after the standard three, and the pipe for messages. */
+export const FRAME_STORE_FD = 4;
+
+export interface FrameNotice extends Slot {
+  readonly type: 'frame';
+  readonly feed: string;
+}
+
 export interface SlotRing {
   /** Throws when the file system is full. */
   put(frame: Frame): Slot;

@@ -9,8 +9,8 @@ import { type DownstreamMethods, HEARTBEAT_MS } from '../messages.ts';
 import type { RemoteFeed } from '../remote-feed.ts';
 import { RemoteRooms, remoteBooth } from '../remote-rooms.ts';
 import { Rpc } from '../rpc.ts';
-import { readSlot } from './frame-store.ts';
-import { FRAME_STORE_FD, type FrameNotice, type PrimaryMethods, type ToPrimary, type ToWorker } from './protocol.ts';
+import { FRAME_STORE_FD, type FrameNotice, readSlot } from './frame-store.ts';
+import type { PrimaryMethods, ToPrimary, ToWorker } from './link-to-worker.ts';
 
 export interface PrimaryLinkOptions {
   /** This worker's own viewers. */
@@ -83,10 +83,7 @@ export class PrimaryLink {
       this.rooms.dropFeed(id);
       return this.#calls.call('closePrivate', [id]);
     };
-    await this.#calls.call('openPrivate', [id, room]).catch((error: unknown) => {
-      this.rooms.dropFeed(id);
-      throw error;
-    });
+    await this.#calls.call('openPrivate', [id, room]).catch((error) => close().then(() => Promise.reject(error)));
     return { feed, close, send: (command) => this.#calls.call('command', [id, command]) };
   }
 

@@ -4,11 +4,27 @@ import type { Booth } from '../../booth/booth.ts';
 import type { Admission, Refusal, Seat } from '../../listeners/admission/seats.ts';
 import type { PlaybackCommand, Player } from '../../screening/playback/player.ts';
 import type { Rooms } from '../../screening/room.ts';
-import type { Demand, DownstreamMethods } from '../messages.ts';
-import type { RoomsPublisher } from '../rooms-publisher.ts';
+import type { Demand, DownstreamMessage, DownstreamMethods, UpstreamMessage, UpstreamMethods } from '../messages.ts';
+import type { RoomsPublisher } from '../publisher.ts';
 import { RemoteRoster } from '../rosters.ts';
-import { Rpc } from '../rpc.ts';
-import type { PrimaryMethods, ToPrimary, ToWorker } from './protocol.ts';
+import { Rpc, type RpcMessage } from '../rpc.ts';
+import type { FrameNotice } from './frame-store.ts';
+
+// Both ends of node:cluster's pipe run the same code, so nothing on it is checked.
+export type ToWorker = DownstreamMessage | FrameNotice | RpcMessage;
+export type ToPrimary = UpstreamMessage | RpcMessage;
+
+/** What a worker may ask of the primary. It names its own seats and private screenings. */
+export interface PrimaryMethods extends UpstreamMethods {
+  checkConnection(address: string): Promise<Refusal | undefined>;
+  admit(seat: number, address: string): Promise<Refusal | undefined>;
+  release(seat: number): void;
+  openPrivate(id: string, room: string): Promise<void>;
+  command(id: string, command: PlaybackCommand): ReturnType<Player['send']>;
+  closePrivate(id: string): Promise<void>;
+  /** A line as pino writes it. */
+  log(line: string): void;
+}
 
 /** What the primary does on its workers' behalf. */
 export interface PrimaryServices {
@@ -26,34 +42,26 @@ interface WorkerLinkOptions extends PrimaryServices {
   onReport(before: readonly Demand[]): void;
 }
 
-/** The primary's end of the pipe to one worker, which answers `Methods` beside `DownstreamMethods`. */
+/**
+ * The primary's end of the pipe to one worker, which answers `Methods` beside `DownstreamMethods`. It holds the
+ * worker's seats and private screenings, so that they are given back when the worker dies.
+ */
 export class WorkerLink<Methods> {
   readonly worker: Worker;
   readonly calls: Rpc<Methods & DownstreamMethods>;
   readonly roster: RemoteRoster;
-  readonly leases: Leases;
+  readonly seats = new Map<number, Seat>();
   demands: readonly Demand[] = [];
   /** The primary's heartbeats since the worker last spoke. */
   silentBeats = 0;
+  readonly #options: WorkerLinkOptions;
+  readonly #screenings = new Map<string, Player>();
+  #closed = false;
 
   constructor(worker: Worker, options: WorkerLinkOptions) {
-    const leases = new Leases(options);
-    const methods: PrimaryMethods = {
-      booth: (line) => options.booth.run(line),
-      checkConnection: (address) => options.admission.checkConnection(address),
-      admit: (seat, address) => leases.admit(seat, address),
-      release: (seat) => leases.release(seat),
-      openPrivate: (id, room) => leases.openPrivate(id, room),
-      command: (id, command) => leases.command(id, command),
-      closePrivate: (id) => leases.closePrivate(id),
-      log(line) {
-        const { level, msg, ...fields }: { level: Level; msg: string } = JSON.parse(line);
-        options.log[level]({ worker: worker.id, ...fields }, msg);
-      },
-    };
     this.worker = worker;
-    this.leases = leases;
-    this.calls = new Rpc((message) => this.send(message), methods);
+    this.#options = options;
+    this.calls = new Rpc((message) => this.send(message), this.#methods);
     this.roster = new RemoteRoster(this.calls as Rpc<DownstreamMethods>);
     worker.on('message', (message: ToPrimary) => {
       this.silentBeats = 0;
@@ -73,65 +81,46 @@ export class WorkerLink<Methods> {
 
   /** Call it when the worker has gone. */
   async close(): Promise<void> {
-    this.calls.abandon('the worker has gone');
-    await this.leases.close();
-  }
-}
-
-/** The seats and private screenings that one worker holds. They are given back when it dies. */
-class Leases {
-  readonly #options: WorkerLinkOptions;
-  readonly #seats = new Map<number, Seat>();
-  readonly #screenings = new Map<string, Player>();
-  #closed = false;
-
-  constructor(options: WorkerLinkOptions) {
-    this.#options = options;
-  }
-
-  get seats(): number {
-    return this.#seats.size;
-  }
-
-  async admit(id: number, address: string): Promise<Refusal | undefined> {
-    const answer = await this.#options.admission.admit(address);
-    if (!('release' in answer)) return answer;
-    this.#seats.set(id, answer);
-    this.#options.onSeats(1);
-    if (this.#closed) this.release(id);
-    return undefined;
-  }
-
-  release(id: number): void {
-    this.#seats.get(id)?.release();
-    if (this.#seats.delete(id)) this.#options.onSeats(-1);
-  }
-
-  async openPrivate(id: string, name: string): Promise<void> {
-    const room = this.#options.rooms.list().find((each) => each.name === name);
-    if (!room) throw new Error(`The room ${name} has closed.`);
-    const player = await room.openPrivate();
-    if (this.#closed) return player.close();
-    this.#screenings.set(id, player);
-    // The state goes ahead of the reply, so that the worker never shows an empty one.
-    this.#options.publisher.add(id, player.feed).sendSnapshot();
-  }
-
-  async command(id: string, command: PlaybackCommand): ReturnType<Player['send']> {
-    const screening = this.#screenings.get(id);
-    if (!screening) throw new Error('This screening has closed.');
-    return screening.send(command);
-  }
-
-  async closePrivate(id: string): Promise<void> {
-    const screening = this.#screenings.get(id);
-    this.#screenings.delete(id);
-    await screening?.close();
-  }
-
-  async close(): Promise<void> {
     this.#closed = true;
-    for (const id of this.#seats.keys()) this.release(id);
-    await Promise.allSettled([...this.#screenings.keys()].map((id) => this.closePrivate(id)));
+    this.calls.abandon('the worker has gone');
+    for (const id of this.seats.keys()) this.#methods.release(id);
+    await Promise.allSettled([...this.#screenings.keys()].map(this.#methods.closePrivate));
   }
+
+  readonly #methods: PrimaryMethods = {
+    booth: (line) => this.#options.booth.run(line),
+    checkConnection: (address) => this.#options.admission.checkConnection(address),
+    admit: async (id, address) => {
+      const answer = await this.#options.admission.admit(address);
+      if (!('release' in answer)) return answer;
+      this.seats.set(id, answer);
+      this.#options.onSeats(1);
+      if (this.#closed) this.#methods.release(id);
+      return undefined;
+    },
+    release: (id) => {
+      this.seats.get(id)?.release();
+      if (this.seats.delete(id)) this.#options.onSeats(-1);
+    },
+    openPrivate: async (id, name) => {
+      const room = this.#options.rooms.list().find((each) => each.name === name);
+      if (!room) throw new Error(`The room ${name} has closed.`);
+      const player = await room.openPrivate();
+      if (this.#closed) return player.close();
+      this.#screenings.set(id, player);
+      // The state goes ahead of the reply, so that the worker never shows an empty one.
+      this.#options.publisher.add(id, player.feed).sendSnapshot();
+    },
+    command: (id, command) =>
+      this.#screenings.get(id)?.send(command) ?? Promise.reject(new Error('This screening has closed.')),
+    closePrivate: async (id) => {
+      const screening = this.#screenings.get(id);
+      this.#screenings.delete(id);
+      await screening?.close();
+    },
+    log: (line) => {
+      const { level, msg, ...fields }: { level: Level; msg: string } = JSON.parse(line);
+      this.#options.log[level]({ worker: this.worker.id, ...fields }, msg);
+    },
+  };
 }

@@ -1,14 +1,11 @@
 import type { Worker } from 'node:cluster';
 import { errorMessage } from '../../terminal/safe-text.ts';
 import type { Roster } from '../../viewer/roster.ts';
-import type { PictureSink } from '../feed-publisher.ts';
 import { type Demand, type DownstreamMessage, HEARTBEAT_MS, wants } from '../messages.ts';
-import { RoomsPublisher } from '../rooms-publisher.ts';
+import { type PictureSink, RoomsPublisher } from '../publisher.ts';
 import type { JointRoster } from '../rosters.ts';
-import { FrameStore } from './frame-store.ts';
-import type { PrimaryServices } from './link-to-worker.ts';
-import { WorkerLink } from './link-to-worker.ts';
-import type { FrameNotice } from './protocol.ts';
+import { type FrameNotice, FrameStore } from './frame-store.ts';
+import { type PrimaryServices, WorkerLink } from './link-to-worker.ts';
 
 // A worker that has said nothing for this long is hung. Its viewers are better off coming in again.
 const HUNG_MS = 30_000;

@@ -92,9 +92,9 @@ export class WorkerPool implements Frontend {
     const total = this.#config.settings.maxBandwidth;
     if (total === undefined) return;
     const { links } = this.#primary;
-    const seats = links.reduce((sum, { leases }) => sum + leases.seats, 0);
+    const seats = links.reduce((sum, link) => sum + link.seats.size, 0);
     for (const link of links) {
-      const share = (total * Math.max(1, link.leases.seats)) / Math.max(1, seats);
+      const share = (total * Math.max(1, link.seats.size)) / Math.max(1, seats);
       if (Math.abs(share - (this.#shares.get(link) ?? 0)) <= SHARE_TOLERANCE * share) continue;
       this.#shares.set(link, share);
       link.calls.call('setMaxBandwidth', [share]).catch(ignore);

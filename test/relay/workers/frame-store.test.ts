@@ -24,9 +24,9 @@ test('the store has no name, and does not grow as feeds come and go', (t) => {
   const store = new FrameStore();
   t.after(() => store.close());
   const sizes = Array.from({ length: 5 }, () => {
-    const shelf = store.allocateRing();
-    shelf.put(flat(1));
-    shelf.free();
+    const ring = store.allocateRing();
+    ring.put(flat(1));
+    ring.free();
     return fstatSync(store.fd).size;
   });
   assert.equal(new Set(sizes).size, 1);

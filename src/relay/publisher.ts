@@ -1,7 +1,9 @@
 import type { Frame } from '../media/frame.ts';
 import { MAX_TEXT_CHARS, type RoomMessage } from '../screening/channel.ts';
 import type { Feed } from '../screening/feed.ts';
-import type { Demand, DownstreamMessage } from './messages.ts';
+import type { Rooms } from '../screening/room.ts';
+import type { Roster } from '../viewer/roster.ts';
+import type { ChannelMessage, Demand, DownstreamMessage } from './messages.ts';
 
 /** Takes one feed's frames downstream. It skips what cannot be taken, but always delivers the last. */
 export interface PictureSink {
@@ -34,8 +36,8 @@ export class FeedPublisher {
     this.feed = feed;
     this.#id = id;
     this.#carrier = carrier;
-    feed.channel.on('message', this.#onMessage);
-    feed.on('change', this.#requestTracks).on('announcement', this.#announce);
+    feed.channel.on('message', this.#forward);
+    feed.on('change', this.#requestTracks);
   }
 
   sendSnapshot(): void {
@@ -57,13 +59,10 @@ export class FeedPublisher {
 
   close(): void {
     this.setDemands([]);
-    this.feed.channel.off('message', this.#onMessage);
-    this.feed.off('change', this.#requestTracks).off('announcement', this.#announce);
+    this.feed.channel.off('message', this.#forward);
+    this.feed.off('change', this.#requestTracks);
   }
 
-  // A screening may still emit an announcement without publishing it.
-  readonly #announce = (text: string): void => this.#forward({ type: 'announcement', text });
-  readonly #onMessage = (it: RoomMessage): void => void (it.type === 'announcement' || this.#forward(it));
   readonly #forward = (message: RoomMessage): void => this.#carrier.send(shortenTexts({ ...message, feed: this.#id }));
 
   /** A feed reads a track, and puts its cues in each state, only once its text has been asked for. */
@@ -92,4 +91,58 @@ function runWhile(wanted: boolean, stop: (() => void) | undefined, start: () => 
   if (wanted) return stop ?? start();
   stop?.();
   return undefined;
+}
+
+/** Puts the rooms on a carrier. `RemoteRooms` takes them off it. */
+export class RoomsPublisher {
+  readonly #rooms: Rooms;
+  readonly #roster: Pick<Roster, 'count'>;
+  readonly #carrier: Carrier;
+  readonly #feeds = new Map<string, FeedPublisher>();
+  #demands: readonly Demand[] = [];
+
+  constructor(rooms: Rooms, roster: Pick<Roster, 'count'>, carrier: Carrier) {
+    this.#rooms = rooms;
+    this.#roster = roster;
+    this.#carrier = carrier;
+    rooms.on('change', this.refresh);
+  }
+
+  /** Sends the list of rooms and a snapshot of every feed, which is all that a new worker or edge needs. */
+  readonly refresh = (): void => {
+    const rooms = this.#rooms.list();
+    const list = rooms.map(({ name, title = null }) => ({ name, title, audience: this.#roster.count(name) }));
+    this.#carrier.send(shortenTexts({ type: 'rooms', rooms: list }));
+    for (const { name, feed } of rooms) if (this.#feeds.get(name)?.feed !== feed) this.add(name, feed);
+    for (const publisher of this.#feeds.values()) publisher.sendSnapshot();
+  };
+
+  /** Carries a feed until it closes. The rooms' own are carried without asking. */
+  add(id: string, feed: Feed): FeedPublisher {
+    const publisher = new FeedPublisher(id, feed, this.#carrier);
+    this.#feeds.get(id)?.close();
+    this.#feeds.set(id, publisher);
+    publisher.setDemands(this.#demands);
+    feed.closed.addEventListener('abort', () => {
+      publisher.close();
+      if (this.#feeds.get(id) === publisher) this.#feeds.delete(id);
+    });
+    return publisher;
+  }
+
+  setDemands(demands: readonly Demand[]): void {
+    this.#demands = demands;
+    for (const publisher of this.#feeds.values()) publisher.setDemands(demands);
+  }
+
+  /** Passes on what was submitted downstream. */
+  submit({ feed, ...message }: ChannelMessage): void {
+    this.#feeds.get(feed)?.feed.channel.submit(message);
+  }
+
+  close(): void {
+    this.#rooms.off('change', this.refresh);
+    for (const publisher of this.#feeds.values()) publisher.close();
+    this.#feeds.clear();
+  }
 }
