@@ -31,14 +31,13 @@ export class Audience implements Roster {
   constructor(options: AudienceOptions) {
     this.#options = options;
     const rooms = (): readonly Room[] => options.rooms.list();
-    const lobby = new Lobby(rooms, (room) => this.#total(room));
     this.#context = {
       broadcaster: options.broadcaster,
       log: options.log,
       rooms,
       qualityOf: (room) => options.qualityOf(room),
       captionsOf: (room) => this.#captionsOf(room),
-      lobby,
+      lobby: new Lobby(rooms, (room) => this.#total(room)),
       moved: (from, to) => {
         if (from) this.#counts.set(from.name, this.count(from.name) - 1);
         if (to) this.#counts.set(to.name, this.count(to.name) + 1);

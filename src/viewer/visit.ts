@@ -120,7 +120,7 @@ export class Visit {
       player,
       preferences: this.#preferences,
       quality: () => context.qualityOf(room.name),
-      navigate: (action) => (action === 'open-lobby' ? this.#leaveRoom() : this.#togglePrivate(room)),
+      navigate: (action) => this.#navigate(action, room),
     });
     this.session.show(this.#film);
     return this.#film;
@@ -140,13 +140,10 @@ export class Visit {
     return this.session.open && this.#moves.take(1, MOVES, performance.now());
   }
 
-  #leaveRoom(): void {
-    if (this.#mayMove()) this.#enterLobby();
-  }
-
-  #togglePrivate(room: Room): void {
-    if (this.#openingPrivate || !this.#mayMove()) return;
-    if (this.#player) this.#enter(room).tell('Back with everyone');
+  #navigate(action: 'open-lobby' | 'toggle-private', room: Room): void {
+    if ((action === 'toggle-private' && this.#openingPrivate) || !this.#mayMove()) return;
+    if (action === 'open-lobby') this.#enterLobby();
+    else if (this.#player) this.#enter(room).tell('Back with everyone');
     else this.#openPrivate(room).catch((error: unknown) => this.session.fail(error));
   }
 

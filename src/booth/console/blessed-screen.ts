@@ -28,8 +28,6 @@ interface ScreenInternals {
 
 const PROCESS_EVENTS = ['uncaughtException', 'SIGTERM', 'SIGINT', 'SIGQUIT', 'exit'];
 const TERMINAL = 'xterm-256color';
-const PALETTE_SIZE: Record<ColorMode, number> = { truecolor: 256, '256': 256, '16': 16, mono: 2 };
-const COLOR_PARAMETERS = /(?<=[[;])(?:[34]8;5;\d+|[349]\d|10\d)(?:;|(?=m))/g;
 // What blessed puts in the second cell of a wide character.
 const WIDE_FILLER = '\x03';
 
@@ -70,39 +68,20 @@ function createScreen(
   // It picks the mouse protocol by this name.
   program._terminal = TERMINAL;
   tput.brokenACS = true;
-  tput.colors = PALETTE_SIZE[colors];
+  tput.colors = colors === '16' ? 16 : 256;
   return screen;
 }
 
-/** Blessed has no mode without colour. */
-function withoutColor(text: string): string {
-  return text.replace(/\x1b\[[\d;]*m/g, (sgr) => {
-    const rest = sgr.replace(COLOR_PARAMETERS, '').replace(';m', 'm');
-    return rest === '\x1b[m' && sgr !== rest ? '' : rest;
-  });
-}
-
-/** A blessed screen that draws on one connection, and can neither end the process nor outlive the connection. */
+/** A blessed screen that draws on one connection, and cannot end the process. The caller must close it. */
 export async function openBlessedScreen(connection: Connection): Promise<BlessedScreen> {
-  let closed = false;
-  let release = (): void => {};
-  const close = (): void => {
-    if (closed) return;
-    release();
-    closed = true;
-  };
-  connection.once('close', close);
-
   const blessed = await loadBlessed();
   const { look, charset } = detect(connection.terminal, { chosen: parseUser(connection.user, []).look });
-  const send = (text: string): void => {
-    if (!closed) connection.write(encode(text, charset));
-  };
+  const send = (text: string): void => connection.write(encode(text, charset));
   const input = new PassThrough();
   const output = new Writable({
     decodeStrings: false,
     write(text: string, _encoding, done): void {
-      send(look.colors === 'mono' ? withoutColor(text) : text);
+      send(text);
       done();
     },
   });
@@ -113,16 +92,13 @@ export async function openBlessedScreen(connection: Connection): Promise<Blessed
   };
   onResize();
   const screen = createScreen(blessed, input, output, look.colors);
+  connection.on('input', onInput).on('resize', onResize);
 
-  release = (): void => {
-    connection.off('input', onInput).off('resize', onResize).off('close', close);
+  const close = (): void => {
+    connection.off('input', onInput).off('resize', onResize);
     screen.destroy();
     send(MOUSE_OFF + RESTORE_SCREEN);
   };
-  // The client may have gone while blessed loaded.
-  if (closed) release();
-  else connection.on('input', onInput).on('resize', onResize);
-
   const write = (text: string): void => {
     screen.program.flush();
     send(text);

@@ -8,10 +8,9 @@ import { parseUser } from '../../terminal/user-name-options.ts';
 import type { Booth } from '../booth.ts';
 import { type BlessedScreen, openBlessedScreen } from './blessed-screen.ts';
 import { KeyHandler } from './key-handler.ts';
-import { consoleLayout, inside } from './layout.ts';
 import { ConsoleModel } from './model.ts';
 import { Preview } from './preview.ts';
-import { ConsoleView } from './view.ts';
+import { ConsoleView, consoleLayout, inside } from './view.ts';
 
 export interface ConsoleOptions {
   readonly booth: Booth;

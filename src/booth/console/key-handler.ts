@@ -88,7 +88,7 @@ export class KeyHandler {
   async #run(line: string, room: string | undefined): Promise<void> {
     const command = line.trim().split(/\s/, 1)[0]?.toLowerCase() ?? '';
     const needsRoom = room !== undefined && Object.hasOwn(PLAYBACK_COMMANDS, command) && !/\s--room\b/.test(line);
-    const result = await this.#model.run(needsRoom ? `--room ${room} ${line}` : line);
+    const result = await this.#model.booth.run(needsRoom ? `--room ${room} ${line}` : line);
     const lines = result.output.split('\n');
     if (lines.length > 1) this.sheet = { title: safeText(line), lines, top: 0 };
     else this.#last = { result, atMs: performance.now() };

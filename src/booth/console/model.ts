@@ -1,5 +1,5 @@
 import type { ViewerReport } from '../../viewer/roster.ts';
-import type { Booth, BoothResult } from '../booth.ts';
+import type { Booth } from '../booth.ts';
 import type { RoomReport } from '../report-format.ts';
 
 /** What the console knows of the server, which is only what the booth's own commands report. */
@@ -8,12 +8,12 @@ export class ConsoleModel {
   viewers: readonly ViewerReport[] = [];
   /** Why the reports are stale, when they are. */
   trouble: string | undefined;
-  readonly #booth: Booth;
+  readonly booth: Booth;
   #roomName: string | undefined;
   #viewerId: string | undefined;
 
   constructor(booth: Booth, roomName: string | undefined) {
-    this.#booth = booth;
+    this.booth = booth;
     this.#roomName = roomName;
   }
 
@@ -37,18 +37,14 @@ export class ConsoleModel {
     this.#viewerId = this.viewers[Math.max(0, Math.min(this.viewers.length - 1, at + step))]?.id;
   }
 
-  run(line: string): Promise<BoothResult> {
-    return this.#booth.run(line);
-  }
-
   async readRooms(): Promise<void> {
-    const { status, output } = await this.run('status --json');
+    const { status, output } = await this.booth.run('status --json');
     this.trouble = status === 0 ? undefined : output;
     if (status === 0) this.rooms = JSON.parse(output).rooms;
   }
 
   async readViewers(): Promise<void> {
-    const { status, output } = await this.run('viewers --json');
+    const { status, output } = await this.booth.run('viewers --json');
     if (status === 0) this.viewers = JSON.parse(output).viewers;
   }
 }

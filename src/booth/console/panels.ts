@@ -2,8 +2,7 @@ import type { Size } from '../../terminal/geometry.ts';
 import { describeKeys } from '../../terminal/key-bindings.ts';
 import { clip, safeText, textWidth } from '../../terminal/safe-text.ts';
 import { formatTime } from '../../time/timecode.ts';
-import type { StyledLine, StyledSpan } from '../../viewer/overlay/styled-text.ts';
-import type { Symbols } from '../../viewer/overlay/theme.ts';
+import type { StyledLine, StyledSpan, Symbols } from '../../viewer/overlay/styled-text.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
 import {
   describeAudience,

@@ -1,29 +1,71 @@
 import type Blessed from 'blessed';
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import type { Rect } from '../../terminal/geometry.ts';
+import type { Rect, Size } from '../../terminal/geometry.ts';
 import { textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
-import { fitLine, type StyledLine } from '../../viewer/overlay/styled-text.ts';
-import { legible, type Symbols, symbolsFor } from '../../viewer/overlay/theme.ts';
+import { fitLine, legible, type StyledLine, symbolsFor } from '../../viewer/overlay/styled-text.ts';
 import type { BlessedScreen } from './blessed-screen.ts';
 import type { KeyHandler } from './key-handler.ts';
-import { type ConsoleLayout, inside } from './layout.ts';
 import type { ConsoleModel } from './model.ts';
 import * as panels from './panels.ts';
 import { playbackLine, timelineBar } from './panels.ts';
 
+/** Where the console's parts stand. A panel's rectangle includes its border; one that has no room is absent. */
+export interface ConsoleLayout {
+  readonly header: Rect;
+  readonly preview?: Rect;
+  readonly programme?: Rect;
+  readonly timeline: Rect;
+  readonly viewers?: Rect;
+  /** Covers all between the header and the footer. */
+  readonly sheet: Rect;
+  readonly footer: Rect;
+}
+
+const [HEADER_ROWS, TIMELINE_ROWS, FOOTER_ROWS] = [1, 2, 2];
 const MAX_MESSAGE_ROWS = 4;
+const MIN_PANEL: Size = { cols: 20, rows: 4 };
+// Beyond this a preview costs the server more than it tells the operator.
+const MAX_PREVIEW_ROWS = 27;
+const UPPER_SHARE = 0.63;
+// Columns for each row of a 16:9 picture.
+const WIDESCREEN = 32 / 9;
+
+export function inside({ col, row, cols, rows }: Rect): Rect {
+  return { col: col + 1, row: row + 1, cols: Math.max(0, cols - 2), rows: Math.max(0, rows - 2) };
+}
+
+export function consoleLayout({ cols, rows }: Size): ConsoleLayout {
+  const across = (row: number, height: number): Rect => ({ col: 0, row, cols, rows: height });
+  const spare = Math.max(0, rows - HEADER_ROWS - TIMELINE_ROWS - FOOTER_ROWS);
+  const roomy = spare >= 3 * MIN_PANEL.rows && cols >= 2 * MIN_PANEL.cols;
+  const pictureRows = Math.min(
+    MAX_PREVIEW_ROWS,
+    Math.round(spare * UPPER_SHARE) - 2,
+    Math.floor((cols * 0.6) / WIDESCREEN),
+  );
+  const upper = across(HEADER_ROWS, roomy ? pictureRows + 2 : 0);
+  const split = Math.round(pictureRows * WIDESCREEN) + 2;
+  const timeline = across(upper.row + upper.rows, TIMELINE_ROWS);
+  const viewers = across(timeline.row + timeline.rows, spare - upper.rows);
+  return {
+    header: across(0, HEADER_ROWS),
+    ...(roomy && { preview: { ...upper, cols: split }, programme: { ...upper, col: split, cols: cols - split } }),
+    timeline,
+    ...(viewers.rows >= MIN_PANEL.rows && cols >= MIN_PANEL.cols && { viewers }),
+    sheet: across(HEADER_ROWS, spare + TIMELINE_ROWS),
+    footer: across(Math.max(0, rows - FOOTER_ROWS), FOOTER_ROWS),
+  };
+}
 
 /** The console's panels, as blessed boxes. Blessed sends only the cells that differ from its last drawing. */
 export class ConsoleView {
   readonly #display: BlessedScreen;
   readonly #terminal: Capabilities;
-  readonly #symbols: Symbols;
 
   constructor(display: BlessedScreen, terminal: Capabilities) {
     this.#display = display;
     this.#terminal = terminal;
-    this.#symbols = symbolsFor(terminal);
   }
 
   draw(layout: ConsoleLayout, model: ConsoleModel, keys: KeyHandler): void {
@@ -42,7 +84,7 @@ export class ConsoleView {
   }
 
   #drawPanels({ preview, programme, timeline, viewers }: ConsoleLayout, model: ConsoleModel): void {
-    const symbols = this.#symbols;
+    const symbols = symbolsFor(this.#terminal);
     const { room } = model;
     if (viewers)
       this.#panel(viewers, panels.viewersTitle(model.viewers, symbols), panels.viewerLines(model, inside(viewers)));
@@ -74,8 +116,9 @@ export class ConsoleView {
 
   #box({ col, row, cols, rows }: Rect, lines: readonly StyledLine[], more: Blessed.Widgets.BoxOptions = {}): void {
     if (cols < 1 || rows < 1 || row < 0) return;
-    const { blessed, screen, look } = this.#display;
-    const ground = look.colors === '16' ? { bg: 0, fg: 7 } : { bg: 16, fg: 239 };
+    const { blessed, screen } = this.#display;
+    const { colors } = this.#terminal.look;
+    const ground = colors === 'mono' ? {} : colors === '16' ? { bg: 0, fg: 7 } : { bg: 16, fg: 239 };
     const content = lines.map((line) => fitLine(line, cols, this.#terminal)).join('\n');
     const place = { left: col, top: row, width: cols, height: rows };
     blessed.box({ parent: screen, ...place, content, wrap: false, style: { ...ground, border: ground }, ...more });

@@ -5,8 +5,7 @@ import { type Connection, STALL_TIMEOUT_MS } from '../../terminal/connection.ts'
 import { MOUSE_OFF, MOUSE_ON, moveTo, RESET_PEN } from '../../terminal/escape-sequences.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { KeyAction } from '../keymap.ts';
-import { fitLine, type StyledLine } from '../overlay/styled-text.ts';
-import { pen } from '../overlay/theme.ts';
+import { fitLine, pen, type StyledSpan } from '../overlay/styled-text.ts';
 import { type Scene, STALL_GOODBYE } from '../terminal-session.ts';
 import type { Lobby, LobbyViewer } from './lobby.ts';
 import { type LobbyLayout, lobbyLayout, type PanelPart, roomAt } from './panel.ts';
@@ -116,11 +115,8 @@ export class FullScreenLobby implements Scene {
   /** A row for the booth's announcement, or else, until their first key, for why the viewer is here. */
   #message({ layout, terminal }: PanelPainter): string {
     const { announcement } = this.#lobby;
-    const line: StyledLine = [
-      ['dim', '  '],
-      [announcement ? 'banner' : 'dim', ` ${announcement ?? this.#note ?? ''} `],
-    ];
-    return fitLine(line, layout.panel.cols, terminal);
+    const text: StyledSpan = [announcement ? 'banner' : 'dim', ` ${announcement ?? this.#note ?? ''} `];
+    return fitLine([['dim', '  '], text], layout.panel.cols, terminal);
   }
 }
 

@@ -1,10 +1,10 @@
 import { encode } from '../../terminal/charset.ts';
 import { CLEAR_SCREEN } from '../../terminal/escape-sequences.ts';
 import { keyToPress } from '../keymap.ts';
-import { legible } from '../overlay/theme.ts';
+import { legible } from '../overlay/styled-text.ts';
 import type { Scene } from '../terminal-session.ts';
 import type { Lobby, LobbyViewer } from './lobby.ts';
-import { NOTHING_ON } from './room-summary.ts';
+import { NOTHING_ON } from './panel.ts';
 
 const MAX_LINE_LENGTH = 64;
 

@@ -4,8 +4,7 @@ import type { Look } from '../../terminal/drawing-modes.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { readingTimeMs } from '../overlay/caption-updater.ts';
 import type { TerminalSession } from '../terminal-session.ts';
-import { drawPanel, drawThumbnail, type LobbyLayout, type PanelPart } from './panel.ts';
-import { type RoomSummary, summarize } from './room-summary.ts';
+import { drawPanel, drawThumbnail, type LobbyLayout, type PanelPart, type RoomSummary, summarize } from './panel.ts';
 
 /** One viewer in the lobby. */
 export interface LobbyViewer {

@@ -5,8 +5,7 @@ import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
 import { type FilmMode, VIEWER_KEYS } from '../keymap.ts';
 import { countdown } from './status-line.ts';
-import { centred, type StyledLine, type TextRun, widthOf } from './styled-text.ts';
-import { legible, symbolsFor, type Tone } from './theme.ts';
+import { centred, legible, type StyledLine, symbolsFor, type TextRun, type Tone, widthOf } from './styled-text.ts';
 
 const MAX_TEXT_COLS = 60;
 const PADDING_COLS = 3;

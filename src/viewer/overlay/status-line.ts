@@ -4,8 +4,7 @@ import type { Size } from '../../terminal/geometry.ts';
 import type { KeyHelp } from '../../terminal/key-bindings.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { formatTime } from '../../time/timecode.ts';
-import { type StyledSpan, type TextRun, widthOf } from './styled-text.ts';
-import { legible, type Symbols, symbolsFor } from './theme.ts';
+import { legible, type StyledSpan, type Symbols, symbolsFor, type TextRun, widthOf } from './styled-text.ts';
 
 export interface StatusLine {
   readonly status: Status;

@@ -1,9 +1,72 @@
 import type { Caption } from '../../broadcast/subscription.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import { encode } from '../../terminal/charset.ts';
+import { encode, spell } from '../../terminal/charset.ts';
+import { type ColorMode, GLYPH_SPECS } from '../../terminal/drawing-modes.ts';
 import type { Size } from '../../terminal/geometry.ts';
-import { shorten, textWidth } from '../../terminal/safe-text.ts';
-import { legible, pen, symbolsFor, type Tone } from './theme.ts';
+import { safeText, shorten, steadyText, textWidth } from '../../terminal/safe-text.ts';
+
+/** Each is one column wide, but for the ellipsis. */
+export interface Symbols {
+  readonly forward: string;
+  readonly reverse: string;
+  readonly played: string;
+  readonly toCome: string;
+  readonly dot: string;
+  readonly ellipsis: string;
+  /** Whether half blocks can be drawn. */
+  readonly blocks: boolean;
+}
+
+const ASCII: Symbols = {
+  forward: '>',
+  reverse: '<',
+  played: '=',
+  toCome: '-',
+  dot: '-',
+  ellipsis: '...',
+  blocks: false,
+};
+const DOS: Symbols = { ...ASCII, played: '═', toCome: '─', dot: '·', blocks: true };
+const UNICODE: Symbols = { ...DOS, forward: '►', reverse: '◄', played: '━', ellipsis: '…' };
+
+// The colours of each part that text can play: with 256 colours, with 16, and with none. Parts that begin with `card`
+// stand on a raised panel, the rest on black. The 256 serve truecolor terminals too, in fewer bytes. Among the 16,
+// bright colours are made with bold, because old terminals lack the codes from 90.
+const PENS = {
+  bright: ['38;5;231;48;5;16', '1;37;40', '1'],
+  plain: ['38;5;251;48;5;16', '37;40', ''],
+  dim: ['38;5;245;48;5;16', '37;40', ''],
+  faint: ['38;5;239;48;5;16', '1;30;40', ''],
+  accent: ['38;5;214;48;5;16', '1;33;40', ''],
+  banner: ['38;5;16;48;5;214', '30;47', '7'],
+  card: ['38;5;255;48;5;234', '1;37;40', ''],
+  'card-dim': ['38;5;247;48;5;234', '37;40', ''],
+  'card-accent': ['38;5;214;48;5;234', '1;33;40', '1'],
+} as const;
+
+export type Tone = keyof typeof PENS;
+
+/** The escape sequence that sets the whole pen. */
+export function pen(tone: Tone, colors: ColorMode): string {
+  const [palette, sixteen, mono] = PENS[tone];
+  const parameters = colors === 'mono' ? mono : colors === '16' ? sixteen : palette;
+  return parameters ? `\x1b[0;${parameters}m` : '\x1b[0m';
+}
+
+export function symbolsFor({ look }: Capabilities): Symbols {
+  const { charset } = GLYPH_SPECS[look.glyphs];
+  if (charset === 'ascii') return ASCII;
+  // Consoles with few colours have few glyphs, and without colour the bar's two halves must differ more.
+  return charset === 'cp437' || look.colors === '16' || look.colors === 'mono' ? DOS : UNICODE;
+}
+
+// More than any screen has room for; it bounds the work of measuring what a file or an operator gave.
+const MAX_TEXT_LENGTH = 1000;
+
+/** Anyone's text as one safe line that this terminal can show. */
+export function legible(text: string, { charset }: Capabilities): string {
+  return spell(steadyText(safeText(text.slice(0, MAX_TEXT_LENGTH))), charset);
+}
 
 export type StyledSpan = readonly [tone: Tone, text: string];
 export type StyledLine = readonly StyledSpan[];

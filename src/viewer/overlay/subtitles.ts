@@ -2,8 +2,7 @@ import type { Status } from '../../screening/feed.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect, Size } from '../../terminal/geometry.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
-import { centred, type TextRun } from './styled-text.ts';
-import { legible } from './theme.ts';
+import { centred, legible, type TextRun } from './styled-text.ts';
 
 /** A track's id, null for none, or undefined to follow the host's choice. */
 export type TrackChoice = string | null | undefined;

@@ -27,21 +27,3 @@ test('draws, takes keys and follows resizes, with no handler on the process and 
   await until(() => viewer.screen.terminal.buffer.active.type === 'normal');
   assert.equal(viewer.listenerCount('input'), 0);
 });
-
-test('an old terminal is sent neither colour nor UTF-8', async () => {
-  const viewer = new MemoryConnection({ term: 'vt100' });
-  const { blessed, screen, close } = await openBlessedScreen(viewer);
-  blessed.box({ parent: screen, border: 'line', content: 'café', style: { fg: 'red', bg: 200, bold: true } });
-  screen.render();
-  await viewer.shows(/\|cafe +\|/);
-  close();
-  assert.doesNotMatch(viewer.output, /[\x80-\xff]|\x1b\[[\d;]*\d\d[\d;]*m/);
-});
-
-test('the screen is destroyed when the connection closes, even while blessed loads', async () => {
-  const viewer = new MemoryConnection();
-  const opening = openBlessedScreen(viewer);
-  await viewer.close();
-  const { blessed } = await opening;
-  assert.equal(blessed.Screen.total, 0);
-});

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { dirname } from 'node:path';
 import { type TestContext, test } from 'node:test';
+import blessed from 'blessed';
 import { pino } from 'pino';
 import { openConsole } from '../../../src/booth/console/console.ts';
 import { CONSOLE_KEYS } from '../../../src/booth/console/keymap.ts';
@@ -139,6 +140,19 @@ test('nothing more is sent to a terminal that has not taken the last drawing, bu
   assert.equal(operator.output.length, sent);
   operator.queuedBytes = 0;
   await operator.shows('PAUSED');
+});
+
+test('an old terminal is sent neither colour nor UTF-8', async (t) => {
+  const { operator } = await startConsole(t, { term: 'vt100' });
+  await operator.shows(/\+- Programme -+\+[\s\S]*PLAYING/);
+  assert.doesNotMatch(operator.output, /[\x80-\xff]|\x1b\[[\d;]*\d\d[\d;]*m/);
+});
+
+test('the screen is destroyed when the connection closes, even while the console opens', async (t) => {
+  const { operator, done } = await startConsole(t);
+  await operator.close();
+  await done;
+  assert.equal(blessed.Screen.total, 0);
 });
 
 for (const way of ['q', 'Ctrl-C', 'the server closing']) {
