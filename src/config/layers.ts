@@ -1,5 +1,5 @@
 import { closest, distance } from 'fastest-levenshtein';
-import { COLOR_MODES, GLYPH_SETS } from '../terminal/drawing-modes.ts';
+import { COLOR_MODES } from '../terminal/drawing-modes.ts';
 import { ROOM_NAME } from '../terminal/user-name-options.ts';
 import { nameOf, type Rows, type Setting, SettingsError, variableOf } from './setting.ts';
 
@@ -92,7 +92,8 @@ export function isSlip(mistaken: string, name: string): boolean {
   return distance(mistaken, name) <= SLIP_EDITS;
 }
 
-const RESERVED: readonly string[] = ['booth', 'audio', ...COLOR_MODES, ...GLYPH_SETS];
+// This list must not grow, or a settings file that loads today would stop loading. A room's name beats newer words.
+const RESERVED: readonly string[] = ['booth', 'audio', ...COLOR_MODES, 'half', 'quadrant', 'spaces', 'cp437', 'ascii'];
 
 /** In lower case. */
 export function roomName(written: string, origin: string): string {

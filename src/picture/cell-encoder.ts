@@ -15,18 +15,20 @@ const SHOW_IF_OLD = 3;
 /** The `Encoder` that draws with characters, each in two colours. The kernel holds its cells and does its work. */
 export class CellEncoder {
   readonly #shape: Shape;
+  readonly #lambdaFactor: number;
   readonly #canvas: Pointer;
   #saved: Pointer = 0;
 
   constructor(shape: Shape, { colors, glyphs }: Look, charset = GLYPH_SPECS[glyphs].charset) {
-    const { grid, letters = false } = GLYPH_SPECS[glyphs];
+    const { grid, eighths = false, letters = false, lambdaFactor = 1 } = GLYPH_SPECS[glyphs];
     const mode = COLOR_MODES.indexOf(colors);
     this.#shape = shape;
-    this.#canvas = kernel.createCanvas(shape.cols, shape.height, mode, ...grid, letters, charset === 'cp437');
+    this.#lambdaFactor = colors === 'truecolor' ? lambdaFactor : 1;
+    this.#canvas = kernel.createCanvas(shape.cols, shape.height, mode, ...grid, eighths, letters, charset === 'cp437');
   }
 
   paint(frame: InputFrame, lambda: number, stamp: number): void {
-    kernel.paint(this.#canvas, frame.rgb, frame.width, frame.height, lambda, stamp);
+    kernel.paint(this.#canvas, frame.rgb, frame.width, frame.height, lambda * this.#lambdaFactor, stamp);
   }
 
   emit({ from, flush, shown = [], old, hidden = [] }: Selection): Uint8Array {

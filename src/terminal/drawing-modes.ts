@@ -7,16 +7,24 @@ export type ColorMode = (typeof COLOR_MODES)[number];
 export interface GlyphSetSpec {
   /** The parts of a cell, across and down, that can each take either of its two colours. */
   readonly grid: readonly [across: number, down: number];
+  /** Whether a cell can also be cut at any eighth of its width or height. */
+  readonly eighths?: boolean;
   /** Whether lightness is drawn by the boldness of letters on black. */
   readonly letters?: boolean;
+  /** Multiplies the price of a byte in truecolor, where fine shapes deserve truer colours. A palette has none. */
+  readonly lambdaFactor?: number;
   readonly charset: Charset;
   /** Whether the terminals that use it wrap as soon as the last column is written. */
   readonly wrapsEarly?: boolean;
 }
 
+// The sharpest come first. The `g` key goes through them in this order.
 const TABLE = {
-  half: { grid: [1, 2], charset: 'utf8' },
+  octant: { grid: [2, 4], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
+  sextant: { grid: [2, 3], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
+  blocks: { grid: [2, 2], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
   quadrant: { grid: [2, 2], charset: 'utf8' },
+  half: { grid: [1, 2], charset: 'utf8' },
   spaces: { grid: [1, 1], charset: 'ascii' },
   cp437: { grid: [1, 2], charset: 'cp437', wrapsEarly: true },
   ascii: { grid: [1, 1], charset: 'ascii', letters: true },

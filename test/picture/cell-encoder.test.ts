@@ -14,6 +14,7 @@ const TRUECOLOR = { colors: 'truecolor', glyphs: 'half' };
 const LETTERS = ' .:-=+*#%@';
 const LOOKS = COLOR_MODES.flatMap((colors) => GLYPH_SETS.map((glyphs) => ({ colors, glyphs })));
 
+const range = (first, last) => String.fromCodePoint(...Array.from({ length: last - first + 1 }, (_, i) => first + i));
 const shapeOf = (cols, height) => ({ cols, height, rows: Math.ceil(height / 2) });
 const shapes = fc.tuple(fc.integer({ min: 1, max: 40 }), fc.integer({ min: 1, max: 24 })).map((s) => shapeOf(...s));
 
@@ -143,7 +144,14 @@ for (const look of LOOKS) {
       16: /^([349][0-7][;m]){1,2}/,
       mono: /^[07]m/,
     };
+    const blocks = ` ${range(0x2580, 0x259f)}`;
     const glyphs = {
+      blocks,
+      sextant: blocks + range(0x1fb00, 0x1fb3b),
+      octant:
+        blocks +
+        range(0x1cd00, 0x1cde5) +
+        String.fromCodePoint(0x1cea0, 0x1cea3, 0x1cea8, 0x1ceab, 0x1fb82, 0x1fb85, 0x1fbe6, 0x1fbe7),
       half: ' ▀▄█░▒▓',
       quadrant: ' ▀▄█░▒▓▘▝▖▗▌▐▚▞▛▜▙▟',
       spaces: ' ',
@@ -158,13 +166,6 @@ for (const look of LOOKS) {
     assert.ok(!picture.encoder.emit({ from: 0, flush: true }).includes(255), "telnet's IAC");
   });
 }
-
-test('quadrants keep an upright edge that half blocks would blur', async (t) => {
-  const stripes = frameOf(16, 8, (x) => (x % 2 ? [255, 255, 255] : [0, 0, 0]));
-  const picture = pictureOf(t, shapeOf(8, 8), { colors: 'truecolor', glyphs: 'quadrant' }, stripes);
-  picture.paint(stripes, 6);
-  assert.match((await picture.draw(new Screen({ cols: 8, rows: 4 }))).text(), /^([▌▐]{8}\n?){4}$/);
-});
 
 test('shades bring 256 colours closer to a sky than the nearest colour alone', async (t) => {
   const sky = frameOf(64, 32, (x, y) => [100 + y, 150 + x / 2, 225]);

@@ -1,5 +1,6 @@
 import type { TestContext } from 'node:test';
 import xterm from '@xterm/headless';
+import { BLOCK_SHAPES, GRID } from '../../src/listeners/web/page/block-shapes.js';
 import { type Client, type ClientOptions, command, raw, ssh, TRUECOLOR, telnet } from './clients.ts';
 import { until } from './wait.ts';
 
@@ -14,21 +15,12 @@ const PALETTE = [
 ];
 
 // The share of the upper and the lower half of a cell that each glyph inks.
-const INK: Record<string, number[]> = {
-  '': [0, 0],
-  ' ': [0, 0],
-  '▀': [1, 0],
-  '▄': [0, 1],
-  '█': [1, 1],
-  '░': [0.25, 0.25],
-  '▒': [0.5, 0.5],
-  '▓': [0.75, 0.75],
-};
-for (const glyph of '▘▝') INK[glyph] = [0.5, 0];
-for (const glyph of '▖▗') INK[glyph] = [0, 0.5];
-for (const glyph of '▌▐▚▞') INK[glyph] = [0.5, 0.5];
-for (const glyph of '▛▜') INK[glyph] = [1, 0.5];
-for (const glyph of '▙▟') INK[glyph] = [0.5, 1];
+const INK: Record<string, number[]> = { '': [0, 0], '░': [0.25, 0.25], '▒': [0.5, 0.5], '▓': [0.75, 0.75] };
+for (const [point, { rows }] of BLOCK_SHAPES) {
+  const share = (half: number[]) =>
+    half.map((bits) => bits.toString(2).replaceAll('0', '')).join('').length / (half.length * GRID.across);
+  INK[String.fromCodePoint(point)] = [share(rows.slice(0, GRID.down / 2)), share(rows.slice(GRID.down / 2))];
+}
 const TEXT_INK = [0.2, 0.2];
 
 /** A real terminal emulator, whose screen can be read back as text or pixels. */

@@ -17,11 +17,11 @@ export class Cell {
   bg: u32;
   /** The frame that last changed it. */
   stamp: u32;
-  glyph: u8;
+  glyph: u16;
   /** Frames since then, up to 255. */
-  age: u8;
+  age: u16;
   /** A running mean of the squared change in `seen`. */
-  motion: u16;
+  motion: u32;
 }
 
 const HEADER_BYTES: u32 = 64;
@@ -35,12 +35,17 @@ export class Canvas {
   /** In half cells. When it is odd, the last row's lower half stays black. */
   height: u32;
   colors: u32;
-  /** Pixels across one cell. */
+  /** The glyph set's row in terminal/drawing-modes.ts. */
   across: u32;
-  /** Whether a cell can show two tones side by side. */
-  splits: bool;
+  down: u32;
+  eighths: bool;
   letters: bool;
   cp437: bool;
+
+  /** Whether a cell can show two tones side by side. */
+  get splits(): bool {
+    return this.down > 1;
+  }
 
   /** Whether it draws with nothing but coloured spaces. */
   get spaces(): bool {
@@ -56,13 +61,14 @@ export class Canvas {
   }
 }
 
-/** The last four arguments are the glyph set's row in terminal/drawing-modes.ts. Free the canvas with `release`. */
+/** Free the canvas with `release`. */
 export function createCanvas(
   cols: u32,
   height: u32,
   colors: u32,
   across: u32,
   down: u32,
+  eighths: bool,
   letters: bool,
   cp437: bool,
 ): Canvas {
@@ -74,7 +80,8 @@ export function createCanvas(
   canvas.height = height;
   canvas.colors = colors;
   canvas.across = across;
-  canvas.splits = down > 1;
+  canvas.down = down;
+  canvas.eighths = eighths;
   canvas.letters = letters;
   canvas.cp437 = cp437;
   for (let i: u32 = 0; i < canvas.count; i++) canvas.cell(i).bg = canvas.black;
@@ -92,7 +99,7 @@ export function copyCanvas(to: usize, from: Canvas): usize {
 /** A space shows no foreground and a full block no background, so a change to those alone is none. */
 export function paintCell(cell: Cell, glyph: u32, fg: u32, bg: u32, stamp: u32): void {
   if (cell.glyph === glyph && (glyph === SPACE || cell.fg === fg) && (glyph === FULL || cell.bg === bg)) return;
-  cell.glyph = u8(glyph);
+  cell.glyph = u16(glyph);
   cell.fg = fg;
   cell.bg = bg;
   cell.stamp = stamp;

@@ -9,9 +9,14 @@ const GREEN_PURPLE_STRETCH: f32 = 1.8;
 
 /** The length of the lightness axis per level of grey. */
 export const LIGHT_PER_LEVEL: f32 = 1.7320508;
-const LIGHT: f32 = 1 / LIGHT_PER_LEVEL;
-const ORANGE: f32 = ORANGE_BLUE_STRETCH * f32(Math.SQRT1_2);
-const PURPLE: f32 = GREEN_PURPLE_STRETCH * 0.40824829;
+export const LIGHT: f32 = 1 / LIGHT_PER_LEVEL;
+export const ORANGE: f32 = ORANGE_BLUE_STRETCH * f32(Math.SQRT1_2);
+export const PURPLE: f32 = GREEN_PURPLE_STRETCH * 0.40824829;
+
+// These are the weights of Rec. 709.
+export const LUMA_RED: f32 = 0.2126;
+export const LUMA_GREEN: f32 = 0.7152;
+export const LUMA_BLUE: f32 = 0.0722;
 
 export const BLACK: u32 = 0;
 export const WHITE: u32 = 0xffffff;
@@ -33,9 +38,9 @@ export function toneOfRgb(rgb: v128): v128 {
   );
 }
 
-/** The grey that looks as bright, by Rec. 709. */
+/** The grey that looks as bright. */
 export function greyToneOfRgb(rgb: v128): v128 {
-  const luma = combine(rgb, f32x4(0.2126, 0, 0, 0), f32x4(0.7152, 0, 0, 0), f32x4(0.0722, 0, 0, 0));
+  const luma = combine(rgb, f32x4(LUMA_RED, 0, 0, 0), f32x4(LUMA_GREEN, 0, 0, 0), f32x4(LUMA_BLUE, 0, 0, 0));
   return times(luma, LIGHT_PER_LEVEL);
 }
 

@@ -1,7 +1,7 @@
 // Turns cells into bytes. Every move is relative to the picture's first cell, so the bytes suit any margins.
 import { Canvas, COLORS_16, MONO } from './canvas';
 import { BLACK, channel } from './color';
-import { codePoint, cp437Byte, FULL, SPACE } from './glyphs';
+import { cp437Byte, FULL, SPACE, utf8 } from './glyphs';
 import { Scratch } from './memory';
 
 /** A pen whose colour is unknown: palette colour 255 is not black, so this is no colour's word. */
@@ -99,10 +99,8 @@ function putPens(at: usize, colors: u32, fg: u32, bg: u32): usize {
 }
 
 function putGlyph(at: usize, cp437: bool, glyph: u32): usize {
-  if (cp437) return put(at, cp437Byte(glyph), 1);
-  const point = codePoint(glyph);
-  const utf8 = 0x8080e0 | (point >> 12) | (((point >> 6) & 63) << 8) | ((point & 63) << 16);
-  return put(at, select<u32>(point, utf8, point < 128), select<u32>(1, 3, point < 128));
+  const text = cp437 ? cp437Byte(glyph) : utf8(glyph);
+  return put(at, text, 4 - (clz(text) >> 3));
 }
 
 /**

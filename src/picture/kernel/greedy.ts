@@ -3,7 +3,7 @@
 import { Canvas, COLORS_16, COLORS_256, MONO, paintCell, TRUECOLOR } from './canvas';
 import { BLACK, blend, channel, error, times, WHITE, wordOfTone } from './color';
 import { JUMP_BYTES, NO_PEN } from './emit';
-import { FIRST_LETTER, FULL, ink, LEAK, letterFor, SPACE, shadeFor } from './glyphs';
+import { FIRST_LETTER, FULL, ink, inverse, LEAK, letterFor, SPACE, shadeFor, utf8 } from './glyphs';
 import { grain, matchFor, shareFor, toneOfPen, wordAt } from './palette';
 import { Target, targetAt } from './targets';
 
@@ -52,7 +52,8 @@ function trySplit(fgWord: u32, bgWord: u32): void {
   const bg = toneOfPen(bgWord);
   const straight = target.aWeight * error(target.a, fg) + target.bWeight * error(target.b, bg);
   const swapped = target.aWeight * error(target.a, bg) + target.bWeight * error(target.b, fg);
-  offer(target.shape ^ (FULL * u32(swapped < straight)), fgWord, bgWord, select(swapped, straight, swapped < straight));
+  const swaps = swapped < straight && utf8(inverse(target.shape)) !== 0;
+  offer(select(inverse(target.shape), target.shape, swaps), fgWord, bgWord, select(swapped, straight, swaps));
 }
 
 function trySpace(bgWord: u32): void {

@@ -1,7 +1,6 @@
 // The hot loops of the frame path, in AssemblyScript. picture/kernel-loader.ts loads them and gives their types.
 import { Canvas, TRUECOLOR } from './canvas';
 import { paintGreedily } from './greedy';
-import { scale } from './scale';
 import { findTargets } from './targets';
 import { paintTruecolor } from './truecolor-paint';
 
@@ -12,7 +11,7 @@ export { difference } from './scale';
 
 /** Changes the cells that are worth their bytes, and stamps them. */
 export function paint(canvas: Canvas, rgb: usize, width: u32, height: u32, lambda: f32, stamp: u32): void {
-  findTargets(canvas, scale(rgb, width, height, canvas));
+  findTargets(canvas, rgb, width, height, lambda);
   if (canvas.colors === TRUECOLOR && !canvas.letters) paintTruecolor(canvas, lambda, stamp);
   else paintGreedily(canvas, lambda, stamp);
 }

@@ -52,10 +52,15 @@ function weighRows(from: u32, to: u32, y: u32): u32 {
   return count;
 }
 
-function sumRows(top: usize, rowBytes: u32, count: u32): void {
+/** Writes row `y` of the frame, as it would be at `height`, in 256ths of a level. It may write 62 bytes too many. */
+export function scaleRow(out: usize, rgb: usize, fromWidth: u32, fromHeight: u32, height: u32, y: u32): void {
+  weights.reserve(16 * (fromHeight + 1));
+  const rowBytes = 3 * fromWidth;
+  const top = rgb + ((y * fromHeight) / height) * rowBytes;
+  const count = weighRows(fromHeight, height, y);
   const firstWeight = weights.start;
   const endWeight = firstWeight + 16 * count;
-  for (let column = top, to = sums.start, end = top + rowBytes; column < end; column += 32, to += 64) {
+  for (let column = top, to = out, end = top + rowBytes; column < end; column += 32, to += 64) {
     let a = i16x8.splat(0);
     let b = a;
     let c = a;
@@ -97,7 +102,7 @@ function sumColumns(out: usize, width: u32, factors: v128, grey: bool): void {
  * One black row follows them. They last until the next call.
  */
 export function scale(rgb: usize, fromWidth: u32, fromHeight: u32, canvas: Canvas): usize {
-  const width = canvas.cols * canvas.across;
+  const width = canvas.cols;
   const height = canvas.height;
   // Of sixteen colours the backgrounds are dim, and so pure that faint hues miss them.
   const gain = canvas.colors === COLORS_16 && canvas.spaces ? f32x4(0.67, 0.67, 1.6, 0) : f32x4.splat(1);
@@ -105,10 +110,9 @@ export function scale(rgb: usize, fromWidth: u32, fromHeight: u32, canvas: Canva
   const stride = width * TONE_BYTES;
   const out = tones.reserve(stride * (height + 1));
   sums.reserve(6 * fromWidth + 80);
-  weights.reserve(16 * (fromHeight + 1));
   planSpans(fromWidth, width);
   for (let y: u32 = 0; y < height; y++) {
-    sumRows(rgb + ((y * fromHeight) / height) * 3 * fromWidth, 3 * fromWidth, weighRows(fromHeight, height, y));
+    scaleRow(sums.start, rgb, fromWidth, fromHeight, height, y);
     sumColumns(out + y * stride, width, factors, canvas.colors === MONO);
   }
   memory.fill(out + height * stride, 0, stride);

@@ -1,12 +1,14 @@
 // Compares the film with the screen, and says for each cell what it should show and how much that matters.
 import { Canvas, Cell, COLORS_256, MONO, TRUECOLOR } from './canvas';
-import { blend, error, LIGHT_PER_LEVEL, lightness, times, toneOfWord } from './color';
-import { FIRST_LETTER, FIRST_SHADE, FULL, ink, UPPER } from './glyphs';
+import { measureCell, measureRow, planDetail } from './cell-detail';
+import { blend, dot, error, LIGHT_PER_LEVEL, lightness, times, toneOfWord } from './color';
+import { FIRST_LETTER, FIRST_SHADE, FULL, ink, LOWER, SPACE, UPPER } from './glyphs';
 import { Scratch } from './memory';
 import { grain } from './palette';
-import { TONE_BYTES } from './scale';
+import { scale, TONE_BYTES } from './scale';
+import { bestShape, inkSum, planShapes } from './shape-search';
 
-/** What one cell should show: tone `a` in the quarters of `shape`, and `b` in the others. */
+/** What one cell should show: tone `a` in the ink of the glyph `shape`, and `b` around it. */
 @unmanaged
 export class Target {
   a: v128;
@@ -58,8 +60,8 @@ function weigh(cell: Cell, mean: v128): f32 {
   const motion = (f32(i32(cell.motion)) * (1 / MOTION_SCALE) + error(mean, cell.seen)) * 0.5;
   const age = f32(i32(cell.age));
   cell.seen = mean;
-  cell.motion = u16(min(i32(motion * MOTION_SCALE), i32(u16.MAX_VALUE)));
-  cell.age += u8(cell.age < 255);
+  cell.motion = min(i32(motion * MOTION_SCALE), i32(u16.MAX_VALUE));
+  cell.age += u16(cell.age < 255);
   const light = lightness(mean) * (1 / SHADOW_LIGHT);
   const lasting: f32 =
     1 + (CALM_WEIGHT * CALM_MOTION) / (CALM_MOTION + motion) + (AGE_WEIGHT * age) / (age + FULL_AGE_FRAMES);
@@ -78,80 +80,95 @@ function threshold(row: u32, col: u32): f32 {
   return (f32(load<u8>(BAYER + (row & 3) * 4 + (col & 3))) - 7.5) / 16;
 }
 
-/** Splits four quarters into the two groups that are most alike within, and returns the error left over. */
-function splitQuarters(target: Target, q1: v128, q2: v128, q4: v128, q8: v128, weight: f32): f32 {
-  const mean = times(f32x4.add(f32x4.add(q1, q2), f32x4.add(q4, q8)), 0.25);
-  const none = f32x4.splat(0);
-  let explained: f32 = -1;
-  for (let shape: u32 = 1; shape < 8; shape++) {
-    const count = f32(popcnt(shape));
-    const sum = f32x4.add(f32x4.add(shape & 1 ? q1 : none, shape & 2 ? q2 : none), shape & 4 ? q4 : none);
-    const a = times(sum, 1 / count);
-    const gain = (error(a, mean) * 4 * count) / (4 - count);
-    if (gain <= explained) continue;
-    explained = gain;
-    target.a = a;
-    target.b = times(f32x4.sub(times(mean, 4), sum), 1 / (4 - count));
-    target.aWeight = weight * 0.5 * count;
-    target.bWeight = weight * 0.5 * (4 - count);
-    target.shape = shape;
-  }
-  return (error(q1, mean) + error(q2, mean) + error(q4, mean) + error(q8, mean) - explained) * 0.5;
+/** The tone of a cell's ink. A tint counts as a full block of its mixed colour. */
+function inkTone(cell: Cell, bg: v128): v128 {
+  const fg = toneOfWord(cell.fg);
+  return cell.glyph < FIRST_SHADE ? fg : blend(bg, fg, ink(cell.glyph));
 }
 
-/** All ones if a glyph's shape has this quarter. Selecting by it costs no mispredicted branch. */
-function inks(shape: u32, quarter: u32): v128 {
-  return i32x4.splat(-i32((shape & quarter) !== 0));
+/** The error that the speckle of a cell counts as, if it is a shade. */
+function speckle(canvas: Canvas, cell: Cell): f32 {
+  if (cell.glyph < FIRST_SHADE || cell.glyph >= FIRST_LETTER) return 0;
+  return grain(canvas.colors, toneOfWord(cell.fg), toneOfWord(cell.bg), ink(cell.glyph));
 }
 
-function findTarget(canvas: Canvas, cell: Cell, target: Target, upper: usize, lower: usize, nudge: v128): void {
-  const right = (canvas.across - 1) * TONE_BYTES;
-  let q1 = f32x4.add(v128.load(upper), nudge);
-  let q4 = f32x4.add(v128.load(lower), nudge);
-  const q2 = f32x4.add(v128.load(upper + right), nudge);
-  const q8 = f32x4.add(v128.load(lower + right), nudge);
-  const mean = times(f32x4.add(f32x4.add(q1, q2), f32x4.add(q4, q8)), 0.25);
+/** `a` if the condition holds, or else `b`, with no branch to mispredict. */
+function pick(a: v128, b: v128, condition: bool): v128 {
+  return v128.bitselect(a, b, i32x4.splat(-i32(condition)));
+}
+
+function targetHalves(canvas: Canvas, cell: Cell, target: Target, upper: v128, lower: v128): void {
+  const mean = times(f32x4.add(upper, lower), 0.5);
   const weight = weigh(cell, mean);
-  if (!canvas.splits) q1 = q4 = mean;
-
-  let fg = toneOfWord(cell.fg);
+  if (!canvas.splits) upper = lower = mean;
   const bg = toneOfWord(cell.bg);
-  let shape = u32(cell.glyph);
-  let stale: f32 = 0;
-  if (shape >= FIRST_SHADE) {
-    if (shape < FIRST_LETTER) stale = 2 * grain(canvas.colors, fg, bg, ink(shape));
-    fg = blend(bg, fg, ink(shape));
-    shape = FULL;
-  }
-  const left = error(q1, v128.bitselect(fg, bg, inks(shape, 1))) + error(q4, v128.bitselect(fg, bg, inks(shape, 4)));
-  if (right) {
-    stale += (left + error(q2, shape & 2 ? fg : bg) + error(q8, shape & 8 ? fg : bg)) * 0.5;
-    stale -= splitQuarters(target, q1, q2, q4, q8, weight);
-  } else {
-    stale += left;
-    target.a = q1;
-    target.b = q4;
-    target.aWeight = target.bWeight = weight;
-    target.shape = UPPER;
-  }
-  target.stale = stale > 0 ? stale * weight : 0;
+  const fg = inkTone(cell, bg);
+  const glyph = u32(cell.glyph);
+  const inked = u32(glyph !== SPACE);
+  const upperError = error(upper, pick(fg, bg, bool(inked & u32(glyph !== LOWER))));
+  const lowerError = error(lower, pick(fg, bg, bool(inked & u32(glyph !== UPPER))));
+  target.a = upper;
+  target.b = lower;
+  target.aWeight = target.bWeight = weight;
+  target.shape = UPPER;
+  target.stale = (2 * speckle(canvas, cell) + upperError + lowerError) * weight;
 }
 
-/** `tones` is the film at the canvas's size. The targets last until the next call. */
-export function findTargets(canvas: Canvas, tones: usize): void {
+/** Aims at the best glyph for the cell that was measured last. shape-search.ts explains the sums. */
+function targetShape(canvas: Canvas, cell: Cell, target: Target, mean: v128, lambda: f32): void {
+  const weight = weigh(cell, mean) * 2;
+  const shape = bestShape(lambda / weight);
+  const sum = inkSum(shape);
+  const share = ink(shape);
+  const step = times(sum, 1 / (share * (1 - share)));
+  target.a = f32x4.add(mean, times(step, 1 - share));
+  target.b = f32x4.sub(mean, times(step, share));
+  target.aWeight = weight * share;
+  target.bWeight = weight * (1 - share);
+  target.shape = shape;
+
+  const bg = toneOfWord(cell.bg);
+  const fg = inkTone(cell, bg);
+  const shown = select<u32>(cell.glyph, FULL, cell.glyph < FIRST_SHADE);
+  const even = ink(shown) * error(mean, fg) + (1 - ink(shown)) * error(mean, bg);
+  const stale = speckle(canvas, cell) + even - 2 * dot(inkSum(shown), f32x4.sub(fg, bg)) + dot(sum, step);
+  target.stale = select<f32>(stale * weight, 0, stale > 0);
+}
+
+function nudgeAt(span: v128, row: u32, col: u32): v128 {
+  if (lightness(span) === 0) return span;
+  return f32x4.mul(span, f32x4(threshold(row, col), threshold(col, row), threshold(row + 1, col), 0));
+}
+
+/** Finds a target for every cell from a frame of packed RGB. The targets last until the next call. */
+export function findTargets(canvas: Canvas, rgb: usize, width: u32, height: u32, lambda: f32): void {
   targets.reserve(canvas.count * TARGET_BYTES);
-  const step = canvas.across * TONE_BYTES;
-  const stride = canvas.cols * step;
   const span = ditherSpan(canvas);
-  const dithered = lightness(span) > 0;
-  let index: u32 = 0;
-  for (let row: u32 = 0; row < canvas.rows; row++) {
-    let upper = tones + 2 * row * stride;
-    for (let col: u32 = 0; col < canvas.cols; col++, index++, upper += step) {
-      let nudge = span;
-      if (dithered)
-        nudge = f32x4.mul(span, f32x4(threshold(row, col), threshold(col, row), threshold(row + 1, col), 0));
-      findTarget(canvas, canvas.cell(index), targetAt(index), upper, upper + stride, nudge);
+  const cols = canvas.cols;
+  if (canvas.across === 1) {
+    const stride = cols * TONE_BYTES;
+    let upper = scale(rgb, width, height, canvas);
+    for (let row: u32 = 0, index: u32 = 0; row < canvas.rows; row++, upper += stride) {
+      for (let col: u32 = 0; col < cols; col++, index++, upper += TONE_BYTES) {
+        const nudge = nudgeAt(span, row, col);
+        targetHalves(
+          canvas,
+          canvas.cell(index),
+          targetAt(index),
+          f32x4.add(v128.load(upper), nudge),
+          f32x4.add(v128.load(upper + stride), nudge),
+        );
+      }
+    }
+    return;
+  }
+  planDetail(canvas, width);
+  planShapes(canvas);
+  for (let row: u32 = 0, index: u32 = 0; row < canvas.rows; row++) {
+    measureRow(canvas, rgb, width, height, row);
+    for (let col: u32 = 0; col < cols; col++, index++) {
+      const mean = f32x4.add(measureCell(col), nudgeAt(span, row, col));
+      targetShape(canvas, canvas.cell(index), targetAt(index), mean, lambda);
     }
   }
 }

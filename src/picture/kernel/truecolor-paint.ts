@@ -2,7 +2,7 @@
 import { Canvas, paintCell } from './canvas';
 import { channel, error, times, toneOfWord, wordOfTone } from './color';
 import { colorBytes } from './emit';
-import { FULL } from './glyphs';
+import { FULL, inverse, SPACE } from './glyphs';
 import { cubeWordNear, greyWordNear } from './palette';
 import { targetAt } from './targets';
 import { A_IN_FG, B_IN_FG, DRAWN, NEW_BG, NEW_FG, search } from './truecolor-search';
@@ -77,7 +77,8 @@ export function paintTruecolor(canvas: Canvas, lambda: f32, stamp: u32): void {
     if (!(move & DRAWN)) continue;
     if (move & NEW_FG) fg = target.fg;
     if (move & NEW_BG) bg = target.bg;
-    const glyph = (move & A_IN_FG ? target.shape : 0) | (move & B_IN_FG ? target.shape ^ FULL : 0);
+    const withA = select(FULL, target.shape, move & B_IN_FG);
+    const glyph = select(withA, select(inverse(target.shape), SPACE, move & B_IN_FG), move & A_IN_FG);
     paintCell(canvas.cell(index), glyph, fg, bg, stamp);
   }
 }

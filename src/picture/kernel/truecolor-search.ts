@@ -7,7 +7,7 @@
 // pens that it has, and the best move that takes a new pen replaces the worst path.
 import { Canvas } from './canvas';
 import { JUMP_BYTES } from './emit';
-import { LEAK } from './glyphs';
+import { FIRST_SEXTANT, inverse, LEAK, utf8 } from './glyphs';
 import { Scratch } from './memory';
 import { targetAt } from './targets';
 
@@ -72,6 +72,7 @@ function advance(canvas: Canvas, lambda: f32): u32 {
   const colorPrice = f32x4.splat(lambda * COLOR_BYTES);
   const bothPrice = f32x4.splat(lambda * BOTH_COLORS_BYTES);
   const jumpPrice = f32x4.splat(lambda * JUMP_BYTES);
+  const shapesVary = canvas.eighths;
   const lanes = i32x4(0, 1 << LANE_SHIFT, 2 << LANE_SHIFT, 3 << LANE_SHIFT);
 
   // The terminal's pens are unknown at the start of a frame, so they begin far from every real tone.
@@ -108,21 +109,29 @@ function advance(canvas: Canvas, lambda: f32): u32 {
     const leak = f32x4.mul(allInBg, f32x4.splat(LEAK));
     const contrast = f32x4.splat(target.contrast);
     const space = f32x4.add(cost, f32x4.add(spacePrice, contrast));
-    const block = f32x4.add(cost, blockPrice);
+    const full = f32x4.add(cost, blockPrice);
+    let block = full;
+    let inverted = full;
+    if (shapesVary) {
+      // A mosaic is one byte longer than a block, and most eighths can be drawn only one way round.
+      block = f32x4.add(full, f32x4.splat(lambda * f32(target.shape >= FIRST_SEXTANT)));
+      inverted = f32x4.add(block, f32x4.splat(NEVER * f32(utf8(inverse(target.shape)) === 0)));
+    }
 
     let keep = offer(cost, f32x4.add(skipPrice, f32x4.splat(target.stale)), 0);
     keep = i32x4.min_s(keep, offer(space, allInBg, DRAWN));
-    keep = i32x4.min_s(keep, offer(block, f32x4.add(f32x4.add(allInFg, leak), contrast), DRAWN | A_IN_FG | B_IN_FG));
+    keep = i32x4.min_s(keep, offer(full, f32x4.add(f32x4.add(allInFg, leak), contrast), DRAWN | A_IN_FG | B_IN_FG));
     keep = i32x4.min_s(keep, offer(block, f32x4.add(aInFg, bInBg), DRAWN | A_IN_FG));
-    keep = i32x4.min_s(keep, offer(block, f32x4.add(bInFg, aInBg), DRAWN | B_IN_FG));
+    keep = i32x4.min_s(keep, offer(inverted, f32x4.add(bInFg, aInBg), DRAWN | B_IN_FG));
     keep = v128.or(keep, lanes);
 
     const recolored = f32x4.add(block, colorPrice);
+    const recoloredInverted = f32x4.add(inverted, colorPrice);
     let change = offer(space, colorPrice, DRAWN | NEW_BG);
     change = i32x4.min_s(change, offer(recolored, aInFg, DRAWN | NEW_BG | A_IN_FG));
-    change = i32x4.min_s(change, offer(recolored, bInFg, DRAWN | NEW_BG | B_IN_FG));
+    change = i32x4.min_s(change, offer(recoloredInverted, bInFg, DRAWN | NEW_BG | B_IN_FG));
     change = i32x4.min_s(change, offer(recolored, bInBg, DRAWN | NEW_FG | A_IN_FG));
-    change = i32x4.min_s(change, offer(recolored, aInBg, DRAWN | NEW_FG | B_IN_FG));
+    change = i32x4.min_s(change, offer(recoloredInverted, aInBg, DRAWN | NEW_FG | B_IN_FG));
     change = i32x4.min_s(change, offer(block, bothPrice, DRAWN | NEW_FG | NEW_BG | A_IN_FG));
     change = least(v128.or(change, lanes));
 

@@ -182,7 +182,7 @@ export function drawThumbnail(frame: Frame | undefined, size: Size, look: Look):
   const black = (cols: number): string => (cols > 0 ? pen('plain', look.colors) + ' '.repeat(cols) : '');
   return Array.from({ length: size.rows }, (_, row) => {
     const line = still[row - top] ?? '';
-    const spare = size.cols - stripVTControlCharacters(line).length;
+    const spare = size.cols - [...stripVTControlCharacters(line)].length;
     return black(Math.floor(spare / 2)) + line + black(Math.ceil(spare / 2));
   });
 }

@@ -44,6 +44,7 @@ export function installRenderer(terminal, area, delayMs) {
 class Painter {
   #canvas;
   #text;
+  #cols = 0;
   /** @type {{ snapshot: Snapshot, due: number }[]} */
   #waiting = [];
   /**
@@ -76,12 +77,13 @@ class Painter {
   }
 
   /** @param {Snapshot} snapshot */
-  #paint({ blocks, rows }) {
+  #paint({ blocks, cols, rows }) {
     const { width, height } = blocks;
-    if (this.#canvas.width !== width || this.#canvas.height !== height || this.#rows.length === 0) {
-      Object.assign(this.#canvas, { width, height });
-      this.#text.style.setProperty('--cols', String(width / 2));
-      this.#text.style.setProperty('--rows', String(height / 2));
+    if (this.#canvas.width !== width || this.#canvas.height !== height) Object.assign(this.#canvas, { width, height });
+    if (cols !== this.#cols || rows.length !== this.#rows.length) {
+      this.#cols = cols;
+      this.#text.style.setProperty('--cols', String(cols));
+      this.#text.style.setProperty('--rows', String(rows.length));
       this.#text.replaceChildren(...rows.map(() => document.createElement('div')));
       this.#rows = [];
     }

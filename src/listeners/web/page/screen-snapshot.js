@@ -1,9 +1,12 @@
 /** @import { IBufferCell, Terminal } from './xterm.js' */
+/** @import { BlockShape } from './block-shapes.js' */
+import { BLOCK_SHAPES, GRID } from './block-shapes.js';
 
 /**
  * @typedef {{ gap: number, cols: number, text: string, color: number, bold: boolean }} Run
  *   Text in one pen, `gap` columns after the run before it.
- * @typedef {{ blocks: ImageData, rows: Run[][] }} Snapshot A screen: 2x2 pixels a cell, and the text over them.
+ * @typedef {{ blocks: ImageData, cols: number, rows: Run[][] }} Snapshot A screen's pixels, and the text over them.
+ * @typedef {{ shape: BlockShape | undefined, color: number, ground: number }} DrawnCell
  */
 
 // Colours are 0xRRGGBB.
@@ -20,8 +23,6 @@ const PALETTE = [
 // Latin, Greek and Cyrillic come before it.
 const FIRST_FOREIGN_CODE = 0x500;
 
-// Each glyph's quarters in the foreground colour. Bits: 1 top left, 2 top right, 4 bottom left, 8 bottom right.
-const QUARTERS = new Map(Array.from(' ▘▝▀▖▌▞▛▗▚▐▜▄▙▟█', (glyph, bits) => [glyph.charCodeAt(0), bits])).set(0, 0);
 // Each shade's share of the foreground colour.
 const SHADES = new Map(Array.from('░▒▓', (glyph, index) => [glyph.charCodeAt(0), (index + 1) / 4]));
 
@@ -71,13 +72,46 @@ class RowOfText {
 }
 
 /**
+ * An opaque pixel, as it lies in memory on a little-endian machine.
+ * @param {number} color
+ */
+function pixelOf(color) {
+  return 0xff000000 | ((color & 255) << 16) | (color & 0xff00) | (color >> 16);
+}
+
+/**
+ * Gives each cell no more pixels than the screen's shapes need, since half blocks need only a few.
+ * @type {(cells: DrawnCell[], cols: number) => ImageData}
+ */
+function drawCells(cells, cols) {
+  let [across, down] = [2, 2];
+  for (const { shape } of cells) {
+    if (!shape) continue;
+    across = Math.max(across, shape.across);
+    if (down % shape.down !== 0) down = shape.down % down === 0 ? shape.down : GRID.down;
+  }
+  const image = new ImageData(cols * across, (cells.length / cols) * down);
+  const pixels = new Int32Array(image.data.buffer);
+  const [width, stepX, stepY] = [image.width, GRID.across / across, GRID.down / down];
+  cells.forEach(({ shape, color, ground }, index) => {
+    const [ink, paper] = [pixelOf(color), pixelOf(ground)];
+    let at = Math.floor(index / cols) * down * width + (index % cols) * across;
+    for (let y = 0; y < down; y++, at += width) {
+      const bits = shape?.rows[y * stepY] ?? 0;
+      for (let x = 0; x < across; x++) pixels[at + x] = paper ^ ((ink ^ paper) & -((bits >> (x * stepX)) & 1));
+    }
+  });
+  return image;
+}
+
+/**
  * Reads a terminal's screen. Block glyphs become pixels, since a font's blocks never quite meet.
  * @param {Terminal} terminal
  * @returns {Snapshot}
  */
 export function takeSnapshot({ cols, rows, buffer: { active } }) {
-  const blocks = new ImageData(cols * 2, rows * 2);
-  const pixels = new DataView(blocks.data.buffer);
+  /** @type {DrawnCell[]} */
+  const cells = [];
   const cell = active.getNullCell();
   /** @param {number} row */
   const readRow = (row) => {
@@ -87,18 +121,16 @@ export function takeSnapshot({ cols, rows, buffer: { active } }) {
       line?.getCell(col, cell);
       const color = cell.isInverse() ? backgroundOf(cell) : foregroundOf(cell);
       let ground = cell.isInverse() ? foregroundOf(cell) : backgroundOf(cell);
-      const quarters = QUARTERS.get(cell.getCode());
-      if (quarters === undefined) {
+      const shape = BLOCK_SHAPES.get(cell.getCode());
+      if (!shape && cell.getCode() !== 0) {
         const shade = SHADES.get(cell.getCode());
         if (shade) ground = mix(ground, color, shade);
         else text.add(col, cell, color);
       }
-      for (let quarter = 0; quarter < 4; quarter++) {
-        const at = (row * 2 + (quarter >> 1)) * blocks.width + col * 2 + (quarter & 1);
-        pixels.setUint32(at * 4, (((quarters ?? 0) & (1 << quarter) ? color : ground) << 8) | 255);
-      }
+      cells.push({ shape, color, ground });
     }
     return text.runs;
   };
-  return { blocks, rows: Array.from({ length: rows }, (_, row) => readRow(row)) };
+  const runs = Array.from({ length: rows }, (_, row) => readRow(row));
+  return { blocks: drawCells(cells, cols), cols, rows: runs };
 }
