@@ -8,7 +8,7 @@ import { hangUp } from '../socket/graceful-close.ts';
 import { type Charge, throttle } from '../socket/input-throttle.ts';
 import { limitSendQueue } from '../socket/kernel-send-queue.ts';
 import { Negotiation } from './negotiation.ts';
-import { IP } from './options.ts';
+import { AYT, IP } from './options.ts';
 import { TelnetOutput } from './output.ts';
 import { type TelnetEvent, TelnetParser } from './parser.ts';
 
@@ -21,6 +21,9 @@ const INTERRUPT_DELAY_MS = 50;
 // Netcat outlives a plain close for as long as its input is open. A reset ends it, once the goodbye has had this long.
 const NETCAT_RESET_MS = 500;
 const CTRL_C = Uint8Array.of(3);
+// The answer to AYT lands on the picture, which is drawn afresh once there has been time to read it.
+const AYT_ANSWER = Buffer.from('\r\n[Matinee is here]\r\n');
+const AYT_REDRAW_MS = 1000;
 // Keys typed during the negotiation are kept for them, up to this much.
 const MAX_EARLY_INPUT_BYTES = 256;
 // A command is three bytes, but may need a reply. This allows a client 250 a second.
@@ -43,6 +46,7 @@ class TelnetConnection extends BaseConnection implements Connection {
   #waiting: { timer: NodeJS.Timeout; input: Uint8Array; readonly finish: () => void } | undefined;
   #heard = false;
   #interrupt: NodeJS.Timeout | undefined;
+  #redraw: NodeJS.Timeout | undefined;
 
   /** Negotiates, and calls `onReady` when the first picture should wait no longer. Later answers are a `resize`. */
   constructor({ socket, address, drop }: AcceptedSocket, onReady: (connection: Connection) => void) {
@@ -139,12 +143,19 @@ class TelnetConnection extends BaseConnection implements Connection {
       case 'subnegotiation':
         return this.#negotiation.subnegotiation(event.option, event.payload);
       case 'command':
+        if (event.command === AYT) this.#answerAreYouThere();
         if (event.command === IP) this.#interrupt ??= setTimeout(() => this.#input(CTRL_C), INTERRUPT_DELAY_MS);
         return false;
       case 'data':
         this.#input(event.bytes);
         return false;
     }
+  }
+
+  #answerAreYouThere(): void {
+    this.write(AYT_ANSWER);
+    clearTimeout(this.#redraw);
+    this.#redraw = setTimeout(() => this.#socket.writable && this.emit('resize'), AYT_REDRAW_MS).unref();
   }
 
   #input(bytes: Uint8Array): void {

@@ -23,12 +23,14 @@ interface OptionHost {
 
 interface Telnetlib {
   readonly TelnetOption: new (host: OptionHost, code: number) => TelnetOption;
-  readonly constants: { commands: Record<'SE' | 'IP' | 'SB' | 'WILL' | 'WONT' | 'DO' | 'DONT' | 'IAC', number> };
+  readonly constants: {
+    commands: Record<'SE' | 'IP' | 'AYT' | 'SB' | 'WILL' | 'WONT' | 'DO' | 'DONT' | 'IAC', number>;
+  };
 }
 
 const telnetlib: Telnetlib = createRequire(import.meta.url)('telnetlib');
 
-export const { SE, IP, SB, WILL, WONT, DO, DONT, IAC } = telnetlib.constants.commands;
+export const { SE, IP, AYT, SB, WILL, WONT, DO, DONT, IAC } = telnetlib.constants.commands;
 export const OPTION = {
   binary: 0,
   echo: 1,
@@ -40,10 +42,10 @@ export const OPTION = {
   mccp2: 86,
 } as const;
 
-// WILL ECHO and WILL SGA together put a client in character mode.
-const OFFERED = [OPTION.echo, OPTION.sga, OPTION.mccp2];
+// WILL ECHO and WILL SGA together put a client in character mode. Without BINARY, a strict one may drop the eighth bit.
+const OFFERED = [OPTION.echo, OPTION.sga, OPTION.binary, OPTION.mccp2];
 const REQUESTED = [OPTION.naws, OPTION.ttype, OPTION.environ];
-const LOCAL = new Set<number>([...OFFERED, OPTION.binary]);
+const LOCAL = new Set<number>(OFFERED);
 const REMOTE = new Set<number>([...REQUESTED, OPTION.binary, OPTION.sga]);
 
 /** Which options are on at each end of one connection. */

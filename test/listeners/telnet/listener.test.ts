@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { inflateSync } from 'node:zlib';
-import { DO, DONT, IAC, IP, OPTION, SB, SE, WILL, WONT } from '../../../src/listeners/telnet/options.ts';
+import { AYT, DO, DONT, IAC, IP, OPTION, SB, SE, WILL, WONT } from '../../../src/listeners/telnet/options.ts';
 import { MAX_SIZE } from '../../../src/terminal/geometry.ts';
 import { until } from '../../support/wait.ts';
 import { dial, footage, startListeners } from '../harness.ts';
@@ -82,6 +82,24 @@ test("an interrupt in line mode is Ctrl-C, and the client's timing mark is answe
   line.send(IAC, IP, IAC, DO, timingMark);
   await line.hears([IAC, WILL, timingMark, ...Buffer.from('goodbye')]);
   assert.equal(peer.input, '\x03');
+});
+
+test('AYT is answered in text, is no key, and the picture is then drawn afresh', async (t) => {
+  const { line, peer } = await join(t, ...REFUSALS);
+  await until(() => peer.connection.terminal.interactive);
+  const resizes = peer.resizes;
+  line.send(IAC, AYT);
+  await line.hears('\r\n[Matinee is here]\r\n');
+  await until(() => peer.resizes > resizes);
+  assert.equal(peer.input, '');
+});
+
+test('BINARY is offered once, and granted in the other direction when the client offers it', async (t) => {
+  const { line } = await join(t, ...REFUSALS);
+  await line.hears([IAC, WILL, OPTION.binary]);
+  line.send(IAC, DO, OPTION.binary, IAC, WILL, OPTION.binary);
+  await line.hears([IAC, DO, OPTION.binary]);
+  assert.equal(count(line.received(), [IAC, WILL, OPTION.binary]), 1);
 });
 
 test('MCCP2 carries all that is written in one valid zlib stream, which ends before the goodbye', async (t) => {
