@@ -1,12 +1,17 @@
 import { spawn } from 'node:child_process';
 import { accessSync, constants } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, resolve as resolvePath } from 'node:path';
 
 // Debian keeps haproxy and nats-server off an ordinary user's PATH.
 const FOLDERS = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
 
+/** Where .ci/run puts a newer build of a package's program. The path serves wherever a program's name does. */
+export function newer(packageName: string, program: string): string {
+  return `/opt/conda-${packageName}/bin/${program}`;
+}
+
 export function findProgram(name: string): string | undefined {
-  return FOLDERS.map((folder) => join(folder, name)).find((path) => {
+  return FOLDERS.map((folder) => resolvePath(folder, name)).find((path) => {
     try {
       accessSync(path, constants.X_OK);
       return true;
