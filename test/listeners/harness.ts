@@ -18,7 +18,10 @@ import { listenSsh } from '../../src/listeners/ssh/listener.ts';
 import { listenTelnet } from '../../src/listeners/telnet/listener.ts';
 import type { Connection } from '../../src/terminal/connection.ts';
 import { LOOPBACK } from '../support/clients.ts';
+import { newer } from '../support/programs.ts';
 import { until } from '../support/wait.ts';
+
+export const OPENSSH_BUILDS = { OpenSSH: 'ssh', 'a newer OpenSSH': newer('openssh', 'ssh') };
 
 export function scratch(t: TestContext): string {
   const folder = mkdtempSync(join(tmpdir(), 'matinee-listeners-'));
@@ -152,5 +155,5 @@ export async function openShell(client: ssh2.Client, pty: ssh2.PseudoTtyOptions 
 
 /** The private parts of ssh2's client, by which a test makes it misbehave. */
 export function insideOf(client) {
-  return { socket: client._sock, protocol: client._protocol };
+  return { socket: client._sock, protocol: client._protocol, handlers: client._protocol._handlers };
 }

@@ -68,6 +68,9 @@ test('good viewers of every kind come and go', LINUX, () => endures(GOOD));
 test('resets at every stage of a handshake', LINUX, () => endures(RESETS, HANDSHAKE_WRITES));
 test('garbage, HTTP, SSH and TLS sent to the wrong port', LINUX, () => endures(WRONG_PROTOCOLS, 3));
 test('endless subnegotiation, and floods of keys, resizes and forged receipts', LINUX, () => endures(FLOODS));
+test('a flood of post-quantum handshakes', LINUX, () =>
+  endures([FLOODS['a key exchange that is never finished']], 200),
+);
 test('sizes of 0, 1 and 65535', LINUX, () => endures(ODD_SIZES));
 
 function silentCrowd(t, { ports }, port, count) {

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
+import { ml_kem768 } from '@noble/post-quantum/ml-kem.js';
 import { DO, IAC, OPTION, SB, SE, WILL } from '../../src/listeners/telnet/options.ts';
 import { type Client, type ClientOptions, LOOPBACK, raw, ssh, TRUECOLOR, telnet } from '../support/clients.ts';
 
@@ -118,7 +119,25 @@ for (const port of ['ssh', 'telnet', 'http'] as const) {
   WRONG_PROTOCOLS[`silence to ${port}`] = sends(port, () => '');
 }
 
+/** A valid ML-KEM key, and then an X25519 key, for which any bytes will do. */
+export const KEY_SHARE = Buffer.concat([ml_kem768.keygen(noise(64, 0)).publicKey, noise(32, 0)]);
+
+/** All that an SSH client sends to make the server do a post-quantum key exchange. */
+export function postQuantumOpening(share: Buffer): Buffer {
+  const sized = (bytes: Buffer): Buffer => Buffer.concat([Buffer.of(0, 0, bytes.length >> 8, bytes.length), bytes]);
+  const packet = (...parts: Buffer[]): Buffer => {
+    const payload = Buffer.concat(parts);
+    const padding = 4 + (-(payload.length + 9) & 7);
+    return sized(Buffer.concat([Buffer.of(padding), payload, Buffer.alloc(padding)]));
+  };
+  const bothWays = ['aes128-ctr', 'hmac-sha2-256', 'none', ''].flatMap((name) => [name, name]);
+  const lists = ['mlkem768x25519-sha256', 'ssh-ed25519', ...bothWays].map((name) => sized(Buffer.from(name)));
+  const kexInit = packet(Buffer.of(20), Buffer.alloc(16), ...lists, Buffer.alloc(5));
+  return Buffer.concat([Buffer.from('SSH-2.0-test\r\n'), kexInit, packet(Buffer.of(30), sized(share))]);
+}
+
 export const FLOODS: Record<string, Caller> = {
+  'a key exchange that is never finished': sends('ssh', () => postQuantumOpening(KEY_SHARE)),
   'endless subnegotiation': sends('telnet', () =>
     Buffer.concat([Buffer.of(IAC, SB, OPTION.ttype), Buffer.alloc(99_999)]),
   ),

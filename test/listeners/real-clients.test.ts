@@ -7,11 +7,12 @@ import { command, LOOPBACK, TRUECOLOR } from '../support/clients.ts';
 import { needs, sshArguments } from '../support/programs.ts';
 import { watch } from '../support/screen.ts';
 import { until } from '../support/wait.ts';
-import { footage, scratch, startListeners } from './harness.ts';
+import { footage, OPENSSH_BUILDS, scratch, startListeners } from './harness.ts';
 
+const NEWER_SSH = OPENSSH_BUILDS['a newer OpenSSH'];
 const openssh =
-  (...options) =>
-  ({ ports }) => ['ssh', ...sshArguments(ports.ssh), ...options, `late+256@${LOOPBACK}`];
+  (ssh, ...options) =>
+  ({ ports }) => [ssh, ...sshArguments(ports.ssh), ...options, `late+256@${LOOPBACK}`];
 const plink =
   (...options) =>
   ({ ports, hostKeys }) => [
@@ -22,8 +23,9 @@ const SSH = { protocol: 'ssh', user: 'late+256', type: 'xterm-256color', resizes
 const TELNET = { protocol: 'telnet', user: '', type: 'xterm-256color', resizes: true };
 
 const CLIENTS = {
-  OpenSSH: { ...SSH, program: 'ssh', line: openssh() },
-  'OpenSSH with -C': { ...SSH, program: 'ssh', line: openssh('-C') },
+  OpenSSH: { ...SSH, program: 'ssh', line: openssh('ssh') },
+  'OpenSSH with -C': { ...SSH, program: 'ssh', line: openssh('ssh', '-C') },
+  'a newer OpenSSH': { ...SSH, program: NEWER_SSH, line: openssh(NEWER_SSH) },
   plink: { ...SSH, program: 'plink', line: plink(), type: 'xterm' },
   'plink with -C': { ...SSH, program: 'plink', line: plink('-C'), type: 'xterm' },
   dbclient: {
@@ -64,9 +66,9 @@ for (const [name, client] of Object.entries(CLIENTS)) {
     assert.ok(viewer.recorded().includes(film));
     await until(() => peer.receipts === 2);
 
-    viewer.send('q\r\x03');
+    viewer.send('qé\r\x03');
     await until(
-      () => peer.input === 'q\r\x03',
+      () => peer.input === 'q\xc3\xa9\r\x03',
       () => JSON.stringify(peer.input),
     );
     if (client.resizes) {
@@ -84,11 +86,14 @@ for (const [name, client] of Object.entries(CLIENTS)) {
   });
 }
 
-for (const compression of ['no', 'yes']) {
-  test(`OpenSSH loses no byte across new keys, with Compression=${compression}`, needs('ssh', 'script'), async (t) => {
+for (const [name, ssh, compression] of Object.entries(OPENSSH_BUILDS).flatMap((build) => [
+  [...build, 'no'],
+  [...build, 'yes'],
+])) {
+  test(`${name} loses no byte across new keys, with Compression=${compression}`, needs(ssh, 'script'), async (t) => {
     const server = await startListeners(t);
     const log = join(scratch(t), 'log');
-    const run = openssh('-v', '-E', log, '-oRekeyLimit=1M', `-oCompression=${compression}`)(server);
+    const run = openssh(ssh, '-v', '-E', log, '-oRekeyLimit=1M', `-oCompression=${compression}`)(server);
     const output = [];
     const client = command({ ...TRUECOLOR, run, cols: 80, rows: 24 }, (chunk) => output.push(chunk));
     t.after(() => client.close());

@@ -1,10 +1,12 @@
 import type { HostKey } from './host-keys.ts';
-import { encodeOffer } from './ssh2-internals.ts';
+import { POST_QUANTUM_KEX } from './post-quantum-kex.ts';
+import { type EncodedOffer, encodeOffer } from './ssh2-internals.ts';
 
 // Dropbear sends its half of the exchange at once, guessing our first choice, and ssh2 discards even a right guess.
 // So the list starts with the one name that nobody can guess: the marker for strict key exchange.
 const KEX = [
   'kex-strict-s-v00@openssh.com',
+  POST_QUANTUM_KEX,
   'curve25519-sha256',
   'curve25519-sha256@libssh.org',
   'diffie-hellman-group16-sha512',
@@ -22,7 +24,7 @@ const EACH_WAY = {
 };
 
 /** What we offer in a key exchange. */
-export function makeOffer(hostKeys: readonly HostKey[]): object {
+export function makeOffer(hostKeys: readonly HostKey[]): EncodedOffer {
   const serverHostKey = hostKeys.flatMap(({ type }) => SIGNATURES[type]);
   return encodeOffer({ kex: KEX, serverHostKey, cs: EACH_WAY, sc: EACH_WAY });
 }

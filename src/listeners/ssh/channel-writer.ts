@@ -2,7 +2,7 @@ import { slices } from '../shared-deflate.ts';
 import { type PacketSender, totalBytes } from './packets.ts';
 import type { RemoteChannel, SshTransport } from './ssh2-internals.ts';
 
-const [CHANNEL_DATA, CHANNEL_EXTENDED_DATA] = [94, 95];
+const [CHANNEL_DATA, CHANNEL_EXTENDED_DATA, CHANNEL_REQUEST] = [94, 95, 98];
 const STDERR = 1;
 // Every implementation must accept this much data in one packet.
 const MAX_DATA_BYTES = 32_768;
@@ -39,6 +39,11 @@ export class ChannelWriter {
     return this.#waitingBytes + this.#transport.socket.writableLength;
   }
 
+  /** The bytes that the client has room for. */
+  get window(): number {
+    return this.#remote.window;
+  }
+
   write(output: OutputName, chunks: readonly Uint8Array[]): void {
     const length = totalBytes(chunks);
     if (length === 0 || !this.#open) return;
@@ -58,6 +63,14 @@ export class ChannelWriter {
     if (!this.#open) return;
     this.#waiting.push(action);
     this.flush();
+  }
+
+  /** Sends a request that has no arguments and wants no reply. */
+  request(name: string): void {
+    // message (1) | channel (4) | length of the name (4) | name | whether to reply (1)
+    const message = Buffer.from([CHANNEL_REQUEST, ...Array(7).fill(0), name.length, ...Buffer.from(name), 0]);
+    message.writeUInt32BE(this.#remote.id, 1);
+    this.after(() => this.#packets.send(message, []));
   }
 
   flush(): void {

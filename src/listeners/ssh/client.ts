@@ -4,10 +4,11 @@ import { clientText } from '../base-connection.ts';
 import type { ListenOptions } from '../interface.ts';
 import type { Charge } from '../socket/input-throttle.ts';
 import { limitSendQueue } from '../socket/kernel-send-queue.ts';
+import { BrokenPipeDetector } from './broken-pipe.ts';
 import { isSignedBy } from './key-pairs.ts';
 import { PacketSender } from './packets.ts';
 import { SshSession } from './session.ts';
-import { remoteChannelOf, SshTransport } from './ssh2-internals.ts';
+import { type EncodedOffer, remoteChannelOf, SshTransport } from './ssh2-internals.ts';
 
 const MAX_SESSIONS = 4;
 // A session starts with a whole picture. This allows a client two a second.
@@ -25,13 +26,14 @@ const OPERATOR_OUTPUT_TIMEOUT_MS = 60_000;
 const LAST_SESSION_GRACE_MS = 1000;
 // Some BBS terminals are built on this library, and drop the connection on a request that they do not know.
 const UNPINGABLE_CLIENT = /cryptlib/i;
+const OPENSSH = /^OpenSSH/;
 const NO_TERMINAL = 'Matinee needs a terminal: use ssh -t (or ssh -tt, when input is redirected).';
 const KEY_REVOKED = 'Your key no longer opens the booth.';
 
 /** A socket with the means to charge its client for work. */
 export type MeteredSocket = AcceptedSocket & { readonly charge: Charge };
 
-type SshOptions = ListenOptions & { readonly offer: object };
+type SshOptions = ListenOptions & { readonly offer: EncodedOffer };
 
 /** One SSH client, from authentication to its last session. */
 export class SshClient {
@@ -59,9 +61,7 @@ export class SshClient {
       accepted.charge(BYTES_PER_KEY_EXCHANGE);
       flush();
     });
-    client.on('authentication', (attempt) =>
-      this.#allows(attempt) ? attempt.accept() : attempt.reject(['publickey']),
-    );
+    client.on('authentication', (attempt) => (this.#allows(attempt) ? allow(attempt) : attempt.reject(['publickey'])));
     client.on('ready', () => this.#ready());
     client.on('session', (accept, reject) => {
       if (this.#sessions.size < MAX_SESSIONS) this.#open(accept(), () => client.end());
@@ -139,14 +139,27 @@ export class SshClient {
     session.on('close', () => gone.abort());
     // With a pty, Ctrl-C reaches us as a byte and not the client as a signal.
     session.on('input', (bytes) => session.terminal.interactive && bytes.includes(3) && gone.abort());
+    const { writer, mark, terminal } = session;
+    const piped = mark && !terminal.interactive && OPENSSH.test(this.#software);
+    const pipe = piped ? new BrokenPipeDetector(writer, mark) : undefined;
     return this.#options.router.command({
       user: this.#user,
       line,
       operator: this.#key !== undefined,
-      stdout: session.outlet('stdout', gone.signal),
+      stdout: session.outlet('stdout', gone.signal, (bytes) => pipe?.isBroken(bytes) && gone.abort()),
       stderr: session.outlet('stderr', gone.signal),
     });
   }
+}
+
+/**
+ * The answer to "would this key do?" must name the algorithm that was asked about, or OpenSSH 10.6 gives the key up.
+ * ssh2 has split `rsa-sha2-512` into `ssh-rsa` and a hash by now, and would answer with the first.
+ */
+function allow(attempt: AuthContext): void {
+  if (attempt.method === 'publickey' && attempt.hashAlgo)
+    attempt.key.algo = attempt.hashAlgo.replace('sha', 'rsa-sha2-');
+  attempt.accept();
 }
 
 function refuse(session: SshSession, text: string): Promise<void> {

@@ -78,7 +78,7 @@ export class SshSession extends BaseConnection implements Connection {
   }
 
   /** A command's output. With a pty, the client's terminal is raw and text needs its CRs; sound is never valid text. */
-  outlet(output: OutputName, signal: AbortSignal): Outlet {
+  outlet(output: OutputName, signal: AbortSignal, beforeWrite?: (bytes: number) => void): Outlet {
     const { writer, terminal, mark } = this;
     return {
       signal,
@@ -87,6 +87,7 @@ export class SshSession extends BaseConnection implements Connection {
         return writer.queuedBytes;
       },
       write(bytes: Uint8Array): void {
+        beforeWrite?.(bytes.length);
         const text = terminal.interactive && isUtf8(bytes);
         writer.write(output, [text ? Buffer.from(Buffer.from(bytes).toString().replace(/\r?\n/g, '\r\n')) : bytes]);
       },

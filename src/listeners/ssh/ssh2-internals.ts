@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { Socket } from 'node:net';
 import ssh2, { type Connection, type ServerChannel, type Session } from 'ssh2';
 import { ListenerError } from '../error.ts';
+import { answerKeyShare, POST_QUANTUM_KEX } from './post-quantum-kex.ts';
 
 /** Turns a payload into a packet. ssh2 replaces it after each key exchange, and when compression starts. */
 export interface PacketWriter {
@@ -38,9 +39,22 @@ type Offer = Record<'kex' | 'serverHostKey', readonly string[]> & Record<'cs' | 
 type MayCompress = { readonly _zlib?: { _maxOutputLength: number } };
 type PacketReader = MayCompress & { read(payload: Buffer): Buffer; cleanup(): void };
 
+/** The offer as ssh2 keeps it. */
+export type EncodedOffer = { readonly lists: { readonly kex: { readonly array: readonly string[] } } };
+
+interface Ssh2KeyExchange {
+  /** The client's KEXINIT, which goes into the hash that we sign. */
+  _remoteKexinit: Buffer;
+  convertPublicKey(share: Buffer): Buffer;
+  computeSecret(share: Buffer): Buffer;
+  getPublicKey(): Buffer;
+}
+
 interface Ssh2Protocol {
   /** Lets us order the algorithms freely. The public setting also adds SHA-1 signatures to any RSA key. */
-  _offer: object;
+  _offer: EncodedOffer;
+  /** Lets us put the post-quantum method, which ssh2 lacks, into the key exchange that is under way. */
+  readonly _kex: Ssh2KeyExchange;
   /** Is set while keys are being exchanged, so that frames wait where they are counted, and not in ssh2's queue. */
   readonly _kexinit: Buffer | undefined;
   /** Lets a frame be encrypted straight from the bytes that all viewers share. */
@@ -83,7 +97,9 @@ const REQUIRED: Readonly<Record<string, readonly string[]>> = {
   'inflater._zlib': ['_maxOutputLength'],
   client: ['_sock', '_protocol'],
   'client._chanMgr': ['get', 'remove'],
-  protocol: ['_offer', '_kexinit', 'ping', 'channelFailure', 'channelClose'],
+  'protocol._offer.lists.kex': ['array'],
+  'protocol._kex': ['_remoteKexinit', 'convertPublicKey', 'computeSecret', 'getPublicKey'],
+  protocol: ['_kexinit', 'ping', 'channelFailure', 'channelClose'],
   'protocol._cipher': ['allocPacket', 'encrypt'],
   'protocol._handlers': ['CHANNEL_REQUEST', 'CHANNEL_WINDOW_ADJUST'],
   'protocol._packetRW.read': ['read', 'cleanup'],
@@ -93,6 +109,11 @@ const REQUIRED: Readonly<Record<string, readonly string[]>> = {
   'session._chanInfo.outgoing': ['id', 'packetSize', 'state', 'window'],
 };
 const MAX_INFLATED_BYTES = 65_536;
+const [KEXINIT, KEX_CLIENT_SHARE] = [20, 30];
+// message (1) | cookie (16) | length (4) | the names of the key exchange methods, joined by commas | other lists
+const KEX_NAMES_START = 21;
+// This method has the same messages and hash as the post-quantum one. An unknown name pads it to the same length.
+const STAND_IN_KEX = 'curve25519-sha256,'.padEnd(POST_QUANTUM_KEX.length, '-');
 
 const require = createRequire(import.meta.url);
 
@@ -105,7 +126,8 @@ export async function checkInternals(config: ssh2.ServerConfig): Promise<void> {
   const socket = Object.assign(new Socket(), { write: () => true });
   let cause: unknown;
   try {
-    parts.kex = require('ssh2/lib/protocol/kex.js');
+    const kex = require('ssh2/lib/protocol/kex.js');
+    parts.kex = kex;
     parts.inflater = new (require('ssh2/lib/protocol/zlib.js').ZlibPacketReader)();
     new ssh2.Server(config, (client) => Object.assign(parts, { client })).injectSocket(socket);
     // ssh2 reads nothing until its ciphers have loaded.
@@ -113,6 +135,7 @@ export async function checkInternals(config: ssh2.ServerConfig): Promise<void> {
     socket.emit('data', Buffer.from('SSH-2.0-check\r\n'));
     const client = Object.assign(parts.client as Ssh2Client, { authenticated: true });
     parts.protocol = client._protocol;
+    kex.HANDLERS[KEXINIT](client._protocol, client._protocol._kexinit);
     client.on('session', (accept) => Object.assign(parts, { session: accept() }));
     client._protocol._handlers.CHANNEL_OPEN(client._protocol, { type: 'session', sender: 0, window: 0, packetSize: 0 });
   } catch (error) {
@@ -128,7 +151,7 @@ export async function checkInternals(config: ssh2.ServerConfig): Promise<void> {
 }
 
 /** Encodes the offer once, for all clients. */
-export function encodeOffer(offer: Offer): object {
+export function encodeOffer(offer: Offer): EncodedOffer {
   return new (require('ssh2/lib/protocol/kex.js').KexInit)(offer);
 }
 
@@ -146,9 +169,11 @@ export class SshTransport {
   readonly #client: Ssh2Client;
   readonly #protocol: Ssh2Protocol;
   readonly #pings: (() => void)[] = [];
+  /** The client's own KEXINIT, from when it chose the post-quantum method until its key share comes. */
+  #postQuantumKexInit: Buffer | undefined;
 
   /** `onWindow` is called when the client has made room for more data. */
-  constructor(client: Connection, offer: object, onWindow: () => void) {
+  constructor(client: Connection, offer: EncodedOffer, onWindow: () => void) {
     this.socket = socketOf(client);
     this.#client = client as Ssh2Client;
     this.#protocol = this.#client._protocol;
@@ -188,10 +213,11 @@ export class SshTransport {
     let { read: reader, write: writer } = this.#protocol._packetRW;
     const reportingReader: PacketReader = {
       cleanup: () => reader.cleanup(),
-      read(payload) {
+      read: (payload) => {
         const inflated = reader.read(payload);
         onRead(Math.max(0, inflated.length - payload.length));
-        return inflated;
+        if (inflated[0] === KEX_CLIENT_SHARE) this.#onKeyShare();
+        return inflated[0] === KEXINIT ? this.#onKexInit(inflated) : inflated;
       },
     };
     this.#protocol._packetRW = {
@@ -209,6 +235,32 @@ export class SshTransport {
         if (next._zlib) next._zlib._maxOutputLength = MAX_INFLATED_BYTES;
         reader = next;
       },
+    };
+  }
+
+  /** ssh2 throws on a method that it does not know, so it is shown a KEXINIT that names a stand-in instead. */
+  #onKexInit(payload: Buffer): Buffer {
+    const end = KEX_NAMES_START + payload.readUInt32BE(KEX_NAMES_START - 4);
+    const names = payload.toString('latin1', KEX_NAMES_START, end).split(',');
+    const chosen = names.findIndex((name) => this.#protocol._offer.lists.kex.array.includes(name));
+    if (names[chosen] !== POST_QUANTUM_KEX) return payload;
+    this.#postQuantumKexInit = payload;
+    const shown = Buffer.from(payload);
+    shown.write(names.with(chosen, STAND_IN_KEX).join(','), KEX_NAMES_START, 'latin1');
+    return shown;
+  }
+
+  /** Gives the stand-in's exchange the real KEXINIT and the real arithmetic, just before it needs them. */
+  #onKeyShare(): void {
+    const exchange = this.#protocol._kex;
+    if (!this.#postQuantumKexInit) return;
+    exchange._remoteKexinit = this.#postQuantumKexInit;
+    this.#postQuantumKexInit = undefined;
+    exchange.convertPublicKey = (share) => share;
+    exchange.computeSecret = (share) => {
+      const { reply, secret } = answerKeyShare(share);
+      exchange.getPublicKey = () => reply;
+      return secret;
     };
   }
 

@@ -10,7 +10,7 @@ import { generateKey, parseKey } from '../../../src/listeners/ssh/key-pairs.ts';
 import { LOOPBACK } from '../../support/clients.ts';
 import { needs, runProgram, sshArguments } from '../../support/programs.ts';
 import { until } from '../../support/wait.ts';
-import { logIn, openShell, scratch, startListeners } from '../harness.ts';
+import { insideOf, logIn, OPENSSH_BUILDS, openShell, scratch, startListeners } from '../harness.ts';
 
 async function keyPair() {
   const privateKey = await generateKey('ed25519');
@@ -40,17 +40,48 @@ test('a line that cannot be honoured names itself and the cause', () => {
   }
 });
 
-for (const type of ['ed25519', 'ecdsa', 'rsa']) {
-  test(`an ${type} key from ssh-keygen opens the booth, in a full server`, needs('ssh', 'ssh-keygen'), async (t) => {
+for (const [type, name] of [
+  ['ed25519', 'OpenSSH'],
+  ['ecdsa', 'OpenSSH'],
+  ['rsa', 'OpenSSH'],
+  ['rsa', 'a newer OpenSSH'],
+]) {
+  const program = OPENSSH_BUILDS[name];
+  test(`${name} opens the booth of a full server with an ${type} key`, needs(program, 'ssh-keygen'), async (t) => {
     const file = join(scratch(t), 'id');
     await runProgram('ssh-keygen', ['-q', '-t', type, '-N', '', '-f', file]);
     const operators = parseOperators(readFileSync(`${file}.pub`, 'utf8'), 'keys');
     const { ports } = await startListeners(t, { operators: () => operators, command, maxViewers: 0 });
-    const ssh = (...args) => runProgram('ssh', [...sshArguments(ports.ssh), ...args, `booth@${LOOPBACK}`, 'status']);
+    const ssh = (...args) => runProgram(program, [...sshArguments(ports.ssh), ...args, `booth@${LOOPBACK}`, 'status']);
     assert.equal((await ssh('-i', file)).status, 0);
     assert.match((await ssh()).stderr, /Permission denied \(publickey\)/);
   });
 }
+
+test('the answer to "would this key do?" names the very algorithm that was asked about', async (t) => {
+  const rsa = parseKey(await generateKey('rsa'));
+  const operators = [`ssh-rsa ${rsa.getPublicSSH().toString('base64')}`, operator.line];
+  const { ports } = await startListeners(t, { operators: () => operators });
+  for (const [user, key, algorithm] of [
+    ['booth', rsa, 'rsa-sha2-512'],
+    ['booth', rsa, 'rsa-sha2-256'],
+    ['booth', parseKey(operator.line), 'ssh-ed25519'],
+    ['guest', rsa, 'rsa-sha2-512'],
+  ]) {
+    const client = new ssh2.Client().on('error', () => {});
+    t.after(() => void client.destroy());
+    const answer = await new Promise((resolve) => {
+      const authHandler = () => {
+        const { protocol, handlers } = insideOf(client);
+        // ssh2 hands over the name just as it came in the PK_OK message.
+        handlers.USERAUTH_PK_OK = (_protocol, name) => resolve(name);
+        protocol.authPK(user, key, algorithm);
+      };
+      client.connect({ host: LOOPBACK, port: ports.ssh, username: user, authHandler });
+    });
+    assert.equal(answer, algorithm);
+  }
+});
 
 test("a stranger's key, a password and a signature by another key do not open the booth", async (t) => {
   const { ports } = await startListeners(t, { operators: () => [operator.line] });
