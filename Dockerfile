@@ -1,13 +1,14 @@
-FROM node:20-bookworm AS build
+# Node 24 is the newest long-term release on which ssh2 1.17 can build its native ciphers.
+FROM node:24-trixie AS build
 WORKDIR /src
 COPY . .
-# Compilers are here so that ssh2 can build its native ciphers. The image has Debian's ffmpeg, so the bundled ones go,
+# Compilers are here for those ciphers. The image has Debian's ffmpeg, so the bundled ones go,
 # as does TypeScript, which pruning keeps as an optional peer of valibot.
 RUN npm ci --no-audit --no-fund \
   && npm prune --omit=dev --ignore-scripts \
   && rm -rf node_modules/ffmpeg-static node_modules/@ffmpeg-installer node_modules/typescript node_modules/@typescript
 
-FROM node:20-bookworm-slim
+FROM node:24-trixie-slim
 RUN apt-get update \
   && apt-get install -y --no-install-recommends ca-certificates ffmpeg tini \
   && rm -rf /var/lib/apt/lists/*

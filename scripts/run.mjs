@@ -14,5 +14,8 @@ export function run(program, args, env = process.env) {
 /** Runs npm on this checkout, whatever flags an outer npm has handed down to its scripts. */
 export function npm(...args) {
   const here = ['--global=false', '--location=project', '--dry-run=false', `--prefix=${ROOT}`];
-  run('npm', [...args, ...here, '--no-audit', '--no-fund'], { ...process.env, SETTING_UP_MATINEE: '1' });
+  // On Windows `npm` is a batch file, which only a shell can start. The npm that called this script names its own code.
+  const cli = process.env.npm_execpath;
+  const [program, ...first] = cli?.endsWith('npm-cli.js') ? [process.execPath, cli] : ['npm'];
+  run(program, [...first, ...args, ...here, '--no-audit', '--no-fund'], { ...process.env, SETTING_UP_MATINEE: '1' });
 }

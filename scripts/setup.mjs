@@ -41,10 +41,19 @@ function build(what, script, folder, stamp) {
   writeFileSync(join(ROOT, stamp), wanted);
 }
 
+/**
+ * The npm scripts start their program with `exec`, since Debian's sh would otherwise stand between it and npm's
+ * signals. Windows has no such command, so it gets one in the folder that npm puts on PATH.
+ */
+function provideExec() {
+  writeFileSync(join(ROOT, 'node_modules/.bin/exec.cmd'), '@%*\r\n');
+}
+
 // `npm ci` ends by running this script again, as `prepare`.
 if (!process.env.SETTING_UP_MATINEE) {
   undoGlobalLink(process.env);
   if (!installed()) install();
+  if (process.platform === 'win32') provideExec();
   build('the kernel', 'scripts/build-kernel.mjs', 'src/picture/kernel', 'dist/.built-kernel');
   build('Matinee', 'scripts/build.mjs', 'src', 'dist/.built');
 }

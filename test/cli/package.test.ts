@@ -1,11 +1,13 @@
 // The package as `npm pack` makes it, outside the checkout, beside its declared dependencies and no others.
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { before, test } from 'node:test';
+import { isRunning } from '../e2e/checks.ts';
 import { countingClip, scratchFolder } from '../support/clips.ts';
 import { runProgram } from '../support/programs.ts';
-import { seesMotion, startServer } from '../support/server.ts';
+import { Run, seesMotion, startServer } from '../support/server.ts';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const project = scratchFolder();
@@ -59,3 +61,17 @@ test("the manual's examples compile against the packed types, and wrong options 
 test('the lock file names no registry', () => {
   assert.doesNotMatch(readFileSync('package-lock.json', 'utf8'), /"resolved"/);
 });
+
+for (const signal of ['SIGTERM', 'SIGINT'] as const) {
+  test(`${signal} to npm start alone reaches the server, and npm waits for its goodbye`, async (t) => {
+    const ports = ['--ssh-port', 'off', '--telnet-port', '0', '--http-port', 'off', '--admin-port', 'off'];
+    const npm = new Run(['start', '--', ...ports], { command: ['npm'], cwd: process.cwd() });
+    t.after(() => npm.stop());
+    const { pid } = await npm.logged(/^open$/);
+    npm.child.kill(signal);
+    const [status] = await once(npm.child, 'exit');
+    const orphaned = isRunning(pid);
+    if (orphaned) process.kill(pid);
+    assert.deepEqual({ status, orphaned }, { status: 0, orphaned: false });
+  });
+}
