@@ -4,6 +4,8 @@ import { safeText } from '../terminal/safe-text.ts';
 
 const BUDGET_WINDOW_MS = 60_000;
 const MAX_HELD_LINES = 200;
+// This line is the only record of what an operator did, and nobody else can cause it, so it is never left out.
+const OPERATOR_COMMAND = 'booth command';
 
 export interface ProcessLog {
   readonly log: Logger;
@@ -20,6 +22,14 @@ async function readable(): Promise<(line: string) => string> {
     return key === 'stack' ? value.split('\n').map(safeText).join('\n') : safeText(value);
   };
   return (line) => format(JSON.parse(line, makeSafe));
+}
+
+/** When too many lines are held, the oldest that is not an operator's command makes way. */
+export function holdLine(held: string[], line: string): void {
+  const mayGo = (each: string): boolean => !each.includes(`"msg":"${OPERATOR_COMMAND}"`);
+  const oldest = held.length < MAX_HELD_LINES ? -1 : held.findIndex(mayGo);
+  if (oldest >= 0) held.splice(oldest, 1);
+  held.push(line);
 }
 
 /** Logs to standard error: readable on a terminal, and JSON otherwise. */
@@ -45,7 +55,7 @@ export async function openLog({ logLevel, logFormat }: Pick<Settings, 'logLevel'
     {
       write(line) {
         if (!held) process.stderr.write(format(line));
-        else if (held.push(line) > MAX_HELD_LINES) held.shift();
+        else holdLine(held, line);
       },
     },
   );
@@ -76,6 +86,7 @@ export class LogBudget {
 
   /** False when the line is to be left out. */
   spend(message: string): boolean {
+    if (message === OPERATOR_COMMAND) return true;
     const key = this.#spent.has(message) || this.#spent.size < MAX_MESSAGES ? message : OTHERS;
     const spent = (this.#spent.get(key) ?? 0) + 1;
     this.#spent.set(key, spent);

@@ -16,5 +16,5 @@ export async function newOperator() {
     return stdout;
   }
   const viewers = async (server: RunningServer) => JSON.parse(await run(server, 'viewers --json')).viewers;
-  return { flags: ['--operators', `${key}.pub`], attempt, run, viewers };
+  return { key, flags: ['--operators', `${key}.pub`], attempt, run, viewers };
 }
