@@ -21,7 +21,8 @@ type Answer = [status: number, body: string, type?: string];
 
 async function answer({ method, url = '' }: IncomingMessage, options: AdminOptions): Promise<Answer> {
   if (method !== 'GET' && method !== 'HEAD') return [405, 'only GET and HEAD are answered here\n'];
-  const [path] = url.split('?');
+  // The target may be a whole URL, as in `GET http://host/metrics`.
+  const [path] = url.replace(/^https?:\/\/[^/?]*/i, '').split('?');
   if (path === '/healthz') {
     const problem = options.problem();
     return [problem ? 503 : 200, `${problem ?? 'ok'}\n`];

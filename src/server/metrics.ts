@@ -1,4 +1,5 @@
 import { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { REFUSAL_CAUSES } from '../listeners/admission/seats.ts';
 import type { Rooms } from '../screening/room.ts';
 import type { Roster } from '../viewer/roster.ts';
 
@@ -49,6 +50,8 @@ export class FrontendMetrics {
       labelNames: ['cause'],
       registers: [registry],
     });
+    // Prometheus sees no increase in a series that first appears with a count, so each starts at zero.
+    for (const cause of REFUSAL_CAUSES) this.#refusals.inc({ cause }, 0);
   }
 
   sent(bytes: number): void {

@@ -91,6 +91,8 @@ test('a viewer who has stopped reading holds up neither the others nor the stop'
 
 test('the admin port counts what happens, and the log stays JSON', async (t) => {
   const server = await startServer(t, [...ARGS, '--max-viewers', '1']);
+  const first = await (await fetch(server.url('admin', '/metrics'))).text();
+  assert.equal(first.match(/^matinee_refusals_total\{cause="[\w-]+"\} 0$/gm)?.length, 8);
   await seesMotion(server.join('telnet'), 25);
   await server.join('raw').shows('the house is full');
 

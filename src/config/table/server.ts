@@ -159,6 +159,12 @@ export const ADMISSION = {
     help: 'The proxies whose connections begin with a PROXY header, v1 or v2; on means loopback',
     example: ['192.0.2.10'],
   },
+  trustedProxies: {
+    type: proxies,
+    default: 'off',
+    help: 'The HTTP proxies whose X-Forwarded-For and Forwarded headers are believed; on means loopback',
+    example: ['127.0.0.1'],
+  },
 } satisfies Rows;
 
 const MAX_WORKERS = 256;

@@ -6,7 +6,7 @@ import { bindPort, type Endpoint } from '../socket/bind-port.ts';
 import { socketLimits } from '../socket/file-descriptors.ts';
 import { hangUp } from '../socket/graceful-close.ts';
 import { throttle } from '../socket/input-throttle.ts';
-import { isWithin, type Network, parseNetworks, plainAddress } from './ip-address.ts';
+import { clientOf, isWithin, type Network, parseNetworks, plainAddress } from './ip-address.ts';
 import { PendingHandshakes } from './pending-handshakes.ts';
 import { readProxyHeader } from './proxy-protocol.ts';
 import type { Admission, Refusal, Seat } from './seats.ts';
@@ -16,12 +16,15 @@ export interface GatewayRules {
   readonly maxHandshakes: number;
   readonly handshakeTimeoutMs: number;
   /** Addresses and CIDR networks whose connections must begin with a PROXY header. No other's is read. */
+  readonly proxyProtocol: readonly string[];
+  /** Addresses and CIDR networks of HTTP proxies, which name their client in each request. No other is believed. */
   readonly trustedProxies: readonly string[];
 }
 
 export const DEFAULT_GATEWAY_RULES: GatewayRules = {
   maxHandshakes: 1000,
   handshakeTimeoutMs: 20_000,
+  proxyProtocol: [],
   trustedProxies: [],
 };
 
@@ -37,6 +40,8 @@ export interface AcceptedSocket {
   readonly socket: Socket;
   /** This is the client's own address, also behind a proxy. */
   readonly address: string;
+  /** Present when an HTTP proxy has connected. Admission has not been asked yet, and `address` is still the proxy's. */
+  readonly forward?: Forward;
   /** Asks for a seat, and never rejects. The seat is released by itself when the socket closes. */
   admit(): Promise<Seat | Refusal>;
   /** Lifts the deadline as `admit` does, but counts against no limit. */
@@ -45,10 +50,18 @@ export interface AcceptedSocket {
   drop(error: unknown): void;
 }
 
+/**
+ * Hands a socket over to the client behind its proxy, and checks that client as a new connection of this `cost`.
+ * The hops are the addresses that the proxy reports, nearest first. It never rejects.
+ */
+type Forward = (hops: readonly string[], cost: number) => Promise<AcceptedSocket | Refusal>;
+
 /** What the gateway needs of one protocol. */
 export interface ProtocolHandler extends Endpoint {
   /** The name in the port's setting: `ssh` for `--ssh-port`. */
   readonly name: string;
+  /** It calls `forward` for a socket that has it. */
+  readonly takesHttpProxies?: boolean;
   accept(accepted: AcceptedSocket): void;
   /** The bytes that tell a client, before any handshake, why it is turned away. */
   refuse(refusal: Refusal): string | Uint8Array;
@@ -78,7 +91,8 @@ export class Gateway {
   readonly #handshakes = new PendingHandshakes();
   readonly #limits = socketLimits();
   #rules = DEFAULT_GATEWAY_RULES;
-  #proxies: Network[] = [];
+  #proxyProtocol: Network[] = [];
+  #httpProxies: Network[] = [];
   #open = 0;
   #lingering = 0;
 
@@ -91,7 +105,8 @@ export class Gateway {
   /** Applies to whoever comes next. */
   configure(changes: Partial<GatewayRules>): void {
     const rules = { ...this.#rules, ...changes };
-    this.#proxies = parseNetworks(rules.trustedProxies);
+    this.#proxyProtocol = parseNetworks(rules.proxyProtocol);
+    this.#httpProxies = parseNetworks(rules.trustedProxies);
     this.#rules = rules;
   }
 
@@ -129,12 +144,23 @@ export class Gateway {
     const noRoom = this.#makeRoom();
     if (noRoom) return this.#refuse(socket, peer, handler, noRoom);
     this.#startDeadline(socket, peer);
-    const address = isWithin(peer, this.#proxies) ? await readProxyHeader(socket, peer) : peer;
+    const address = isWithin(peer, this.#proxyProtocol) ? await readProxyHeader(socket, peer) : peer;
     if (address === undefined) return;
+    if (handler.takesHttpProxies && isWithin(address, this.#httpProxies)) {
+      const forward: Forward = (hops, cost) =>
+        this.#forward(socket, clientOf([address, ...hops], this.#httpProxies), cost);
+      return handler.accept({ ...this.#wrap(socket, address), forward });
+    }
     const refusal = await this.#options.admission.checkConnection(address).catch(() => NO_ANSWER);
     if (!socket.writable) return;
     if (refusal) this.#refuse(socket, address, handler, refusal);
     else handler.accept(this.#wrap(socket, address));
+  }
+
+  async #forward(socket: Socket, address: string, cost: number): Promise<AcceptedSocket | Refusal> {
+    const refusal = await this.#options.admission.checkConnection(address, cost).catch(() => NO_ANSWER);
+    if (refusal) this.#count(refusal, address);
+    return refusal ?? this.#wrap(socket, address);
   }
 
   /** Drops slow handshakes if need be, and returns a refusal if there is still no room for a new socket. */

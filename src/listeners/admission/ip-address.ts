@@ -50,3 +50,13 @@ export function isWithin(text: string, networks: readonly Network[]): boolean {
   const address = networks.length > 0 ? parseAddress(text) : undefined;
   return networks.some(([first, bits]) => address?.kind() === first.kind() && address.match(first, bits));
 }
+
+/** The client in a chain of addresses, nearest first: each is believed only if the one before it is a trusted proxy. */
+export function clientOf([peer, ...hops]: readonly [string, ...string[]], proxies: readonly Network[]): string {
+  let client = peer;
+  for (const hop of hops) {
+    if (!isWithin(client, proxies) || !parseAddress(hop)) break;
+    client = plainAddress(hop);
+  }
+  return client;
+}

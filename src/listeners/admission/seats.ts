@@ -40,6 +40,12 @@ const REASONS = {
   bandwidth: 'the house is full (no bandwidth is left); please try again later',
 } as const;
 
+export const REFUSAL_CAUSES = [
+  ...(Object.keys(REASONS) as (keyof typeof REASONS)[]),
+  'handshakes',
+  'descriptors',
+] as const;
+
 function refusal(cause: keyof typeof REASONS): Refusal {
   return { cause, reason: REASONS[cause] };
 }
@@ -97,12 +103,12 @@ export class Seats implements Admission {
     return isWithin(address, [...this.#bans.values()]);
   }
 
-  async checkConnection(address: string): Promise<Refusal | undefined> {
+  async checkConnection(address: string, cost = 1): Promise<Refusal | undefined> {
     const listed = this.#checkLists(address);
     if (listed) return listed;
     const { connectionsPerSecond: perSecond, maxPerAddress } = this.#limits;
     const rate = { perSecond, burst: Math.max(BURST_SECONDS * perSecond, BURST_PER_SEAT * maxPerAddress) };
-    return this.#withinRate(addressKey(address) ?? address, rate) ? undefined : refusal('rate');
+    return this.#withinRate(addressKey(address) ?? address, cost, rate) ? undefined : refusal('rate');
   }
 
   async admit(address: string): Promise<Seat | Refusal> {
@@ -128,7 +134,7 @@ export class Seats implements Admission {
     return allowed && !isWithin(address, this.#deny) ? undefined : refusal('denied');
   }
 
-  #withinRate(key: string, rate: Rate): boolean {
+  #withinRate(key: string, cost: number, rate: Rate): boolean {
     const nowMs = this.#nowMs();
     if (nowMs >= this.#forgetAtMs || this.#rates.size >= MAX_REMEMBERED_ADDRESSES) {
       [this.#olderRates, this.#rates] = [this.#rates, new Map()];
@@ -136,7 +142,7 @@ export class Seats implements Admission {
     }
     const bucket = this.#rates.get(key) ?? this.#olderRates.get(key) ?? new TokenBucket();
     this.#rates.set(key, bucket);
-    return bucket.take(1, rate, nowMs);
+    return bucket.take(cost, rate, nowMs);
   }
 
   #count(key: string, change: number): void {
@@ -154,14 +160,14 @@ export interface Seat {
 
 /** The reason is fit to show to the person refused; the cause is a label for metrics. */
 export interface Refusal {
-  readonly cause: 'full' | 'address-full' | 'rate' | 'handshakes' | 'denied' | 'banned' | 'bandwidth' | 'descriptors';
+  readonly cause: (typeof REFUSAL_CAUSES)[number];
   readonly reason: string;
 }
 
 /** Decides who comes in. One serves the whole server, so a worker process reaches it by message. */
 export interface Admission {
-  /** Asked for each new connection, before any handshake: the lists, the bans and the rate of connections. */
-  checkConnection(address: string): Promise<Refusal | undefined>;
+  /** Asked before any handshake: the lists, the bans and the rate of connections, of which this counts as `cost`. */
+  checkConnection(address: string, cost?: number): Promise<Refusal | undefined>;
   /** Asked when a client wants picture or sound: the caps on viewers and on bandwidth. */
   admit(address: string): Promise<Seat | Refusal>;
 }

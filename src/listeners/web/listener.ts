@@ -3,10 +3,11 @@ import type { Duplex } from 'node:stream';
 import type { AcceptedSocket } from '../admission/gateway.ts';
 import type { Listen, ListenOptions } from '../interface.ts';
 import { hangUp } from '../socket/graceful-close.ts';
+import { forwardingOf } from './forwarded.ts';
 import { HttpConnection, openStream, sendSound } from './http-streams.ts';
 import { PAGE_HEADERS, renderPage } from './page-html.ts';
 import { PageText } from './page-text.ts';
-import { clientName, parseTarget, requestHostOf, wantsPicture } from './request.ts';
+import { clientName, isFromAnotherSite, parseTarget, requestHostOf, toOriginForm, wantsPicture } from './request.ts';
 import { HttpError, PLAIN_TEXT, rawError, refusalError, reply, replyWithError } from './response.ts';
 import { ASSET_PATH, loadStaticFiles } from './static-files.ts';
 import { createWebSocketHandler } from './websocket-server.ts';
@@ -15,8 +16,11 @@ import { createWebSocketHandler } from './websocket-server.ts';
 const MAX_REQUESTS = 24;
 const MAX_RECEIVED_BYTES = 131_072;
 const MAX_SENT_BYTES = 262_144;
+// A proxy makes a connection for each of the page's files, where a browser fetches about four on one.
+const PROXIED_FILE_COST = 0.25;
 const KEEP_ALIVE_MS = 2000;
 const PAGE_TEXT_LIFE_MS = 200;
+const OTHER_SITE = "only this server's own page may open a WebSocket";
 const NOT_HTTP = 'this port speaks plain HTTP; open it in a browser, or with curl';
 
 /** The page's text, made again when it is asked for and has grown old. */
@@ -39,6 +43,18 @@ function lastResponse(request: IncomingMessage): ServerResponse {
   return response.once('finish', () => hangUp(request.socket));
 }
 
+/** Restores a request to what its client asked for, and resolves to that client. Rejects with an `HttpError`. */
+async function clientBehind(sender: AcceptedSocket, request: IncomingMessage): Promise<AcceptedSocket> {
+  toOriginForm(request);
+  if (!sender.forward) return sender;
+  const { headers } = request;
+  const { hops, host = headers.host, protocol } = forwardingOf(headers);
+  Object.assign(headers, { host, 'x-forwarded-proto': protocol });
+  const client = await sender.forward(hops, request.url?.startsWith(ASSET_PATH) ? PROXIED_FILE_COST : 1);
+  if ('cause' in client) throw refusalError(client);
+  return client;
+}
+
 /** Serves the page and its WebSocket, the picture for curl, and the rooms' sound. */
 export const listenWeb: Listen = async (options) => {
   const { gateway, router, log, host, port } = options;
@@ -56,7 +72,8 @@ export const listenWeb: Listen = async (options) => {
   }
 
   /** Answers one request. Rejects with an `HttpError` for one that cannot be met. */
-  async function route(accepted: AcceptedSocket, request: IncomingMessage, response: ServerResponse): Promise<void> {
+  async function route(sender: AcceptedSocket, request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const accepted = await clientBehind(sender, request);
     const { method, url = '', headers } = request;
     if (method !== 'GET' && method !== 'HEAD') throw new HttpError(405, 'the methods here are GET and HEAD');
     if (url.startsWith(ASSET_PATH)) return sendFile(request, response);
@@ -79,7 +96,8 @@ export const listenWeb: Listen = async (options) => {
     if (!accepted) return;
     answering.add(accepted.socket);
     response.once('finish', () => answering.delete(accepted.socket));
-    if (accepted.socket.bytesWritten > MAX_SENT_BYTES) response.setHeader('connection', 'close');
+    // A proxy would use the connection again for another client, who would then pay for the limits of this one.
+    if (accepted.forward || accepted.socket.bytesWritten > MAX_SENT_BYTES) response.setHeader('connection', 'close');
     route(accepted, request, response).catch((error: unknown) => {
       if (error instanceof HttpError) return replyWithError(response, error);
       log.error({ err: error, address: accepted.address }, 'a web request failed');
@@ -95,7 +113,12 @@ export const listenWeb: Listen = async (options) => {
     if (!accepted) return;
     if (request.headers.upgrade?.toLowerCase() !== 'websocket') return answer(request, lastResponse(request));
     upgraded.add(socket);
-    openWebSocket(accepted, request, head);
+    clientBehind(accepted, request)
+      .then((client) => {
+        if (isFromAnotherSite(request.headers, accepted.forward !== undefined)) throw new HttpError(403, OTHER_SITE);
+        openWebSocket(client, request, head);
+      })
+      .catch((error) => (error instanceof HttpError ? hangUp(accepted.socket, rawError(error)) : accepted.drop(error)));
   });
   server.on('clientError', (error, socket) => {
     const accepted = acceptedSockets.get(socket);
@@ -114,5 +137,12 @@ export const listenWeb: Listen = async (options) => {
     socket.resume();
   }
 
-  return gateway.listen({ name: 'http', host, port, accept, refuse: (refusal) => rawError(refusalError(refusal)) });
+  return gateway.listen({
+    name: 'http',
+    host,
+    port,
+    takesHttpProxies: true,
+    accept,
+    refuse: (refusal) => rawError(refusalError(refusal)),
+  });
 };

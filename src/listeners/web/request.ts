@@ -46,6 +46,14 @@ function choice(query: URLSearchParams, name: string, choices: readonly string[]
   throw new HttpError(400, `unknown ${name} ${quoted(value)}; the choices are ${choices.join(', ')}`);
 }
 
+/** Turns `GET http://host/path` into `GET /path`. That host replaces the Host header, as RFC 9112 requires. */
+export function toOriginForm(request: IncomingMessage): void {
+  const [, host, rest] = /^https?:\/\/([^/?]*)\/?(.*)$/is.exec(request.url ?? '') ?? [];
+  if (host === undefined) return;
+  request.headers.host = host;
+  request.url = `/${rest}`;
+}
+
 /** Reads `/`, `/ROOM`, `/ROOM/audio` or `/audio`, and the query. Throws an `HttpError` that lists what is valid. */
 export function parseTarget(url: string, rooms: readonly string[]): RequestTarget {
   const [, path = '', search = ''] = /^([^?]*)(.*)$/s.exec(url) ?? [];
@@ -92,8 +100,16 @@ export function requestHostOf({ headers, socket }: IncomingMessage): RequestHost
   return { name: local, authority: `${isIPv6(local) ? `[${local}]` : local}:${socket.localPort}`, secure };
 }
 
-/** A browser lets any site open a WebSocket to any other, even to one on a private network, and says who asked. */
-export function isFromAnotherSite({ origin, host }: IncomingHttpHeaders): boolean {
+/**
+ * A browser lets any site open a WebSocket to any other, even to one on a private network, and says who asked.
+ * Behind a proxy only the names are compared, since many proxies drop the port or put in their own.
+ */
+export function isFromAnotherSite({ origin, host }: IncomingHttpHeaders, proxied: boolean): boolean {
   if (origin === undefined) return false;
-  return !URL.canParse(origin) || new URL(origin).host !== host?.toLowerCase();
+  if (!URL.canParse(origin)) return true;
+  const asker = new URL(origin);
+  // Under the same scheme, `example.org:443` and `example.org` come out equal.
+  const own = `${asker.protocol}//${host ?? ''}`;
+  const part = proxied ? 'hostname' : 'host';
+  return !URL.canParse(own) || new URL(own)[part] !== asker[part];
 }

@@ -4,19 +4,10 @@ import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { AcceptedSocket } from '../admission/gateway.ts';
 import type { Peer } from '../base-connection.ts';
 import type { Router } from '../interface.ts';
-import { hangUp } from '../socket/graceful-close.ts';
 import { throttle } from '../socket/input-throttle.ts';
 import type { PageText, Slots } from './page-text.ts';
-import {
-  clientName,
-  isFromAnotherSite,
-  parseSize,
-  parseTarget,
-  type RequestHost,
-  type RequestTarget,
-  requestHostOf,
-} from './request.ts';
-import { HttpError, rawError, refusalError } from './response.ts';
+import { clientName, parseSize, parseTarget, type RequestHost, type RequestTarget, requestHostOf } from './request.ts';
+import { HttpError, refusalError } from './response.ts';
 import { closeSocket, WebSocketConnection, WebSocketOutlet } from './websocket-connection.ts';
 
 const MAX_MESSAGE_BYTES = 4096;
@@ -25,7 +16,6 @@ const BYTES_PER_MESSAGE = 64;
 const UPDATE_INTERVAL_MS = 1000;
 // A close code from 4000 up is the application's own: here, 4000 plus the HTTP status.
 const OWN_CLOSE_CODES = 4000;
-const OTHER_SITE = "only this server's own page may open a WebSocket";
 const POLICY_VIOLATION = 1008;
 const REQUESTS = 'a text message is {"size":"120x30"} or {"sound":true}; keys go in binary ones';
 const SOUND_ENDED = 'The sound has ended.';
@@ -69,8 +59,6 @@ export function createWebSocketHandler(
 
   // A browser shows its page nothing of a failed handshake, so any refusal that is for people comes after it.
   return (accepted, request, head) => {
-    if (isFromAnotherSite(request.headers))
-      return void hangUp(accepted.socket, rawError(new HttpError(403, OTHER_SITE)));
     server.handleUpgrade(request, accepted.socket, head, (socket) => {
       const charge = throttle(accepted.socket);
       for (const event of ['message', 'ping', 'pong']) socket.on(event, () => charge(BYTES_PER_MESSAGE));

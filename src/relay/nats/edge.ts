@@ -188,8 +188,8 @@ export class EdgeAdmission implements Admission {
     for (const target of targets) this.#bans.ban(target);
   }
 
-  checkConnection(address: string): Promise<Refusal | undefined> {
-    return this.#rulesFor(address).checkConnection(address);
+  checkConnection(address: string, cost?: number): Promise<Refusal | undefined> {
+    return this.#rulesFor(address).checkConnection(address, cost);
   }
 
   admit(address: string): Promise<Seat | Refusal> {

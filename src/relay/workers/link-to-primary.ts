@@ -44,7 +44,7 @@ export class PrimaryLink {
     this.#calls = calls;
     this.booth = remoteBooth(calls);
     this.admission = {
-      checkConnection: (address) => calls.call('checkConnection', [address]),
+      checkConnection: (address, cost) => calls.call('checkConnection', [address, cost]),
       admit: async (address) => {
         const id = ++this.#seats;
         return (await calls.call('admit', [id, address])) ?? { release: () => void calls.call('release', [id]) };

@@ -16,7 +16,7 @@ export type ToPrimary = UpstreamMessage | RpcMessage;
 
 /** What a worker may ask of the primary. It names its own seats and private screenings. */
 export interface PrimaryMethods extends UpstreamMethods {
-  checkConnection(address: string): Promise<Refusal | undefined>;
+  checkConnection(address: string, cost?: number): Promise<Refusal | undefined>;
   admit(seat: number, address: string): Promise<Refusal | undefined>;
   release(seat: number): void;
   openPrivate(id: string, room: string): Promise<void>;
@@ -89,7 +89,7 @@ export class WorkerLink<Methods> {
 
   readonly #methods: PrimaryMethods = {
     booth: (line) => this.#options.booth.run(line),
-    checkConnection: (address) => this.#options.admission.checkConnection(address),
+    checkConnection: (address, cost) => this.#options.admission.checkConnection(address, cost),
     admit: async (id, address) => {
       const answer = await this.#options.admission.admit(address);
       if (!('release' in answer)) return answer;

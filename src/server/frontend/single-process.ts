@@ -78,11 +78,7 @@ export class SingleProcess implements Frontend {
   configure(config: ServerConfig): void {
     const { settings } = config;
     this.#config = config;
-    this.#gateway.configure({
-      ...settings,
-      handshakeTimeoutMs: 1000 * settings.handshakeTimeout,
-      trustedProxies: settings.proxyProtocol,
-    });
+    this.#gateway.configure({ ...settings, handshakeTimeoutMs: 1000 * settings.handshakeTimeout });
     this.setMaxBandwidth(settings.maxBandwidth);
     this.#viewers.refresh();
   }

@@ -33,7 +33,7 @@ async function haproxy(t, target, send) {
 for (const send of ['send-proxy', 'send-proxy-v2']) {
   for (const via of ['ssh', 'telnet']) {
     test(`behind HAProxy's ${send}, ${via} viewers count by their own addresses`, needs('haproxy'), async (t) => {
-      const server = await startListeners(t, { trustedProxies: [LOOPBACK], maxPerAddress: 1 });
+      const server = await startListeners(t, { proxyProtocol: [LOOPBACK], maxPerAddress: 1 });
       const port = await haproxy(t, server.ports[via], send);
       for (const from of ['127.0.0.2', '127.0.0.3']) {
         const viewer = watch(t, { via, port, from });
@@ -48,7 +48,7 @@ for (const send of ['send-proxy', 'send-proxy-v2']) {
 }
 
 test('a header may come a byte at a time, and what follows it is kept', async (t) => {
-  const server = await startListeners(t, { trustedProxies: ['127.0.0.0/8'] });
+  const server = await startListeners(t, { proxyProtocol: ['127.0.0.0/8'] });
   const line = dial(t, server.ports.telnet);
   const header = proxyV2('2001:db8::7');
   for (const byte of header.subarray(0, -1)) await tick(line.send(byte));
@@ -58,7 +58,7 @@ test('a header may come a byte at a time, and what follows it is kept', async (t
 });
 
 test('a header from an address that is not trusted is never believed', async (t) => {
-  const server = await startListeners(t, { trustedProxies: ['127.0.0.9'] });
+  const server = await startListeners(t, { proxyProtocol: ['127.0.0.9'] });
   for (const port of [server.ports.ssh, server.ports.telnet]) {
     for (const header of [proxyV2('192.0.2.1'), 'PROXY TCP4 192.0.2.1 192.0.2.2 1 2\r\n']) {
       const line = dial(t, port);
@@ -70,7 +70,7 @@ test('a header from an address that is not trusted is never believed', async (t)
 });
 
 test('a trusted address that sends no header is cut off', async (t) => {
-  const server = await startListeners(t, { trustedProxies: [LOOPBACK] });
+  const server = await startListeners(t, { proxyProtocol: [LOOPBACK] });
   const line = dial(t, server.ports.ssh);
   line.socket.write('SSH-2.0-direct\r\n');
   await line.closed;

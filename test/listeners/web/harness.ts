@@ -69,8 +69,11 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
   }
 
   /** What the page does with its WebSocket. */
-  function connect(path: string, { cols = 80, rows = 24, origin = undefined as string | undefined } = {}) {
-    const socket = new WebSocket(`ws://${LOOPBACK}:${port}${path}`, { origin });
+  function connect(
+    path: string,
+    { cols = 80, rows = 24, origin = undefined as string | undefined, headers = {} } = {},
+  ) {
+    const socket = new WebSocket(`ws://${LOOPBACK}:${port}${path}`, { origin, headers });
     t.after(() => socket.terminate());
     const peer = {
       socket,

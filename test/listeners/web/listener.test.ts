@@ -158,12 +158,23 @@ test('the cap on one address, the rate of connections and bans are answered in H
 });
 
 test("behind a trusted proxy, the client's own address counts", async (t) => {
-  const options = { gateway: { trustedProxies: [LOOPBACK] }, admission: { deny: ['192.0.2.7'] } };
+  const options = { gateway: { proxyProtocol: [LOOPBACK] }, admission: { deny: ['192.0.2.7'] } };
   const { port } = await openSite(t, [roomOf('main')], options);
   const from = (address: string) =>
     exchange(port, `PROXY TCP4 ${address} ${LOOPBACK} 5000 80\r\nGET / HTTP/1.0\r\n\r\n`);
   assert.match(await from('192.0.2.7'), /^HTTP\/1.1 403/);
   assert.match(await from('192.0.2.8'), /^HTTP\/1.1 200.*<\/html>/s);
+});
+
+test('a request may name its target as a whole URL', async (t) => {
+  const site = await openSite(t, [roomOf('main'), roomOf('late')]);
+  assert.match(
+    await (await site.request('http://films.example:81/late', BROWSER)).whole,
+    /curl films\.example:81\/late/,
+  );
+  assert.equal((await site.request('HTTP://films.example/_/page.css')).status, 200);
+  assert.equal((await site.request('http://films.example?size=0x0')).status, 400);
+  assert.equal((await site.request('http://films.example/nowhere')).status, 404);
 });
 
 test('garbage, silence, endless headers and pipelined streams end only their own connection', async (t) => {
