@@ -65,17 +65,16 @@ async function play(frames, shape, look, lambda) {
 }
 
 /** For each cell, the error that the kernel's glyph leaves with bytes free, and the tones that it was chosen for. */
-async function choices(frame, cols, height, glyphs) {
-  const rows = Math.ceil(height / 2);
+async function choices(frame, cols, rows, glyphs) {
+  const height = 2 * rows;
   const { shapeAt } = await play([frame], { cols, rows, height }, { colors: 'truecolor', glyphs }, 0);
   const width = cols * GRID.across;
-  const film = areaAverage(frame, width, (height * GRID.down) / 2);
+  const film = areaAverage(frame, width, rows * GRID.down);
   return Array.from({ length: cols * rows }, (_, index) => {
     const [col, row] = [index % cols, Math.floor(index / cols)];
     const tones = POINTS.map(([x, y]) => {
       const at = 3 * ((row * GRID.down + y) * width + col * GRID.across + x);
-      // Below an odd height there is black.
-      return toneOf(at < film.length ? film.slice(at, at + 3) : [0, 0, 0]);
+      return toneOf(film.slice(at, at + 3));
     });
     return {
       error: errorOf(shapeAt(col, row), tones),
@@ -88,10 +87,10 @@ for (const [glyphs, shapes] of Object.entries(SHAPES)) {
   test(`${glyphs}: for any frame and size, no block would follow a cell better`, () => {
     const [sides, cells] = [fc.integer({ min: 1, max: 50 }), fc.integer({ min: 1, max: 5 })];
     const blocks = glyphs === 'quadrant' ? shapes : SHAPES.blocks;
-    const property = async (width, height, cols, halfRows, seed) => {
+    const property = async (width, height, cols, rows, seed) => {
       const noise = random(seed);
       const frame = frameOf(width, height, () => [255 * noise(), 255 * noise(), 255 * noise()]);
-      for (const { error, least } of await choices(frame, cols, halfRows, glyphs)) {
+      for (const { error, least } of await choices(frame, cols, rows, glyphs)) {
         // The kernel weighs rows in 256ths.
         assert.ok(error <= 1.005 * least(blocks) + 2, `${error} against ${least(blocks)}`);
       }
@@ -105,7 +104,7 @@ for (const [glyphs, shapes] of Object.entries(SHAPES)) {
       fc.pre(fg.some((level, i) => Math.abs(level - bg[i]) > 30));
       const draw = (x, y) => (inks(shapes[Math.floor(x / GRID.across)], [x % GRID.across, y]) ? fg : bg);
       const frame = frameOf(shapes.length * GRID.across, GRID.down, draw);
-      for (const [i, { error }] of (await choices(frame, shapes.length, 2, glyphs)).entries())
+      for (const [i, { error }] of (await choices(frame, shapes.length, 1, glyphs)).entries())
         assert.ok(error < 0.01, `${shapes[i].rows}`);
     };
     return fc.assert(fc.asyncProperty(color, color, property), { ...SEEDED, numRuns: 4 });
@@ -114,7 +113,7 @@ for (const [glyphs, shapes] of Object.entries(SHAPES)) {
 
 for (const glyphs of ['sextant', 'octant']) {
   test(`${glyphs}: on footage, the quick search of mosaics comes within 2% of trying them all`, async () => {
-    const cells = await choices(scenery(96, 54, 1, 120), 10, 8, glyphs);
+    const cells = await choices(scenery(96, 54, 1, 120), 10, 4, glyphs);
     const sum = (each) => cells.reduce((total, cell) => total + each(cell), 0);
     const [found, best, blocks] = [
       sum(({ error }) => error),
@@ -147,4 +146,16 @@ test('without bright backgrounds, the light part of a cell is its ink', async ()
     const { screen } = await play([frame], { cols: 1, rows: 1, height: 2 }, { colors, glyphs: 'blocks' }, 6);
     assert.equal(screen.text(), '▀');
   }
+});
+
+test('a picture that ends half way down a row has a straight edge, with black below it', async () => {
+  const stripes = frameOf(32, 24, (x) => (x % 8 < 3 ? [255, 255, 255] : [0, 0, 0]));
+  const { screen } = await play(
+    [stripes],
+    { cols: 4, rows: 2, height: 3 },
+    { colors: 'truecolor', glyphs: 'octant' },
+    6,
+  );
+  assert.match(screen.text(), /^▍{4}\n[▀▄]{4}$/);
+  assert.deepEqual(new Set(screen.pixels({ y: 3, height: 1 })), new Set([0]));
 });

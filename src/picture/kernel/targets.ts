@@ -115,9 +115,10 @@ function targetHalves(canvas: Canvas, cell: Cell, target: Target, upper: v128, l
 }
 
 /** Aims at the best glyph for the cell that was measured last. shape-search.ts explains the sums. */
-function targetShape(canvas: Canvas, cell: Cell, target: Target, mean: v128, lambda: f32): void {
+function targetShape(canvas: Canvas, cell: Cell, target: Target, mean: v128, lambda: f32, halved: bool): void {
   const weight = weigh(cell, mean) * 2;
-  const shape = bestShape(lambda / weight);
+  // Where the picture ends half way down a row, any other shape would fray its edge.
+  const shape = halved ? UPPER : bestShape(lambda / weight);
   const sum = inkSum(shape);
   const share = ink(shape);
   const step = times(sum, 1 / (share * (1 - share)));
@@ -168,7 +169,7 @@ export function findTargets(canvas: Canvas, rgb: usize, width: u32, height: u32,
     measureRow(canvas, rgb, width, height, row);
     for (let col: u32 = 0; col < cols; col++, index++) {
       const mean = f32x4.add(measureCell(col), nudgeAt(span, row, col));
-      targetShape(canvas, canvas.cell(index), targetAt(index), mean, lambda);
+      targetShape(canvas, canvas.cell(index), targetAt(index), mean, lambda, row === canvas.height >> 1);
     }
   }
 }
