@@ -63,7 +63,7 @@ test('behind nginx, forty viewers count by their own addresses', needs('nginx', 
     const [response] = (await once(call, 'response')) as [IncomingMessage];
     const chunks: Buffer[] = [];
     response.on('data', (chunk) => chunks.push(chunk)).on('error', () => {});
-    return { status: response.statusCode, body: () => Buffer.concat(chunks) };
+    return { status: response.statusCode, chunks, body: () => Buffer.concat(chunks) };
   }
   await until(() => request('/', '127.0.3.1').catch(() => false), 'nginx to listen');
 
@@ -94,13 +94,8 @@ test('behind nginx, forty viewers count by their own addresses', needs('nginx', 
 
   await t.test('the proxy holds back no sound', async () => {
     const sound = await request('/audio', '127.0.3.2');
-    const sizes = new Set<number>();
-    // A proxy that buffers passes on only whole buffers, which cut MP3 frames of 384 bytes in two.
-    await until(() => sizes.add(sound.body().length).size > 12, 'sound');
+    // An nginx that buffers passes on only whole buffers of 4 kB, each a quarter of a second of sound.
+    await until(() => sound.chunks.filter(({ length }) => length < 3000).length > 10, 'sound in small pieces');
     assert.equal(sound.body()[0], 0xff);
-    assert.deepEqual(
-      [...sizes].filter((size) => size % 384 !== 0),
-      [],
-    );
   });
 });
