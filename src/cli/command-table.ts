@@ -44,7 +44,7 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
   frame: {
     summary: 'Print one frame as lines of ANSI text',
     argument: '<SOURCE>',
-    rows: { ...BASICS, ...PICTURE, ...SUBTITLES, ...LOOK, ...STILL },
+    rows: { ...BASICS, ...PICTURE, ...SUBTITLES, ...LOOK, ...STILL, verifyTls: PLAYBACK.verifyTls },
     // So that a frame's number is its number in the source.
     defaults: { maxFps: String(FILM_RANGES.maxFps.max) },
     run: async (invocation) => (await import('./commands/frame.ts')).frame(invocation),
@@ -52,7 +52,7 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
   probe: {
     summary: 'Describe a film or a subtitle file',
     argument: '<SOURCE>',
-    rows: { ...BASICS, subtitleEncoding: SUBTITLES.subtitleEncoding },
+    rows: { ...BASICS, subtitleEncoding: SUBTITLES.subtitleEncoding, verifyTls: PLAYBACK.verifyTls },
     switches: ['json'],
     run: async (...call) => (await import('./commands/probe.ts')).describeSource(...call),
   },

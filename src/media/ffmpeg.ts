@@ -1,6 +1,6 @@
-import { access, chmod, constants, stat } from 'node:fs/promises';
+import { access, chmod, constants, realpath, stat } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { delimiter, join, resolve } from 'node:path';
+import { basename, delimiter, dirname, join, resolve } from 'node:path';
 import type { Child, ChildOptions, ChildOutput, CollectOptions, Command } from './child-process.ts';
 import { collect, startChild } from './child-process.ts';
 
@@ -17,6 +17,8 @@ export interface Ffmpeg {
   start(args: readonly string[], options?: ChildOptions): Child;
   /** The same, to its end. */
   run(args: readonly string[], options: CollectOptions): Promise<ChildOutput>;
+  /** Runs the ffprobe that is installed beside it, if there is one. */
+  readonly ffprobe: Ffmpeg['run'] | undefined;
 }
 
 const QUIET = ['-hide_banner', '-nostdin', '-nostats'];
@@ -62,28 +64,41 @@ async function findPackaged(name: string): Promise<string | undefined> {
   }
 }
 
-/** The ways to launch a program, best first. Under setpriv, Linux kills it even if this process dies by SIGKILL. */
-async function launchers(path: string): Promise<Command[]> {
+/** What to put before a program, best first. Under setpriv, Linux kills it even if this process dies by SIGKILL. */
+async function launchers(): Promise<((program: string) => Command)[]> {
   const setpriv = process.platform === 'linux' ? await findOnPath('setpriv') : undefined;
-  return setpriv ? [[setpriv, '--pdeathsig', 'KILL', path], [path]] : [[path]];
+  const plain = (program: string): Command => [program];
+  return setpriv ? [(program) => [setpriv, '--pdeathsig', 'KILL', program], plain] : [plain];
+}
+
+/** An ffprobe from elsewhere could read other formats than this ffmpeg does. */
+async function ffprobeBeside(ffmpegPath: string): Promise<string | undefined> {
+  const real = await realpath(ffmpegPath).catch(() => ffmpegPath);
+  const path = join(dirname(real), basename(real).replace('ffmpeg', 'ffprobe'));
+  return path !== real && (await isExecutable(path)) ? path : undefined;
 }
 
 async function tryFfmpeg(path: string | undefined): Promise<Ffmpeg | undefined> {
   if (path === undefined) return undefined;
-  for (const command of await launchers(path)) {
-    const text = (await collect([...command, '-version'], { timeoutMs: VERSION_TIMEOUT_MS })).stdout.toString();
+  const ffprobe = await ffprobeBeside(path);
+  for (const launch of await launchers()) {
+    const text = (await collect([...launch(path), '-version'], { timeoutMs: VERSION_TIMEOUT_MS })).stdout.toString();
     const version = /^ffmpeg version ([!-~]+)/.exec(text)?.[1];
     const generation = Number(/^libavformat +(\d+)/m.exec(text)?.[1]);
     if (version === undefined || !(generation >= OLDEST_GENERATION)) continue;
     const year = /Copyright \(c\) \d+-(\d+)/.exec(text)?.[1] ?? 'years ago';
     const advice = `This ffmpeg dates from ${year}. It works, but for more formats and security fixes, ${HOW_TO_INSTALL}.`;
+    const runner = (command: Command): Ffmpeg['run'] => {
+      return (args, options) => collect([...command, ...args], { ...options, env: ENVIRONMENT });
+    };
     return {
       path,
       version,
       generation,
       advice: generation < ADVISED_GENERATION ? advice : undefined,
-      start: (args, options) => startChild([...command, ...QUIET, ...args], { ...options, env: ENVIRONMENT }),
-      run: (args, options) => collect([...command, ...QUIET, ...args], { ...options, env: ENVIRONMENT }),
+      start: (args, options) => startChild([...launch(path), ...QUIET, ...args], { ...options, env: ENVIRONMENT }),
+      run: runner([...launch(path), ...QUIET]),
+      ffprobe: ffprobe === undefined ? undefined : runner(launch(ffprobe)),
     };
   }
   return undefined;

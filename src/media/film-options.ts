@@ -2,6 +2,7 @@ import type { Ffmpeg } from './ffmpeg.ts';
 
 export const FITS = ['fit', 'fill'] as const;
 export const SCALERS = ['fast', 'good', 'best'] as const;
+export const TLS_CHECKS = ['auto', 'on', 'off'] as const;
 
 /** A part of the picture, in pixels as `probe` reports them: upright and square. */
 export interface Crop {
@@ -36,6 +37,8 @@ export interface FilmSettings {
   readonly burnSubtitles: boolean;
   /** How much of a pipe or stream is kept, so that it can loop and seek. */
   readonly keepBytes: number;
+  /** Whether a server's certificate must be a trusted one. `auto` leaves that to ffmpeg. */
+  readonly verifyTls: (typeof TLS_CHECKS)[number];
 }
 
 /** Settings that are left out or undefined take their defaults. */
@@ -56,6 +59,7 @@ export const FILM_DEFAULTS: FilmSettings = {
   subtitleEncoding: undefined,
   burnSubtitles: false,
   keepBytes: 256 * 2 ** 20,
+  verifyTls: 'auto',
 };
 
 /** The least and the greatest value of each numeric setting. */

@@ -55,6 +55,8 @@ export interface SoundInput {
   readonly stream: string;
   /** Seconds from the start of the input to the film's time 0. */
   readonly offset: number;
+  /** Its timestamps start afresh on the way, so ffmpeg cannot seek in it and must decode from the start. */
+  readonly discontinuous?: boolean;
   /** The bytes for standard input, when the arguments name it. */
   readonly stdin?: () => Readable;
 }
@@ -76,6 +78,10 @@ export interface Film {
   readonly subtitles: readonly SubtitleTrack[];
   /** The id of the track that the host asked for, if any. */
   readonly defaultSubtitles: string | undefined;
+  /** What the host should know although it plays: safe lines, each of which starts with the name of a file or URL. */
+  readonly warnings?: readonly string[];
+  /** Whether its file or subtitles have changed since it was opened, so that it must be opened anew. Never rejects. */
+  isOutdated?(): Promise<boolean>;
   /**
    * Frames in rising time, decoded no faster than they are taken. Ends where the film does.
    * Throws a `MediaError` when the decoder dies or hangs, and the caller may then ask again.

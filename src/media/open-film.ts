@@ -8,16 +8,12 @@ import { asMediaError, MediaError } from './error.ts';
 import type { Film, FrameSource, Source } from './film.ts';
 import { type FilmOptions, type OpenOptions, withDefaults } from './film-options.ts';
 import { paintedFilm } from './generated-film.ts';
-import { type FfmpegInput, isNetworkUrl, SCHEMES, urlInput } from './input/ffmpeg-input.ts';
+import type { FfmpegInput } from './input/ffmpeg-input.ts';
 import { fileInput, temporaryFileInput } from './input/file.ts';
-import { isHttp, previewUrl, request } from './input/http-preview.ts';
-import { sniffPicture } from './input/picture-type.ts';
-import { pageInput } from './input/yt-dlp.ts';
-import { isHls } from './lists/m3u.ts';
+import { openUrl } from './open-url.ts';
 import { PipedFilm } from './piped-film.ts';
 import { isFrameSource, isUrl, sourceName, withoutFileScheme } from './source-name.ts';
-
-const WEB_PAGE = /<(?:!doctype html|html|head|body)\b/i;
+import { findSidecars } from './subtitles/sidecars.ts';
 
 // A programme opens its sources anew on every loop, and these give their bytes only once.
 const pipes = new WeakMap<Readable, PipedFilm>();
@@ -36,41 +32,33 @@ async function openBytes(bytes: Uint8Array, name: string, options: OpenOptions):
   return openInput(input, options);
 }
 
+/** Changes when a film or any of its subtitle files is written, replaced, added or taken away. */
+async function revisionOf(path: string, { subtitles = path }: OpenOptions): Promise<string> {
+  const paths = [path, subtitles, ...(await findSidecars(path)).map((sidecar) => sidecar.path)];
+  const stats = await Promise.all(paths.map((file) => stat(file).catch(() => undefined)));
+  return JSON.stringify([paths, stats.map((file) => file && [file.ino, file.size, file.mtimeMs, file.ctimeMs])]);
+}
+
+async function openFile(path: string, options: OpenOptions): Promise<OpenedFilm> {
+  const revision = await revisionOf(path, options);
+  const opened = await openInput(await fileInput(path, options.ffmpeg), options);
+  opened.film.isOutdated = async () => (await revisionOf(path, options)) !== revision;
+  return opened;
+}
+
 async function openPath(path: string, options: OpenOptions): Promise<OpenedFilm> {
   if (path === '-' || path === '/dev/stdin') {
     if (process.stdin.isTTY) throw new MediaError('unreadable', sourceName('-'), 'a terminal; pipe a film into it');
     return openStream(process.stdin, sourceName('-'), options);
   }
   const stats = await stat(path);
-  if (stats.isFile() || stats.isDirectory()) return openInput(await fileInput(path), options);
+  if (stats.isFile() || stats.isDirectory()) return openFile(path, options);
   if (!stats.isFIFO()) throw new MediaError('unsupported', path, 'a device or socket, not a file');
   // A named pipe is read as a socket, since a read of a file that blocks would keep the process from ever exiting.
   const flags = constants.O_RDONLY | constants.O_NONBLOCK;
   const stream = namedPipes.get(path) ?? new Socket({ fd: openSync(path, flags), readable: true, writable: false });
   namedPipes.set(path, stream);
   return openStream(stream, path, options);
-}
-
-async function openUrl(url: string, options: OpenOptions): Promise<OpenedFilm> {
-  if (!isNetworkUrl(url)) throw new MediaError('unsupported', sourceName(url), `a URL must be ${SCHEMES.join(', ')}`);
-  const preview = isHttp(url) ? await previewUrl(url, 0, options.signal) : undefined;
-  if (!preview) return openInput(urlInput(url), options);
-  const { text, bytes, size, ranges } = preview;
-  if (text !== undefined && WEB_PAGE.test(text)) return openInput(await pageInput(url, options.signal), options);
-  if (text !== undefined) return openInput(urlInput(url, isHls(text) ? ['-f', 'hls'] : []), options);
-
-  const { args, orientation } = sniffPicture(bytes);
-  const input = { ...urlInput(url, args), orientation, finite: size !== undefined };
-  // A live MP4 comes in fragments, which its header announces.
-  const isPlainMp4 = bytes.indexOf('ftyp') === 4 && !bytes.includes('mvex');
-  const keepable = size === undefined ? args.length > 0 || isPlainMp4 : size <= options.keepBytes;
-  if (ranges || !keepable) return openInput(input, options);
-  // The simplest servers give only whole files, in which ffmpeg cannot seek.
-  const { body } = await request(url, options.signal);
-  return new PipedFilm(body, input, options).open(options).catch((error: unknown) => {
-    body.destroy();
-    throw error;
-  });
 }
 
 /** Opens a source that ffmpeg decodes, and tells all that was learnt about it. Rejects as `openFilm` does. */

@@ -25,6 +25,8 @@ export interface FilmReport {
   readonly hasAudio: boolean;
   readonly title: string;
   readonly subtitles: readonly TrackReport[];
+  /** Left out when there are none. */
+  readonly warnings?: readonly string[];
 }
 
 /** Describes a film or a subtitle file, in plain data whose texts are safe to print. Rejects with a `MediaError`. */
@@ -45,5 +47,6 @@ export async function probe(source: string, options: FilmOptions): Promise<FilmR
     subtitles: tracks.map(({ id, language = null, kind, place }) => {
       return { id, language, kind, file: typeof place === 'string' ? safeText(place) : null };
     }),
+    ...(film.warnings?.length ? { warnings: film.warnings } : {}),
   };
 }

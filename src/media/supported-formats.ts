@@ -40,3 +40,18 @@ export async function listFormats(ffmpeg: Ffmpeg): Promise<Formats> {
   const containers = names.map(([, name = '', rest = '']) => ({ name, description: rest.trim() }));
   return { containers, video: codecsOf(codecs, 'V'), audio: codecsOf(codecs, 'A'), subtitles: codecsOf(codecs, 'S') };
 }
+
+const helpTexts = new WeakMap<Ffmpeg, Map<string, Promise<string>>>();
+
+/** The options of a demuxer. Security updates add options, so no version tells. */
+export async function demuxerOptions(ffmpeg: Ffmpeg, demuxer: string): Promise<string[]> {
+  const texts = helpTexts.get(ffmpeg) ?? new Map<string, Promise<string>>();
+  const ask = async (): Promise<string> => {
+    const { stdout, code } = await ffmpeg.run(['-h', `demuxer=${demuxer}`], { timeoutMs: TIMEOUT_MS });
+    if (code !== 0) texts.delete(demuxer);
+    return stdout.toString();
+  };
+  const text = texts.get(demuxer) ?? ask();
+  helpTexts.set(ffmpeg, texts.set(demuxer, text));
+  return (await text).match(/(?<=^ +)-\w+/gm) ?? [];
+}

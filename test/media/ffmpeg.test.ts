@@ -2,13 +2,13 @@ import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Ffmpeg, findFfmpeg } from '../../src/media/ffmpeg.ts';
 import { countingClip, ffmpeg, frameNumber } from '../support/clips.ts';
 import { needs, skipFor } from '../support/programs.ts';
 import { until } from '../support/wait.ts';
+import { PACKAGED_FFMPEG } from './builds.ts';
 import { decode, frameAt, framesOf, open, range, refuses } from './viewing.ts';
 
 const clip = await countingClip({ width: 640, height: 360, seconds: 2 });
@@ -40,16 +40,8 @@ async function decoding() {
   return { film, frames, pid, rest };
 }
 
-function oldFfmpeg(): string | undefined {
-  try {
-    return createRequire(import.meta.url)('@ffmpeg-installer/ffmpeg').path;
-  } catch {
-    return undefined;
-  }
-}
-
-test('the packaged ffmpeg of 2018 plays and seeks', skipFor(!oldFfmpeg() && 'it is not installed'), async () => {
-  const old = await findFfmpeg(oldFfmpeg());
+test('the packaged ffmpeg of 2018 plays and seeks', skipFor(!PACKAGED_FFMPEG && 'it is not installed'), async () => {
+  const old = await findFfmpeg(PACKAGED_FFMPEG);
   if (old.generation === 58) assert.match(String(old.advice), /install a current ffmpeg/);
   const film = await open(clip, { ffmpeg: old });
   assert.deepEqual((await framesOf(film, { from: 1.2 })).map(frameNumber), range(30, 50));

@@ -2,6 +2,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer as createHttpServer, type RequestListener } from 'node:http';
+import { createServer as createHttpsServer, type ServerOptions } from 'node:https';
 import { type AddressInfo, connect, createServer, type Server, type Socket } from 'node:net';
 import { join } from 'node:path';
 import type { TestContext } from 'node:test';
@@ -31,6 +32,10 @@ async function listen(t: TestContext, server: Server, scheme: string): Promise<M
 
 export function serveHttp(t: TestContext, answer: RequestListener): Promise<Mock> {
   return listen(t, createHttpServer(answer), 'http');
+}
+
+export function serveHttps(t: TestContext, identity: ServerOptions, answer: RequestListener): Promise<Mock> {
+  return listen(t, createHttpsServer(identity, answer), 'https');
 }
 
 /** Answers with the files of a folder. */

@@ -35,6 +35,7 @@ async function tryOut({ source, title }: Item, config: ScreeningConfig): Promise
   // Standard input can be read only once, and may be a terminal.
   if (source === '-') return { source, title: name, duration: null, subtitles: [] };
   const film = await openFilm(source, config.film);
+  for (const warning of film.warnings ?? []) complain(warning);
   firstMarks(film, config);
   await film.subtitles.find(({ id }) => id === film.defaultSubtitles)?.cues();
   const subtitles = film.subtitles.map(({ id }) => id);

@@ -71,6 +71,7 @@ export async function frame(invocation: Invocation): Promise<number> {
   const { settings, room, config } = await loadRoom(invocation);
   const source = room.sources[0] as string;
   const film = await openFilm(source, config.film);
+  for (const warning of film.warnings ?? []) complain(warning);
   const seconds = secondsAt(settings.at, film);
   const picture = await frameAt(film, seconds);
   if (!picture) throw new MediaError('invalid-data', sourceName(source), `no picture at ${formatTime(seconds)}`);

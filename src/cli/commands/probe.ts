@@ -3,7 +3,7 @@ import { probe } from '../../media/probe.ts';
 import { loadRoom } from '../../server/room-config.ts';
 import { formatTime } from '../../time/timecode.ts';
 import type { Switches } from '../command-table.ts';
-import { EXIT, labelled, print, printJson } from '../output.ts';
+import { complain, EXIT, labelled, print, printJson } from '../output.ts';
 
 type ProbeResult = Awaited<ReturnType<typeof probe>>;
 
@@ -36,5 +36,6 @@ export async function describeSource(invocation: Invocation, { json }: Switches)
   const report = await probe(room.sources[0] as string, config.film);
   if (json) printJson(report);
   else print(linesOf(report));
+  if ('warnings' in report) for (const warning of report.warnings ?? []) complain(warning);
   return EXIT.fine;
 }

@@ -9,6 +9,7 @@ import {
   parseColour,
   parseCrop,
   SCALERS,
+  TLS_CHECKS,
 } from '../../media/film-options.ts';
 import { parseEncoding } from '../../media/text-file.ts';
 import { MAX_VOLUME, PLAYBACK_DEFAULTS } from '../../screening/config.ts';
@@ -89,6 +90,11 @@ export const PLAYBACK = {
     type: types.memory(0),
     default: mebibytes(FILM_DEFAULTS.keepBytes),
     help: 'How much of standard input or a stream is kept, so that it can loop and seek',
+  },
+  verifyTls: {
+    type: types.oneOf(TLS_CHECKS),
+    default: FILM_DEFAULTS.verifyTls,
+    help: "Whether a URL's certificate must be a trusted one; auto is on from ffmpeg 9",
   },
 } satisfies Rows;
 

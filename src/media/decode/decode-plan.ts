@@ -42,7 +42,12 @@ export class DecodePlan {
     this.size = framing.frame;
     this.frameBytes = 3 * framing.frame.width * framing.frame.height;
     this.fps = shownRate(facts.video.fps, options.maxFps);
-    this.#filters = { video: facts.video, framing, settings: options, orientation: input.orientation, burn };
+    this.#filters = { video: facts.video, framing, settings: options, burn };
+  }
+
+  /** Whether its timestamps may leap ahead for no reason, as in broadcasts. */
+  get spliced(): boolean {
+    return SPLICED_FORMATS.test(this.facts.format);
   }
 
   /** The same film, reached another way. */
@@ -57,7 +62,7 @@ export class DecodePlan {
     const seek = (start.seek ?? 0) - runUp;
     const before = [
       ...(seek > 0 ? ['-noaccurate_seek', '-ss', seek.toFixed(6)] : []),
-      ...(input.orientation === undefined ? [] : ['-noautorotate']),
+      ...(facts.video.orientation === undefined ? [] : ['-noautorotate']),
       ...(facts.decoder === undefined ? [] : ['-c:v', facts.decoder]),
     ];
     const graph = filterGraph(this.#filters, this.#skipping(start), this.#thinning());
@@ -78,7 +83,7 @@ export class DecodePlan {
       offset,
       fps: this.fps,
       maxFps: this.#thinning() ? this.facts.video.fps : this.options.maxFps,
-      spliced: SPLICED_FORMATS.test(this.facts.format),
+      spliced: this.spliced,
     });
     let spare: Uint8Array | undefined;
     for (let stamp = await decoder.peek(); stamp !== undefined; stamp = await decoder.peek()) {

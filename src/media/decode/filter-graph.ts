@@ -7,8 +7,6 @@ export interface FilterSettings {
   readonly video: Video;
   readonly framing: Framing;
   readonly settings: FilmSettings;
-  /** From EXIF. ffmpeg applies a container's rotation by itself. */
-  readonly orientation: number | undefined;
   /** The index of a stream of bitmap subtitles to draw in. */
   readonly burn: number | undefined;
 }
@@ -59,13 +57,13 @@ function scale({ video, framing: { part, picture, frame }, settings }: FilterSet
  * frames; they come as early as they can, so that nothing is spent on those frames.
  */
 export function filterGraph(all: FilterSettings, skipping: string | undefined, thinning: string | undefined): string {
-  const { video, framing, settings, orientation, burn } = all;
+  const { video, framing, settings, burn } = all;
   const { width, height } = framing.frame;
   const filters = [
     skipping,
     video.interlaced && 'yadif=deint=interlaced',
     thinning,
-    UPRIGHT[orientation ?? 1],
+    UPRIGHT[video.orientation ?? 1],
     crop(all),
     video.transparent && flatten(settings.background),
     scale(all),
@@ -74,7 +72,7 @@ export function filterGraph(all: FilterSettings, skipping: string | undefined, t
     settings.gamma !== 1 && curve(`pow(ld(0),1/${settings.gamma})`),
     `pad=${width}:${height}:(ow-iw)/2:(oh-ih)/2`,
   ];
-  const picture = `[0:${video.index}]${filters.filter(Boolean).join(',')}`;
+  const picture = `[0:${video.specifier}]${filters.filter(Boolean).join(',')}`;
   if (burn === undefined) return picture;
   const words = `[0:${burn}]scale=${width}:${height}:flags=area[words]`;
   return `${picture}[film];${words};[film][words]overlay=format=rgb:eof_action=pass,format=rgb24`;

@@ -1,8 +1,11 @@
 import type { DecodeRequest } from '../film.ts';
 import type { TimedFrame } from '../frame.ts';
+import { isSplice } from '../inspect/splices.ts';
 import type { DecodePlan, StartPoint } from './decode-plan.ts';
 import { SAME_TIME } from './timeline.ts';
 import type { VideoDecoder } from './video-decoder.ts';
+
+type Reached = { readonly stamp: number; readonly unbroken: number };
 
 const FIRST_RETREAT = 1;
 const RETREAT_GROWTH = 4;
@@ -26,14 +29,29 @@ function approaches(plan: DecodePlan, seek: number | undefined, from: number, ro
   const start = { seek, awaitKey: seek !== undefined };
   // Deinterlacing needs the frame before.
   const skipTo = from - (plan.facts.video.interlaced ? 2.5 : 1.5) / plan.fps;
-  return roughly || skipTo <= 0 ? [start] : [{ ...start, skipTo, keepFirst: true }, start];
+  // Timestamps that start afresh say nothing of which frames to drop.
+  return roughly || skipTo <= 0 || (plan.spliced && !plan.facts.indexed)
+    ? [start]
+    : [{ ...start, skipTo, keepFirst: true }, start];
 }
 
-/** Reads up to the frame that is on screen at `from`, and gives its timestamp; undefined if no frame came whole. */
-async function readUpTo(decoder: VideoDecoder, from: number, rgb: Uint8Array): Promise<number | undefined> {
+/**
+ * Reads up to the frame that is on screen at `until`. Gives its timestamp, and what that would be had the timestamps
+ * not started afresh on the way; undefined if no frame came whole. `step` is the time allowed for each such splice.
+ */
+async function readUpTo(
+  decoder: VideoDecoder,
+  until: number,
+  rgb: Uint8Array,
+  step?: number,
+): Promise<Reached | undefined> {
+  let shift = 0;
   for (let stamp = await decoder.peek(); stamp !== undefined && (await decoder.read(rgb)); ) {
-    const next = stamp < from - SAME_TIME ? await decoder.peek() : undefined;
-    if (next === undefined || !(next <= from + SAME_TIME)) return stamp;
+    const reached = { stamp, unbroken: stamp + shift };
+    const next = reached.unbroken < until - SAME_TIME ? await decoder.peek() : undefined;
+    if (next === undefined) return reached;
+    if (step !== undefined && isSplice(next - stamp)) shift += stamp + step - next;
+    if (!(next + shift <= until + SAME_TIME)) return reached;
     stamp = next;
   }
   return undefined;
@@ -56,16 +74,19 @@ export async function* decodeFrom(plan: DecodePlan, request: DecodeRequest): Asy
       try {
         const first = await decoder.peek();
         if (first !== undefined && !fromTheTop && !roughly && first - origin > from + SAME_TIME) break;
-        const stamp = await readUpTo(decoder, roughly ? Number.NEGATIVE_INFINITY : from + origin, rgb);
-        if (stamp === undefined) {
+        // Where frames are dropped, a gap is no sign of a splice.
+        const step = plan.spliced && start.skipTo === undefined ? 1 / plan.fps : undefined;
+        const reached = await readUpTo(decoder, roughly ? Number.NEGATIVE_INFINITY : from + origin, rgb, step);
+        if (!reached) {
           await decoder.finish(!fromTheTop);
           if (from - (seek ?? from) > MAX_EMPTY_RETREAT) return;
           break;
         }
+        const { stamp, unbroken } = reached;
         if (start.skipTo !== undefined && !(stamp - origin >= start.skipTo)) continue;
         // A picture that starts after its sound is on screen from the start.
-        const time = fromTheTop && stamp === first ? 0 : Math.max(0, Math.round((stamp - origin) * 1e6) / 1e6);
-        return yield* plan.follow(decoder, { ...plan.size, rgb, time }, -origin, request);
+        const time = fromTheTop && unbroken === first ? 0 : Math.max(0, Math.round((unbroken - origin) * 1e6) / 1e6);
+        return yield* plan.follow(decoder, { ...plan.size, rgb, time }, (unbroken - stamp || 0) - origin, request);
       } finally {
         await decoder.stop();
       }

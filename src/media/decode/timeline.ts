@@ -1,10 +1,8 @@
+import { MAX_DISORDER_SECONDS, MAX_GAP_SECONDS } from '../inspect/splices.ts';
+
 /** Times closer than this are the same: containers round to the millisecond. */
 export const SAME_TIME = 0.001;
 
-// In a stream that may be spliced, a longer gap is a splice and not a pause.
-const MAX_GAP = 10;
-// A step back by less is one frame out of order.
-const MAX_DISORDER = 0.25;
 // How early a frame may come, in frames, and still count as on time.
 const JITTER = 0.45;
 
@@ -37,7 +35,7 @@ export class Timeline {
     const { fps, maxFps, spliced } = this.#options;
     let time = stamp + this.#offset;
     const gap = time - this.#last;
-    if (!(gap > -MAX_DISORDER) || (spliced && gap > MAX_GAP)) {
+    if (!(gap > -MAX_DISORDER_SECONDS) || (spliced && gap > MAX_GAP_SECONDS)) {
       time = this.#last + 1 / fps;
       if (!Number.isNaN(stamp)) this.#offset = time - stamp;
     }

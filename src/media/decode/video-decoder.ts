@@ -3,7 +3,8 @@ import type { Child } from '../child-process.ts';
 import { MediaError } from '../error.ts';
 import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
 import { type FfmpegInput, inputArguments } from '../input/ffmpeg-input.ts';
-import { diagnose, PIXEL_LIMIT } from '../inspect/ffmpeg-errors.ts';
+import { diagnose, lostConnection, PIXEL_LIMIT } from '../inspect/ffmpeg-errors.ts';
+import { isDescription } from '../inspect/ffmpeg-log.ts';
 import { ByteReader } from './byte-reader.ts';
 import { Watchdog } from './watchdog.ts';
 
@@ -26,7 +27,6 @@ const TIMEOUTS = {
   pipe: { firstMs: Number.POSITIVE_INFINITY, nextMs: Number.POSITIVE_INFINITY },
 };
 const STAMP = /frame:\d+ +pts:(\S+)/;
-const BROKEN_LINK = /Connection (?:reset|refused|timed out)|Stream ends prematurely|HTTP error|Input\/output error/;
 // ffmpeg's status after a signal that it catches.
 const INTERRUPTED = 255;
 
@@ -101,7 +101,7 @@ export class VideoDecoder {
     if (exit.code === INTERRUPTED) throw new MediaError('unreadable', input.name, 'ffmpeg was told to stop');
     const failed = exit.code !== 0 && !this.#gaveFrame && !mayBeEmpty;
     if (exit.code === null || failed) throw diagnose(input, exit);
-    if (input.reach === 'network' && BROKEN_LINK.test(exit.log)) {
+    if (input.reach === 'network' && lostConnection(exit)) {
       throw new MediaError('unreadable', input.name, 'the connection was lost');
     }
   }
@@ -124,6 +124,6 @@ export class VideoDecoder {
     const microseconds = STAMP.exec(line)?.[1];
     if (microseconds !== undefined) this.#lastStamp = Number(microseconds) / 1e6;
     // Lines that describe the input or tell of a mended connection are no complaints.
-    return microseconds !== undefined || /^(?: |Input #)|Will reconnect/.test(line);
+    return microseconds !== undefined || isDescription(line) || line.includes('Will reconnect');
   }
 }

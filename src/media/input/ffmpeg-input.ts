@@ -1,7 +1,10 @@
 import { posix } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
 import type { Readable } from 'node:stream';
+import type { Ffmpeg } from '../ffmpeg.ts';
+import type { OpenOptions } from '../film-options.ts';
 import { sourceName } from '../source-name.ts';
+import { demuxerOptions } from '../supported-formats.ts';
 import { isHttp } from './http-preview.ts';
 
 export interface SourceLabels {
@@ -9,6 +12,15 @@ export interface SourceLabels {
   readonly name: string;
   /** For a film that has none of its own. */
   readonly title: string;
+}
+
+/** The bytes of a file on disk or on a server, in any order. */
+export interface RandomAccess {
+  /** What ffmpeg calls it, and the protocols that it needs for that. */
+  readonly url: string;
+  readonly protocols: string;
+  readonly size: number;
+  read(offset: number, length: number): Promise<Buffer>;
 }
 
 /** How ffmpeg reaches a source. */
@@ -25,15 +37,23 @@ export interface FfmpegInput extends SourceLabels {
   readonly orientation?: number;
   /** The server stated a size, so it is no live stream. */
   readonly finite?: boolean;
+  readonly bytes?: RandomAccess;
+  /** Its timestamps start afresh on the way, as an HLS playlist may announce, which defeats ffmpeg's seeking. */
+  readonly discontinuous?: boolean;
 }
 
 export const BRIEF_ANALYSIS_SECONDS = 0.5;
 export const NETWORK_PROTOCOLS = 'http,https,httpproxy,tcp,tls,udp,rtp,srtp,srt,rtmp,rtmps,crypto';
+// ffmpeg 9 is the first to check a server's certificate unasked.
+const GENERATION_THAT_VERIFIES = 63;
 export const SCHEMES = ['http', 'https', 'rtsp', 'rtsps', 'rtmp', 'rtmps', 'srt', 'udp', 'rtp'];
 
+/** Whether all of it is there to be read now. */
+export const isRecording = ({ reach, finite }: FfmpegInput): boolean => reach === 'file' || finite === true;
+
 /** The input's arguments. ffmpeg analyses 5 s of a broadcast before it decodes any, so a live one gets a limit. */
-export function inputArguments({ reach, finite, args }: FfmpegInput, seconds = BRIEF_ANALYSIS_SECONDS): string[] {
-  return [...(reach === 'file' || finite ? [] : ['-analyzeduration', `${seconds * 1e6}`]), ...args];
+export function inputArguments(input: FfmpegInput, seconds = BRIEF_ANALYSIS_SECONDS): string[] {
+  return [...(isRecording(input) ? [] : ['-analyzeduration', `${seconds * 1e6}`]), ...input.args];
 }
 
 export function isNetworkUrl(text: string): boolean {
@@ -47,6 +67,30 @@ export function titleOf(url: string): string {
   const { name } = posix.parse(pathname);
   return isHttp(url) && name ? unescapeUrl(name) : hostname;
 }
+
+export const usesTls = (url: string): boolean => /^(?:https|rtsps|rtmps):/i.test(url);
+
+export function verifiesTls({ ffmpeg, verifyTls }: OpenOptions): boolean {
+  return verifyTls === 'auto' ? ffmpeg.generation >= GENERATION_THAT_VERIFIES : verifyTls === 'on';
+}
+
+/** ffmpeg fails on an option that it finds no use for, so this one is given only where it changes something. */
+export function tlsArguments(url: string, options: OpenOptions): string[] {
+  const verifies = verifiesTls(options);
+  const isDefault = verifies === verifiesTls({ ...options, verifyTls: 'auto' });
+  return usesTls(url) && !isDefault ? ['-tls_verify', verifies ? '1' : '0'] : [];
+}
+
+/**
+ * For HLS whose segments come from a server, where their names need not tell their format. ffmpeg's rule that they
+ * must is there to guard local files, which such an input cannot reach.
+ */
+export async function remoteHlsArguments(ffmpeg: Ffmpeg): Promise<string[]> {
+  const isPicky = (await demuxerOptions(ffmpeg, 'hls')).includes('-extension_picky');
+  return ['-f', 'hls', ...(isPicky ? ['-extension_picky', '0'] : [])];
+}
+
+export const isDiscontinuous = (playlist: string): boolean => /^#EXT-X-DISCONTINUITY$/m.test(playlist);
 
 /** Arguments that reach a URL and nothing on this machine's disks, whatever a playlist there may name. */
 export function urlArguments(url: string, options: readonly string[] = []): string[] {

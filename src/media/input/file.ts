@@ -1,39 +1,55 @@
 import { createReadStream, mkdtempSync, rmSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
+import { stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, parse, resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { MediaError } from '../error.ts';
 import type { Ffmpeg } from '../ffmpeg.ts';
 import { isHls, isM3u } from '../lists/m3u.ts';
 import { listFormats } from '../supported-formats.ts';
 import { readHead, sniffText } from '../text-file.ts';
-import { type FfmpegInput, NETWORK_PROTOCOLS, type SourceLabels } from './ffmpeg-input.ts';
+import {
+  type FfmpegInput,
+  isDiscontinuous,
+  NETWORK_PROTOCOLS,
+  remoteHlsArguments,
+  type SourceLabels,
+} from './ffmpeg-input.ts';
 import { HEAD_BYTES, sniffPicture } from './picture-type.ts';
 
 /**
  * An HLS playlist on disk may name files or URLs, but not both: ffmpeg has one list of allowed protocols, and a
  * playlist at such a URL could name files in turn. Either kind may keep ffmpeg waiting for its next segment.
  */
-function playlistAccess(path: string, text: string): Pick<FfmpegInput, 'reach' | 'args' | 'stdin'> {
-  const isRemote = /^https?:/im.test(text);
-  const [protocols, url] = isRemote
-    ? [`pipe,${NETWORK_PROTOCOLS}`, 'pipe:0']
-    : ['file,crypto', `file:${resolve(path)}`];
-  const args = ['-protocol_whitelist', protocols, '-f', 'hls', '-i', url];
-  return { reach: 'network', args, stdin: isRemote ? () => createReadStream(path) : undefined };
+async function playlistAccess(
+  path: string,
+  text: string,
+  ffmpeg: Ffmpeg,
+): Promise<Pick<FfmpegInput, 'args' | 'stdin'>> {
+  if (!/^https?:/im.test(text)) {
+    return { args: ['-protocol_whitelist', 'file,crypto', '-f', 'hls', '-i', `file:${resolve(path)}`] };
+  }
+  const args = ['-protocol_whitelist', `pipe,${NETWORK_PROTOCOLS}`, ...(await remoteHlsArguments(ffmpeg))];
+  return { args: [...args, '-i', 'pipe:0'], stdin: () => createReadStream(path) };
 }
 
 /** A regular file, under any name. Rejects with a `MediaError`. */
-export async function fileInput(path: string, name: string = path): Promise<FfmpegInput> {
+export async function fileInput(path: string, ffmpeg: Ffmpeg, name: string = path): Promise<FfmpegInput> {
   const head = await readHead(path, HEAD_BYTES);
   if (head.length === 0) throw new MediaError('invalid-data', name, 'empty');
   const file = { name, title: parse(name).name, path };
   const text = sniffText(head);
-  if (text !== undefined && isHls(text)) return { ...file, ...playlistAccess(path, text) };
+  if (text !== undefined && isHls(text)) {
+    const discontinuous = isDiscontinuous(head.toString());
+    return { ...file, reach: 'network', discontinuous, ...(await playlistAccess(path, text, ffmpeg)) };
+  }
   if (text && isM3u(text, path)) throw new MediaError('unsupported', name, 'a list of films, not one film');
   const { args: format, orientation } = sniffPicture(head);
-  const args = ['-protocol_whitelist', 'file', ...format, '-i', `file:${resolve(path)}`];
-  return { ...file, reach: 'file', args, orientation };
+  const url = `file:${resolve(path)}`;
+  const read = (start: number, length: number): Promise<Buffer> =>
+    buffer(createReadStream(path, { start, end: start + length - 1, highWaterMark: length }));
+  const bytes = { url, protocols: 'file', size: (await stat(path)).size, read };
+  return { ...file, reach: 'file', args: ['-protocol_whitelist', 'file', ...format, '-i', url], orientation, bytes };
 }
 
 // These name other files, and bytes from elsewhere must not reach what lies on this machine.
@@ -65,9 +81,10 @@ export async function temporaryFileInput(
     const path = join(folder, 'film');
     const [{ containers }] = await Promise.all([listFormats(ffmpeg), writeFile(path, chunks)]);
     const allowed = containers.map((format) => format.name).filter((format) => !LIST_FORMATS.test(format));
-    const file = await fileInput(path, name);
+    const file = await fileInput(path, ffmpeg, name);
     const input = { ...file, title, path: undefined, args: ['-format_whitelist', allowed.join(), ...file.args] };
-    whenForgotten.register(input, folder);
+    // Copies of the input share its `bytes`, and the file must outlive them all.
+    whenForgotten.register(input.bytes ?? input, folder);
     return input;
   } catch (error) {
     remove(folder);

@@ -12,12 +12,17 @@ const PICTURES = [
   [/^(?:II\*\0|MM\0\*)/, 'tiff_pipe'],
 ] as const;
 
+/** Bit 1 of the flags in an extended header says so. */
+const isAnimatedWebp = (start: string): boolean => /^RIFF....WEBPVP8X/s.test(start) && (start.charCodeAt(20) & 2) > 0;
+
 /** What a picture's first bytes tell: ffmpeg's arguments for it, and which way up it is. Nothing for other files. */
-export function sniffPicture(head: Buffer): { args: string[]; orientation?: number } {
+export function sniffPicture(head: Buffer): { isPicture: boolean; args: string[]; orientation?: number } {
   const start = head.toString('latin1');
+  // Only some ffmpegs have a demuxer for this, and they find it by themselves.
+  if (isAnimatedWebp(start)) return { isPicture: true, args: [] };
   const demuxer = PICTURES.find(([magic]) => magic.test(start))?.[1];
-  if (demuxer === undefined) return { args: [] };
-  return { args: ['-f', demuxer], orientation: exifOrientation(head) };
+  if (demuxer === undefined) return { isPicture: false, args: [] };
+  return { isPicture: true, args: ['-f', demuxer], orientation: exifOrientation(head) };
 }
 
 const ORIENTATION_TAG = 0x0112;

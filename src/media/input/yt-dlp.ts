@@ -1,14 +1,23 @@
 import { collect } from '../child-process.ts';
 import { MediaError } from '../error.ts';
 import { findOnPath } from '../ffmpeg.ts';
+import type { OpenOptions } from '../film-options.ts';
 import { MAX_FRAME } from '../frame.ts';
 import { sourceName } from '../source-name.ts';
-import { type FfmpegInput, isNetworkUrl, titleOf, urlArguments } from './ffmpeg-input.ts';
+import {
+  type FfmpegInput,
+  isNetworkUrl,
+  remoteHlsArguments,
+  titleOf,
+  tlsArguments,
+  urlArguments,
+} from './ffmpeg-input.ts';
 
 /** The part of yt-dlp's answer that is used. It comes from a web page, so none of it is trusted. */
 interface YtDlpInfo {
   readonly title?: unknown;
   readonly url?: unknown;
+  readonly protocol?: unknown;
   readonly http_headers?: object;
   /** Picture, then sound, when the site keeps them apart. */
   readonly requested_formats?: readonly (YtDlpInfo | undefined)[];
@@ -18,7 +27,7 @@ const TIMEOUT_MS = 60_000;
 // The smallest picture that fills a frame, in the codec that is cheapest to decode.
 const CHOICE = ['--format', 'bv*+ba/b', '--format-sort', `res:${MAX_FRAME.height},vcodec:h264`];
 
-function argumentsFor(info: YtDlpInfo | undefined, name: string): string[] {
+async function argumentsFor(info: YtDlpInfo | undefined, name: string, options: OpenOptions): Promise<string[]> {
   if (typeof info?.url !== 'string' || !isNetworkUrl(info.url)) {
     throw new MediaError('unsupported', name, 'yt-dlp found no stream that ffmpeg can open');
   }
@@ -26,7 +35,11 @@ function argumentsFor(info: YtDlpInfo | undefined, name: string): string[] {
     .map(([key, value]) => `${key}: ${value}`)
     .filter((line) => /^[ -~]+$/.test(line));
   const useHeaders = headers.length > 0 && /^http/i.test(info.url);
-  return urlArguments(info.url, useHeaders ? ['-headers', `${headers.join('\r\n')}\r\n`] : []);
+  return urlArguments(info.url, [
+    ...(useHeaders ? ['-headers', `${headers.join('\r\n')}\r\n`] : []),
+    ...(String(info.protocol).startsWith('m3u8') ? await remoteHlsArguments(options.ffmpeg) : []),
+    ...tlsArguments(info.url, options),
+  ]);
 }
 
 function parseInfo(output: Buffer): YtDlpInfo | undefined {
@@ -38,7 +51,8 @@ function parseInfo(output: Buffer): YtDlpInfo | undefined {
 }
 
 /** The film on a web page. Rejects with a `MediaError`. */
-export async function pageInput(url: string, signal: AbortSignal | undefined): Promise<FfmpegInput> {
+export async function pageInput(url: string, options: OpenOptions): Promise<FfmpegInput> {
+  const { signal } = options;
   const name = sourceName(url);
   const program = await findOnPath('yt-dlp');
   if (!program) throw new MediaError('unsupported', name, 'a web page, not a film; install yt-dlp to play such pages');
@@ -53,7 +67,7 @@ export async function pageInput(url: string, signal: AbortSignal | undefined): P
     name,
     title: typeof info.title === 'string' ? info.title : titleOf(url),
     reach: 'network',
-    args: argumentsFor(picture, name),
-    soundArgs: sound && argumentsFor(sound, name),
+    args: await argumentsFor(picture, name, options),
+    soundArgs: sound && (await argumentsFor(sound, name, options)),
   };
 }

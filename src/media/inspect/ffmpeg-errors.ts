@@ -6,12 +6,17 @@ import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 export const MAX_PIXELS = 16_384 * 8192;
 export const PIXEL_LIMIT = ['-max_pixels', `${MAX_PIXELS}`];
 export const TOO_MANY_PIXELS = `the picture is over the limit of ${Math.floor(MAX_PIXELS / 1e6)} megapixels`;
+export const NO_PICTURE = 'no picture in it could be decoded';
+const UNTRUSTED = "the server's certificate is not trusted; to play it all the same, use --verify-tls off";
 const UNKNOWN = 'damaged, or in no format that ffmpeg knows';
 
 /** What ffmpeg says, and what that means. The first match counts, and `$1` is its group. */
 const COMPLAINTS: readonly (readonly [RegExp, MediaErrorKind, string])[] = [
   [/exceeds specified max pixel count|Picture size [1-9]\d*x[1-9]\d* is invalid/, 'too-large', TOO_MANY_PIXELS],
   [/not on whitelist/, 'unsupported', 'it names other files, which it may not open'],
+  [/certificate (?:verify failed|failed verification)|does not match hostname/, 'unreadable', UNTRUSTED],
+  [/Option tls_verify not found/, 'unsupported', 'this ffmpeg cannot apply --verify-tls to such a URL'],
+  [/allowed_(?:segment_)?extensions|not a common multimedia/, 'unsupported', "its segments lack a film's extension"],
   [/Protocol not found/, 'unsupported', 'this ffmpeg does not speak that protocol'],
   [/(?:Server returned|HTTP error|failed:) (404|410)/, 'not-found', 'the server has no such film ($1)'],
   [/(?:Server returned|HTTP error|failed:) (40[13])/, 'unreadable', 'the server refused access ($1)'],
@@ -22,12 +27,17 @@ const COMPLAINTS: readonly (readonly [RegExp, MediaErrorKind, string])[] = [
   [/Connection reset|Network is unreachable|No route to host/, 'unreadable', 'the connection failed'],
   [/No such file or directory/, 'not-found', 'no such file, or it names one that is missing'],
   [/Permission denied/, 'unreadable', 'permission denied'],
-  [/skipping unsupported chunk: ANIM/, 'unsupported', 'this ffmpeg cannot read animated WebP; convert it to GIF'],
+  [/skipping unsupported chunk: ANIM/, 'unsupported', 'this ffmpeg cannot read animated WebP; use ffmpeg 9, or a GIF'],
   [/Decoder \(codec \w+\) not found|no decoder found/, 'unsupported', 'this ffmpeg has no decoder for its video'],
   [/misdetection possible/, 'invalid-data', UNKNOWN],
   [/moov atom not found/, 'invalid-data', 'an MP4 file with no index; it is damaged, or was not copied to its end'],
   [/Invalid data found|End of file/, 'invalid-data', UNKNOWN],
 ];
+
+/** Whether a decoder that ended as if the film were over had in truth lost its server. */
+export function lostConnection({ log }: Exit): boolean {
+  return /Connection (?:reset|refused|timed out)|Stream ends prematurely|HTTP error|Input\/output error/.test(log);
+}
 
 /** Why an ffmpeg gave no picture. */
 export function diagnose({ name, args }: FfmpegInput, { code, reason, log: whole }: Exit): MediaError {
@@ -39,5 +49,5 @@ export function diagnose({ name, args }: FfmpegInput, { code, reason, log: whole
     if (match) return new MediaError(kind, name, cause.replace('$1', match[1] ?? ''));
   }
   if (/Input\/output error/.test(log)) return new MediaError('unreadable', name, 'it could not be read');
-  return new MediaError('invalid-data', name, 'no picture in it could be decoded');
+  return new MediaError('invalid-data', name, NO_PICTURE);
 }

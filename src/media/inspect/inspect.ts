@@ -1,14 +1,15 @@
-import { MediaError } from '../error.ts';
-import { everyFrame, type Ffmpeg } from '../ffmpeg.ts';
-import type { OpenOptions } from '../film-options.ts';
-import { BRIEF_ANALYSIS_SECONDS, type FfmpegInput, inputArguments } from '../input/ffmpeg-input.ts';
+import type { Ffmpeg } from '../ffmpeg.ts';
+import { type FfmpegInput, isRecording } from '../input/ffmpeg-input.ts';
 import { listFormats } from '../supported-formats.ts';
-import { diagnose, MAX_PIXELS, PIXEL_LIMIT, TOO_MANY_PIXELS } from './ffmpeg-errors.ts';
-import { type ContainerInfo, parseInputLog, type StreamInfo } from './ffmpeg-log.ts';
-import { chooseVideo, describeVideo, storedSize, type Video } from './video-stream.ts';
+import { examine, type InspectOptions } from './examine.ts';
+import { findParts, joinedArguments, partArguments } from './splices.ts';
+import type { StreamInfo } from './stream-info.ts';
+import { describeVideo, isBroadcast, type Video } from './video-stream.ts';
 
 /** All that is known of a source before it plays. */
 export interface Facts {
+  /** How to reach it from now on. A spliced recording is not played the way it was opened. */
+  readonly input: FfmpegInput;
   readonly format: string;
   readonly title: string;
   readonly duration: number | undefined;
@@ -22,69 +23,19 @@ export interface Facts {
   readonly decoder: string | undefined;
   /** The first timestamp of any stream, from which ffmpeg counts a seek. */
   readonly start: number;
-  /** The index of the sound track that is marked as the default, or else of the first. */
-  readonly audio: number | undefined;
+  readonly audio: readonly StreamInfo[];
   readonly subtitles: readonly StreamInfo[];
 }
 
-/** What is needed to run ffmpeg on a source, and to give that up. */
-export type InspectOptions = Pick<OpenOptions, 'ffmpeg' | 'signal'>;
-
 type Measured = { readonly duration?: number; readonly fps?: number };
 
-interface Trial extends ContainerInfo {
-  /** showinfo's lines for the first few frames, with timestamps in microseconds. */
-  readonly frames: readonly string[];
-}
-
-const TIMEOUT_MS = { file: 30_000, network: 20_000, pipe: 60_000 };
 // A film that takes longer to read through plays with no known length.
 const MEASURE_TIMEOUT_MS = 3000;
-const MAX_ANALYSIS_SECONDS = 12;
-const MAX_LOG_LINES = 20_000;
-// A photograph may have a second picture after it, such as a depth map. Three make a motion JPEG.
-const TRIAL_FRAMES = 3;
+const MAX_MEASURED_PARTS = 16;
 // Encoders delay the picture by a frame or two. A longer wait is meant, and the sound must keep its lead.
 const MAX_ENCODER_DELAY = 0.1;
 const PICTURE_FORMATS = /_pipe$|^image2$/;
-const ANIMATION_FORMATS = /^(?:gif|apng)$/;
-// ffmpeg offers to draw any text file as a film, and takes one that starts with a bracket for song lyrics.
-const TEXT_FORMATS = /^(?:tty|bin|xbin|adf|idf|lrc)$/;
-const OTHER_CONTENT = Object.entries({ Video: 'cover art', Audio: 'sound', Subtitle: 'subtitles' });
-
-function videoOf(container: ContainerInfo, name: string): StreamInfo {
-  if (TEXT_FORMATS.test(container.format)) throw new MediaError('unsupported', name, 'text, not a film');
-  const video = chooseVideo(container);
-  if (video) return video;
-  const other = OTHER_CONTENT.find(([kind]) => container.streams.some((stream) => stream.kind === kind));
-  throw new MediaError('no-video', name, `no video stream${other ? `, only ${other[1]}` : ''}`);
-}
-
-/** Decodes the first frames, after analysing a broadcast for so many `seconds`. Throws unless there are some. */
-async function decodeTrial(input: FfmpegInput, options: InspectOptions, seconds: number): Promise<Trial> {
-  const { ffmpeg, signal } = options;
-  const lines: string[] = [];
-  const onLine = (line: string): boolean => {
-    if (lines.length < MAX_LOG_LINES) lines.push(line);
-    // A title or a tag must not pass for a complaint.
-    return /^(?: |Input #)/.test(line);
-  };
-  const timeoutMs = TIMEOUT_MS[input.reach];
-  const output = ['-map', '0:V:0', '-vf', 'settb=AVTB,showinfo', '-frames:v', `${TRIAL_FRAMES}`, ...everyFrame(ffmpeg)];
-  const args = ['-copyts', ...PIXEL_LIMIT, ...inputArguments(input, seconds), ...output, '-f', 'null', '-'];
-  const exit = await ffmpeg.run(args, { timeoutMs, signal, onLine, stdin: input.stdin?.() });
-  signal?.throwIfAborted();
-  if (exit.exceeded) throw new MediaError('timeout', input.name, `no picture came within ${timeoutMs / 1000} s`);
-  const container = parseInputLog(lines);
-  if (!container) throw diagnose(input, exit);
-  const { width, height } = storedSize(videoOf(container, input.name));
-  if (width * height > MAX_PIXELS) throw new MediaError('too-large', input.name, TOO_MANY_PIXELS);
-  const frames = lines.filter((line) => /^\S.* n: *\d+ pts: *\S+ pts_time:/.test(line));
-  if (frames.length > 0 && width * height > 0) return { ...container, frames };
-  if (frames.length === 0 || seconds >= MAX_ANALYSIS_SECONDS) throw diagnose(input, exit);
-  // A stream that is joined between key frames tells nothing of its picture until the next.
-  return decodeTrial(input, options, 5 * seconds);
-}
+const ANIMATION_FORMATS = /^(?:gif|apng)$|_anim$/;
 
 /** ffmpeg's own VP8 and VP9 decoders leave out transparency. */
 async function chooseDecoder({ codec, transparent }: Video, ffmpeg: Ffmpeg): Promise<string | undefined> {
@@ -94,38 +45,13 @@ async function chooseDecoder({ codec, transparent }: Video, ffmpeg: Ffmpeg): Pro
   return video.some(({ name, decoders }) => name === codec && decoders.includes(decoder)) ? decoder : undefined;
 }
 
-/** Finds out what a source holds. Rejects with a `MediaError` unless it has a picture that ffmpeg decodes. */
-export async function inspect(input: FfmpegInput, options: InspectOptions): Promise<Facts> {
-  const trial = await decodeTrial(input, options, BRIEF_ANALYSIS_SECONDS);
-  const { format, start, streams, frames } = trial;
-  const video = describeVideo(videoOf(trial, input.name), format, input.orientation);
-  const sounds = streams.filter(({ kind }) => kind === 'Audio');
-  const audio = sounds.find(({ description }) => description.includes('(default)')) ?? sounds[0];
-  const isPicture = PICTURE_FORMATS.test(format);
-  const still = isPicture ? frames.length < TRIAL_FRAMES : frames.length === 1 && !audio;
-  const stated = isPicture || ANIMATION_FORMATS.test(format) ? undefined : trial.duration;
-  const measurable = !still && stated === undefined && (input.reach === 'file' || input.finite);
-  const measured = measurable ? await measure(input, video.index, options) : {};
-  const interlaced = video.interlaced || frames.some((line) => / i:[TB] /.test(line));
-  const firstTime = Number(/ pts: *(\S+)/.exec(frames[0] ?? '')?.[1]) / 1e6;
-  return {
-    format,
-    title: trial.title ?? input.title,
-    duration: still ? undefined : (stated ?? measured.duration),
-    origin: Math.abs(firstTime - start) <= MAX_ENCODER_DELAY ? firstTime : start,
-    still,
-    indexed: stated !== undefined,
-    video: { ...video, fps: measured.fps ?? video.fps, interlaced },
-    decoder: await chooseDecoder(video, options.ffmpeg),
-    start,
-    audio: audio?.index,
-    subtitles: streams.filter(({ kind }) => kind === 'Subtitle'),
-  };
-}
-
 /** The length and mean rate of a stream whose header tells neither, from its packets. Nothing is decoded. */
-async function measure(input: FfmpegInput, index: number, { ffmpeg, signal }: InspectOptions): Promise<Measured> {
-  const args = ['-v', 'error', ...input.args, '-map', `0:${index}`, '-c', 'copy', '-f', 'framecrc', '-'];
+async function measure(
+  input: FfmpegInput,
+  { specifier }: Video,
+  { ffmpeg, signal }: InspectOptions,
+): Promise<Measured> {
+  const args = ['-v', 'error', ...input.args, '-map', `0:${specifier}`, '-c', 'copy', '-f', 'framecrc', '-'];
   const { stdout, exceeded } = await ffmpeg.run(args, { timeoutMs: MEASURE_TIMEOUT_MS, signal });
   signal?.throwIfAborted();
   const table = stdout.toString('latin1');
@@ -135,4 +61,51 @@ async function measure(input: FfmpegInput, index: number, { ffmpeg, signal }: In
   const ticks = Number(lastTime) + Number(lastLength) - Number(packets[0]?.[1]);
   const duration = (ticks * Number(numerator)) / Number(denominator);
   return !exceeded && duration > 0 ? { duration, fps: packets.length / duration } : {};
+}
+
+/** The facts of a broadcast recording, put right if its timestamps start afresh on the way. */
+async function withSplices(facts: Facts, options: InspectOptions): Promise<Facts> {
+  const { input, format, video, origin, start } = facts;
+  // A server that fails these requests may yet serve ffmpeg, and if not, ffmpeg tells why.
+  const parts = input.bytes ? await findParts(input.bytes, format, video.fps).catch(() => []) : [];
+  if (!input.bytes || parts.length === 0) return facts;
+  // A program stream stamps only some of its frames, so a part may go on after its last stamp.
+  for (const part of format === 'mpeg' ? parts.slice(0, MAX_MEASURED_PARTS) : []) {
+    const alone = await examine({ ...input, args: partArguments(input.bytes, part) }, options).catch(() => undefined);
+    part.seconds = Math.max(part.seconds, alone?.container.duration ?? 0);
+  }
+  options.signal?.throwIfAborted();
+  const duration = Math.round(parts.reduce((sum, { seconds }) => sum + seconds, 0) * 100) / 100;
+  const args = joinedArguments(input.bytes, parts);
+  if (!args) return { ...facts, input: { ...input, discontinuous: true }, duration, indexed: false };
+  return { ...facts, input: { ...input, args }, duration, indexed: true, origin: origin - start, start: 0 };
+}
+
+/** Finds out what a source holds. Rejects with a `MediaError` unless it has a picture that ffmpeg decodes. */
+export async function inspect(input: FfmpegInput, options: InspectOptions): Promise<Facts> {
+  const { container, stream, frames, areAll, time } = await examine(input, options);
+  const { format, start } = container;
+  const streamsOf = (kind: string): StreamInfo[] => container.streams.filter((other) => other.kind === kind);
+  const video = describeVideo(stream, format, input.orientation);
+  const isPicture = PICTURE_FORMATS.test(format);
+  const still = areAll && (isPicture || (frames.length === 1 && streamsOf('audio').length === 0));
+  const stated = isPicture || ANIMATION_FORMATS.test(format) ? undefined : container.duration;
+  const measured = !still && stated === undefined && isRecording(input) ? await measure(input, video, options) : {};
+  const interlaced = video.interlaced || frames.some((frame) => frame.interlaced);
+  const facts: Facts = {
+    input,
+    format,
+    title: container.title ?? input.title,
+    duration: still ? undefined : (stated ?? measured.duration),
+    origin: Math.abs(time - start) <= MAX_ENCODER_DELAY ? time : start,
+    still,
+    indexed: stated !== undefined && !input.discontinuous,
+    video: { ...video, fps: measured.fps ?? video.fps, interlaced },
+    decoder: await chooseDecoder(video, options.ffmpeg),
+    start,
+    audio: streamsOf('audio'),
+    subtitles: streamsOf('subtitle'),
+  };
+  // Each programme of a whole multiplex has a clock of its own, which would pass for a splice.
+  return isBroadcast(format) && streamsOf('video').length === 1 ? withSplices(facts, options) : facts;
 }

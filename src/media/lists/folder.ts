@@ -2,7 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { MediaError } from '../error.ts';
 import { fileInput } from '../input/file.ts';
-import { type InspectOptions, inspect } from '../inspect/inspect.ts';
+import { examine, type InspectOptions } from '../inspect/examine.ts';
 import { sniffTextFile } from '../text-file.ts';
 
 // Taken at their word, so that a large folder opens at once, and a damaged film is reported when its turn comes.
@@ -15,7 +15,7 @@ export async function isFilm(path: string, options: InspectOptions): Promise<boo
   if (FILM_NAME.test(path)) return true;
   try {
     if ((await sniffTextFile(path)) !== undefined) return false;
-    await inspect(await fileInput(path), options);
+    await examine(await fileInput(path, options.ffmpeg), options);
     return true;
   } catch (error) {
     if (error instanceof MediaError) return false;

@@ -2,10 +2,15 @@ import type { Child } from '../child-process.ts';
 import { MediaError } from '../error.ts';
 import type { Ffmpeg } from '../ffmpeg.ts';
 import type { Film, SoundInput } from '../film.ts';
+import { MAX_DISORDER_SECONDS, MAX_GAP_SECONDS } from '../inspect/splices.ts';
 import { BYTES_PER_SAMPLE, PCM_ARGUMENTS, SAMPLE_RATE } from './pcm.ts';
 
 /** Two seconds. With this much in hand, ffmpeg is held back. */
 const MAX_HELD_BYTES = 2 * SAMPLE_RATE * BYTES_PER_SAMPLE;
+
+// The ffmpeg of 2018 leaves the splices of HLS in the timestamps. Register 0 holds the shift that closes them.
+const AT_SPLICE = `lt(T,PREV_INT-${MAX_DISORDER_SECONDS})+gt(T,PREV_INT+${MAX_GAP_SECONDS})`;
+const CLOSE_SPLICES = `asetpts='if(${AT_SPLICE},st(0,PREV_OUTPTS+NB_SAMPLES/SR/TB-PTS));PTS+ld(0)'`;
 
 export type SoundFilm = Film & { readonly sound: SoundInput };
 
@@ -36,10 +41,15 @@ export class SoundDecoder {
     onFailure: (error: MediaError) => void,
   ) {
     this.isTimed = seekable || sound.stdin !== undefined;
-    // Gaps in the timestamps, and a late start, are filled with silence.
-    const filters = [`aresample=${SAMPLE_RATE}:async=1${this.isTimed ? ':first_pts=0' : ''}`, ...tempoFilters(speed)];
     const seek = this.isTimed ? from + sound.offset : 0;
-    const input = [...(seek > 0 ? ['-ss', seek.toFixed(6)] : []), ...sound.args];
+    const filters = [
+      ...(sound.discontinuous ? [CLOSE_SPLICES] : []),
+      // Gaps in the timestamps, and a late start, are filled with silence.
+      `aresample=${SAMPLE_RATE}:async=1${this.isTimed ? ':first_pts=0' : ''}`,
+      ...(seek > 0 && sound.discontinuous ? [`atrim=start=${seek.toFixed(6)},asetpts=PTS-STARTPTS`] : []),
+      ...tempoFilters(speed),
+    ];
+    const input = [...(seek > 0 && !sound.discontinuous ? ['-ss', seek.toFixed(6)] : []), ...sound.args];
     const output = ['-map', sound.stream, '-af', filters.join(','), ...PCM_ARGUMENTS, '-flush_packets', '1', 'pipe:1'];
     this.#child = ffmpeg.start(['-v', 'error', ...input, ...output], { stdin: sound.stdin?.() });
     this.#child.stdout.on('data', (chunk: Buffer) => {

@@ -3,7 +3,7 @@ import { MediaError } from '../error.ts';
 import type { Cue } from '../film.ts';
 import type { OpenOptions } from '../film-options.ts';
 import type { FfmpegInput } from '../input/ffmpeg-input.ts';
-import type { StreamInfo } from '../inspect/ffmpeg-log.ts';
+import type { StreamInfo } from '../inspect/stream-info.ts';
 import { decodeText, readTextFile, sniffTextFile, tooLarge } from '../text-file.ts';
 import { type ParsedSubtitles, parseSubtitles, subtitleFormat } from './parse.ts';
 import { SUBTITLE_EXTENSION } from './sidecars.ts';

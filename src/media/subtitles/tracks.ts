@@ -90,7 +90,7 @@ export async function findSubtitles(input: FfmpegInput, facts: Facts, options: O
   // A text track is read in one pass of its own, which a pipe or a live stream does not allow.
   const rereadable = input.reach !== 'pipe' && facts.duration !== undefined;
   const embedded = facts.subtitles.flatMap((stream): FoundTrack[] => {
-    const forced = FORCED.test(`${stream.description} ${stream.tags.get('title')}`);
+    const forced = stream.forced || FORCED.test(stream.title ?? '');
     const track = { language: languageOf(stream.language), place: stream.index, forced };
     if (isBitmap(stream)) return [{ ...track, kind: 'bitmap' }];
     const read = once(() => readEmbedded(input, stream, options));

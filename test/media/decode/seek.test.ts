@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
+import { everyFrame } from '../../../src/media/ffmpeg.ts';
 import { countingClip, ffmpeg, frameNumber, generated, makeClip } from '../../support/clips.ts';
 import { assertNear, decode, fileOf, frameAt, framesOf, LOSSLESS, open, range } from '../viewing.ts';
 
@@ -73,7 +74,7 @@ test('a fast film is thinned evenly, and to the same frames after a seek', async
 test('a variable rate goes by timestamps, and a seek finds a frame that is held', async () => {
   const kept = "select='lt(n,3)+eq(n,10)+gte(n,97)'";
   const film = await open(
-    await makeClip('vfr.mkv', ['-i', await countingClip(), '-vf', kept, '-vsync', 'vfr', ...LOSSLESS]),
+    await makeClip('vfr.mkv', ['-i', await countingClip(), '-vf', kept, ...everyFrame(ffmpeg), ...LOSSLESS]),
   );
   assertNear(
     (await framesOf(film)).map(({ time }) => time),
