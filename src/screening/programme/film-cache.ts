@@ -3,7 +3,7 @@ import type { FilmOptions } from '../../media/film-options.ts';
 import { openFilm } from '../../media/open-film.ts';
 import type { Clock } from '../../time/clock.ts';
 
-/** After this a source is opened anew, since files are replaced and addresses expire. */
+/** After this a source is opened anew, since the addresses behind a video page expire. */
 const FRESH_MS = 300_000;
 const MAX_FILMS = 64;
 
@@ -22,7 +22,7 @@ export class FilmCache {
   /** Rejects as `openFilm` does. */
   async open(source: Source, signal: AbortSignal): Promise<Film> {
     const kept = this.#films.get(source);
-    if (kept && this.#clock.now() - kept.openedAtMs < FRESH_MS) return kept.film;
+    if (kept && this.#clock.now() - kept.openedAtMs < FRESH_MS && !(await kept.film.isOutdated?.())) return kept.film;
     this.#films.delete(source);
     const film = await openFilm(source, this.options, signal);
     if (film.seekable) this.#films.set(source, { film, openedAtMs: this.#clock.now() });
