@@ -39,10 +39,10 @@ class LocalConnection extends BaseConnection implements Connection {
     if (this.#open) this.#screen.write(Buffer.concat(chunks));
   }
 
-  async close(): Promise<void> {
+  async close(timeoutMs = HANG_UP_MS): Promise<void> {
     if (!this.#open) return;
     await new Promise<void>((resolve) => {
-      setTimeout(resolve, HANG_UP_MS).unref();
+      setTimeout(resolve, timeoutMs).unref();
       this.#screen.write('', () => resolve());
     });
     this.#end();

@@ -30,7 +30,7 @@ export interface Evidence {
 const MONO_TYPE = /^(dumb|vt\d+|dec-vt\d+)\b|-(m|mono)$/;
 const SIXTEEN_COLOR_TYPE = /^(linux|ansi|pcansi|scoansi|vtnt|cons\d+|cygwin|sun|wsvt\d+)\b|-(8|16)?color$|^rxvt$/;
 const TRUECOLOR_TYPE =
-  /direct|truecolor|24bit|kitty|ghostty|^(alacritty|foot|wezterm|contour|rio|iterm2?|vte|konsole|mintty|putty|st|tmux|syncterm)\b/;
+  /direct|truecolor|24bit|kitty|ghostty|^(alacritty|foot|wezterm|contour|rio|iterm2?|vte|konsole|mintty|putty|st|syncterm)\b/;
 const TRUECOLOR_PROGRAM = /^(iterm|wezterm|vscode|ghostty|hyper|mintty)/i;
 const DOS_TYPE = /^(syncterm|pcansi|ansi-bbs|scoansi)\b/;
 
@@ -92,16 +92,26 @@ function isCterm(replies: Replies): boolean {
   return replies.primary?.slice(0, 5).join(';') === CTERM;
 }
 
+/** The program, if any, that stands between Matinee and the real terminal, and may cut the colours down for it. */
+export function multiplexerOf(terminal: TerminalInfo, { secondary }: Replies): 'tmux' | 'screen' | undefined {
+  if (secondary?.[0] === TMUX) return 'tmux';
+  if (secondary?.[0] === GNU_SCREEN || typeOf(terminal).startsWith('screen')) return 'screen';
+  return typeOf(terminal).startsWith('tmux') ? 'tmux' : undefined;
+}
+
 function detectColors(terminal: TerminalInfo, replies: Replies): ColorMode {
   const { env } = terminal;
   const type = typeOf(terminal);
   const [maker, version = 0] = replies.secondary ?? [];
 
-  // A multiplexer inherits the variables of the terminal around it, so its own identity comes first.
-  if (maker === TMUX) return 'truecolor';
-  // GNU screen may name the terminal around it. Left to reduce 256 colours to that one's 16, it makes a mess.
-  if (/^screen\.(?!.*256)/.test(type)) return '16';
-  if (maker === GNU_SCREEN || type.startsWith('screen')) return '256';
+  // A multiplexer takes more colours than it may pass on, and reduces them without dithering. No reply tells how many
+  // it passes on, and COLORTERM speaks only for the terminal around it, so it gets more only on other evidence.
+  const multiplexer = multiplexerOf(terminal, replies);
+  if (multiplexer === 'tmux') return type.includes('direct') || env.LC_TERMINAL === 'iTerm2' ? 'truecolor' : '256';
+  if (multiplexer === 'screen') {
+    // Screen takes the name of a 256-colour terminal around it into its own. Plain `screen` may yet prove to be tmux.
+    return type.includes('256') || (type === 'screen' && maker !== GNU_SCREEN) ? '256' : '16';
+  }
   if (MONO_TYPE.test(type)) return 'mono';
   if (type.startsWith('linux')) return '16';
   if (maker === RXVT || maker === URXVT) return '256';
@@ -155,6 +165,6 @@ function bestGlyphs(colors: ColorMode, encoding: Encoding | 'cp437'): GlyphSet {
 /** Glyphs that need no UTF-8 may have been picked to be rid of it, so beside them text uses it only on evidence. */
 function charsetFor(glyphs: GlyphSet, known: Encoding | undefined): Charset {
   const { charset } = GLYPH_SPECS[glyphs];
-  if (charset !== 'ascii') return charset;
-  return known === 'utf8' || known === 'wide' ? 'utf8' : 'ascii';
+  if (known === 'wide' && charset !== 'cp437') return 'utf8-wide';
+  return charset === 'ascii' && known === 'utf8' ? 'utf8' : charset;
 }

@@ -4,6 +4,9 @@ import type { Size } from './geometry.ts';
 // Long enough for a phone to ride through a tunnel, short enough to free a dead seat.
 export const STALL_TIMEOUT_MS = 60_000;
 
+/** How long a terminal that is not reading has to take its goodbye, which also restores it. */
+export const GOODBYE_TIMEOUT_MS = 30_000;
+
 export type Protocol = 'ssh' | 'telnet' | 'websocket' | 'http' | 'local';
 
 /** What the protocol learned of the terminal. Its texts come from the client. */
@@ -50,8 +53,11 @@ export interface Connection extends EventEmitter<ConnectionEvents> {
   mark?(): void;
   /** Told which room's shared screening is on the screen, or null, for a protocol that carries sound too. */
   showing?(room: string | null): void;
-  /** Sends what is queued, then hangs up; a client that will not take it is cut off within two seconds. */
-  close(): Promise<void>;
+  /**
+   * Sends what is queued, then hangs up. A client that has not taken it after `timeoutMs`, by default a second or two,
+   * is cut off. A second call can bring that time forward.
+   */
+  close(timeoutMs?: number): Promise<void>;
 }
 
 /** A one-way stream of bytes to a client, for a command's output or a room's sound. */

@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+
 export interface Mouse {
   readonly type: 'mouse';
   readonly action: 'click' | 'wheel-up' | 'wheel-down';
@@ -7,7 +9,7 @@ export interface Mouse {
 
 /** Something that a terminal sent. Columns and rows count from 0. */
 export type Input =
-  /** A printable ASCII character, or a name: `up`, `enter`, `escape`, `ctrl-c`. */
+  /** A printable character, or a name: `up`, `enter`, `escape`, `ctrl-c`. */
   | { readonly type: 'key'; readonly key: string }
   | Mouse
   | { readonly type: 'cursor'; readonly col: number; readonly row: number }
@@ -22,6 +24,8 @@ const MAX_SEQUENCE_BYTES = 256;
 const [NUL, BEL, LF, CR, ESC, SPACE, DEL] = [0, 7, 10, 13, 27, 32, 127];
 const FIRST_FINAL_BYTE = 0x40;
 const CTRL_OFFSET = 0x60;
+const FIRST_UTF8_LEAD = 0xc0;
+const MAX_UTF8_BYTES = 4;
 const X10_OFFSET = 32;
 
 // What each byte begins when it follows ESC. A backslash is the end of a string.
@@ -47,6 +51,7 @@ const KEYS_BY_FINAL: Readonly<Record<string, string>> = {
   D: 'left',
   H: 'home',
   F: 'end',
+  Z: 'shift-tab',
 };
 const KEYS_BY_NUMBER: Readonly<Record<number, string>> = {
   1: 'home',
@@ -93,6 +98,7 @@ export class InputParser {
   #state: InputState = 'ground';
   #body = '';
   #previous = NUL;
+  #utf8: number[] = [];
 
   /** A sequence has begun. If nothing follows for a while it was a key, and the caller should `flush`. */
   get pending(): boolean {
@@ -134,10 +140,19 @@ export class InputParser {
   }
 
   #plainKey(byte: number): Input | undefined {
+    if (byte > DEL) return this.#character(byte);
     // Telnet clients send Enter as CR LF or CR NUL.
-    if (byte === NUL || byte > DEL || (byte === LF && this.#previous === CR)) return undefined;
+    if (byte === NUL || (byte === LF && this.#previous === CR)) return undefined;
     if (CONTROL_KEYS[byte]) return key(CONTROL_KEYS[byte]);
     return key(byte < SPACE ? `ctrl-${String.fromCharCode(byte + CTRL_OFFSET)}` : String.fromCharCode(byte));
+  }
+
+  /** Takes one byte of a character beyond ASCII. What is not UTF-8, or is a control, is dropped. */
+  #character(byte: number): Input | undefined {
+    if (byte >= FIRST_UTF8_LEAD || this.#previous <= DEL || this.#utf8.length === MAX_UTF8_BYTES) this.#utf8 = [];
+    this.#utf8.push(byte);
+    const bytes = Buffer.from(this.#utf8);
+    return isUtf8(bytes) && !/\p{Cc}/u.test(bytes.toString()) ? key(bytes.toString()) : undefined;
   }
 
   #continue(byte: number): Input | undefined {

@@ -7,6 +7,11 @@ const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/u;
 // What makes several characters into one emoji, and the soft hyphen: terminals disagree on the width of each.
 const DISPUTED = /\p{Variation_Selector}|\p{Emoji_Modifier}|\u20e3|\u00ad|\u200d(?=\p{Extended_Pictographic})/gu;
 const PRINTABLE_ASCII = /^[ -~]*$/;
+/**
+ * Follows a character that one terminal draws in two cells and others in one, so that text measures true for that
+ * terminal. It is a noncharacter, one column wide here, and `encode` leaves it out.
+ */
+export const SECOND_CELL = '\ufdd0';
 const MAX_QUOTED_CHARS = 40;
 const graphemes = new Intl.Segmenter();
 
@@ -45,16 +50,19 @@ export function textWidth(text: string): number {
 export function clip(text: string, cols: number): string {
   if (PRINTABLE_ASCII.test(text)) return text.slice(0, Math.max(0, cols));
   let used = 0;
+  let start = 0;
   for (const { segment, index } of graphemes.segment(text)) {
+    if (segment !== SECOND_CELL) start = index;
     used += textWidth(segment);
-    if (used > cols) return text.slice(0, index);
+    if (used > cols) return text.slice(0, start);
   }
   return text;
 }
 
 /** Safe text without its first character as a reader sees it. */
 export function withoutFirst(text: string): string {
-  return text.slice(graphemes.segment(text).containing(0)?.segment.length);
+  const rest = text.slice(graphemes.segment(text).containing(0)?.segment.length);
+  return rest.startsWith(SECOND_CELL) ? rest.slice(1) : rest;
 }
 
 /** Safe text cut to `cols`, ending in the ellipsis if anything was lost. */

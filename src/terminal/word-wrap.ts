@@ -1,9 +1,9 @@
-import { clip, textWidth, withoutFirst } from './safe-text.ts';
+import { clip, SECOND_CELL, textWidth, withoutFirst } from './safe-text.ts';
 
 // Scripts written without spaces may break between any two characters, but never before a closing mark or after
 // an opening one.
 const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}';
-const CLOSING = '、。，．！？：；）」』】〉》…ーっゃゅょッャュョ\\p{M}';
+const CLOSING = `、。，．！？：；）」』】〉》…ーっゃゅょッャュョ\\p{M}${SECOND_CELL}`;
 const OPENING = '（「『【〈《';
 const WORD = new RegExp(
   ` *[${OPENING}]*(?:[${UNSPACED}][${CLOSING}!?,.]*|[^ ${UNSPACED}${OPENING}]+)| *[${OPENING}]+`,

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Quality } from '../broadcast/subscription.ts';
@@ -17,6 +18,9 @@ export interface AudienceOptions {
   /** The audience that viewers are told of, where other processes serve some of it. By default, this one's own. */
   count?(room: string): number;
 }
+
+// A kick waits this long for the seat to come free. A slow terminal's goodbye then goes on without it.
+const KICK_WAIT_MS = 1000;
 
 /** Everyone watching in this process. */
 export class Audience implements Roster {
@@ -57,7 +61,7 @@ export class Audience implements Roster {
     const visit = new Visit(connection, this.#context);
     this.#visits.set(id, visit);
     void visit.session.done.then(() => this.#visits.delete(id));
-    if (this.#goodbye !== undefined) void visit.session.leave(this.#goodbye);
+    if (this.#goodbye !== undefined) void visit.session.leaveSoon(this.#goodbye);
   }
 
   /** This process's share of a room's audience, private screenings included. */
@@ -66,13 +70,14 @@ export class Audience implements Roster {
   }
 
   async list(): Promise<ViewerReport[]> {
-    return [...this.#visits].map(([id, visit]) => visit.report(id));
+    return [...this.#visits].filter(([, { session }]) => session.open).map(([id, visit]) => visit.report(id));
   }
 
   async kick(id: string, reason: string): Promise<boolean> {
-    const visit = this.#visits.get(id);
-    await visit?.session.leave(reason);
-    return visit !== undefined;
+    const session = this.#visits.get(id)?.session;
+    if (!session?.open) return false;
+    await Promise.race([session.leave(reason), sleep(KICK_WAIT_MS, undefined, { ref: false })]);
+    return true;
   }
 
   /** Moves viewers out of rooms that have closed, and applies a change of quality. */
@@ -84,7 +89,7 @@ export class Audience implements Roster {
   async close(goodbye: string): Promise<void> {
     this.#goodbye = goodbye;
     this.#options.rooms.off('change', this.refresh);
-    await Promise.all([...this.#visits.values()].map((visit) => visit.session.leave(goodbye)));
+    await Promise.all([...this.#visits.values()].map((visit) => visit.session.leaveSoon(goodbye)));
   }
 
   /** A total from elsewhere may be a moment old, and not yet hold those who have just come. */

@@ -99,7 +99,9 @@ export class FilmScene implements Scene {
     } else {
       this.#subscribe(view);
     }
-    this.#updateCaptions();
+    const advice = session.takeAdvice();
+    if (advice) this.tell(this.#remark ? `${this.#remark} ${advice}` : advice);
+    else this.#updateCaptions();
   }
 
   onKey(action: KeyAction | undefined): void {

@@ -16,9 +16,11 @@ export class InputReader {
   readonly #keys = new TokenBucket();
   readonly #bytes = new TokenBucket();
   readonly #deliver: (input: Input) => void;
+  readonly #keyRate: Rate;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(deliver: (input: Input) => void) {
+  constructor(deliver: (input: Input) => void, keyRate: Rate = KEYS) {
+    this.#keyRate = keyRate;
     this.#deliver = deliver;
   }
 
@@ -36,7 +38,7 @@ export class InputReader {
   #pass(inputs: readonly Input[], now: number): void {
     for (const input of inputs) {
       const limited = input.type === 'mouse' || (input.type === 'key' && !LEAVING_KEYS.has(input.key));
-      if (!limited || this.#keys.take(1, KEYS, now)) this.#deliver(input);
+      if (!limited || this.#keys.take(1, this.#keyRate, now)) this.#deliver(input);
     }
   }
 

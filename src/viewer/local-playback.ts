@@ -41,5 +41,5 @@ export function watchPlayer(connection: Connection, options: PlayOptions): Playi
     quality: () => quality,
   });
   session.show(scene);
-  return { done: session.done, tell: (text) => scene.tell(text), leave: (goodbye) => session.leave(goodbye) };
+  return { done: session.done, tell: (text) => scene.tell(text), leave: (goodbye) => session.leaveSoon(goodbye) };
 }

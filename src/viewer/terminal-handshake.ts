@@ -27,11 +27,11 @@ export class TerminalHandshake {
   }
 
   /** Sends the queries once, and only to an interactive terminal. */
-  begin(): void {
+  begin(deadlineMs = DEADLINE_MS): void {
     const connection = this.#connection;
     if (!connection.terminal.interactive || this.#sentAt !== undefined) return;
     this.#sentAt = performance.now();
-    this.#deadline = setTimeout(() => this.#conclude(), DEADLINE_MS);
+    this.#deadline = setTimeout(() => this.#conclude(), deadlineMs);
     connection.write(
       Buffer.from((this.#late ? CLEAR_SCREEN : '') + TAKE_SCREEN + probe(mayBeUtf8(connection.terminal))),
     );

@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
 import type { ReceiptKind } from '../broadcast/subscription.ts';
-import { type Capabilities, detect } from '../terminal/capabilities.ts';
-import { encode } from '../terminal/charset.ts';
-import type { Connection } from '../terminal/connection.ts';
+import { type Capabilities, detect, multiplexerOf } from '../terminal/capabilities.ts';
+import { encode, spell } from '../terminal/charset.ts';
+import { type Connection, GOODBYE_TIMEOUT_MS } from '../terminal/connection.ts';
 import type { Look } from '../terminal/drawing-modes.ts';
 import { moveTo, RESET_PEN, RESTORE_SCREEN } from '../terminal/escape-sequences.ts';
 import type { Input } from '../terminal/input-parser.ts';
@@ -10,7 +10,8 @@ import { actionFor } from '../terminal/key-bindings.ts';
 import { safeText } from '../terminal/safe-text.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 import { InputReader } from './input-reader.ts';
-import { type KeyAction, type KeyMode, VIEWER_KEYS } from './keymap.ts';
+import { type KeyAction, type KeyMode, keyToPress, VIEWER_KEYS } from './keymap.ts';
+import { asAnsi } from './pre-ansi-terminal.ts';
 import { TerminalHandshake } from './terminal-handshake.ts';
 
 /** What fills a viewer's screen and takes their keys: a screening, or the lobby. */
@@ -33,29 +34,40 @@ export const STALL_GOODBYE = 'Nothing has reached you for a minute, so your seat
 // A redraw costs one token, and one more for each `CELLS_PER_REDRAW_COST` cells of the screen.
 const REDRAWS: Rate = { perSecond: 4, burst: 8 };
 const CELLS_PER_REDRAW_COST = 20_000;
-// The longest that hanging up waits for reports still on their way, which would otherwise land in the viewer's shell.
-// A viewer who lags gets longer, but a shutdown must still be over in three seconds.
+// Hanging up waits for the terminal's last replies, which would otherwise land in the viewer's shell. When the viewer
+// or a shutdown is in a hurry, it waits only this long, and up to the maximum for a viewer who lags.
 const LINGER_MS = 700;
 const MAX_LINGER_MS = 1300;
+// A shutdown must be over in three seconds, and has more to do after the goodbyes.
+const HURRIED_TIMEOUT_MS = 2300;
+// The protocol's own closing needs this much of the time for a goodbye.
+const CLOSING_MS = 300;
 
 /** One viewer's terminal from greeting to goodbye: it shows one scene at a time, and is left as it was found. */
 export class TerminalSession {
   readonly connection: Connection;
+  /** Resolves once the viewer is no longer watching, though their goodbye may still be on its way. */
+  readonly left: Promise<void>;
   /** Resolves once the connection has closed. */
   readonly done: Promise<void>;
   readonly #log: Logger;
   readonly #handshake: TerminalHandshake;
   readonly #redraws = new TokenBucket();
-  /** Receipts still to come for subscriptions that have ended. */
+  /** Receipts still to come for subscriptions that have ended, and for the goodbye. */
   readonly #owed: Record<ReceiptKind, number> = { cursor: 0, link: 0, none: 0 };
+  #onLeft = (): void => {};
   #lagMs = 0;
+  #cutOffAtMs = Infinity;
+  #awaitsReplies = true;
+  #advised = false;
   #chosen: Partial<Look>;
   #scene: Scene | undefined;
-  #state: 'open' | 'lingering' | 'closed' = 'open';
+  #state: 'open' | 'lingering' | 'closing' | 'closed' = 'open';
   /** The redraw that is waiting its turn, or the end of lingering. */
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(connection: Connection, chosen: Partial<Look>, log: Logger) {
+  constructor(client: Connection, chosen: Partial<Look>, log: Logger) {
+    const connection = asAnsi(client, chosen);
     this.connection = connection;
     this.#chosen = chosen;
     this.#log = log;
@@ -67,6 +79,9 @@ export class TerminalSession {
       this.redraw();
     });
     connection.on('receipt', () => this.#onReceipt('link'));
+    this.left = new Promise((resolve) => {
+      this.#onLeft = resolve;
+    });
     this.done = new Promise((resolve) => {
       connection.once('close', () => {
         this.#clear('closed');
@@ -87,6 +102,16 @@ export class TerminalSession {
 
   capabilities(): Capabilities {
     return detect(this.connection.terminal, { replies: this.#handshake.replies, chosen: this.#chosen });
+  }
+
+  /** What to tell a viewer whose colours can only be guessed. It is given once. */
+  takeAdvice(): string | undefined {
+    const multiplexer = multiplexerOf(this.connection.terminal, this.#handshake.replies);
+    if (!multiplexer || this.#chosen.colors || this.#advised) return undefined;
+    this.#advised = true;
+    const { colors } = this.capabilities().look;
+    const mode = colors === 'truecolor' ? colors : `${colors} colours`;
+    return `Using ${mode} inside ${multiplexer}. Press ${keyToPress('next-colors')} to try others.`;
   }
 
   choose(look: Partial<Look>): void {
@@ -143,37 +168,66 @@ export class TerminalSession {
     void this.leave('Something went wrong with your seat. Please come in again.');
   }
 
-  /** Restores the terminal at once, prints the goodbye, and hangs up. */
-  leave(goodbye = ''): Promise<void> {
+  /** Restores the terminal at once, prints the goodbye, and hangs up when the terminal has taken it. */
+  leave(goodbye = '', hurried = false): Promise<void> {
     if (!this.open) return this.done;
     const { interactive, size } = this.connection.terminal;
+    const { charset } = this.capabilities();
     const plain = this.#scene?.keyMode === 'typing';
     this.#clear('lingering');
     const restore = interactive ? RESTORE_SCREEN : plain ? '' : `${RESET_PEN}${moveTo(0, size.rows - 1)}\r\n`;
-    const farewell = goodbye ? `${safeText(goodbye)}\r\n` : '';
-    this.connection.write(encode(restore + farewell, this.capabilities().charset));
-    this.#timer = setTimeout(() => this.#hangUp(), Math.min(MAX_LINGER_MS, LINGER_MS + 2 * this.#lagMs));
+    const farewell = goodbye ? `${spell(safeText(goodbye), charset)}\r\n` : '';
+    this.connection.write(encode(restore + farewell, charset));
+    this.#cutOffWithin(GOODBYE_TIMEOUT_MS);
+    // A telnet client drops what it has not yet shown when the connection ends, so it must first confirm the goodbye.
+    if (interactive && this.connection.mark) {
+      this.#owed.link++;
+      this.connection.mark();
+    }
+    // Only a terminal that has answered before is sure to answer once it reads again.
+    if (hurried || this.#owed.cursor === 0) {
+      const giveUp = (): void => {
+        this.#awaitsReplies = false;
+        this.#hangUpIfSettled();
+      };
+      setTimeout(giveUp, Math.min(MAX_LINGER_MS, LINGER_MS + 2 * this.#lagMs)).unref();
+    }
     this.#hangUpIfSettled();
     return this.done;
   }
 
-  #clear(state: 'lingering' | 'closed'): void {
+  /** Leaves within the time that a shutdown allows, even if an earlier goodbye is still waiting to be taken. */
+  leaveSoon(goodbye = ''): Promise<void> {
+    void this.leave(goodbye, true);
+    this.#cutOffWithin(HURRIED_TIMEOUT_MS);
+    return this.done;
+  }
+
+  #cutOffWithin(ms: number): void {
+    if (this.#state === 'closed' || performance.now() + ms > this.#cutOffAtMs) return;
+    this.#cutOffAtMs = performance.now() + ms;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#hangUp(), ms - CLOSING_MS);
+  }
+
+  #clear(state: 'lingering' | 'closing' | 'closed'): void {
     const scene = this.#scene;
     this.#state = state;
     this.#scene = undefined;
     clearTimeout(this.#timer);
     this.#handshake.cancel();
     scene?.close();
+    this.#onLeft();
   }
 
   #hangUpIfSettled(): void {
-    if (this.#owed.cursor === 0 && !this.#handshake.awaited) this.#hangUp();
+    const repliesDue = this.#awaitsReplies && (this.#owed.cursor > 0 || this.#handshake.awaited);
+    if (this.#state === 'lingering' && this.#owed.link === 0 && !repliesDue) this.#hangUp();
   }
 
   #hangUp(): void {
-    if (this.#state !== 'lingering') return;
-    this.#clear('closed');
-    void this.connection.close();
+    this.#clear('closing');
+    void this.connection.close(Math.max(CLOSING_MS, this.#cutOffAtMs - performance.now()));
   }
 
   #onInput(input: Input): void {
@@ -197,7 +251,7 @@ export class TerminalSession {
     const action = actionFor(VIEWER_KEYS, this.#scene?.keyMode ?? 'lobby', key.toLowerCase());
     // Netcat echoes a line as it is typed, over the picture, and its Enter may scroll the screen.
     const echoed = action === 'redraw-over-echo' && !this.connection.terminal.interactive;
-    if (action === 'leave') void this.leave();
+    if (action === 'leave') void this.leave('', true);
     else if (action === 'redraw' || echoed) this.redraw();
     else this.#scene?.onKey(action, key);
   }

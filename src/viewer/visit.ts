@@ -47,7 +47,7 @@ export class Visit {
   constructor(connection: Connection, context: VisitContext) {
     this.#context = context;
     this.session = new TerminalSession(connection, this.#userWords(connection).look, context.log);
-    void this.session.done.then(() => this.#moveTo(undefined));
+    void this.session.left.then(() => this.#moveTo(undefined));
     this.session.guard(() => this.#arrive());
   }
 

@@ -34,6 +34,11 @@ test('reads letters, control keys and every form of the arrows', () => {
   assert.deepEqual(keys('\x1b[A\x1bOB\x1b[1;5C\x1b[D\x1b[1~\x1bOF'), ['up', 'down', 'right', 'left', 'home', 'end']);
 });
 
+test('reads UTF-8 as characters, and drops what is broken or a control', () => {
+  assert.deepEqual(keys(Buffer.from('é日🎬\u009b').toString('latin1')), ['é', '日', '🎬']);
+  assert.deepEqual(keys('\xc3a\xa9\xe6\x97\xc3\xa9\xa9\xff'), ['a', 'é']);
+});
+
 test('Enter is one key however the client sends it', () => {
   for (const enter of ['\r', '\n', '\r\n', '\r\0', '\x1bOM']) assert.deepEqual(keys(enter + enter), ['enter', 'enter']);
 });

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { eastAsianWidth } from 'get-east-asian-width';
 import { encode, spell } from '../../src/terminal/charset.ts';
 import { safeText, shorten, steadyText, textWidth } from '../../src/terminal/safe-text.ts';
 import { wrap } from '../../src/terminal/word-wrap.ts';
@@ -94,4 +95,25 @@ test('no charset yields byte 255 or a control, and ASCII stays within seven bits
     encode(safeText(text), charset).every((byte) => byte >= 0x20 && byte < (charset === 'ascii' ? 0x7f : 0xff)),
   );
   fc.assert(property, RUNS);
+});
+
+test('where ambiguous letters are wide, text measures true after any cut or wrap, and loses nothing', () => {
+  const drawnCols = (text: string) =>
+    [...Buffer.from(encode(text, 'utf8-wide')).toString().replace(/\p{M}/gu, '')].reduce(
+      (cols, character) => cols + eastAsianWidth(character.codePointAt(0) ?? 0, { ambiguousAsWide: true }),
+      0,
+    );
+  const words = fc.array(fc.constantFrom(' ', 'Привет', 'Ελληνικά', 'и\u0301', 'é', 'word', '日本', '…'), {
+    maxLength: 20,
+  });
+  const property = fc.property(words, fc.integer({ min: 2, max: 30 }), (list, cols) => {
+    const text = spell(spell(list.join(''), 'utf8-wide'), 'utf8-wide');
+    const lines = wrap(text, cols);
+    for (const line of [...lines, shorten(text, cols, '...')])
+      assert.ok(drawnCols(line) === textWidth(line) && drawnCols(line) <= cols, line);
+    const sent = lines.map((line) => Buffer.from(encode(line, 'utf8-wide'))).join('');
+    assert.equal(sent.replaceAll(' ', ''), list.join('').replaceAll(' ', ''));
+  });
+  fc.assert(property, RUNS);
+  assert.equal(Buffer.from(encode('┌─┐', 'utf8-wide')).toString(), '+-+');
 });

@@ -39,16 +39,16 @@ test('OpenSSH sends no COLORTERM, and still gets truecolor', needs('ssh', 'scrip
   visitFrom(t, 'sh', SSH, 'truecolor'),
 );
 
-test('telnet inside tmux gets truecolor', needs('telnet', 'tmux', 'script'), (t) => {
+test('telnet inside tmux gets 256 colours', needs('telnet', 'tmux', 'script'), (t) => {
   const socket = join(scratchFolder(), 'tmux');
   t.after(() => runProgram('tmux', ['-S', socket, 'kill-server']));
-  return visitFrom(t, `tmux -S ${socket} -f /dev/null new env 'PS1=ready>' sh`, TELNET, 'truecolor');
+  return visitFrom(t, `tmux -S ${socket} -f /dev/null new env 'PS1=ready>' sh`, TELNET, '256');
 });
 
-test('OpenSSH inside GNU screen gets 256 colours', needs('ssh', 'screen', 'script'), (t) => {
-  const env = { SCREENDIR: scratchFolder() };
+test('OpenSSH inside GNU screen in a stock xterm gets 16 colours', needs('ssh', 'screen', 'script'), (t) => {
+  const env = { SCREENDIR: scratchFolder(), TERM: 'xterm' };
   t.after(() => runProgram('screen', ['-X', 'quit'], { env }));
-  return visitFrom(t, 'screen -c /dev/null sh', SSH, '256', env);
+  return visitFrom(t, 'screen -c /dev/null sh', SSH, '16', env);
 });
 
 test('a private screening has the controls, changes nothing for others, and frees its place', LINUX, async () => {

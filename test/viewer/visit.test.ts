@@ -140,14 +140,53 @@ test('q restores the screen at once, but hangs up only when the reports under wa
 
 test('a viewer who lags is given longer to send their last reports, but not for ever', (t) => {
   t.mock.timers.enable({ apis: ['setTimeout'] });
-  const viewer = new MemoryConnection({ silent: true });
+  const viewer = Object.assign(new MemoryConnection({ silent: true }), { mark: undefined });
   const session = new TerminalSession(viewer, {}, log);
   session.discardReceipts('cursor', 1, 5000);
-  session.leave();
+  session.leaveSoon();
   t.mock.timers.tick(1000);
   assert.ok(!viewer.closed);
   t.mock.timers.tick(300);
   assert.ok(viewer.closed);
+});
+
+test('a goodbye waits for a terminal that is not reading, until its time is up or the server shuts down', (t) => {
+  t.mock.timers.enable({ apis: ['setTimeout'] });
+  const [early, late] = [1, 2].map(() => {
+    const viewer = new MemoryConnection({ silent: true });
+    const close = t.mock.method(viewer, 'close', async () => {});
+    const session = new TerminalSession(viewer, {}, log);
+    session.discardReceipts('cursor', 1, 0);
+    session.leave('Out.');
+    return { session, timeouts: () => close.mock.calls.map((call) => call.arguments[0]) };
+  });
+  t.mock.timers.tick(28_000);
+  assert.deepEqual([early.timeouts(), late.timeouts()], [[], []]);
+  early.session.leaveSoon();
+  t.mock.timers.tick(2000);
+  late.session.leaveSoon();
+  t.mock.timers.tick(2000);
+  assert.ok(early.timeouts()[0] <= 2300);
+  assert.equal(late.timeouts().length, 2, 'once at its own time, and again for the shutdown');
+  assert.ok(late.timeouts()[1] <= 2300);
+});
+
+test('hanging up waits until the client has confirmed the goodbye', (t) => {
+  t.mock.timers.enable({ apis: ['setTimeout'] });
+  const viewer = Object.assign(new MemoryConnection({ silent: true }), { mark() {} });
+  new TerminalSession(viewer, {}, log).leave('Out.');
+  t.mock.timers.tick(20_000);
+  assert.ok(!viewer.closed);
+  viewer.emit('receipt');
+  assert.ok(viewer.closed);
+});
+
+test('inside a multiplexer the viewer is told of the colour key, unless they have chosen', async (t) => {
+  const { join } = openAudience(t, [roomOf('main')]);
+  const [guessed, chosen] = ['', '256'].map((user) => join({ term: 'tmux-256color', user }));
+  await guessed.shows('Using 256 colours inside tmux. Press c to try others.');
+  await chosen.shows('watching');
+  assert.doesNotMatch(chosen.output, /inside/);
 });
 
 test('a terminal that never answers is still let go', async (t) => {

@@ -2,13 +2,12 @@ import type { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { PassThrough, Writable } from 'node:stream';
 import type Blessed from 'blessed';
-import { detect } from '../../terminal/capabilities.ts';
+import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode } from '../../terminal/charset.ts';
 import type { Connection } from '../../terminal/connection.ts';
 import type { ColorMode, Look } from '../../terminal/drawing-modes.ts';
-import { MOUSE_OFF, RESTORE_SCREEN } from '../../terminal/escape-sequences.ts';
+import { RESTORE_SCREEN } from '../../terminal/escape-sequences.ts';
 import { textWidth } from '../../terminal/safe-text.ts';
-import { parseUser } from '../../terminal/user-name-options.ts';
 
 export interface BlessedScreen {
   readonly blessed: typeof Blessed;
@@ -23,7 +22,6 @@ export interface BlessedScreen {
 /** The parts of a screen that blessed's typings leave out. */
 interface ScreenInternals {
   readonly tput: { colors: number; brokenACS: boolean };
-  readonly program: { _terminal: string };
 }
 
 const PROCESS_EVENTS = ['uncaughtException', 'SIGTERM', 'SIGINT', 'SIGQUIT', 'exit'];
@@ -56,28 +54,27 @@ function withoutProcessHandlers(create: () => Blessed.Widgets.Screen): Blessed.W
 
 function createScreen(
   blessed: typeof Blessed,
-  input: PassThrough,
+
   output: Writable,
   colors: ColorMode,
 ): Blessed.Widgets.Screen {
   // Blessed gets its own terminfo file, by path: never one that a client names, nor the system's, which it may misread.
   const terminal = createRequire(import.meta.url).resolve(`blessed/usr/${TERMINAL}`);
-  const options = { input, output, terminal, forceUnicode: true, fullUnicode: true };
+  const options = { input: new PassThrough(), output, terminal, forceUnicode: true, fullUnicode: true };
   const screen = withoutProcessHandlers(() => blessed.screen(options as unknown as Blessed.Widgets.IScreenOptions));
-  const { tput, program } = screen as unknown as ScreenInternals;
-  // It picks the mouse protocol by this name.
-  program._terminal = TERMINAL;
+  const { tput } = screen as unknown as ScreenInternals;
   tput.brokenACS = true;
   tput.colors = colors === '16' ? 16 : 256;
   return screen;
 }
 
-/** A blessed screen that draws on one connection, and cannot end the process. The caller must close it. */
-export async function openBlessedScreen(connection: Connection): Promise<BlessedScreen> {
+/** A blessed screen that only draws, on one connection, and cannot end the process. The caller must close it. */
+export async function openBlessedScreen(
+  connection: Connection,
+  { look, charset }: Capabilities,
+): Promise<BlessedScreen> {
   const blessed = await loadBlessed();
-  const { look, charset } = detect(connection.terminal, { chosen: parseUser(connection.user, []).look });
   const send = (text: string): void => connection.write(encode(text, charset));
-  const input = new PassThrough();
   const output = new Writable({
     decodeStrings: false,
     write(text: string, _encoding, done): void {
@@ -85,19 +82,18 @@ export async function openBlessedScreen(connection: Connection): Promise<Blessed
       done();
     },
   });
-  const onInput = (bytes: Uint8Array): void => void input.write(bytes);
   const onResize = (): void => {
     const { cols, rows } = connection.terminal.size;
     Object.assign(output, { isTTY: true, columns: cols, rows }).emit('resize');
   };
   onResize();
-  const screen = createScreen(blessed, input, output, look.colors);
-  connection.on('input', onInput).on('resize', onResize);
+  const screen = createScreen(blessed, output, look.colors);
+  connection.on('resize', onResize);
 
   const close = (): void => {
-    connection.off('input', onInput).off('resize', onResize);
+    connection.off('resize', onResize);
     screen.destroy();
-    send(MOUSE_OFF + RESTORE_SCREEN);
+    send(RESTORE_SCREEN);
   };
   const write = (text: string): void => {
     screen.program.flush();

@@ -1,12 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type Blessed from 'blessed';
 import type { Logger } from 'pino';
 import type { Rooms } from '../../screening/room.ts';
-import { detect } from '../../terminal/capabilities.ts';
-import type { Connection } from '../../terminal/connection.ts';
+import { type Capabilities, detect, type Replies } from '../../terminal/capabilities.ts';
+import { type Connection, GOODBYE_TIMEOUT_MS } from '../../terminal/connection.ts';
+import type { Look } from '../../terminal/drawing-modes.ts';
 import { parseUser } from '../../terminal/user-name-options.ts';
+import type { Rate } from '../../time/token-bucket.ts';
+import { InputReader } from '../../viewer/input-reader.ts';
+import { asAnsi } from '../../viewer/pre-ansi-terminal.ts';
+import { TerminalHandshake } from '../../viewer/terminal-handshake.ts';
 import type { Booth } from '../booth.ts';
-import { type BlessedScreen, openBlessedScreen } from './blessed-screen.ts';
+import { openBlessedScreen } from './blessed-screen.ts';
 import { KeyHandler } from './key-handler.ts';
 import { ConsoleModel } from './model.ts';
 import { Preview } from './preview.ts';
@@ -26,13 +30,25 @@ const ROOMS_INTERVAL_MS = 500;
 const VIEWERS_INTERVAL_MS = 1500;
 // A client that returns no receipts gets a drawing this often.
 const RECEIPT_PATIENCE_MS = 3000;
+// The console is drawn for the terminal as it is known at the start, so it waits longer for replies than a film does.
+const HANDSHAKE_MS = 1000;
+// An operator may paste a whole line.
+const KEYS: Rate = { perSecond: 4096, burst: 4096 };
 
-/** The character typed, or the keymap's name for a key that types none. Blessed reports Enter twice, once as `return`. */
-function nameOf(character: string | undefined, key: Blessed.Widgets.Events.IKeyEventArg): string | undefined {
-  if (character !== undefined && !/\p{Cc}/u.test(character)) return character;
-  if (key.name === 'return') return undefined;
-  if (key.name === 'linefeed') return 'enter';
-  return key.full?.replace(/^C-/, 'ctrl-').replace(/^S-/, 'shift-').replace(/^page/, 'page-');
+/** Asks the terminal what it is. Its replies never reach `onKey`, however late they come. */
+async function identify(
+  connection: Connection,
+  chosen: Partial<Look>,
+  onKey: (key: string) => void,
+): Promise<Capabilities> {
+  const replies = await new Promise<Replies>((resolve) => {
+    const handshake = new TerminalHandshake(connection, () => resolve(handshake.replies));
+    const reader = new InputReader((input) => (input.type === 'key' ? onKey(input.key) : handshake.take(input)), KEYS);
+    connection.on('input', (bytes) => reader.push(bytes));
+    handshake.begin(HANDSHAKE_MS);
+    if (handshake.over) resolve({});
+  });
+  return detect(connection.terminal, { replies, chosen });
 }
 
 /** Does the work again and again, with a pause between, until the signal aborts. */
@@ -67,25 +83,30 @@ class DrawPacer {
   }
 }
 
-async function operate(
-  connection: Connection,
-  display: BlessedScreen,
-  options: ConsoleOptions,
-  end: AbortController,
-): Promise<void> {
+async function operate(connection: Connection, options: ConsoleOptions, end: AbortController): Promise<void> {
   const { booth, rooms } = options;
-  const { screen, look } = display;
   const names = rooms.list().map(({ name }) => name);
-  const model = new ConsoleModel(booth, parseUser(connection.user, names).room);
-  const view = new ConsoleView(display, detect(connection.terminal, { chosen: look }));
-  const preview = new Preview(display);
-  const pacer = new DrawPacer(connection);
+  const words = parseUser(connection.user, names);
+  const model = new ConsoleModel(booth, words.room);
   let stale = true;
   let previewAt = '';
   const changed = (): void => {
     stale = true;
   };
   const keys = new KeyHandler(model, { changed, leave: () => end.abort() });
+  // Keys wait for the first report, which tells the room that they work.
+  const ready = model.readRooms();
+  const settled = Promise.allSettled([ready]);
+  const terminal = await identify(
+    connection,
+    words.look,
+    (key) => void settled.then(() => end.signal.aborted || keys.press(key)),
+  );
+  const display = await openBlessedScreen(connection, terminal);
+  const { screen } = display;
+  const view = new ConsoleView(display, terminal);
+  const preview = new Preview(display);
+  const pacer = new DrawPacer(connection);
 
   function draw(): void {
     if (!pacer.ready) return;
@@ -108,12 +129,6 @@ async function operate(
   screen.on('resize', () => {
     previewAt = '';
   });
-  const ready = model.readRooms();
-  screen.on('keypress', (character, key) => {
-    const name = nameOf(character, key);
-    // A failure to read the rooms is reported below, where `ready` is awaited.
-    if (name !== undefined) void Promise.allSettled([ready]).then(() => keys.press(name));
-  });
   try {
     await ready;
     await Promise.race([
@@ -124,11 +139,13 @@ async function operate(
   } finally {
     end.abort();
     preview.follow(undefined);
+    display.close();
   }
 }
 
 /** Runs the console on an operator's terminal, then restores the terminal and hangs up. Never rejects. */
-export async function openConsole(connection: Connection, options: ConsoleOptions): Promise<void> {
+export async function openConsole(client: Connection, options: ConsoleOptions): Promise<void> {
+  const connection = asAnsi(client, parseUser(client.user, []).look);
   const { log, signal } = options;
   const end = new AbortController();
   const stop = (): void => end.abort();
@@ -136,10 +153,13 @@ export async function openConsole(connection: Connection, options: ConsoleOption
   signal?.addEventListener('abort', stop, { signal: end.signal });
   if (signal?.aborted) stop();
   try {
-    const display = await openBlessedScreen(connection);
-    await operate(connection, display, options, end).finally(display.close);
+    await operate(connection, options, end);
   } catch (error) {
     log.error({ err: error, address: connection.address }, 'the console failed');
   }
-  await connection.close();
+  // A shutdown cannot wait for a terminal that is not reading.
+  const hurry = (): void => void connection.close();
+  signal?.addEventListener('abort', hurry);
+  await connection.close(signal?.aborted ? undefined : GOODBYE_TIMEOUT_MS);
+  signal?.removeEventListener('abort', hurry);
 }

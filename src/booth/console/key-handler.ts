@@ -57,7 +57,7 @@ export class KeyHandler {
     const action = actionFor(CONSOLE_KEYS, this.mode, key);
     if (action) this.#perform(action);
     else if (this.prompt === undefined) this.sheet = undefined;
-    else if (key.length === 1 && this.prompt.length < MAX_PROMPT_CHARS) this.prompt += key;
+    else if ([...key].length === 1 && this.prompt.length < MAX_PROMPT_CHARS) this.prompt += key;
     this.#events.changed();
   }
 

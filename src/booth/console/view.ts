@@ -8,7 +8,6 @@ import type { BlessedScreen } from './blessed-screen.ts';
 import type { KeyHandler } from './key-handler.ts';
 import type { ConsoleModel } from './model.ts';
 import * as panels from './panels.ts';
-import { playbackLine, timelineBar } from './panels.ts';
 
 /** Where the console's parts stand. A panel's rectangle includes its border; one that has no room is absent. */
 export interface ConsoleLayout {
@@ -91,8 +90,8 @@ export class ConsoleView {
     if (!room) return;
     if (preview) this.#panel(preview, room.notice ?? room.title, []);
     if (programme) this.#panel(programme, 'Programme', panels.programmeLines(room, inside(programme).rows, symbols));
-    const bar = timelineBar(room, timeline.cols - 2, symbols);
-    this.#box(timeline, [playbackLine(room, symbols), [['plain', ' '], ...bar]]);
+    const bar = panels.timelineBar(room, timeline.cols - 2, symbols);
+    this.#box(timeline, [panels.playbackLine(room, symbols), [['plain', ' '], ...bar]]);
   }
 
   /** A message too long for its row, such as one that lists what is valid, grows upwards. */

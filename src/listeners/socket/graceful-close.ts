@@ -14,11 +14,11 @@ export function cutOff(socket: Socket): void {
  * Sends what is queued and any last bytes, and closes. It reads on until the client closes too, since closing with input unread
  * sends a reset, which can overtake the goodbye.
  */
-export function hangUp(socket: Socket, lastBytes?: string | Uint8Array): Promise<void> {
+export function hangUp(socket: Socket, lastBytes?: string | Uint8Array, timeoutMs = HANG_UP_MS): Promise<void> {
   if (socket.closed) return Promise.resolve();
   if (lastBytes) socket.write(lastBytes);
   socket.end().resume();
-  return closedWithin(socket, HANG_UP_MS, () => cutOff(socket));
+  return closedWithin(socket, timeoutMs, () => cutOff(socket));
 }
 
 /** Resolves at `close`. If that has not come in time, it calls `force`, which must bring it about. */

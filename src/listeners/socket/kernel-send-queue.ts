@@ -56,8 +56,9 @@ async function poll(): Promise<void> {
     }
   }
   for (const [socket, state] of watched) {
-    if (!socket.writable || state.corked === backedUp.has(state.inode)) continue;
+    if (state.corked === backedUp.has(state.inode)) continue;
     state.corked = !state.corked;
+    if (!socket.writable) continue;
     if (state.corked) socket.cork();
     else socket.uncork();
   }

@@ -129,7 +129,7 @@ export class SshClient {
     if (this.#answersPings) session.enableReceipts();
     else limitSendQueue(this.#accepted.socket);
     if (line !== undefined)
-      await session.close(await this.#run(session, line), key ? OPERATOR_OUTPUT_TIMEOUT_MS : undefined);
+      await session.exit(await this.#run(session, line), key ? OPERATOR_OUTPUT_TIMEOUT_MS : undefined);
     else if (key) router.operator(session);
     else router.viewer(session);
   }
@@ -166,5 +166,5 @@ function refuse(session: SshSession, text: string): Promise<void> {
   const { interactive } = session.terminal;
   session.writer.write(interactive ? 'stdout' : 'stderr', [Buffer.from(text + (interactive ? '\r\n' : '\n'))]);
   session.listen();
-  return session.close(1);
+  return session.exit(1);
 }

@@ -20,7 +20,7 @@ export class SshSession extends BaseConnection implements Connection {
   open = true;
   readonly #transport: SshTransport;
   #channel: ServerChannel | undefined;
-  #exit: Promise<void> | undefined;
+  #closing = false;
 
   constructor(session: Session, packets: PacketSender, peer: Peer) {
     super(peer);
@@ -94,16 +94,22 @@ export class SshSession extends BaseConnection implements Connection {
     };
   }
 
+  close(timeoutMs?: number): Promise<void> {
+    return this.exit(0, timeoutMs);
+  }
+
   /** Sends what is queued, then the exit status. A client that will not take them loses its whole connection. */
-  close(status = 0, patienceMs = HANG_UP_MS): Promise<void> {
-    if (this.#exit || !this.open) return this.#exit ?? Promise.resolve();
-    this.#exit = closedWithin(this, patienceMs, () => cutOff(this.#transport.socket));
+  exit(status: number, timeoutMs = HANG_UP_MS): Promise<void> {
+    if (!this.open) return Promise.resolve();
+    const closed = closedWithin(this, timeoutMs, () => cutOff(this.#transport.socket));
+    if (this.#closing) return closed;
+    this.#closing = true;
     this.writer.after(() => {
       this.#channel?.exit(status);
       this.#channel?.eof();
       this.#channel?.close();
     });
-    return this.#exit;
+    return closed;
   }
 
   /** Notes that the channel or the whole connection has gone. */

@@ -6,7 +6,7 @@ import { BaseConnection } from '../base-connection.ts';
 import type { Listen } from '../interface.ts';
 import { hangUp } from '../socket/graceful-close.ts';
 import { type Charge, throttle } from '../socket/input-throttle.ts';
-import { limitSendQueue } from '../socket/kernel-send-queue.ts';
+import { isBackedUp, limitSendQueue } from '../socket/kernel-send-queue.ts';
 import { Negotiation } from './negotiation.ts';
 import { AYT, IP } from './options.ts';
 import { TelnetOutput } from './output.ts';
@@ -87,15 +87,14 @@ class TelnetConnection extends BaseConnection implements Connection {
     this.#output.write(chunks);
   }
 
-  close(): Promise<void> {
+  close(timeoutMs?: number): Promise<void> {
     this.#output.setCompression(false);
     const socket = this.#socket;
-    if (!this.terminal.interactive) {
-      socket.once('finish', () =>
-        setTimeout(() => socket.destroyed || socket.resetAndDestroy(), NETCAT_RESET_MS).unref(),
-      );
-    }
-    return hangUp(socket);
+    const resetSoon = (): unknown => setTimeout(reset, NETCAT_RESET_MS).unref();
+    // A reset would throw away what the client has not yet taken.
+    const reset = (): unknown => socket.destroyed || (isBackedUp(socket) ? resetSoon() : socket.resetAndDestroy());
+    if (!this.terminal.interactive) socket.once('finish', resetSoon);
+    return hangUp(socket, undefined, timeoutMs);
   }
 
   #finish(onReady: (connection: Connection) => void): void {

@@ -50,8 +50,8 @@ export class HttpConnection extends BaseConnection implements Connection {
     socket.uncork();
   }
 
-  close(): Promise<void> {
-    return hangUp(this.#socket);
+  close(timeoutMs?: number): Promise<void> {
+    return hangUp(this.#socket, undefined, timeoutMs);
   }
 }
 

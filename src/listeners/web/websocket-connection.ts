@@ -12,11 +12,16 @@ const MAX_REASON_BYTES = 123;
 const XTERM_JS = { types: ['xterm-256color'], env: { COLORTERM: 'truecolor', LANG: 'C.UTF-8' }, interactive: true };
 
 /** Sends what is queued, then the reason, and hangs up. */
-export function closeSocket(socket: WebSocket, reason = '', code = NORMAL_CLOSURE): Promise<void> {
+export function closeSocket(
+  socket: WebSocket,
+  reason = '',
+  code = NORMAL_CLOSURE,
+  timeoutMs = HANG_UP_MS,
+): Promise<void> {
   if (socket.readyState === socket.CLOSED) return Promise.resolve();
   const { read } = new TextEncoder().encodeInto(reason, new Uint8Array(MAX_REASON_BYTES));
   socket.close(code, reason.slice(0, read));
-  return closedWithin(socket, HANG_UP_MS, () => socket.terminate());
+  return closedWithin(socket, timeoutMs, () => socket.terminate());
 }
 
 /** The terminal in the page. */
@@ -46,8 +51,8 @@ export class WebSocketConnection extends BaseConnection implements Connection {
     if (this.#open) this.#socket.ping();
   }
 
-  close(): Promise<void> {
-    return closeSocket(this.#socket);
+  close(timeoutMs?: number): Promise<void> {
+    return closeSocket(this.#socket, '', NORMAL_CLOSURE, timeoutMs);
   }
 
   get #open(): boolean {

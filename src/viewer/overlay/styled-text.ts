@@ -53,9 +53,9 @@ export function pen(tone: Tone, colors: ColorMode): string {
   return parameters ? `\x1b[0;${parameters}m` : '\x1b[0m';
 }
 
-export function symbolsFor({ look }: Capabilities): Symbols {
+export function symbolsFor({ look, charset: text }: Capabilities): Symbols {
   const { charset } = GLYPH_SPECS[look.glyphs];
-  if (charset === 'ascii') return ASCII;
+  if (charset === 'ascii' || text === 'utf8-wide') return ASCII;
   // Consoles with few colours have few glyphs, and without colour the bar's two halves must differ more.
   return charset === 'cp437' || look.colors === '16' || look.colors === 'mono' ? DOS : UNICODE;
 }

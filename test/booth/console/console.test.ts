@@ -148,6 +148,21 @@ test('an old terminal is sent neither colour nor UTF-8', async (t) => {
   assert.doesNotMatch(operator.output, /[\x80-\xff]|\x1b\[[\d;]*\d\d[\d;]*m/);
 });
 
+test('replies that come late are not taken for keys', async (t) => {
+  const { operator, logged } = await startConsole(t, { silent: true });
+  await operator.shows('PLAYING');
+  operator.answer();
+  operator.type(' ');
+  await operator.shows('PAUSED');
+  assert.deepEqual(logged, ['--room main pause']);
+});
+
+test('a dumb terminal gets the console as plain pages', async (t) => {
+  const { operator } = await startConsole(t, { term: 'dumb' });
+  await operator.shows(/\+- Programme -+\+[\s\S]*PLAYING/);
+  assert.match(operator.output, /^[ -~\r\n]+$/);
+});
+
 test('the screen is destroyed when the connection closes, even while the console opens', async (t) => {
   const { operator, done } = await startConsole(t);
   await operator.close();
