@@ -95,7 +95,11 @@ test('behind nginx, forty viewers count by their own addresses', needs('nginx', 
   await t.test('the proxy holds back no sound', async () => {
     const sound = await request('/audio', '127.0.3.2');
     // An nginx that buffers passes on only whole buffers of 4 kB, each a quarter of a second of sound.
-    await until(() => sound.chunks.filter(({ length }) => length < 3000).length > 10, 'sound in small pieces');
+    const pattern = () => sound.chunks.map(({ length }) => (length < 3000 ? 's' : 'L')).join('');
+    await until(
+      () => pattern().includes('s'.repeat(8)),
+      () => `eight small pieces in a row, not ${pattern()}`,
+    );
     assert.equal(sound.body()[0], 0xff);
   });
 });

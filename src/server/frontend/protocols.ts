@@ -1,14 +1,17 @@
 import type { Settings } from '../../config/settings.ts';
 import type { Listen } from '../../listeners/interface.ts';
 
-/** Each protocol's port is the setting of its name, such as `sshPort`. Its code is loaded only if that port is on. */
-export const PROTOCOLS = {
+export type ProtocolName = 'ssh' | 'telnet' | 'http';
+
+/**
+ * Each protocol's port is the setting of its name, such as `sshPort`. Its code is loaded only if that port is on.
+ * @internal The package exports `Ports`, and its users must not need the listeners' types, among them ssh2's.
+ */
+export const PROTOCOLS: Record<ProtocolName, () => Promise<Listen>> = {
   ssh: async () => (await import('../../listeners/ssh/listener.ts')).listenSsh,
   telnet: async () => (await import('../../listeners/telnet/listener.ts')).listenTelnet,
   http: async () => (await import('../../listeners/web/listener.ts')).listenWeb,
-} satisfies Record<string, () => Promise<Listen>>;
-
-export type ProtocolName = keyof typeof PROTOCOLS;
+};
 
 export type ClientPorts = { readonly [Name in ProtocolName]: number | undefined };
 
