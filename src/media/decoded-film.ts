@@ -28,7 +28,7 @@ function soundOf({ input, audio, origin, start }: Facts): SoundInput | undefined
 export async function openInput(source: FfmpegInput, options: OpenOptions): Promise<OpenedFilm> {
   const facts = await inspect(source, options);
   const { input } = facts;
-  const { tracks, burn, ...subtitles } = await findSubtitles(input, facts, options);
+  const { tracks, burn, ...subtitles } = await findSubtitles(facts, options);
   const plan = new DecodePlan(input, facts, options, burn);
   const isLive = input.reach === 'network' && !input.finite && !facts.still && facts.duration === undefined;
   const film: Film = {

@@ -29,9 +29,9 @@ export interface FilmSettings {
   /** Shows through transparent pictures. */
   readonly background: Rgb;
   readonly stillSeconds: number;
-  /** The track shown at first: a subtitle file, a language or a track's id. */
+  /** The track shown at first: a subtitle file, a language, a track's id, or `off`. */
   readonly subtitles: string | undefined;
-  /** Used instead of a guess, for subtitle files with no byte-order mark. */
+  /** Used instead of a guess, for subtitles that are not plainly Unicode. */
   readonly subtitleEncoding: string | undefined;
   /** Draws a bitmap track into the picture: the one that `subtitles` names, or else the first. */
   readonly burnSubtitles: boolean;

@@ -28,8 +28,8 @@ export interface SubtitleTrack {
   /** Unique within its film, and fit to show and to type: `en`, `es-2`, `3`. */
   readonly id: string;
   readonly language: string | undefined;
-  /** Read on first use. */
-  cues(): Promise<readonly Cue[]>;
+  /** Read on first use. `warn` hears of doubts that the film's own warnings do not hold. */
+  cues(warn?: (warning: string) => void): Promise<readonly Cue[]>;
 }
 
 export interface DecodeRequest {
@@ -76,10 +76,14 @@ export interface Film {
   readonly seekable: boolean;
   readonly sound: SoundInput | undefined;
   readonly subtitles: readonly SubtitleTrack[];
-  /** The id of the track that the host asked for, if any. */
+  /** The ids of the tracks that can only be burned in. */
+  readonly bitmapSubtitles?: readonly string[];
+  /** The id of the track that the host asked for, or else of a forced one. */
   readonly defaultSubtitles: string | undefined;
   /** What the host should know although it plays: safe lines, each of which starts with the name of a file or URL. */
   readonly warnings?: readonly string[];
+  /** More warnings, from reading the start of each text track within it. Never rejects. */
+  sampleSubtitles?(): Promise<string[]>;
   /** Whether its file or subtitles have changed since it was opened, so that it must be opened anew. Never rejects. */
   isOutdated?(): Promise<boolean>;
   /**

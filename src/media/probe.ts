@@ -1,9 +1,12 @@
 import { safeText } from '../terminal/safe-text.ts';
+import { MediaError } from './error.ts';
 import { type FilmOptions, withDefaults } from './film-options.ts';
 import { openSource } from './open-film.ts';
-import { withoutFileScheme } from './source-name.ts';
+import { isUrl, withoutFileScheme } from './source-name.ts';
+import { labelOfFile } from './subtitles/language.ts';
 import { isSubtitleFile, readSubtitles, type SubtitleFile } from './subtitles/read.ts';
 import type { TrackInfo } from './subtitles/tracks.ts';
+import { readVobSub } from './subtitles/vobsub.ts';
 
 export interface TrackReport extends Pick<TrackInfo, 'id' | 'kind'> {
   readonly language: string | null;
@@ -32,8 +35,14 @@ export interface FilmReport {
 /** Describes a film or a subtitle file, in plain data whose texts are safe to print. Rejects with a `MediaError`. */
 export async function probe(source: string, options: FilmOptions): Promise<FilmReport | SubtitleFile> {
   const path = withoutFileScheme(source);
-  if (await isSubtitleFile(path)) return readSubtitles(path, options.subtitleEncoding);
+  if (!isUrl(path) && (await readVobSub(path))) {
+    throw new MediaError('no-video', path, 'VobSub pictures, not text; show them on a film with --burn-subtitles');
+  }
+  if (await isSubtitleFile(path)) {
+    return readSubtitles(path, { encoding: options.subtitleEncoding, language: labelOfFile(path).language });
+  }
   const { film, plan, tracks } = await openSource(source, withDefaults(options));
+  const warnings = [...(film.warnings ?? []), ...((await film.sampleSubtitles?.()) ?? [])];
   const { format, video, still } = plan.facts;
   return {
     format: format.replace(/_pipe$/, ''),
@@ -47,6 +56,6 @@ export async function probe(source: string, options: FilmOptions): Promise<FilmR
     subtitles: tracks.map(({ id, language = null, kind, place }) => {
       return { id, language, kind, file: typeof place === 'string' ? safeText(place) : null };
     }),
-    ...(film.warnings?.length ? { warnings: film.warnings } : {}),
+    ...(warnings.length > 0 && { warnings }),
   };
 }

@@ -1,7 +1,7 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { createRequire } from 'node:module';
+import { iconv, isGuess, rankReadings } from './code-pages.ts';
 import { asMediaError, MediaError } from './error.ts';
 
 export interface DecodedText {
@@ -9,18 +9,16 @@ export interface DecodedText {
   readonly text: string;
   /** In lower case: `utf-8`, `utf-16le`, `windows-1252`, `shift_jis`. */
   readonly encoding: string;
+  /** Nothing settled the encoding, or some bytes do not belong to it, so letters may be wrong. */
+  readonly doubtful: boolean;
 }
 
-export interface TextFileOptions {
-  readonly maxBytes: number;
-  /** Used instead of a guess. A byte-order mark outranks it. */
+export interface EncodingHints {
+  /** Used instead of a guess. A byte-order mark outranks it, and so does text that is plainly UTF-8. */
   readonly encoding?: string | undefined;
+  /** The language that the text is said to be in, such as `cs` or `pt-BR`. */
+  readonly language?: string | undefined;
 }
-
-// Loaded on first use: most text is UTF-8, and their tables would slow every start.
-const require = createRequire(import.meta.url);
-const iconv = (): typeof import('iconv-lite') => require('iconv-lite');
-const chardet = (): typeof import('chardet') => require('chardet');
 
 // UTF-32LE's mark begins with UTF-16LE's, so it comes first.
 const BYTE_ORDER_MARKS = [
@@ -31,14 +29,8 @@ const BYTE_ORDER_MARKS = [
   ['feff', 'utf-16be'],
 ] as const;
 
-// Files that a detector takes for an ISO set were nearly all written in its Windows superset.
-const SUPERSETS: Record<string, string> = {
-  'iso-8859-1': 'windows-1252',
-  'iso-8859-8': 'windows-1255',
-  'iso-8859-9': 'windows-1254',
-  'euc-kr': 'cp949',
-};
 const SEQUENCE_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+const WESTERN = 'windows-1252';
 const SAMPLE_BYTES = 65_536;
 const SNIFF_BYTES = 4096;
 
@@ -73,63 +65,39 @@ function decodeUtf8(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString('utf8');
   const mended = bytes.toString('latin1').replace(SEQUENCE_OR_STRAY, (match) => {
     if (match.length > 1) return match;
-    return Buffer.from(iconv().decode(Buffer.from(match, 'latin1'), 'windows-1252')).toString('latin1');
+    return Buffer.from(iconv().decode(Buffer.from(match, 'latin1'), WESTERN)).toString('latin1');
   });
   return Buffer.from(mended, 'latin1').toString('utf8');
 }
 
-/** The detector looks for short words, and Thai has no spaces between them. Its commonest letters and tones tell it. */
-function isThai(words: string): boolean {
-  const letters = words.replace(/[\0-\x7f]/g, '').length;
-  const share = (pattern: RegExp): number => (words.match(pattern)?.length ?? 0) / letters;
-  const hasThaiShares = share(/[\xa1\xa7\xb9\xc1\xc3\xcd\xd2]/g) > 0.22 && share(/[\xe0\xe8\xe9]/g) > 0.08;
-  return hasThaiShares && /[\xa1-\xfb]{12}/.test(words);
-}
-
-/** Whether an encoding has characters for nearly all of these bytes. */
-function fits(encoding: string, sample: Buffer): boolean {
-  if (encoding.startsWith('utf') || !iconv().encodingExists(encoding)) return false;
-  const text = iconv().decode(sample, encoding);
-  const strays = text.match(/[\x80-\x9f\ufffd]/g)?.length ?? 0;
-  return strays <= 1 + sample.length / 1000;
-}
-
-function guessLegacy(bytes: Buffer): string {
-  // Time codes, tags and paths would drown the words that tell the language.
-  const words = bytes
-    .toString('latin1')
-    .split(/[\r\n]+/)
-    .filter((line) => /[\x80-\xff]/.test(line))
-    .join(' ')
-    .slice(0, SAMPLE_BYTES);
-  if (isThai(words)) return 'windows-874';
-  const sample = Buffer.from(words, 'latin1');
-  const guesses = chardet().analyse(sample);
-  const names = guesses.filter(({ confidence }) => confidence > 10).map(({ name }) => name.toLowerCase());
-  const best = names.map((name) => SUPERSETS[name] ?? name).find((name) => fits(name, sample)) ?? 'windows-1252';
-  // The Greek sets differ in one letter: Ά is B6 in ISO's, and in that of Windows A2, which is ISO's apostrophe.
-  if (best === 'iso-8859-7' && /(?:^|[^\xb6-\xfe])\xa2[\xc1-\xfe]/.test(words)) return 'windows-1253';
-  return best;
-}
-
-function chooseEncoding(bytes: Buffer, override: string | undefined): string {
+/** The encoding, where it takes no guess: a form of Unicode, or the `stated` one. */
+function knownEncoding(bytes: Buffer, stated?: string): string | undefined {
   const start = bytes.toString('hex', 0, 4);
+  // One setting covers all of a programme's files, and must not spoil those that need no help.
+  const isPlainlyUtf8 = isUtf8(bytes) && !isAscii(bytes) && !bytes.includes(0);
   return (
     BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ??
-    override ??
+    (isPlainlyUtf8 ? 'utf-8' : stated) ??
     unmarkedUtf16(bytes.subarray(0, SAMPLE_BYTES)) ??
-    (isMostlyUtf8(bytes) ? 'utf-8' : guessLegacy(bytes))
+    (isMostlyUtf8(bytes) ? 'utf-8' : undefined)
   );
 }
 
-/** Text as people really save it, in any common encoding and with any line ends. */
-export function decodeText(bytes: Uint8Array, encoding?: string): DecodedText {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const chosen = chooseEncoding(buffer, encoding === undefined ? undefined : parseEncoding(encoding));
-  const raw = chosen === 'utf-8' ? decodeUtf8(buffer) : iconv().decode(buffer, chosen);
+function decodeAs(bytes: Buffer, encoding: string): DecodedText {
+  const raw = encoding === 'utf-8' ? decodeUtf8(bytes) : iconv().decode(bytes, encoding);
   // Files joined end to end have marks in the middle, and DOS editors close a file with Ctrl-Z.
   const text = raw.replace(/\r\r\n|\r\n?/g, '\n').replace(/\ufeff|\x1a(?=\n?$)/g, '');
-  return { text, encoding: chosen };
+  return { text, encoding, doubtful: encoding === 'utf-8' ? !isUtf8(bytes) : /[\x80-\x9f\ufffd]/.test(text) };
+}
+
+/** Text as people really save it, in any common encoding and with any line ends. */
+export function decodeText(bytes: Uint8Array, { encoding, language }: EncodingHints = {}): DecodedText {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  const known = knownEncoding(buffer, encoding === undefined ? undefined : parseEncoding(encoding));
+  if (known !== undefined) return decodeAs(buffer, known);
+  const readings = rankReadings(buffer, language);
+  const decoded = decodeAs(buffer, readings[0]?.encoding ?? WESTERN);
+  return { ...decoded, doubtful: decoded.doubtful || isGuess(readings) };
 }
 
 /** The start of a file. Rejects with a `MediaError`. */
@@ -147,16 +115,22 @@ export function tooLarge(name: string, maxBytes: number): MediaError {
   return new MediaError('too-large', name, `larger than the limit of ${limit} for such a file`);
 }
 
-/** Reads and decodes a text file, never more of it than the limit. Rejects with a `MediaError`. */
-export async function readTextFile(path: string, { maxBytes, encoding }: TextFileOptions): Promise<DecodedText> {
+/** The bytes of a file that must keep to a limit. Rejects with a `MediaError`. */
+export async function readSmallFile(path: string, maxBytes: number): Promise<Buffer> {
   const bytes = await readHead(path, maxBytes + 1);
   if (bytes.length > maxBytes) throw tooLarge(path, maxBytes);
-  return decodeText(bytes, encoding);
+  return bytes;
 }
 
-/** The start of a text file, decoded; undefined for a binary one. */
+/** Reads and decodes a text file, never more of it than the limit. Rejects with a `MediaError`. */
+export async function readTextFile(path: string, options: EncodingHints & { maxBytes: number }): Promise<DecodedText> {
+  return decodeText(await readSmallFile(path, options.maxBytes), options);
+}
+
+/** The start of a text file, decoded well enough to tell its format; undefined for a binary one. */
 export function sniffText(head: Buffer): string | undefined {
-  const { text } = decodeText(head.subarray(0, SNIFF_BYTES));
+  const start = head.subarray(0, SNIFF_BYTES);
+  const { text } = decodeAs(start, knownEncoding(start) ?? 'latin1');
   // These carry raw pixels after a line of text.
   if (/^(?:YUV4MPEG2 |P[1-7]\s+[\d#])/.test(text)) return undefined;
   const controls = text.match(/[\0-\x08\x0e-\x1a\x1c-\x1f]/g)?.length ?? 0;

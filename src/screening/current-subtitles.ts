@@ -61,7 +61,8 @@ export class CurrentSubtitles {
     if (!source) return undefined;
     const track = { sheet: new CueSheet([]), told: '' };
     this.#tracks.set(id, track);
-    source.cues().then(
+    const warn = (warning: string): void => this.#logger.warn(warning);
+    source.cues(warn).then(
       (cues) => {
         track.sheet = new CueSheet(cues);
         this.#onLoaded();

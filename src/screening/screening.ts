@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { MediaError } from '../media/error.ts';
-import type { Source } from '../media/film.ts';
+import type { Film, Source } from '../media/film.ts';
 import type { ListOptions } from '../media/lists/list-sources.ts';
 import type { PcmOutlet } from '../media/sound/pcm.ts';
 import { type Clock, systemClock } from '../time/clock.ts';
@@ -57,7 +57,13 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
     const [seed, early] = [randomUUID(), [] as MediaError[]];
     let screening: Screening | undefined;
     const onFailure = (error: MediaError): unknown => (screening ? screening.#events.report(error) : early.push(error));
-    const { programme, first } = await loadProgramme(options, { clock, signal, seed, onFailure });
+    const { programme, first } = await loadProgramme(options, {
+      clock,
+      signal,
+      seed,
+      onFailure,
+      logger: options.logger,
+    });
     screening = new Screening(begin(options, programme, first, instantOf(clock)), { ...options, seed });
     early.forEach(onFailure);
 
@@ -118,6 +124,11 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
     return this.#feed;
   }
 
+  /** The film now showing, or the first to come. */
+  get film(): Film {
+    return this.#engine.state.current.film;
+  }
+
   /** Whether the film now showing has any. */
   get hasSound(): boolean {
     return this.#engine.state.current.film.sound !== undefined;
@@ -141,7 +152,8 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
   /** Adds to the end of the programme, and resolves to the number of items. Rejects if none of them can be played. */
   async queue(source: Source | Promise<Source>, options: Pick<ListOptions, 'permit'> = {}): Promise<number> {
     const { programme } = this.#engine.state;
-    const listing = Promise.resolve(source).then((it) => programme.listPlayable(it, options, this.#abort.signal));
+    const listOptions = { ...options, warn: (warning: string) => this.#context.logger.warn(warning) };
+    const listing = Promise.resolve(source).then((it) => programme.listPlayable(it, listOptions, this.#abort.signal));
     await this.#engine.submitWhenReady(listing.then((items) => ({ type: 'append', items })));
     return (await listing).length;
   }
@@ -157,8 +169,8 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
 
   /** Readies new settings, and gives the function that applies them. Rejects as `open` does, with nothing changed. */
   async prepare(config: ScreeningConfig): Promise<() => void> {
-    const { seed } = this.#context;
-    const services = { clock: this.#clock, signal: this.#abort.signal, seed, onFailure: this.#events.report };
+    const { seed, logger } = this.#context;
+    const services = { clock: this.#clock, signal: this.#abort.signal, seed, logger, onFailure: this.#events.report };
     const programme = await reloadProgramme(config, services, this.#engine.state);
     return () => void this.#engine.submit({ type: 'reload', config, programme });
   }

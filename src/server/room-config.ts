@@ -1,10 +1,10 @@
 import { type Invocation, loadSettings } from '../config/load.ts';
 import type { RoomSettings, Settings } from '../config/settings.ts';
 import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
-import type { Source } from '../media/film.ts';
-import { FILM_DEFAULTS } from '../media/film-options.ts';
+import type { Film, Source } from '../media/film.ts';
+import { FILM_DEFAULTS, type FilmOptions } from '../media/film-options.ts';
+import { NO_SUBTITLES } from '../media/subtitles/tracks.ts';
 import type { ScreeningConfig } from '../screening/config.ts';
-import type { Status } from '../screening/feed.ts';
 import type { RoomsConfig } from '../screening/local-rooms.ts';
 import { MAIN_ROOM } from '../terminal/user-name-options.ts';
 
@@ -27,13 +27,18 @@ export function roomsConfigOf(
   return { ...settings, rooms };
 }
 
-/** A line for the host, when the film now showing has no track that answers to the `subtitles` setting. */
+/** A line for the host, when a film shows no track that answers to the `subtitles` setting. */
 export function missingSubtitles(
-  { subtitles, burnSubtitles }: RoomSettings,
-  status: Pick<Status, 'state' | 'tracks' | 'defaultTrack'>,
+  { subtitles: requested, burnSubtitles }: Pick<FilmOptions, 'subtitles' | 'burnSubtitles'>,
+  { subtitles, defaultSubtitles, bitmapSubtitles = [] }: Film,
 ): string | undefined {
-  if (subtitles === undefined || burnSubtitles || status.state === 'waiting' || status.defaultTrack) return undefined;
-  return `No subtitles match "${subtitles}"; this film has ${status.tracks.join(', ') || 'none'}`;
+  if (requested === undefined || NO_SUBTITLES.test(requested) || defaultSubtitles !== undefined) return undefined;
+  const texts = subtitles.map(({ id }) => id);
+  if (bitmapSubtitles.length === 0)
+    return `No subtitles match "${requested}"; this film has ${texts.join(', ') || 'none'}`;
+  if (burnSubtitles) return undefined;
+  const tracks = [...texts, ...bitmapSubtitles.map((id) => `${id} (bitmap)`)].join(', ');
+  return `No text subtitles match "${requested}"; this film has ${tracks}, and a bitmap track needs --burn-subtitles`;
 }
 
 /** For a command that takes its sources as arguments, which makes them the room `main`. */

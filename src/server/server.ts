@@ -140,8 +140,8 @@ async function openPorts(options: PortOptions): Promise<Ports> {
 function logAdvice(rooms: LocalRooms, settings: Settings, ffmpeg: Ffmpeg, log: Logger): void {
   if (ffmpeg.advice) log.warn({ ffmpeg: ffmpeg.path }, ffmpeg.advice);
   for (const room of settings.rooms) {
-    const status = rooms.screening(room.name)?.feed.status();
-    const warning = status && missingSubtitles(room, status);
+    const film = rooms.screening(room.name)?.film;
+    const warning = film && missingSubtitles(room, film);
     if (warning) log.warn({ room: room.name }, warning);
   }
 }

@@ -9,7 +9,7 @@ import { sourceName } from '../../media/source-name.ts';
 import type { ScreeningConfig } from '../../screening/config.ts';
 import { firstMarks } from '../../screening/programme/in-out-marks.ts';
 import { readOperators } from '../../server/live-config.ts';
-import { screeningConfigOf } from '../../server/room-config.ts';
+import { missingSubtitles, screeningConfigOf } from '../../server/room-config.ts';
 import { safeText } from '../../terminal/safe-text.ts';
 import { formatTime } from '../../time/timecode.ts';
 import type { Switches } from '../command-table.ts';
@@ -35,7 +35,9 @@ async function tryOut({ source, title }: Item, config: ScreeningConfig): Promise
   // Standard input can be read only once, and may be a terminal.
   if (source === '-') return { source, title: name, duration: null, subtitles: [] };
   const film = await openFilm(source, config.film);
-  for (const warning of film.warnings ?? []) complain(warning);
+  for (const warning of [...(film.warnings ?? []), ...((await film.sampleSubtitles?.()) ?? [])]) complain(warning);
+  const missing = missingSubtitles(config.film, film);
+  if (missing) complain(`${name}: ${missing}`);
   firstMarks(film, config);
   await film.subtitles.find(({ id }) => id === film.defaultSubtitles)?.cues();
   const subtitles = film.subtitles.map(({ id }) => id);
@@ -43,7 +45,7 @@ async function tryOut({ source, title }: Item, config: ScreeningConfig): Promise
 }
 
 async function checkProgramme(config: ScreeningConfig): Promise<CheckedProgramme> {
-  const listed = await listSources(config.sources, config.film);
+  const listed = await listSources(config.sources, { ...config.film, warn: complain });
   const result: CheckedProgramme = { programme: [], errors: listed.errors.map(errorReport) };
   for (const item of listed.items) {
     await tryOut(item, config).then(

@@ -76,8 +76,7 @@ export async function frame(invocation: Invocation): Promise<number> {
   const picture = await frameAt(film, seconds);
   if (!picture) throw new MediaError('invalid-data', sourceName(source), `no picture at ${formatTime(seconds)}`);
 
-  const tracks = film.subtitles.map(({ id }) => id);
-  const warning = missingSubtitles(room, { state: 'paused', tracks, defaultTrack: film.defaultSubtitles ?? null });
+  const warning = missingSubtitles(room, film);
   if (warning) complain(warning);
 
   const size = settings.size ?? roomOnScreen();

@@ -33,7 +33,7 @@ export async function play(invocation: Invocation): Promise<number> {
   const playing = watchPlayer(localConnection(), { player: screening, broadcaster, quality, log, look });
   const sound = settings.sound ? soundWhenNeeded(screening, playing) : undefined;
   screening.on('error', ({ message }) => playing.tell(`Skipped ${message}`));
-  const warning = missingSubtitles(room, screening.feed.status());
+  const warning = missingSubtitles(room, screening.film);
   if (warning) playing.tell(warning);
   try {
     await new Promise<void>((end, fail) => {

@@ -3,6 +3,7 @@ import type { OpenOptions } from '../film-options.ts';
 import type { TimedFrame } from '../frame.ts';
 import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 import type { Facts } from '../inspect/inspect.ts';
+import type { BitmapStream } from '../subtitles/vobsub.ts';
 import { framingOf, type PixelSize } from './crop-and-fit.ts';
 import { type FilterSettings, filterGraph } from './filter-graph.ts';
 import { SAME_TIME, shownRate, Timeline } from './timeline.ts';
@@ -34,7 +35,7 @@ export class DecodePlan {
   readonly fps: number;
   readonly #filters: FilterSettings;
 
-  constructor(input: FfmpegInput, facts: Facts, options: OpenOptions, burn: number | undefined) {
+  constructor(input: FfmpegInput, facts: Facts, options: OpenOptions, burn: BitmapStream | undefined) {
     const framing = framingOf(facts.video, options);
     this.input = input;
     this.facts = facts;
@@ -58,15 +59,17 @@ export class DecodePlan {
   /** The caller must stop it. */
   startDecoder(start: StartPoint, { signal, yielding }: DecodeRequest): VideoDecoder {
     const { input, facts, options } = this;
-    const runUp = this.#filters.burn !== undefined && start.skipTo !== undefined ? LONGEST_CUE_SECONDS : 0;
+    const { burn } = this.#filters;
+    const runUp = burn && !burn.args && start.skipTo !== undefined ? LONGEST_CUE_SECONDS : 0;
     const seek = (start.seek ?? 0) - runUp;
     const before = [
       ...(seek > 0 ? ['-noaccurate_seek', '-ss', seek.toFixed(6)] : []),
       ...(facts.video.orientation === undefined ? [] : ['-noautorotate']),
       ...(facts.decoder === undefined ? [] : ['-c:v', facts.decoder]),
     ];
+    const after = burn?.args ? [...this.#subtitleTiming(seek), ...burn.args] : [];
     const graph = filterGraph(this.#filters, this.#skipping(start), this.#thinning());
-    return new VideoDecoder({ ffmpeg: options.ffmpeg, input, before, graph, signal, yielding });
+    return new VideoDecoder({ ffmpeg: options.ffmpeg, input, before, after, graph, signal, yielding });
   }
 
   /** A frame that has been read and those after it, to the end of the request or film. `offset` is added to stamps. */
@@ -95,6 +98,13 @@ export class DecodePlan {
       if (time !== undefined) yield { ...this.size, rgb, time };
     }
     await decoder.finish();
+  }
+
+  /** A subtitle file counts from 0, whatever the film's first timestamp is and wherever its own first cue comes. */
+  #subtitleTiming(seek: number): string[] {
+    const from = seek - LONGEST_CUE_SECONDS;
+    const jump = from > 0 ? ['-seek_timestamp', '1', '-noaccurate_seek', '-ss', from.toFixed(6)] : [];
+    return ['-itsoffset', this.facts.origin.toFixed(6), ...jump];
   }
 
   /** Drops the frames before the start. Register 0 remembers that a key frame has passed, and 1 that the start has. */

@@ -1,5 +1,6 @@
 import type { FilmSettings, Rgb } from '../film-options.ts';
 import type { Video } from '../inspect/video-stream.ts';
+import type { BitmapStream } from '../subtitles/vobsub.ts';
 import type { Framing } from './crop-and-fit.ts';
 
 /** What decides how a film's frames all. */
@@ -7,8 +8,8 @@ export interface FilterSettings {
   readonly video: Video;
   readonly framing: Framing;
   readonly settings: FilmSettings;
-  /** The index of a stream of bitmap subtitles to draw in. */
-  readonly burn: number | undefined;
+  /** The subtitles to draw in. */
+  readonly burn: BitmapStream | undefined;
 }
 
 // Without the last two flags, conversion to RGB alone limits the picture to about 45 dB.
@@ -74,7 +75,7 @@ export function filterGraph(all: FilterSettings, skipping: string | undefined, t
   ];
   const picture = `[0:${video.specifier}]${filters.filter(Boolean).join(',')}`;
   if (burn === undefined) return picture;
-  const words = `[0:${burn}]scale=${width}:${height}:flags=area[words]`;
+  const words = `[${burn.specifier}]scale=${width}:${height}:flags=area[words]`;
   return `${picture}[film];${words};[film][words]overlay=format=rgb:eof_action=pass,format=rgb24`;
 }
 

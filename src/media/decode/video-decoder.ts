@@ -13,6 +13,8 @@ export interface DecodeJob {
   readonly input: FfmpegInput;
   /** Options for the input, such as where to seek. */
   readonly before: readonly string[];
+  /** The arguments of any further input. */
+  readonly after: readonly string[];
   /** A filter graph that ends, open, in RGB frames. */
   readonly graph: string;
   readonly signal: AbortSignal;
@@ -48,12 +50,12 @@ export class VideoDecoder {
   #wake = (): void => {};
 
   constructor(job: DecodeJob) {
-    const { ffmpeg, input, before, graph, signal, yielding } = job;
+    const { ffmpeg, input, before, after, graph, signal, yielding } = job;
     // ffmpeg 4.0 adds no metadata to a frame that has none, and bench is the cheapest filter that gives it some.
     const stamp = `settb=AVTB,bench=start,metadata=add:key=${this.#word}:value=1,metadata=print:key=${this.#word}`;
     const output = [...everyFrame(ffmpeg), '-enc_time_base', '1:1000000', '-threads', '1', '-flush_packets', '1'];
     const args = [
-      ...['-copyts', ...PIXEL_LIMIT, ...before, ...inputArguments(input)],
+      ...['-copyts', ...PIXEL_LIMIT, ...before, ...inputArguments(input), ...after],
       ...['-filter_complex', `${graph},${stamp}[out]`, '-filter_complex_threads', '1', '-map', '[out]'],
       ...[...output, '-f', 'rawvideo', '-pix_fmt', 'rgb24', 'pipe:1'],
     ];

@@ -23,6 +23,8 @@ export interface ListOptions {
   readonly ffmpeg: Ffmpeg;
   /** Asked about each path or URL before it is touched, however it was reached. A rejection leaves it out. */
   readonly permit?: (source: string) => Promise<void>;
+  /** Hears of a list whose encoding is a guess. */
+  readonly warn?: (warning: string) => void;
 }
 
 export const MAX_NESTING = 8;
@@ -32,7 +34,7 @@ const PROGRAMME_FULL = `a programme holds at most ${MAX_ITEMS} items; the rest a
 /** The films that sources stand for, with folders and M3U lists opened out. Rejects only when the signal aborts. */
 export async function listSources(
   sources: readonly Source[],
-  { ffmpeg, permit }: ListOptions,
+  { ffmpeg, permit, warn }: ListOptions,
   signal?: AbortSignal,
 ): Promise<Listing> {
   const items: Item[] = [];
@@ -76,12 +78,13 @@ export async function listSources(
     for (const source of withoutArtwork(films)) if (hasRoom(folder)) items.push({ source });
   }
 
-  async function addList({ id, entries, locate }: M3uList, within: readonly string[]): Promise<void> {
+  async function addList({ id, entries, warning, locate }: M3uList, within: readonly string[]): Promise<void> {
     const name = sourceName(id);
     if (within.includes(id)) throw new MediaError('invalid-data', name, 'a list that includes itself');
     if (within.length >= MAX_NESTING) throw new MediaError('too-large', name, `lists nest over ${MAX_NESTING} deep`);
     if (entries.length === 0) throw new MediaError('no-video', name, 'a list with nothing in it');
     if (entries.length > MAX_ITEMS) throw new MediaError('too-large', name, `a list of over ${MAX_ITEMS} items`);
+    if (warning !== undefined) warn?.(warning);
     for (const { location, title } of entries) {
       if (seen > MAX_ITEMS) return;
       const source = await locate(location).catch((error) => leaveOut(id, error));

@@ -2,11 +2,13 @@ import { existsSync } from 'node:fs';
 import { readdir, realpath } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
+import { safeText } from '../../terminal/safe-text.ts';
+import { iconv, isGuess, type Reading, rankReadings } from '../code-pages.ts';
 import { MediaError } from '../error.ts';
 import { isNetworkUrl } from '../input/ffmpeg-input.ts';
 import { isHttp, previewUrl } from '../input/http-preview.ts';
 import { fold, isUrl, sourceName, withoutFileScheme } from '../source-name.ts';
-import { decodeText, readTextFile, sniffTextFile, tooLarge } from '../text-file.ts';
+import { type DecodedText, decodeText, readSmallFile, sniffTextFile, tooLarge } from '../text-file.ts';
 
 export interface M3uEntry {
   /** A path or a URL, as written. */
@@ -18,11 +20,15 @@ export interface M3uList {
   /** Its real path or its URL, by which a list that includes itself is known. */
   readonly id: string;
   readonly entries: readonly M3uEntry[];
+  /** Says so when its encoding is a guess. */
+  readonly warning: string | undefined;
   /** The path or URL that an entry's location stands for. */
   locate(location: string): Promise<string>;
 }
 
 export const MAX_LIST_BYTES = 4 * 2 ** 20;
+// Each is looked for on disk in some thirty code pages.
+const MAX_TRIED_PATHS = 6;
 
 /** HLS playlists look like M3U lists, but are one film, and ffmpeg's to read. */
 export function isHls(text: string): boolean {
@@ -84,12 +90,48 @@ async function locateRemote(entry: string, listUrl: string): Promise<string> {
   throw new MediaError('unsupported', sourceName(listUrl), cause);
 }
 
+/** Some players name the encoding in a line of the list. */
+function decodeList(bytes: Buffer): DecodedText {
+  const stated = /^#EXTENC: *([\w-]+)/im.exec(bytes.toString('latin1', 0, 1024))?.[1];
+  const isUsable = stated !== undefined && !/^(?:utf|hex|base64)/i.test(stated) && iconv().encodingExists(stated);
+  return decodeText(bytes, { encoding: isUsable ? stated : undefined });
+}
+
+/** Reads a list on disk. Among legacy code pages, those in which the most of its files exist are the candidates. */
+async function decodeLocalList(bytes: Buffer, path: string): Promise<DecodedText> {
+  const decoded = decodeList(bytes);
+  if (decoded.encoding.startsWith('utf')) return decoded;
+  const lines = bytes.toString('latin1').split(/[\r\n]+/);
+  const paths = lines.filter((line) => /[\x80-\xff]/.test(line) && !/^\s*#/.test(line) && !isUrl(line));
+  const tried = Buffer.from(paths.slice(0, MAX_TRIED_PATHS).join('\n'), 'latin1');
+  const exists = new Map<string, boolean>();
+  let most = 0;
+  let candidates: Reading[] = [];
+  for (const reading of rankReadings(bytes)) {
+    let found = 0;
+    for (const { location } of parseM3u(iconv().decode(tried, reading.encoding))) {
+      if (!exists.has(location)) exists.set(location, existsSync(await locateLocal(location, path)));
+      if (exists.get(location)) found++;
+    }
+    if (found > most) [most, candidates] = [found, []];
+    if (found === most) candidates.push({ ...reading, fits: true });
+  }
+  if (most === 0) return decoded;
+  return { ...decodeText(bytes, { encoding: candidates[0]?.encoding }), doubtful: isGuess(candidates) };
+}
+
+function contentsOf({ text, encoding, doubtful }: DecodedText, name: string): Pick<M3uList, 'entries' | 'warning'> {
+  const doubt = encoding.startsWith('utf') ? `some bytes are not ${encoding}` : `read as ${encoding}, which is a guess`;
+  const warning = doubtful ? safeText(`${name}: ${doubt}; if names look wrong, save the list as UTF-8`) : undefined;
+  return { entries: parseM3u(text), warning };
+}
+
 /** The list in a file; undefined if the file is something else. Rejects with a `MediaError`. */
 export async function readM3u(path: string): Promise<M3uList | undefined> {
   const start = await sniffTextFile(path);
   if (start === undefined || !isM3u(start, path)) return undefined;
-  const { text } = await readTextFile(path, { maxBytes: MAX_LIST_BYTES });
-  return { id: await realpath(path), entries: parseM3u(text), locate: (entry) => locateLocal(entry, path) };
+  const decoded = await decodeLocalList(await readSmallFile(path, MAX_LIST_BYTES), path);
+  return { id: await realpath(path), ...contentsOf(decoded, path), locate: (entry) => locateLocal(entry, path) };
 }
 
 /** The same for a URL. A list may name thousands of channels, so a `nested` URL is fetched only if it ends in .m3u. */
@@ -98,5 +140,6 @@ export async function fetchM3u(url: string, nested: boolean, signal?: AbortSigna
   const page = await previewUrl(url, MAX_LIST_BYTES, signal);
   if (page?.text === undefined || !isM3u(page.text, sourceName(url))) return undefined;
   if (page.bytes.length > MAX_LIST_BYTES) throw tooLarge(sourceName(url), MAX_LIST_BYTES);
-  return { id: url, entries: parseM3u(decodeText(page.bytes).text), locate: (entry) => locateRemote(entry, page.url) };
+  const contents = contentsOf(decodeList(page.bytes), sourceName(url));
+  return { id: url, ...contents, locate: (entry) => locateRemote(entry, page.url) };
 }

@@ -7,7 +7,7 @@ const ENTITIES = new Map(
 const TAG = /<\/?(?:[bius]|c|v|p|em|strong|font|span|lang|ruby)(?:[\s.][^<>]{0,200})?>|<[\d:.]{5,15}>/gi;
 const TERMINAL_CODE = /\x1b\[[\d;?]{0,40}[@-~]/g;
 const RUBY_TEXT = /<rt>[^<]{0,200}(?:<\/rt>)?/gi;
-const BRACED_STYLE = /\{(?:\\|[yYcCfFsSP]:)[^{}]{0,500}\}/g;
+const BRACED_STYLE = /\{(?:\\|[yYcCfFsSPoH]:)[^{}]{0,500}\}/g;
 
 function decodeEntity(whole: string, name: string): string {
   const code = name.startsWith('#') ? Number(name.replace(/^#/, '0')) : undefined;
@@ -30,6 +30,11 @@ export function fromHtml(text: string): string {
     .replace(TAG, '')
     .replace(BRACED_STYLE, '');
   return tidy(bare.replace(/&(#\d{1,7}|#x[\da-f]{1,6}|[a-z]{2,4});/gi, decodeEntity));
+}
+
+/** The words of a MicroDVD cue, where `|` parts the lines and a `/` before one makes it italic. */
+export function fromMicroDvd(text: string): string {
+  return fromHtml(text.replaceAll('|', '\n').replace(/^\//gm, ''));
 }
 
 /** The words of an ASS event. After `{\p1}` and until `{\p0}` it holds a drawing's outline instead. */

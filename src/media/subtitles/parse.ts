@@ -1,19 +1,27 @@
 import { MediaError } from '../error.ts';
 import type { Cue } from '../film.ts';
-import { fromAss, fromHtml } from './markup.ts';
+import { fromAss, fromHtml, fromMicroDvd } from './markup.ts';
 
-export type SubtitleFormat = 'srt' | 'vtt' | 'ass';
+export type SubtitleFormat = 'srt' | 'vtt' | 'ass' | 'microdvd' | 'subviewer';
 
 export interface ParsedSubtitles {
   readonly format: SubtitleFormat;
   /** In order of their start. */
   readonly cues: Cue[];
+  /** The rate that was assumed for a file that counts in frames, when neither it nor a film gave one. */
+  readonly assumedFps?: number;
 }
 
 const TIME = String.raw`(?:\d{1,4}:)?\d{1,2}:\d{1,2}(?:[.,:]\d{1,9})?`;
 const TIMING = new RegExp(String.raw`^(${TIME})[ \t]*(?:-{1,3}|[–—]) ?>[ \t]*(${TIME})`);
 // Translation programs put spaces within times.
 const SPACED_TIMES = /^\d{1,2}: \d\d: \d\d.{0,12}>/;
+const SUBVIEWER_TIMING = /^(\d\d?:\d\d:\d\d\.\d{1,3}),(\d\d?:\d\d:\d\d\.\d{1,3})$/;
+const MICRODVD_CUE = /^\{(\d{1,9})\} ?\{(\d{0,9})\}(.*)/s;
+const MICRODVD_RATE = /^\{[01]\} ?\{\d*\} *(\d{1,3}(?:[.,]\d+)?)(?: ?fps)?$/i;
+const USUAL_FPS = 23.976;
+// How long a cue that states no end stays, unless the next comes sooner.
+const OPEN_CUE_SECONDS = 5;
 const ASS_TIME = new RegExp(`^${TIME}$`);
 const ASS_FIELDS = 'layer,start,end,style,name,marginl,marginr,marginv,effect,text'.split(',');
 
@@ -32,6 +40,7 @@ function seconds(time: string): number {
 /** The text among the lines from one timing to the next, which end with the next cue's number or name. */
 function textOf(lines: readonly string[], format: SubtitleFormat, isLast: boolean): string {
   const blank = lines.indexOf('');
+  if (format === 'subviewer') return lines.join('\n').replace(/\[br\]/gi, '\n');
   if (format === 'vtt' && blank > 0) return lines.slice(0, blank).join('\n');
   // SubRip files have blank lines within cues, or none between them, so only the number marks a cue's end.
   const filled = lines.filter(Boolean);
@@ -42,7 +51,7 @@ function textOf(lines: readonly string[], format: SubtitleFormat, isLast: boolea
 }
 
 function timesIn(line: string): RegExpExecArray | null {
-  return TIMING.exec(SPACED_TIMES.test(line) ? line.replace(/([:,.]) /g, '$1') : line);
+  return TIMING.exec(SPACED_TIMES.test(line) ? line.replace(/([:,.]) /g, '$1') : line) ?? SUBVIEWER_TIMING.exec(line);
 }
 
 /** Whether a line is meant as a timing, by its arrow or by its place after a cue's number. */
@@ -91,22 +100,53 @@ function parseAss(lines: readonly string[], name: string): Cue[] {
   });
 }
 
+/** MicroDVD counts in frames. Its first cue may give their rate in place of words. */
+function parseMicroDvd(lines: readonly string[], name: string, filmFps?: number): Omit<ParsedSubtitles, 'format'> {
+  const first = lines.findIndex((line) => MICRODVD_CUE.test(line));
+  const rate = Number(MICRODVD_RATE.exec(lines[first] ?? '')?.[1]?.replace(',', '.'));
+  const stated = rate >= 5 && rate <= 240 ? rate : undefined;
+  const time = (frame: string): number => Math.round((1000 * Number(frame)) / (stated ?? filmFps ?? USUAL_FPS)) / 1000;
+  const found: { start: number; end: number | undefined; words: string }[] = [];
+  for (const [index, line] of lines.entries()) {
+    if (index < first || (index === first && stated) || /^\{DEFAULT\}/i.test(line)) continue;
+    const [, start, end, words = ''] = MICRODVD_CUE.exec(line) ?? [];
+    const last = found.at(-1);
+    if (start !== undefined) found.push({ start: time(start), end: Number(end) ? time(`${end}`) : undefined, words });
+    else if (/^\{[^:]*?\}\{|^\{-?\d/.test(line)) throw badTimes(name, index, line);
+    else if (last) last.words += `|${line}`;
+  }
+  const cues = found.map(({ start, end, words }, n) => {
+    const open = Math.min(start + OPEN_CUE_SECONDS, found[n + 1]?.start ?? Infinity);
+    return { start, end: end ?? open, text: fromMicroDvd(words) };
+  });
+  return (stated ?? filmFps) === undefined ? { cues, assumedFps: USUAL_FPS } : { cues };
+}
+
 /** What kind of subtitles a text, or its start, holds. */
 export function subtitleFormat(text: string): SubtitleFormat | undefined {
   if (/^WEBVTT\b/i.test(text.trimStart())) return 'vtt';
   if (/^[ \t]{0,80}\[(?:script info|events)\]/im.test(text)) return 'ass';
-  return text.split('\n').some((line) => timesIn(line.trim())) ? 'srt' : undefined;
+  for (const line of text.split('\n').map((raw) => raw.trim())) {
+    if (MICRODVD_CUE.test(line)) return 'microdvd';
+    if (timesIn(line)) return SUBVIEWER_TIMING.test(line) ? 'subviewer' : 'srt';
+  }
+  return undefined;
 }
 
-/** Reads SubRip, WebVTT, ASS or SSA with `\n` line ends. Throws a `MediaError` that begins with `name`. */
-export function parseSubtitles(text: string, name: string): ParsedSubtitles {
+/** Reads subtitles with `\n` line ends, for a film of this rate. Throws a `MediaError` that begins with `name`. */
+export function parseSubtitles(text: string, name: string, fps?: number): ParsedSubtitles {
   const format = subtitleFormat(text);
   if (text.trim() === '') throw new MediaError('invalid-data', name, 'empty');
-  if (format === undefined) throw new MediaError('unsupported', name, 'not SubRip, WebVTT or ASS subtitles');
+  if (format === undefined) {
+    throw new MediaError('unsupported', name, 'not SubRip, WebVTT or ASS subtitles, nor MicroDVD or SubViewer');
+  }
   const lines = text.split('\n').map((line) => line.trim());
-  const all = format === 'ass' ? parseAss(lines, name) : parseTimed(withoutStub(lines), format, name);
+  const parsed =
+    format === 'microdvd'
+      ? parseMicroDvd(lines, name, fps)
+      : { cues: format === 'ass' ? parseAss(lines, name) : parseTimed(withoutStub(lines), format, name) };
   // Styled subtitles repeat a line in layers, for its outline and its shadow.
-  const distinct = new Map(all.map((cue) => [`${cue.start} ${cue.end} ${cue.text}`, cue]));
+  const distinct = new Map(parsed.cues.map((cue) => [`${cue.start} ${cue.end} ${cue.text}`, cue]));
   const cues = [...distinct.values()].filter((cue) => cue.text !== '');
-  return { format, cues: cues.sort((a, b) => a.start - b.start) };
+  return { format, ...parsed, cues: cues.sort((a, b) => a.start - b.start) };
 }

@@ -1,41 +1,89 @@
 import { readdir } from 'node:fs/promises';
-import { join, parse } from 'node:path';
+import { extname, join, parse } from 'node:path';
 import { naturalOrder } from '../lists/folder.ts';
 import { fold } from '../source-name.ts';
-import { languageOf } from './language.ts';
+import { sniffTextFile } from '../text-file.ts';
+import { isLabel, type Label, labelOfFile, parseLabel } from './language.ts';
+import { subtitleFormat } from './parse.ts';
 
-export interface Sidecar {
+export interface Sidecar extends Label {
   readonly path: string;
-  readonly language: string | undefined;
+  /** Why it cannot be one of the film's tracks. */
+  readonly problem?: string;
 }
 
-export const SUBTITLE_EXTENSION = /\.(?:srt|vtt|ass|ssa)$/i;
-const SUBFOLDER = /^(?:subs?|subtitles)$/i;
+export const SUBTITLE_EXTENSION = /\.(?:srt|vtt|ass|ssa|sub|idx)$/i;
+const UNREAD_EXTENSION = /\.(?:smi|sami|sup|ttml|dfxp|sbv)$/i;
+const SUBFOLDER = /^(?:subs?|subtitles?)$/i;
+const VIDEO_EXTENSION = /\.(?:mp4|m4v|mov|mkv|webm|avi|wmv|flv|mpe?g|m2ts|mts|ts|ogv|3gp|vob)$/i;
+const EXTRA = /(?:^|[-._ ])(?:sample|trailer)\.\w+$|^\./i;
 
-/** The language among the dotted words at the end of a name: `.en.forced`, `.English`, `.pt-BR`. */
-export function languageIn(suffix: string): string | undefined {
-  const words = suffix.split(/[. ()[\]]+/).flatMap((word) => [word, ...word.split(/[-_]/)]);
-  return words.map(languageOf).find(Boolean);
+const stemOf = (name: string): string => fold(parse(name).name);
+
+async function list(folder: string): Promise<string[]> {
+  return (await readdir(folder || '.').catch(() => [])).sort(naturalOrder);
 }
 
-function sidecarsAmong(names: readonly string[], folder: string, stem: string): Sidecar[] {
-  return names.toSorted(naturalOrder).flatMap((name) => {
-    if (!SUBTITLE_EXTENSION.test(name) || !fold(name).startsWith(stem)) return [];
-    const suffix = fold(name).slice(stem.length).replace(SUBTITLE_EXTENSION, '');
-    // `film-es.srt` belongs to `film.mkv`, but `film-2.srt` and `film-en-route.srt` to other films.
-    const belongs = suffix === '' || suffix.startsWith('.') || (/^[-_ ]/.test(suffix) && languageOf(suffix.slice(1)));
-    return belongs ? [{ path: join(folder, name), language: languageIn(suffix.slice(1)) }] : [];
-  });
+/** The other half of a VobSub pair: the file beside this one with the same name and this extension, in any case. */
+export async function partnerOf(path: string, extension: '.idx' | '.sub'): Promise<string | undefined> {
+  const { dir, name } = parse(path);
+  const partner = (await list(dir)).find((entry) => fold(entry) === fold(name + extension));
+  return partner && join(dir, partner);
 }
 
-/** The subtitle files that are named after a film, beside it or in a `Subs` folder there, in any letter case. */
+/** What follows the film's name in a file's; undefined if the file is not named after the film. */
+function suffixOf(name: string, film: string): string | undefined {
+  if (!stemOf(name).startsWith(film)) return undefined;
+  const suffix = stemOf(name).slice(film.length);
+  // `film-es.srt` belongs to `film.mkv`, but `film-2.srt` and `film-en-route.srt` to other films.
+  return suffix === '' || suffix.startsWith('.') || (/^[-_ ]+[^-_ \d]/.test(suffix) && isLabel(suffix))
+    ? suffix
+    : undefined;
+}
+
+/** A file that lies where subtitles would, unless it is of another kind or is the second half of a VobSub pair. */
+async function asSidecar(sidecar: Sidecar): Promise<Sidecar | undefined> {
+  const { path } = sidecar;
+  const extension = extname(path).toLowerCase();
+  if (UNREAD_EXTENSION.test(path)) return { ...sidecar, problem: 'its format is not read; convert it to SubRip' };
+  if (extension === '.sub' && (await partnerOf(path, '.idx'))) return undefined;
+  if (extension === '.txt') return subtitleFormat((await sniffTextFile(path).catch(() => '')) ?? '') && sidecar;
+  return SUBTITLE_EXTENSION.test(path) ? sidecar : undefined;
+}
+
+/**
+ * A film's subtitle files, in any letter case. They lie beside it, in `Subs`, or in `Subs/LANGUAGE`, and are named after
+ * it; or lie in `Subs/FILM`; or, for the only film in its folder, are named for a language alone.
+ */
 export async function findSidecars(filmPath: string): Promise<Sidecar[]> {
-  const { dir, name } = parse(filmPath);
-  const list = (folder: string): Promise<string[]> => readdir(folder || '.').catch(() => []);
+  const { dir } = parse(filmPath);
+  const film = stemOf(filmPath);
   const beside = await list(dir);
-  const found = sidecarsAmong(beside, dir, fold(name));
-  for (const subfolder of beside.filter((entry) => SUBFOLDER.test(entry))) {
-    found.push(...sidecarsAmong(await list(join(dir, subfolder)), join(dir, subfolder), fold(name)));
+  const others = beside.filter((name) => VIDEO_EXTENSION.test(name) && !EXTRA.test(name) && stemOf(name) !== film);
+  const otherFilms = new Set(others.map(stemOf));
+  const candidates: Sidecar[] = [];
+
+  function consider(folder: string, name: string, folderLabel = ''): void {
+    const [path, suffix] = [join(folder, name), suffixOf(name, film)];
+    if (otherFilms.has(stemOf(name))) return;
+    if (suffix !== undefined) candidates.push({ path, ...parseLabel(`${suffix} ${folderLabel}`) });
+    else if (isLabel(`${stemOf(name)} ${folderLabel}`)) {
+      const problem = others.length > 0 ? 'several films could own it; name it after one' : undefined;
+      candidates.push({ path, ...parseLabel(`${stemOf(name)} ${folderLabel}`), problem });
+    }
   }
+
+  for (const name of beside) consider(dir, name);
+  for (const subs of beside.filter((name) => SUBFOLDER.test(name)).map((name) => join(dir, name))) {
+    for (const name of await list(subs)) {
+      const inner = join(subs, name);
+      if (fold(name) === film) {
+        for (const file of await list(inner)) candidates.push({ path: join(inner, file), ...labelOfFile(file) });
+      } else if (isLabel(name) && !otherFilms.has(fold(name))) {
+        for (const file of await list(inner)) consider(inner, file, name);
+      } else consider(subs, name);
+    }
+  }
+  const found = (await Promise.all(candidates.map(asSidecar))).filter((sidecar) => sidecar !== undefined);
   return found.sort((a, b) => Number(a.language !== undefined) - Number(b.language !== undefined));
 }

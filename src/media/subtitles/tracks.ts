@@ -1,12 +1,21 @@
 import { existsSync } from 'node:fs';
-import { parse, resolve } from 'node:path';
-import type { Cue, Film } from '../film.ts';
+import { resolve } from 'node:path';
+import { asMediaError, MediaError } from '../error.ts';
+import type { Film, SubtitleTrack } from '../film.ts';
 import type { OpenOptions } from '../film-options.ts';
-import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 import type { Facts } from '../inspect/inspect.ts';
-import { languageOf } from './language.ts';
-import { isBitmap, isText, readEmbedded, readSubtitles } from './read.ts';
-import { findSidecars, languageIn } from './sidecars.ts';
+import { isForced, type Label, labelOfFile, languageOf } from './language.ts';
+import {
+  isBitmap,
+  isText,
+  type ReadTrack,
+  readEmbedded,
+  readSubtitles,
+  type SubtitleFile,
+  warningAbout,
+} from './read.ts';
+import { findSidecars, type Sidecar } from './sidecars.ts';
+import { type BitmapStream, readVobSub } from './vobsub.ts';
 
 /** A track of any kind, as `probe` lists it. */
 export interface TrackInfo {
@@ -18,36 +27,43 @@ export interface TrackInfo {
   readonly place: string | number;
 }
 
-export interface Subtitling extends Pick<Film, 'subtitles' | 'defaultSubtitles'> {
+export interface Subtitling
+  extends Pick<Film, 'subtitles' | 'defaultSubtitles' | 'bitmapSubtitles' | 'warnings' | 'sampleSubtitles'> {
   readonly tracks: readonly TrackInfo[];
-  /** The index of the stream to draw into the picture. */
-  readonly burn: number | undefined;
+  /** The stream to draw into the picture. */
+  readonly burn: BitmapStream | undefined;
 }
 
-interface FoundTrack extends Omit<TrackInfo, 'id'> {
-  /** It holds only signs and foreign speech. */
-  readonly forced: boolean;
-  readonly read?: () => Promise<readonly Cue[]>;
+interface FoundTrack extends Omit<TrackInfo, 'id'>, Label {
+  readonly cues?: SubtitleTrack['cues'];
+  readonly bitmap?: BitmapStream;
 }
 
-const FORCED = /\b(?:forced|signs)\b/i;
+type Track = FoundTrack & TrackInfo;
 
-/** Remembers a success; a failure is tried again. */
-function once<T>(load: () => Promise<T>): () => Promise<T> {
-  let result: Promise<T> | undefined;
-  return () => {
+/** The value of the `subtitles` setting that shows none, not even a forced track. */
+export const NO_SUBTITLES = /^(?:off|none)$/i;
+// A track within a film is spread through all of its gigabytes, so a check reads only this much of it.
+const SAMPLE_SECONDS = 300;
+
+/** Remembers a success; a failure is tried again. Each caller is told the warnings. */
+function once(load: () => Promise<ReadTrack>): SubtitleTrack['cues'] {
+  let result: Promise<ReadTrack> | undefined;
+  return async (warn) => {
     result ??= load().catch((error: unknown) => {
       result = undefined;
       throw error;
     });
-    return result;
+    const { cues, warnings = [] } = await result;
+    for (const warning of warnings) warn?.(warning);
+    return cues;
   };
 }
 
-/** Forced tracks come last, so that a language names its full subtitles. */
-function withIds(found: readonly FoundTrack[]): (FoundTrack & TrackInfo)[] {
+/** Tracks of signs alone come last, so that a language names its full subtitles. */
+function withIds(found: readonly FoundTrack[]): Track[] {
   const counts = new Map<string, number>();
-  const ordered = found.toSorted((a, b) => Number(a.forced) - Number(b.forced));
+  const ordered = found.toSorted((a, b) => Number(a.partial) - Number(b.partial));
   return ordered.map((track, index) => {
     const stem = track.language ?? `${index + 1}`;
     const count = (counts.get(stem) ?? 0) + 1;
@@ -56,54 +72,117 @@ function withIds(found: readonly FoundTrack[]): (FoundTrack & TrackInfo)[] {
   });
 }
 
-function named<T extends TrackInfo>(tracks: readonly T[], requested: string | undefined): T | undefined {
+function inLanguage(tracks: readonly Track[], name: string | undefined): Track | undefined {
+  const language = languageOf(name);
+  return tracks.find((track) => language !== undefined && `${track.language}-`.startsWith(`${language}-`));
+}
+
+function named(tracks: readonly Track[], requested: string | undefined): Track | undefined {
   if (requested === undefined) return undefined;
-  const language = languageOf(requested);
   return (
     tracks.find(({ id, place }) => id.toLowerCase() === requested.toLowerCase() || place === resolve(requested)) ??
-    tracks.find((track) => language !== undefined && `${track.language}-`.startsWith(`${language}-`))
+    inLanguage(tracks, requested)
   );
 }
 
-async function findFiles(path: string | undefined, options: OpenOptions): Promise<FoundTrack[]> {
-  const { subtitles: requested, subtitleEncoding } = options;
-  const fromFile = (file: string, language: string | undefined): Required<FoundTrack> => ({
-    language,
-    kind: 'text',
-    place: resolve(file),
-    forced: FORCED.test(parse(parse(file).name).ext),
-    read: once(async () => (await readSubtitles(file, subtitleEncoding)).cues),
+/** The track that shows unasked. It translates what the film's own audience would miss, so their language is best. */
+function forcedAmong(tracks: readonly Track[], { audio }: Facts): Track | undefined {
+  const forced = tracks.filter((track) => track.forced);
+  const spoken = audio.find(({ isDefault }) => isDefault) ?? audio[0];
+  return inLanguage(forced, spoken?.language) ?? forced[0];
+}
+
+/** The subtitle file that the host named. No language or id holds a dot or a slash. */
+function namedFile({ subtitles: requested }: OpenOptions): string | undefined {
+  if (requested === undefined || NO_SUBTITLES.test(requested)) return undefined;
+  return /[./\\]/.test(requested) || (!languageOf(requested) && existsSync(requested)) ? requested : undefined;
+}
+
+/** Each file is read now for its warnings, and again when it is shown. Only the one that the host named may fail. */
+async function findFiles({ input, video }: Facts, options: OpenOptions, warnings: string[]): Promise<FoundTrack[]> {
+  const given = namedFile(options);
+  const isGiven = ({ path }: Sidecar): boolean => given !== undefined && resolve(path) === resolve(given);
+  const files = input.path === undefined ? [] : await findSidecars(input.path);
+  if (given !== undefined && !files.some(isGiven)) files.unshift({ path: given, ...labelOfFile(given) });
+
+  const tracks: FoundTrack[] = [];
+  const indexes = new Set<string>();
+  for (const file of files) {
+    const { path, problem, ...label } = file;
+    try {
+      if (problem !== undefined && !isGiven(file)) throw new MediaError('unsupported', path, problem);
+      const place = resolve(path);
+      const vobSub = await readVobSub(path);
+      if (vobSub) {
+        // The host may have named the .sub of a pair whose .idx was found too.
+        if (indexes.has(resolve(vobSub.index))) continue;
+        indexes.add(resolve(vobSub.index));
+        for (const { language = label.language, ...bitmap } of vobSub.streams) {
+          tracks.push({ ...label, language, kind: 'bitmap', place, bitmap });
+        }
+        continue;
+      }
+      const hints = { encoding: options.subtitleEncoding, language: label.language, fps: video.fps };
+      const read = (): Promise<SubtitleFile> => readSubtitles(path, hints);
+      tracks.push({ ...label, kind: 'text', place, cues: once(async () => ({ cues: (await read()).cues })) });
+      warnings.push(...((await read()).warnings ?? []));
+    } catch (error) {
+      if (isGiven(file)) throw error;
+      warnings.push(asMediaError(error, path).message);
+    }
+  }
+  return tracks;
+}
+
+function findEmbedded({ input, duration, subtitles }: Facts, options: OpenOptions, warnings: string[]): FoundTrack[] {
+  // A text track is read in one pass of its own, which a pipe or a live stream does not allow.
+  const rereadable = input.reach !== 'pipe' && duration !== undefined;
+  return subtitles.flatMap((stream): FoundTrack[] => {
+    const { index, codec, title = '' } = stream;
+    const forced = stream.forced || isForced(title);
+    const partial = forced || /\bsigns\b/i.test(title);
+    const track = { language: languageOf(stream.language), place: index, forced, partial };
+    if (isBitmap(stream)) return [{ ...track, kind: 'bitmap', bitmap: { specifier: `0:${index}` } }];
+    if (!rereadable) return [];
+    if (isText(stream)) return [{ ...track, kind: 'text', cues: once(() => readEmbedded(input, stream, options)) }];
+    warnings.push(warningAbout(`${input.name}, stream ${index}`, `subtitles in ${codec} are not read`));
+    return [];
   });
-  const sidecars = (path === undefined ? [] : await findSidecars(path)).map((one) => fromFile(one.path, one.language));
-  // No language or id holds a dot or a slash.
-  if (requested === undefined || !(/[./\\]/.test(requested) || (!languageOf(requested) && existsSync(requested))))
-    return sidecars;
-  const sidecar = sidecars.find(({ place }) => place === resolve(requested));
-  const given = sidecar ?? fromFile(requested, languageIn(parse(parse(requested).name).ext));
-  await given.read();
-  return sidecar ? sidecars : [given, ...sidecars];
+}
+
+async function sampleEmbedded({ input, subtitles }: Facts, options: OpenOptions): Promise<string[]> {
+  const warnings: string[] = [];
+  for (const stream of input.reach === 'file' ? subtitles.filter(isText) : []) {
+    await readEmbedded(input, stream, options, SAMPLE_SECONDS).then(
+      (sample) => warnings.push(...(sample.warnings ?? [])),
+      (error) => warnings.push(asMediaError(error, input.name).message),
+    );
+  }
+  return warnings;
 }
 
 /** A film's subtitles. Rejects with a `MediaError` if the host named a file that cannot be read. */
-export async function findSubtitles(input: FfmpegInput, facts: Facts, options: OpenOptions): Promise<Subtitling> {
+export async function findSubtitles(facts: Facts, options: OpenOptions): Promise<Subtitling> {
   const { subtitles: requested, burnSubtitles } = options;
-  // A text track is read in one pass of its own, which a pipe or a live stream does not allow.
-  const rereadable = input.reach !== 'pipe' && facts.duration !== undefined;
-  const embedded = facts.subtitles.flatMap((stream): FoundTrack[] => {
-    const forced = stream.forced || FORCED.test(stream.title ?? '');
-    const track = { language: languageOf(stream.language), place: stream.index, forced };
-    if (isBitmap(stream)) return [{ ...track, kind: 'bitmap' }];
-    const read = once(() => readEmbedded(input, stream, options));
-    return isText(stream) && rereadable ? [{ ...track, kind: 'text', read }] : [];
-  });
-  const all = withIds([...(await findFiles(input.path, options)), ...embedded]);
+  const warnings: string[] = [];
+  const all = withIds([...(await findFiles(facts, options, warnings)), ...findEmbedded(facts, options, warnings)]);
   const bitmaps = all.filter(({ kind }) => kind === 'bitmap');
   const texts = all.filter(({ kind }) => kind === 'text');
   const burnt = burnSubtitles ? (named(bitmaps, requested) ?? bitmaps[0]) : undefined;
+  const unasked = requested === undefined && !burnt;
+  const shown = unasked ? forcedAmong(texts, facts) : named(texts, requested);
+  const missed = unasked && !shown && forcedAmong(bitmaps, facts);
+  if (missed) {
+    const advice = `the forced subtitles are a bitmap track; --burn-subtitles --subtitles ${missed.id} shows them`;
+    warnings.push(warningAbout(facts.input.name, advice));
+  }
   return {
     tracks: all,
-    subtitles: texts.flatMap(({ id, language, read }) => (read ? [{ id, language, cues: read }] : [])),
-    defaultSubtitles: burnt && named(bitmaps, requested) ? undefined : named(texts, requested)?.id,
-    burn: burnt && Number(burnt.place),
+    subtitles: texts.flatMap(({ id, language, cues }) => (cues ? [{ id, language, cues }] : [])),
+    bitmapSubtitles: bitmaps.map(({ id }) => id),
+    defaultSubtitles: burnt && named(bitmaps, requested) ? undefined : shown?.id,
+    burn: burnt?.bitmap,
+    warnings,
+    sampleSubtitles: () => sampleEmbedded(facts, options),
   };
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import type { Logger } from 'pino';
 import { MediaError } from '../../media/error.ts';
 import { withDefaults } from '../../media/film-options.ts';
 import { paintedFilm } from '../../media/generated-film.ts';
@@ -14,6 +15,7 @@ import { firstItemAt, type OpenItem, Programme } from './programme.ts';
 export interface LoadServices {
   readonly clock: Clock;
   readonly signal: AbortSignal;
+  readonly logger: Logger;
   /** Decides the shuffle where no showtime does. A screening keeps one, so that a reload keeps the order. */
   readonly seed: string;
   /** An item is left out or passed over. */
@@ -30,12 +32,15 @@ interface PreviousLoad {
 /** Lists the sources, and opens the first that plays. Rejects with a `MediaError`, reporting no other, if none does. */
 export async function loadProgramme(
   config: ScreeningConfig,
-  { clock, signal, seed, onFailure }: LoadServices,
+  { clock, signal, logger, seed, onFailure }: LoadServices,
   before?: PreviousLoad,
 ): Promise<{ programme: Programme; first: OpenItem }> {
   const { sources, film, start, end, shuffle, showtime, speed = 1 } = config;
+  const warn = (warning: string): void => logger.warn(warning);
   const { items, errors } =
-    sources.length > 0 ? await listSources(sources, film, signal) : { items: [reelOf(before)], errors: [] };
+    sources.length > 0
+      ? await listSources(sources, { ...film, warn }, signal)
+      : { items: [reelOf(before)], errors: [] };
   if (items.length === 0) throw errors[0];
 
   // A server that is restarted in mid-programme must come to the same order.

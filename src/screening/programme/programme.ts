@@ -120,7 +120,7 @@ export class Programme {
   /** The items that a source stands for. Rejects with a `MediaError` when none of them opens. */
   async listPlayable(
     source: Source,
-    options: Pick<ListOptions, 'permit'>,
+    options: Pick<ListOptions, 'permit' | 'warn'>,
     signal: AbortSignal,
   ): Promise<readonly Item[]> {
     const { items, errors } = await listSources([source], { ...this.options.films.options, ...options }, signal);

@@ -3,9 +3,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import iconv from 'iconv-lite';
+import { probe } from '../../../src/media/probe.ts';
 import { parseSubtitles } from '../../../src/media/subtitles/parse.ts';
 import { readSubtitles } from '../../../src/media/subtitles/read.ts';
-import { colourAt, colourClip, makeClip } from '../../support/clips.ts';
+import { colourAt, colourClip, ffmpeg, makeClip } from '../../support/clips.ts';
 import { fileOf, folderOf, frameAt, open, refuses } from '../viewing.ts';
 
 const srt = (...texts: string[]) =>
@@ -67,17 +68,18 @@ const SPEECH = {
 test('every common encoding is detected, with any line ends', async () => {
   for (const [encoding, texts] of Object.entries(SPEECH)) {
     const path = fileOf('a.srt', iconv.encode(srt(...texts).replaceAll('\n', '\r\n'), encoding));
-    assert.deepEqual(await readSubtitles(path, undefined), { format: 'srt', encoding, cues: cues(...texts) });
+    assert.deepEqual(await readSubtitles(path), { format: 'srt', encoding, cues: cues(...texts) });
   }
 });
 
 test('a byte from a Western code page within UTF-8 keeps its letter', async () => {
   const bytes = Buffer.concat([Buffer.from(srt('Привет, как дела?').trim()), Buffer.from(' Zoë', 'latin1')]);
-  assert.deepEqual((await readSubtitles(fileOf('a.srt', bytes), undefined)).cues, cues('Привет, как дела? Zoë'));
+  assert.deepEqual((await readSubtitles(fileOf('a.srt', bytes))).cues, cues('Привет, как дела? Zoë'));
 });
 
 test('a stated encoding outranks a guess, and a byte-order mark outranks both', async () => {
-  const textIn = async (bytes: Buffer) => (await readSubtitles(fileOf('a.srt', bytes), 'cp850')).cues[0]?.text;
+  const textIn = async (bytes: Buffer) =>
+    (await readSubtitles(fileOf('a.srt', bytes), { encoding: 'cp850' })).cues[0]?.text;
   assert.equal(await textIn(iconv.encode(srt('Ça'), 'cp850')), 'Ça');
   for (const encoding of ['utf-8', 'utf-16le', 'utf-32be']) {
     assert.equal(await textIn(iconv.encode(srt('Ça'), encoding, { addBOM: true })), 'Ça');
@@ -85,7 +87,7 @@ test('a stated encoding outranks a guess, and a byte-order mark outranks both', 
 });
 
 test('a file that cannot be read whole says why', async () => {
-  const read = (content: string | Buffer) => readSubtitles(fileOf('a.srt', content), undefined);
+  const read = (content: string | Buffer) => readSubtitles(fileOf('a.srt', content));
   await refuses(read(''), 'invalid-data', /a\.srt: empty/);
   await refuses(read('Dear diary'), 'unsupported', /not SubRip, WebVTT or ASS/);
   await refuses(read(`${srt('One')}2\n00:00:xx,000 --> 00:00:03,000\nTwo`), 'invalid-data', /line 6 has no times/);
@@ -116,6 +118,68 @@ test('files that are named after the film are its tracks', async () => {
     'en-2 Film.en.forced.srt',
   ]);
   assert.equal(defaultSubtitles, 'es');
+});
+
+/** The film `Film.mp4`, opened among these files. */
+function filmAmong(files: Record<string, string | Buffer>, options = {}) {
+  return open(join(folderOf({ 'Film.mp4': readFileSync(film), ...files }), 'Film.mp4'), options);
+}
+
+test('files that are named for a language belong to the film that their folder shows', async () => {
+  const idsAmong = async (...names: string[]) => {
+    const { subtitles, warnings = [] } = await filmAmong(Object.fromEntries(names.map((name) => [name, srt('Hi')])));
+    return [...subtitles.map(({ id }) => id), ...warnings.map((warning) => warning.replace(/.*[/\\]/, ''))];
+  };
+  const alone = ['Subs/2_English.srt', 'Subs/3_Brazilian Portuguese.srt', 'Subs/ger/1.srt', 'Subs/SDH.fre.srt'];
+  assert.deepEqual(await idsAmong(...alone, 'Subs/Other.it.srt', 'sample.mkv'), ['en', 'pt-BR', 'de', 'fr']);
+  assert.deepEqual(await idsAmong('Next.mp4', 'Subs/Film/2_English.srt', 'Subs/Next/3_French.srt', 'Subs/Dutch.srt'), [
+    'en',
+    'Dutch.srt: several films could own it; name it after one',
+  ]);
+  assert.deepEqual(await idsAmong('Film.cz.txt', 'Film.smi'), [
+    'cs',
+    'Film.smi: its format is not read; convert it to SubRip',
+  ]);
+});
+
+test('a forced track shows unasked, unless the host chooses another or none', async () => {
+  const files = { 'Film.en.srt': srt('Hello'), 'Film.forced.en.srt': srt('Exit'), 'Film.de.non-forced.srt': srt('Da') };
+  const shown = async (subtitles?: string) => (await filmAmong(files, { subtitles })).defaultSubtitles;
+  assert.deepEqual([await shown(), await shown('en'), await shown('off')], ['en-2', 'en', undefined]);
+  const flagged = ['-i', film, '-i', fileOf('a.srt', srt('Exit')), '-c', 'copy', '-disposition:s:0', 'default+forced'];
+  assert.equal((await open(await makeClip('a.mkv', flagged))).defaultSubtitles, '1');
+});
+
+test('the language of a name or a track settles an encoding, and a guess is told', async () => {
+  const bytes = iconv.encode(srt('Ağaç dağda'), 'windows-1254');
+  const named = await filmAmong({ 'Film.tr.srt': bytes });
+  assert.deepEqual([await named.subtitles[0]?.cues(), named.warnings], [cues('Ağaç dağda'), []]);
+  const guess = /: read as [\w-]+, which is a guess.*--subtitle-encoding/;
+  assert.match(String((await filmAmong({ 'Film.srt': bytes })).warnings), guess);
+  assert.deepEqual((await filmAmong({ 'Film.srt': bytes }, { subtitleEncoding: 'cp1254' })).warnings, []);
+
+  const muxed = ['-i', film, '-f', 'srt', '-i', fileOf('a.srt', bytes), '-c', 'copy'];
+  const tagged = await open(await makeClip('a.mkv', [...muxed, '-metadata:s:s', 'language=tur']));
+  assert.deepEqual(await tagged.subtitles[0]?.cues(assert.fail), cues('Ağaç dağda'));
+  assert.match(String((await probe(await makeClip('a.mkv', muxed), { ffmpeg })).warnings), guess);
+});
+
+test('MicroDVD counts in frames at its own rate, or else at that of the film', async () => {
+  const body = '{25}{50}{y:i}Lights out.|/Quiet, please.\n{75}{}1984\n{100}{125}Bye\n';
+  const timed = async (text: string) => (await filmAmong({ 'Film.sub': text })).subtitles[0]?.cues();
+  assert.deepEqual(await timed(body), [
+    { start: 1, end: 2, text: 'Lights out.\nQuiet, please.' },
+    { start: 3, end: 4, text: '1984' },
+    { start: 4, end: 5, text: 'Bye' },
+  ]);
+  assert.equal((await timed(`{1}{1}50,000\n${body}`))?.[0]?.start, 0.5);
+  assert.match(String((await readSubtitles(fileOf('a.sub', body))).warnings), /assume 23\.976 fps/);
+  await refuses(readSubtitles(fileOf('a.sub', `${body}{130}{1x}Lost`)), 'invalid-data', /line 4 has no times/);
+});
+
+test('a .sub file may be SubViewer', () => {
+  const text = '[INFORMATION]\n[END INFORMATION]\n00:00:00.50,00:00:01.00\nOne[br]two\n\n00:00:01.50,00:00:02.00\n3\n';
+  assert.deepEqual(parseSubtitles(text, 'a'), { format: 'subviewer', cues: cues('One\ntwo', '3') });
 });
 
 test('a file that the host names is shown first', async () => {
