@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { CONSOLE_KEYS } from '../src/booth/console/keymap.ts';
 import { nameOf, type Setting } from '../src/config/setting.ts';
-import { SECTIONS, TERMINAL_ROWS } from '../src/config/settings.ts';
+import { SECTIONS, SERVE_ROWS } from '../src/config/settings.ts';
 import { type Keymap, keyLabel } from '../src/terminal/key-bindings.ts';
 import { VIEWER_KEYS } from '../src/viewer/keymap.ts';
 
@@ -44,7 +44,7 @@ function exampleEntry([key, setting]: [string, Setting]): string[] {
 
 function example(): string[] {
   return Object.entries(SECTIONS).flatMap(([heading, rows]) => {
-    const entries = Object.entries(rows).filter(([key]) => key !== 'config' && !(key in TERMINAL_ROWS));
+    const entries = Object.entries(rows).filter(([key]) => key !== 'config' && key in SERVE_ROWS);
     return entries.length > 0 ? ['', '', `## ${heading}`, ...entries.flatMap(exampleEntry)] : [];
   });
 }

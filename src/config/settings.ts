@@ -11,16 +11,16 @@ export const SECTIONS: Readonly<Record<string, Rows>> = {
   'Booth and private screenings': { ...OPERATORS, ...ORIGIN_ONLY },
   Scaling: SCALING,
   Programme: { ...PROGRAMME, ...PLAYBACK },
-  Picture: { ...QUALITY, ...PICTURE },
+  Picture: { ...QUALITY, glyphs: LOOK.glyphs, ...PICTURE },
   Subtitles: SUBTITLES,
-  'This terminal': { ...LOOK, ...SPEAKER, ...STILL },
+  'This terminal': { colors: LOOK.colors, ...SPEAKER, ...STILL },
 };
 
 export const EDGE_ROWS = { ...BASICS, ...LOGGING, ...LISTENING, ...ADMISSION, ...OPERATORS, ...SCALING };
 export const SERVER_ROWS = { ...EDGE_ROWS, ...ORIGIN_ONLY };
 
 /** What each room may set for itself. Set outside a room, these are every room's defaults. */
-export const ROOM_ROWS = { ...PROGRAMME, ...PLAYBACK, ...QUALITY, ...PICTURE, ...SUBTITLES };
+export const ROOM_ROWS = { ...PROGRAMME, ...PLAYBACK, ...QUALITY, glyphs: LOOK.glyphs, ...PICTURE, ...SUBTITLES };
 
 export const SERVE_ROWS = { ...SERVER_ROWS, ...ROOM_ROWS };
 

@@ -20,7 +20,7 @@ const NO_REMOTE_BOOTH = { status: 1, output: 'the origin has no remote booth; st
 // Long enough to hear an origin that is there, so that the start-up text can say what is on.
 const FIRST_MESSAGE_MS = 1200;
 
-/** Offers an origin's rooms and booth to edges, and tells them of its bans and each room's quality. */
+/** Offers an origin's rooms and booth to edges, and tells them of its bans and each room's quality and glyphs. */
 export async function publishToEdges(
   parts: FrontendParts,
   config: LiveConfig,
@@ -35,7 +35,7 @@ export async function publishToEdges(
     ffmpeg,
     booth: { run: async (line) => (config.current.operators ? parts.booth.run(line) : NO_REMOTE_BOOTH) },
     policy() {
-      const qualities = config.settings.rooms.map(({ name, quality }) => ({ room: name, quality }));
+      const qualities = config.settings.rooms.map(({ name, quality, glyphs }) => ({ room: name, quality, glyphs }));
       return { type: 'policy', qualities, bans: seats.bans };
     },
   });
@@ -65,7 +65,12 @@ export async function followOrigin(
   edge.roster = parts.roster;
   edge.on('policy', ({ bans, qualities }) => {
     admission.setBans(bans);
-    const [first = defaults, ...rest] = qualities.map(({ room, quality }) => ({ ...defaults, name: room, quality }));
+    const [first = defaults, ...rest] = qualities.map(({ room, quality, glyphs }) => ({
+      ...defaults,
+      name: room,
+      quality,
+      glyphs,
+    }));
     if (!isDeepStrictEqual([first, ...rest], config.settings.rooms)) config.setRooms([first, ...rest]);
   });
   // A reload that fails has been logged.

@@ -1,6 +1,13 @@
 import type { Charset } from './charset.ts';
 import type { TerminalInfo } from './connection.ts';
-import { type ColorMode, GLYPH_SPECS, type GlyphSet, type Look } from './drawing-modes.ts';
+import {
+  type ColorMode,
+  GLYPH_SPECS,
+  type GlyphSet,
+  type GlyphWord,
+  type Look,
+  type LookChoice,
+} from './drawing-modes.ts';
 
 /** How to draw on one terminal. */
 export interface Capabilities {
@@ -24,7 +31,9 @@ type Encoding = 'utf8' | 'wide' | 'eight-bit';
 export interface Evidence {
   readonly replies?: Replies;
   /** What the viewer asked for, which beats all else. */
-  readonly chosen?: Partial<Look>;
+  readonly chosen?: LookChoice;
+  /** The room's default, which holds only for a terminal that reads its characters. */
+  readonly defaultGlyphs?: GlyphWord;
 }
 
 const MONO_TYPE = /^(dumb|vt\d+|dec-vt\d+)\b|-(m|mono)$/;
@@ -42,8 +51,11 @@ const RXVT = 82;
 const GNU_SCREEN = 83;
 const TMUX = 84;
 const URXVT = 85;
+const VTE_MAKERS = [61, 65];
 // These are the first two parameters together.
 const TERMINAL_APP = '1;95';
+const KITTY = '1;4000';
+const WEZTERM = '1;277';
 const TRUECOLOR_IDENTITIES = new Set([
   '0;10', // Windows Terminal
   '0;95', // iTerm2
@@ -51,7 +63,7 @@ const TRUECOLOR_IDENTITIES = new Set([
   '1;115',
   '0;136', // PuTTY
   '0;276', // xterm.js
-  '1;277', // WezTerm
+  WEZTERM,
 ]);
 // This version of xterm gained RGB. VTE, kitty, Alacritty, foot, mintty and later iTerm2 all give versions far above it.
 const FIRST_TRUECOLOR_VERSION = 331;
@@ -60,6 +72,17 @@ const MODERN_CLASS = 61;
 const CTERM = '67;84;101;114;109';
 // Its DA2 alone is a VT220's. It is known by its replies because its users often set another TERM for SSH.
 const GHOSTTY = { secondary: '1;10', primary: '62;22' };
+
+/** The `TERM_PROGRAM` of Matinee's own web page, which draws every shape itself. */
+export const PAGE_PROGRAM = 'matinee-page';
+
+// Few fonts have sextants or octants, so they are known to work only in terminals that draw them without the font.
+// These are the first versions that do, as each terminal numbers them in DA2.
+const MOSAIC_VERSIONS = {
+  kitty: { sextant: 20, octant: 40 },
+  foot: { sextant: 10_700, octant: 12_000 },
+  vte: { sextant: 6200, octant: 7800 },
+} as const;
 
 // A no-break space and a middle dot, whose width is ambiguous. None of their four bytes is a C1 control.
 const SAMPLE = '\u00a0\u00b7';
@@ -90,6 +113,10 @@ function mtts(terminal: TerminalInfo): number {
 
 function isCterm(replies: Replies): boolean {
   return replies.primary?.slice(0, 5).join(';') === CTERM;
+}
+
+function isGhostty({ primary, secondary }: Replies): boolean {
+  return secondary?.slice(0, 2).join(';') === GHOSTTY.secondary && primary?.slice(0, 2).join(';') === GHOSTTY.primary;
 }
 
 /** The program, if any, that stands between Matinee and the real terminal, and may cut the colours down for it. */
@@ -125,10 +152,31 @@ function detectColors(terminal: TerminalInfo, replies: Replies): ColorMode {
   const modern =
     TRUECOLOR_PROGRAM.test(env.LC_TERMINAL ?? env.TERM_PROGRAM ?? '') ||
     TRUECOLOR_IDENTITIES.has(`${maker};${version}`) ||
-    (`${maker};${version}` === GHOSTTY.secondary && replies.primary?.slice(0, 2).join(';') === GHOSTTY.primary) ||
+    isGhostty(replies) ||
     version >= FIRST_TRUECOLOR_VERSION ||
     replies.primary?.[0] === MODERN_CLASS;
   return modern ? 'truecolor' : '256';
+}
+
+/** For a terminal that reads UTF-8. */
+function sharpestGlyphs(terminal: TerminalInfo, replies: Replies): GlyphSet {
+  const { env } = terminal;
+  const type = typeOf(terminal);
+  const [maker = 0, version = 0, minor = 0] = replies.secondary ?? [];
+  const byVersion = (name: keyof typeof MOSAIC_VERSIONS, has: number): GlyphSet =>
+    (['octant', 'sextant'] as const).find((glyphs) => has >= MOSAIC_VERSIONS[name][glyphs]) ?? 'blocks';
+
+  // A multiplexer hides the terminal around it, and may drop characters that are newer than its own tables.
+  if (multiplexerOf(terminal, replies)) return 'blocks';
+  // The fonts of the Linux console have no eighths.
+  if (type.startsWith('linux')) return 'half';
+  if (env.TERM_PROGRAM === PAGE_PROGRAM || type.includes('ghostty') || isGhostty(replies)) return 'octant';
+  if (`${maker};${version}` === KITTY) return byVersion('kitty', minor);
+  if (type.startsWith('foot') && maker === 1) return byVersion('foot', version);
+  if (VTE_MAKERS.includes(maker)) return byVersion('vte', version);
+  // With no version to go by, these are taken for the oldest that is still about.
+  if (/kitty|^(foot|wezterm)\b/.test(type) || `${maker};${version}` === WEZTERM) return 'sextant';
+  return byVersion('vte', replies.secondary ? 0 : Number(env.VTE_VERSION));
 }
 
 /** False for a terminal so old that even a sample of UTF-8 could upset it. */
@@ -144,7 +192,8 @@ function declaredEncoding(terminal: TerminalInfo): Encoding | undefined {
 }
 
 /** Goes by the terminal's replies where there are any, then by its variables and its type. */
-export function detect(terminal: TerminalInfo, { replies = {}, chosen = {} }: Evidence = {}): Capabilities {
+export function detect(terminal: TerminalInfo, evidence: Evidence = {}): Capabilities {
+  const { replies = {}, chosen = {}, defaultGlyphs } = evidence;
   const type = typeOf(terminal);
   const proven = provenEncoding(replies, terminal.size.cols);
   const known = mayBeUtf8(terminal) ? (proven ?? declaredEncoding(terminal)) : 'eight-bit';
@@ -152,11 +201,19 @@ export function detect(terminal: TerminalInfo, { replies = {}, chosen = {} }: Ev
   const dos = DOS_TYPE.test(type) || isCterm(replies) || (type === 'ansi' && proven === 'eight-bit');
 
   const colors = chosen.colors ?? detectColors(terminal, replies);
-  const glyphs = chosen.glyphs ?? bestGlyphs(colors, dos ? 'cp437' : encoding);
+  const usual = usualGlyphs(colors, dos ? 'cp437' : encoding);
+  const { charset, letters } = GLYPH_SPECS[usual];
+  const resolveGlyphs = (word: GlyphWord): GlyphSet => {
+    if (word !== 'sharp') return word;
+    return charset === 'utf8' ? sharpestGlyphs(terminal, replies) : usual;
+  };
+  const offered = resolveGlyphs(defaultGlyphs ?? usual);
+  const readable = !letters && [charset, 'ascii'].includes(GLYPH_SPECS[offered].charset);
+  const glyphs = resolveGlyphs(chosen.glyphs ?? (readable ? offered : usual));
   return { look: { colors, glyphs }, charset: charsetFor(glyphs, known) };
 }
 
-function bestGlyphs(colors: ColorMode, encoding: Encoding | 'cp437'): GlyphSet {
+function usualGlyphs(colors: ColorMode, encoding: Encoding | 'cp437'): GlyphSet {
   if (encoding === 'utf8') return 'half';
   if (encoding === 'cp437') return 'cp437';
   return colors === 'mono' ? 'ascii' : 'spaces';

@@ -18,24 +18,34 @@ export interface GlyphSetSpec {
   readonly wrapsEarly?: boolean;
 }
 
-// The sharpest come first. The `g` key goes through them in this order.
+// The `g` key goes to the terminal's sharpest, and from there round this list.
 const TABLE = {
-  octant: { grid: [2, 4], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
-  sextant: { grid: [2, 3], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
-  blocks: { grid: [2, 2], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
-  quadrant: { grid: [2, 2], charset: 'utf8' },
   half: { grid: [1, 2], charset: 'utf8' },
+  quadrant: { grid: [2, 2], charset: 'utf8' },
   spaces: { grid: [1, 1], charset: 'ascii' },
   cp437: { grid: [1, 2], charset: 'cp437', wrapsEarly: true },
   ascii: { grid: [1, 1], charset: 'ascii', letters: true },
+  octant: { grid: [2, 4], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
+  sextant: { grid: [2, 3], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
+  blocks: { grid: [2, 2], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
 } as const satisfies Record<string, GlyphSetSpec>;
 
 export type GlyphSet = keyof typeof TABLE;
 export const GLYPH_SPECS: Readonly<Record<GlyphSet, GlyphSetSpec>> = TABLE;
 export const GLYPH_SETS = Object.keys(TABLE) as readonly GlyphSet[];
 
+/** What can be asked for: a set, or a word that stands for one on each terminal. */
+export type GlyphWord = GlyphSet | 'sharp';
+export const GLYPH_WORDS: readonly GlyphWord[] = [...GLYPH_SETS, 'sharp'];
+
 /** How a picture is drawn. */
 export interface Look {
   readonly colors: ColorMode;
   readonly glyphs: GlyphSet;
+}
+
+/** What a viewer asks for. What is left out is detected. */
+export interface LookChoice {
+  readonly colors?: ColorMode;
+  readonly glyphs?: GlyphWord;
 }

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
-import type { Quality } from '../broadcast/subscription.ts';
 import type { Room, Rooms } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
+import type { RoomPicture } from './film-scene.ts';
 import { Lobby } from './lobby/lobby.ts';
 import { CaptionUpdater } from './overlay/caption-updater.ts';
 import { audienceLabel } from './overlay/status-line.ts';
@@ -14,7 +14,7 @@ export interface AudienceOptions {
   readonly rooms: Rooms;
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
-  qualityOf(room: string): Quality;
+  pictureOf(room: string): RoomPicture;
   /** The audience that viewers are told of, where other processes serve some of it. By default, this one's own. */
   count?(room: string): number;
 }
@@ -39,7 +39,7 @@ export class Audience implements Roster {
       broadcaster: options.broadcaster,
       log: options.log,
       rooms,
-      qualityOf: (room) => options.qualityOf(room),
+      pictureOf: (room) => options.pictureOf(room),
       captionsOf: (room) => this.#captionsOf(room),
       lobby: new Lobby(rooms, (room) => this.#total(room)),
       moved: (from, to) => {
@@ -80,7 +80,7 @@ export class Audience implements Roster {
     return true;
   }
 
-  /** Moves viewers out of rooms that have closed, and applies a change of quality. */
+  /** Moves viewers out of rooms that have closed, and applies a change of picture settings. */
   readonly refresh = (): void => {
     for (const visit of this.#visits.values()) visit.session.guard(() => visit.refresh());
   };

@@ -11,7 +11,7 @@ import type { Feed } from '../screening/feed.ts';
 import type { CommandResult, PlaybackCommand, Player } from '../screening/playback/player.ts';
 import type { Capabilities } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
-import { COLOR_MODES, GLYPH_SETS } from '../terminal/drawing-modes.ts';
+import { COLOR_MODES, GLYPH_SETS, type GlyphWord } from '../terminal/drawing-modes.ts';
 import { moveTo } from '../terminal/escape-sequences.ts';
 import type { Rect } from '../terminal/geometry.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
@@ -26,6 +26,20 @@ import { type Scene, STALL_GOODBYE, type TerminalSession } from './terminal-sess
 export interface Preferences {
   statusLine: boolean;
   track: TrackChoice;
+  /** Whether they have pressed the key for glyphs. Its first press goes to the sharpest. */
+  triedGlyphs: boolean;
+  /** Whether they have been told of that key. */
+  tipped: boolean;
+}
+
+export function defaultPreferences(): Preferences {
+  return { statusLine: true, track: undefined, triedGlyphs: false, tipped: false };
+}
+
+/** A room's settings for its picture. */
+export interface RoomPicture {
+  readonly quality: Quality;
+  readonly glyphs?: GlyphWord;
 }
 
 export interface FilmSceneOptions {
@@ -37,11 +51,13 @@ export interface FilmSceneOptions {
   /** Takes the playback commands. A shared screening has none. */
   readonly player: Player | undefined;
   readonly preferences: Preferences;
-  quality(): Quality;
+  picture(): RoomPicture;
   /** Takes the actions that lead out of this scene. */
   navigate?(action: 'open-lobby' | 'toggle-private'): void;
 }
 
+const TIP = [keyToPress('next-glyphs'), 'sharpens'] as const;
+const TIP_MS = 8000;
 const REMARK_MS = 2000;
 const REMARK_MS_PER_CHARACTER = 40;
 
@@ -70,6 +86,8 @@ export class FilmScene implements Scene {
   #help = false;
   #remark: string | undefined;
   #remarkTimer: NodeJS.Timeout | undefined;
+  /** Runs while the status line tells of sharper glyphs. */
+  #tipTimer: NodeJS.Timeout | undefined;
   #stopCaptions: (() => void) | undefined;
 
   constructor(options: FilmSceneOptions) {
@@ -77,9 +95,11 @@ export class FilmScene implements Scene {
     this.keyMode = options.mode;
   }
 
-  /** The room's quality has changed since the viewer subscribed. */
+  /** The room's picture settings have changed since the viewer subscribed. */
   get outdated(): boolean {
-    return this.#subscription !== undefined && this.#quality !== this.#options.quality();
+    const { quality, glyphs } = this.#options.picture();
+    const changed = quality !== this.#quality || glyphs !== this.#options.session.defaultGlyphs;
+    return this.#subscription !== undefined && changed;
   }
 
   stats(): SubscriptionStats | undefined {
@@ -88,6 +108,11 @@ export class FilmScene implements Scene {
 
   draw(): void {
     const { session, preferences } = this.#options;
+    session.defaultGlyphs = this.#options.picture().glyphs;
+    if (!preferences.tipped && session.connection.terminal.interactive && session.couldSharpen) {
+      preferences.tipped = true;
+      this.#tipTimer = setTimeout(() => this.#endTip(), TIP_MS).unref();
+    }
     const terminal = session.capabilities();
     const screen = session.connection.terminal.size;
     const view = { ...terminal.look, screen, footRows: preferences.statusLine && hasRoomForStatus(screen) ? 1 : 0 };
@@ -113,7 +138,10 @@ export class FilmScene implements Scene {
       session.choose({ colors });
       this.tell(`Colours: ${colors}`);
     } else if (action === 'next-glyphs') {
-      const glyphs = after(GLYPH_SETS, session.capabilities().look.glyphs);
+      const [current, sharpest] = [session.capabilities().look.glyphs, session.sharpestGlyphs];
+      const glyphs = preferences.triedGlyphs || current === sharpest ? after(GLYPH_SETS, current) : sharpest;
+      preferences.triedGlyphs = true;
+      this.#endTip();
       session.choose({ glyphs });
       this.tell(glyphs === 'cp437' ? 'Glyphs: cp437, for DOS terminals' : `Glyphs: ${glyphs}`);
     } else if (action === 'toggle-status-line') {
@@ -149,7 +177,14 @@ export class FilmScene implements Scene {
 
   close(): void {
     this.#unsubscribe();
+    this.#endTip();
     this.tell(undefined);
+  }
+
+  #endTip(): void {
+    clearTimeout(this.#tipTimer);
+    this.#tipTimer = undefined;
+    this.#updateCaptions();
   }
 
   #send(command: PlaybackCommand): void {
@@ -165,7 +200,7 @@ export class FilmScene implements Scene {
     const { connection } = session;
     this.#unsubscribe();
     this.#receiptKind = session.receiptKind;
-    this.#quality = this.#options.quality();
+    this.#quality = this.#options.picture().quality;
     this.#subscription = broadcaster.subscribe(feed, this.#quality, {
       link: connection.terminal.interactive ? connection : withParkedCursor(connection),
       marks: this.#receiptKind,
@@ -207,6 +242,7 @@ export class FilmScene implements Scene {
         help: this.#help,
         track: preferences.track,
         remark: this.#remark,
+        tip: this.#tipTimer && TIP,
       };
       this.#stopCaptions = captions.subscribe(layout, (list) => session.guard(() => subscription.setCaptions(list)));
     }

@@ -3,8 +3,8 @@ import type { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Quality } from '../broadcast/subscription.ts';
 import type { Player } from '../screening/playback/player.ts';
 import type { Connection } from '../terminal/connection.ts';
-import type { Look } from '../terminal/drawing-modes.ts';
-import { FilmScene } from './film-scene.ts';
+import type { LookChoice } from '../terminal/drawing-modes.ts';
+import { defaultPreferences, FilmScene } from './film-scene.ts';
 import { CaptionUpdater } from './overlay/caption-updater.ts';
 import { TerminalSession } from './terminal-session.ts';
 
@@ -14,8 +14,7 @@ export interface PlayOptions {
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly quality: Quality;
   readonly log: Logger;
-  /** What is left out is detected. */
-  readonly look?: Partial<Look>;
+  readonly look?: LookChoice;
 }
 
 export interface Playing {
@@ -37,8 +36,8 @@ export function watchPlayer(connection: Connection, options: PlayOptions): Playi
     captions: new CaptionUpdater(player.feed, () => ''),
     mode: 'local',
     player,
-    preferences: { statusLine: true, track: undefined },
-    quality: () => quality,
+    preferences: defaultPreferences(),
+    picture: () => ({ quality }),
   });
   session.show(scene);
   return { done: session.done, tell: (text) => scene.tell(text), leave: (goodbye) => session.leaveSoon(goodbye) };

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Connection, ConnectionEvents, TerminalInfo } from '../terminal/connection.ts';
-import type { Look } from '../terminal/drawing-modes.ts';
+import type { LookChoice } from '../terminal/drawing-modes.ts';
 import { DEFAULT_SIZE } from '../terminal/geometry.ts';
 import { TextGrid } from '../terminal/text-grid.ts';
 
@@ -93,7 +93,7 @@ class PreAnsiConnection extends EventEmitter<ConnectionEvents> implements Connec
 }
 
 /** The connection itself, unless its terminal lacks ANSI. A viewer who asks for colour knows better than their TERM. */
-export function asAnsi(connection: Connection, chosen: Partial<Look>): Connection {
+export function asAnsi(connection: Connection, chosen: LookChoice): Connection {
   const { types, interactive } = connection.terminal;
   const dialect = DIALECTS.find(([pattern]) => pattern.test(types[0] ?? ''));
   const translated = dialect && interactive && (chosen.colors ?? 'mono') === 'mono';

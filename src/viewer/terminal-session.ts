@@ -3,7 +3,7 @@ import type { ReceiptKind } from '../broadcast/subscription.ts';
 import { type Capabilities, detect, multiplexerOf } from '../terminal/capabilities.ts';
 import { encode, spell } from '../terminal/charset.ts';
 import { type Connection, GOODBYE_TIMEOUT_MS } from '../terminal/connection.ts';
-import type { Look } from '../terminal/drawing-modes.ts';
+import type { GlyphSet, GlyphWord, LookChoice } from '../terminal/drawing-modes.ts';
 import { moveTo, RESET_PEN, RESTORE_SCREEN } from '../terminal/escape-sequences.ts';
 import type { Input } from '../terminal/input-parser.ts';
 import { actionFor } from '../terminal/key-bindings.ts';
@@ -50,6 +50,8 @@ export class TerminalSession {
   readonly left: Promise<void>;
   /** Resolves once the connection has closed. */
   readonly done: Promise<void>;
+  /** What the room draws with, unless the viewer has chosen. */
+  defaultGlyphs: GlyphWord | undefined;
   readonly #log: Logger;
   readonly #handshake: TerminalHandshake;
   readonly #redraws = new TokenBucket();
@@ -60,13 +62,13 @@ export class TerminalSession {
   #cutOffAtMs = Infinity;
   #awaitsReplies = true;
   #advised = false;
-  #chosen: Partial<Look>;
+  #chosen: LookChoice;
   #scene: Scene | undefined;
   #state: 'open' | 'lingering' | 'closing' | 'closed' = 'open';
   /** The redraw that is waiting its turn, or the end of lingering. */
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(client: Connection, chosen: Partial<Look>, log: Logger) {
+  constructor(client: Connection, chosen: LookChoice, log: Logger) {
     const connection = asAnsi(client, chosen);
     this.connection = connection;
     this.#chosen = chosen;
@@ -101,7 +103,17 @@ export class TerminalSession {
   }
 
   capabilities(): Capabilities {
-    return detect(this.connection.terminal, { replies: this.#handshake.replies, chosen: this.#chosen });
+    return this.#detect(this.#chosen, this.defaultGlyphs);
+  }
+
+  get sharpestGlyphs(): GlyphSet {
+    return this.#detect({ ...this.#chosen, glyphs: 'sharp' }).look.glyphs;
+  }
+
+  /** Whether the viewer has the usual glyphs without having chosen them, and could have sharper ones. */
+  get couldSharpen(): boolean {
+    const { glyphs } = this.capabilities().look;
+    return !this.#chosen.glyphs && glyphs === this.#detect(this.#chosen).look.glyphs && glyphs !== this.sharpestGlyphs;
   }
 
   /** What to tell a viewer whose colours can only be guessed. It is given once. */
@@ -114,7 +126,7 @@ export class TerminalSession {
     return `Using ${mode} inside ${multiplexer}. Press ${keyToPress('next-colors')} to try others.`;
   }
 
-  choose(look: Partial<Look>): void {
+  choose(look: LookChoice): void {
     this.#chosen = { ...this.#chosen, ...look };
     this.redraw();
   }
@@ -208,6 +220,10 @@ export class TerminalSession {
     this.#cutOffAtMs = performance.now() + ms;
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.#hangUp(), ms - CLOSING_MS);
+  }
+
+  #detect(chosen: LookChoice, defaultGlyphs?: GlyphWord): Capabilities {
+    return detect(this.connection.terminal, { replies: this.#handshake.replies, chosen, defaultGlyphs });
   }
 
   #clear(state: 'lingering' | 'closing' | 'closed'): void {

@@ -1,13 +1,12 @@
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
-import type { Quality } from '../broadcast/subscription.ts';
 import type { Player } from '../screening/playback/player.ts';
 import type { Room } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
 import { parseUser, type UserWords } from '../terminal/user-name-options.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
-import { FilmScene, type Preferences } from './film-scene.ts';
+import { defaultPreferences, FilmScene, type RoomPicture } from './film-scene.ts';
 import { keyToPress } from './keymap.ts';
 import { FullScreenLobby } from './lobby/full-screen-scene.ts';
 import { LineModeLobby } from './lobby/line-mode-scene.ts';
@@ -22,7 +21,7 @@ export interface VisitContext {
   readonly log: Logger;
   readonly lobby: Lobby;
   rooms(): readonly Room[];
-  qualityOf(room: string): Quality;
+  pictureOf(room: string): RoomPicture;
   captionsOf(room: Room): CaptionUpdater;
   /** A viewer has gone from one room to another; undefined is the lobby, or outside. */
   moved(from: Room | undefined, to: Room | undefined): void;
@@ -36,7 +35,7 @@ export class Visit {
   readonly session: TerminalSession;
   readonly #context: VisitContext;
   readonly #moves = new TokenBucket();
-  readonly #preferences: Preferences = { statusLine: true, track: undefined };
+  readonly #preferences = defaultPreferences();
   #room: Room | undefined;
   #film: FilmScene | undefined;
   #player: Player | undefined;
@@ -59,7 +58,7 @@ export class Visit {
     return { id, ...where, protocol, address, client, cols, rows, fps, lagMs, bytesPerSecond };
   }
 
-  /** Follows a change in the rooms on offer, or in their quality. */
+  /** Follows a change in the rooms on offer, or in their picture settings. */
   refresh(): void {
     if (!this.session.open) return;
     const rooms = this.#context.rooms();
@@ -119,7 +118,7 @@ export class Visit {
       mode: player ? 'private' : 'shared',
       player,
       preferences: this.#preferences,
-      quality: () => context.qualityOf(room.name),
+      picture: () => context.pictureOf(room.name),
       navigate: (action) => this.#navigate(action, room),
     });
     this.session.show(this.#film);

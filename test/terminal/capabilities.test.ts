@@ -67,6 +67,32 @@ test("the viewer's choice beats the evidence, and the text follows the glyphs", 
   assert.equal(detect(info('xterm'), { chosen: { glyphs: 'ascii' }, replies: { column: 2 } }).charset, 'utf8');
 });
 
+test('sharp is the sharpest set that a terminal is known to draw, or else blocks', () => {
+  const sharp = (types: string, replies: Replies, env = {}) =>
+    detect(info(types, env), { replies, chosen: { glyphs: 'sharp' } }).look.glyphs;
+  assert.equal(sharp('xterm', utf8(41, 379, 0)), 'blocks');
+  assert.equal(sharp('', {}), 'blocks');
+  assert.equal(sharp('xterm-kitty', {}), 'sextant');
+  assert.equal(sharp('xterm-256color', utf8(1, 4000, 26)), 'sextant');
+  assert.equal(sharp('xterm-kitty', utf8(1, 4000, 42)), 'octant');
+  assert.equal(sharp('foot', utf8(1, 11_301, 0)), 'sextant');
+  assert.equal(sharp('xterm-256color', utf8(65, 7006, 1)), 'sextant');
+  assert.equal(sharp('xterm-256color', utf8(61, 8000, 1)), 'octant');
+  assert.equal(sharp('xterm-256color', {}, { VTE_VERSION: '7802' }), 'octant');
+  assert.equal(sharp('xterm-ghostty', {}), 'octant');
+  assert.equal(sharp('xterm-kitty', utf8(84, 0, 0), { VTE_VERSION: '7802' }), 'blocks');
+  assert.equal(sharp('linux', { column: 2 }), 'half');
+  assert.equal(sharp('syncterm', {}), 'cp437');
+});
+
+test("a room's default gives way to the viewer's choice, and to a terminal that cannot read it", () => {
+  assert.equal(detect(info('xterm'), { defaultGlyphs: 'octant' }).look.glyphs, 'octant');
+  assert.equal(detect(info('xterm'), { defaultGlyphs: 'ascii' }).look.glyphs, 'ascii');
+  assert.equal(detect(info('xterm'), { defaultGlyphs: 'sharp', chosen: { glyphs: 'half' } }).look.glyphs, 'half');
+  assert.equal(detect(info('xterm'), { defaultGlyphs: 'cp437' }).look.glyphs, 'half');
+  assert.equal(detect(info('vt100'), { defaultGlyphs: 'blocks' }).look.glyphs, 'ascii');
+});
+
 test('on a screen too narrow for the sample, the column proves nothing', () => {
   assert.equal(detect(info('xterm', { LANG: 'C' }, 3), { replies: { column: 2 } }).look.glyphs, 'spaces');
 });

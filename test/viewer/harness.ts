@@ -20,7 +20,13 @@ export function openAudience(t: TestContext, list: Room[], options: Partial<Audi
   const broadcaster = new Broadcaster({});
   const faults: string[] = [];
   const strictLog = pino({ level: 'error' }, { write: (line) => faults.push(line) });
-  const audience = new Audience({ rooms, broadcaster, log: strictLog, qualityOf: () => 'good', ...options });
+  const audience = new Audience({
+    rooms,
+    broadcaster,
+    log: strictLog,
+    pictureOf: () => ({ quality: 'good' }),
+    ...options,
+  });
   t.after(async () => {
     await audience.close('');
     broadcaster.close();

@@ -48,11 +48,21 @@ test('c and g go through every colour mode and glyph set, from those in the user
     viewer.type('c');
     await viewer.shows(`Colours: ${colors}`);
   }
-  for (const glyphs of GLYPH_SETS) {
+  for (const glyphs of ['blocks', ...GLYPH_SETS]) {
     viewer.type('g');
     await viewer.shows(`Glyphs: ${glyphs}`);
   }
   assert.doesNotMatch(viewer.output, /\xff/);
+});
+
+test('a newcomer is told that g sharpens, beside the longest title, unless they chose their glyphs', async (t) => {
+  const { join } = openAudience(t, [roomOf('main', new FakeFeed({ title: 'Sintel '.repeat(20) }))]);
+  const [newcomer, chooser] = [join(), join({ user: 'half' })];
+  await Promise.all([newcomer.shows(/Sintel.*\? help +g sharpens/), chooser.shows(/Sintel.*\? help/)]);
+  assert.doesNotMatch(chooser.output, /sharpens/);
+  newcomer.type('g');
+  await newcomer.shows('Glyphs: blocks');
+  await newcomer.hides('sharpens');
 });
 
 test('help comes and goes, leaving the picture whole, and i hides the status line', async (t) => {

@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { Rooms } from '../../screening/room.ts';
 import { type Capabilities, detect, type Replies } from '../../terminal/capabilities.ts';
 import { type Connection, GOODBYE_TIMEOUT_MS } from '../../terminal/connection.ts';
-import type { Look } from '../../terminal/drawing-modes.ts';
+import type { LookChoice } from '../../terminal/drawing-modes.ts';
 import { parseUser } from '../../terminal/user-name-options.ts';
 import type { Rate } from '../../time/token-bucket.ts';
 import { InputReader } from '../../viewer/input-reader.ts';
@@ -38,7 +38,7 @@ const KEYS: Rate = { perSecond: 4096, burst: 4096 };
 /** Asks the terminal what it is. Its replies never reach `onKey`, however late they come. */
 async function identify(
   connection: Connection,
-  chosen: Partial<Look>,
+  chosen: LookChoice,
   onKey: (key: string) => void,
 ): Promise<Capabilities> {
   const replies = await new Promise<Replies>((resolve) => {

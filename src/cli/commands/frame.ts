@@ -1,6 +1,5 @@
 import type { Invocation } from '../../config/load.ts';
 import { SettingsError } from '../../config/setting.ts';
-import type { Settings } from '../../config/settings.ts';
 import { MediaError } from '../../media/error.ts';
 import type { Film } from '../../media/film.ts';
 import type { TimedFrame } from '../../media/frame.ts';
@@ -10,7 +9,7 @@ import { drawStill } from '../../picture/cell-encoder.ts';
 import { fit } from '../../picture/shape.ts';
 import { loadRoom, missingSubtitles } from '../../server/room-config.ts';
 import { detect } from '../../terminal/capabilities.ts';
-import type { Look } from '../../terminal/drawing-modes.ts';
+import type { Look, LookChoice } from '../../terminal/drawing-modes.ts';
 import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../../terminal/geometry.ts';
 import { safeText, textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
@@ -29,10 +28,10 @@ function roomOnScreen(): Size {
 }
 
 /** What goes to a file or a pipe is not for this terminal, and gets the best. */
-function lookOf({ colors, glyphs }: Settings, size: Size): Look {
+function lookOf(chosen: LookChoice, size: Size): Look {
   const env = (process.stdout.isTTY ? process.env : { COLORTERM: 'truecolor' }) as Record<string, string>;
   const terminal = { size, env, types: [env.TERM?.toLowerCase() ?? ''], interactive: false };
-  return detect(terminal, { chosen: { colors, glyphs } }).look;
+  return detect(terminal, { chosen }).look;
 }
 
 function secondsAt(at: TimeSpec, film: Film): number {
@@ -80,7 +79,7 @@ export async function frame(invocation: Invocation): Promise<number> {
   if (warning) complain(warning);
 
   const size = settings.size ?? roomOnScreen();
-  const look = lookOf(settings, size);
+  const look = lookOf({ colors: settings.colors, glyphs: room.glyphs }, size);
   const words = (await subtitleAt(film, seconds, size.cols)).slice(0, size.rows - 1);
   const area = { cols: size.cols, rows: size.rows - words.length };
   const { cols } = fit(picture, area, look.glyphs);

@@ -29,7 +29,7 @@ export async function play(invocation: Invocation): Promise<number> {
   const release = hold();
   const broadcaster = new Broadcaster();
   const { quality } = room;
-  const look = { colors: settings.colors, glyphs: settings.glyphs };
+  const look = { colors: settings.colors, glyphs: room.glyphs };
   const playing = watchPlayer(localConnection(), { player: screening, broadcaster, quality, log, look });
   const sound = settings.sound ? soundWhenNeeded(screening, playing) : undefined;
   screening.on('error', ({ message }) => playing.tell(`Skipped ${message}`));

@@ -1,4 +1,4 @@
-import { COLOR_MODES, GLYPH_SETS } from '../../terminal/drawing-modes.ts';
+import { COLOR_MODES, GLYPH_WORDS } from '../../terminal/drawing-modes.ts';
 import { MAX_SIZE, type Size } from '../../terminal/geometry.ts';
 import { parseTime } from '../../time/timecode.ts';
 import type { Rows } from '../setting.ts';
@@ -17,9 +17,9 @@ export const LOOK = {
     example: '256',
   },
   glyphs: {
-    type: types.optional(types.oneOf(GLYPH_SETS)),
-    help: "The glyph set; by default the terminal's best",
-    example: 'quadrant',
+    type: types.optional(types.oneOf(GLYPH_WORDS)),
+    help: "The glyph set to start with; by default the terminal's usual one",
+    example: 'sharp',
   },
 } satisfies Rows;
 

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { isIPv6 } from 'node:net';
-import { COLOR_MODES, GLYPH_SETS } from '../../terminal/drawing-modes.ts';
+import { COLOR_MODES, GLYPH_WORDS } from '../../terminal/drawing-modes.ts';
 import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../../terminal/geometry.ts';
 import { quoted, safeText } from '../../terminal/safe-text.ts';
 import { plainAddress } from '../admission/ip-address.ts';
@@ -68,7 +68,9 @@ export function parseTarget(url: string, rooms: readonly string[]): RequestTarge
 
   const query = new URLSearchParams(search);
   const size = query.get('size');
-  const look = [choice(query, 'colors', COLOR_MODES), choice(query, 'glyphs', GLYPH_SETS)].filter(Boolean);
+  const colors = choice(query, 'colors', COLOR_MODES);
+  const glyphs = choice(query, 'glyphs', GLYPH_WORDS);
+  const look = [colors, glyphs && rooms.includes(glyphs) ? `glyphs=${glyphs}` : glyphs].filter(Boolean);
   return {
     room,
     audio,

@@ -2,6 +2,7 @@
 //   To the page:   binary is terminal output, or MP3 frames if it begins with byte 255; text is the page's changed words, as JSON.
 //   From the page: binary is keys and the terminal's replies; text is JSON, {"size":"120x30"} or {"sound":true}.
 import type { WebSocket } from 'ws';
+import { PAGE_PROGRAM } from '../../terminal/capabilities.ts';
 import type { Connection, Outlet } from '../../terminal/connection.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { BaseConnection, type Peer } from '../base-connection.ts';
@@ -9,7 +10,11 @@ import { closedWithin, HANG_UP_MS } from '../socket/graceful-close.ts';
 
 const NORMAL_CLOSURE = 1000;
 const MAX_REASON_BYTES = 123;
-const XTERM_JS = { types: ['xterm-256color'], env: { COLORTERM: 'truecolor', LANG: 'C.UTF-8' }, interactive: true };
+const XTERM_JS = {
+  types: ['xterm-256color'],
+  env: { COLORTERM: 'truecolor', LANG: 'C.UTF-8', TERM_PROGRAM: PAGE_PROGRAM },
+  interactive: true,
+};
 
 /** Sends what is queued, then the reason, and hangs up. */
 export function closeSocket(

@@ -4,6 +4,7 @@ import * as v from 'valibot';
 import { QUALITIES } from '../../broadcast/subscription.ts';
 import { MAX_FRAME } from '../../media/frame.ts';
 import { MAX_TRACKS, messageKind, NUMBER, TEXT } from '../../screening/channel.ts';
+import { GLYPH_WORDS } from '../../terminal/drawing-modes.ts';
 import { ROOM_NAME } from '../../terminal/user-name-options.ts';
 import type { DownstreamMessage, UpstreamMessage, UpstreamMethods } from '../messages.ts';
 import type { RpcMessage } from '../rpc.ts';
@@ -55,9 +56,12 @@ const STILL = v.object({ type: v.literal('still'), feed: ROOM, serial: COUNT });
 /** Stands in for frames while a picture stands still, so that an edge can tell that it lacks the last. */
 export type StillMessage = v.InferOutput<typeof STILL>;
 
+// An older origin sends none, and a newer one may send a word that this edge lacks.
+const GLYPHS = v.fallback(v.optional(v.picklist(GLYPH_WORDS)), undefined);
+
 const POLICY = v.object({
   type: v.literal('policy'),
-  qualities: list(v.object({ room: ROOM, quality: v.picklist(QUALITIES) })),
+  qualities: list(v.object({ room: ROOM, quality: v.picklist(QUALITIES), glyphs: GLYPHS })),
   bans: v.array(TEXT),
 });
 /** The origin's settings that hold at every edge. */

@@ -40,9 +40,9 @@ export class SingleProcess implements Frontend {
       log,
       broadcaster: this.#broadcaster,
       count: (room) => audience.count(room),
-      qualityOf: (room) => {
+      pictureOf: (room) => {
         const { settings } = this.#config;
-        return (settings.rooms.find(({ name }) => name === room) ?? settings).quality;
+        return settings.rooms.find(({ name }) => name === room) ?? settings;
       },
     });
     this.#router = new ClientRouter({ ...parts, viewers: this.#viewers, sound: this.#sound });

@@ -21,6 +21,8 @@ export interface OverlayLayout {
   readonly track: TrackChoice;
   /** A line shown for a moment to this viewer alone. */
   readonly remark: string | undefined;
+  /** A key for the status line to point out to a newcomer. */
+  readonly tip?: KeyHelp;
 }
 
 /** What there is to say of the screening at one moment. */
@@ -59,7 +61,9 @@ export function overlay(layout: OverlayLayout, content: OverlayContent): TextRun
   const track = trackShown(layout.track, status);
   const cue = track === null ? '' : content.subtitle(track);
   return stack(screen, [
-    layout.statusLine ? statusLine({ status, audience, hints: hintsFor(layout) }, screen, terminal) : [],
+    layout.statusLine
+      ? statusLine({ status, audience, hints: hintsFor(layout), tip: layout.tip }, screen, terminal)
+      : [],
     announcement,
     layout.remark ? banner(layout.remark, 'card', top + announcement.length, area, terminal) : [],
     layout.help ? helpCard(layout.mode, area, terminal) : [],

@@ -12,6 +12,8 @@ export interface StatusLine {
   readonly audience: string;
   /** Keys and what they do, the most needed first. */
   readonly hints: readonly KeyHelp[];
+  /** It comes second among the hints, and a long title makes room for it. */
+  readonly tip?: KeyHelp;
 }
 
 const MIN_SCREEN: Size = { cols: 8, rows: 5 };
@@ -69,7 +71,11 @@ function bar(col: number, row: number, cols: number, share: number, symbols: Sym
 }
 
 /** The foot row: state and title, clock, progress, length, audience, keys. A narrow one keeps what matters most. */
-export function statusLine({ status, audience, hints }: StatusLine, screen: Size, terminal: Capabilities): TextRun[] {
+export function statusLine(
+  { status, audience, hints, tip }: StatusLine,
+  screen: Size,
+  terminal: Capabilities,
+): TextRun[] {
   const symbols = symbolsFor(terminal);
   const state = stateLabel(status, symbols);
   const title = legible(status.title, terminal);
@@ -79,7 +85,7 @@ export function statusLine({ status, audience, hints }: StatusLine, screen: Size
     status.startsIn === null
       ? formatTime(status.position).padStart(length.length)
       : `starts in ${countdown(status.startsIn)}`;
-  const keys = hints.map(([key, action]): StyledSpan[] => [
+  const keys = (tip ? hints.toSpliced(1, 0, tip) : hints).map(([key, action]): StyledSpan[] => [
     ['plain', key],
     ['dim', ` ${action}`],
   ]);
@@ -98,7 +104,8 @@ export function statusLine({ status, audience, hints }: StatusLine, screen: Size
   const hasBar = length !== '' && grant(MIN_BAR_COLS + length.length + 2);
   const count: StyledSpan[][] = audience && grant(audience.length + GAP_COLS) ? [[['dim', audience]]] : [];
   if (titleCols) {
-    const more = Math.min(textWidth(title) - titleCols, hasBar ? Math.ceil(spare / 2) : spare);
+    const free = Math.max(0, spare - (tip ? tip.join(' ').length + GAP_COLS : 0));
+    const more = Math.min(textWidth(title) - titleCols, hasBar ? Math.ceil(spare / 2) : spare, free);
     titleCols += more;
     spare -= more;
   }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { LOOPBACK } from '../../support/clients.ts';
+import { frameOf } from '../../support/frames.ts';
 import { needs } from '../../support/programs.ts';
 import { until } from '../../support/wait.ts';
 import { BLUE, FakeFeed, RED } from '../../viewer/fake-feed.ts';
@@ -24,6 +25,20 @@ test('the page plays the screening in xterm.js, with its subtitles as text', CHR
   const before = await cols();
   await page.setViewportSize({ width: 1600, height: 900 });
   await until(async () => (await cols()) > before);
+});
+
+test('the page draws the sharpest glyphs itself, with no font', CHROMIUM, async (t) => {
+  const main = roomOf('main');
+  main.feed.frame = frameOf(640, 360, (x, y) => (Math.hypot(x - 320, y - 180) < 150 ? RED : BLUE));
+  const { page, sees, shows } = await openTab(t, (await openSite(t, [main])).url);
+  await sees(RED);
+  const width = () => page.locator('.xterm canvas').evaluate((canvas: HTMLCanvasElement) => canvas.width);
+  const halfWidth = await width();
+  await page.keyboard.press('g');
+  await shows('.xterm', 'Glyphs: octant');
+  await until(async () => (await width()) === 4 * halfWidth, 'eight pixels across a cell');
+  await sees(RED);
+  assert.doesNotMatch(await page.locator('.xterm pre').innerText(), /[\u2580-\u259f\u{1c000}-\u{1ffff}]/u);
 });
 
 test('keys reach the server, q ends the picture, and a button starts it again', CHROMIUM, async (t) => {
