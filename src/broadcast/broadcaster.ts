@@ -2,6 +2,7 @@ import type { Feed } from '../screening/feed.ts';
 import { LoadGovernor } from './pacing/load-governor.ts';
 import { CurrentFrame } from './rendition/current-frame.ts';
 import { RenditionPool } from './rendition/pool.ts';
+import { TIERS } from './rendition/rendition.ts';
 import { type SharedServices, Subscriber, type SubscriberContext } from './subscriber.ts';
 import type { Meter, Quality, Subscription, SubscriptionOptions } from './subscription.ts';
 
@@ -18,13 +19,11 @@ const LAMBDA: Readonly<Record<Quality, number>> = { low: 220, good: 42, best: 7 
 const NO_METER: Meter = { sent() {}, skipped() {}, lag() {}, encoded() {} };
 // Without frames, turns still come this often: to sharpen, to draw captions, and for slow viewers to catch up.
 const IDLE_TURN_MS = 100;
-const SHARE_ENCODING_MS = 250;
 
 /** Runs all of a process's broadcasts: one for each feed and quality that someone is watching. */
 export class Broadcaster {
   readonly #services: SharedServices;
   readonly #broadcasts = new Set<Broadcast>();
-  readonly #sharing = setInterval(() => this.#shareEncoding(), SHARE_ENCODING_MS).unref();
 
   constructor({ maxBytesPerSecond, meter = NO_METER, now = () => performance.now() }: BroadcasterOptions = {}) {
     this.#services = { governor: new LoadGovernor(), meter, now };
@@ -54,12 +53,7 @@ export class Broadcaster {
   }
 
   close(): void {
-    clearInterval(this.#sharing);
     for (const { subscribers } of this.#broadcasts) for (const subscriber of subscribers) subscriber.leave();
-  }
-
-  #shareEncoding(): void {
-    this.#services.governor.shareEncoding([...this.#broadcasts].flatMap(({ renditions }) => [...renditions.all()]));
   }
 }
 
@@ -73,7 +67,7 @@ class Broadcast implements SubscriberContext {
 
   readonly #current = new CurrentFrame();
   readonly #hurried = new Set<Subscriber>();
-  readonly #idle = setInterval(() => this.#takeTurn(this.subscribers), IDLE_TURN_MS);
+  readonly #idle = setInterval(() => this.#takeTurn([...this.subscribers]), IDLE_TURN_MS);
   readonly #unwatch: () => void;
   readonly #onEmpty: () => void;
   #stamp = 0;
@@ -100,9 +94,9 @@ class Broadcast implements SubscriberContext {
     this.#hurried.add(subscriber);
     if (this.#hurried.size > 1) return;
     setImmediate(() => {
-      const hurried = new Set(this.#hurried);
+      const hurried = [...this.#hurried];
       this.#hurried.clear();
-      if (this.subscribers.size > 0) this.#takeTurn(hurried);
+      this.#takeTurn(hurried);
     });
   }
 
@@ -120,24 +114,32 @@ class Broadcast implements SubscriberContext {
   readonly #onFrame = (): void => {
     this.#frameWaiting = true;
     this.#idle.refresh();
-    this.#takeTurn(this.subscribers);
+    this.#takeTurn([...this.subscribers]);
   };
 
-  #takeTurn(subscribers: ReadonlySet<Subscriber>): void {
-    const { governor } = this.services;
-    const now = this.services.now();
-    if (!governor.beginTurn(now)) return;
-    const current = this.#current;
-    if (this.#frameWaiting && this.feed.frame) {
-      this.#frameWaiting = false;
-      if (current.load(this.feed.frame, now)) for (const subscriber of this.subscribers) subscriber.dropLayout();
+  #takeTurn(subscribers: readonly Subscriber[]): void {
+    const { governor, now: clock } = this.services;
+    const now = clock();
+    for (const tier of TIERS) {
+      const due = subscribers.filter((subscriber) => subscriber.tier === tier);
+      if (due.length === 0 || this.subscribers.size === 0 || !governor.beginTurn(tier, now)) continue;
+      const startedAt = clock();
+      this.#loadFrame(now);
+      const lambda = this.#current.sharpen(LAMBDA[this.quality] * governor.strain(tier), now);
+      const turn = { current: this.#current, stamp: ++this.#stamp, lambda, now };
+      // System calls leave the caches cold, so work between them costs several times as much. All writes come last.
+      for (const subscriber of due) subscriber.prepare(turn);
+      for (const subscriber of due) subscriber.flush();
+      for (const rendition of this.renditions.all()) rendition.endTurn();
+      const endedAt = clock();
+      governor.endTurn(tier, now, endedAt - startedAt, endedAt - now);
     }
-    const lambda = current.sharpen(LAMBDA[this.quality] * governor.strain, now);
-    const turn = { current, stamp: ++this.#stamp, lambda, now };
-    // System calls leave the caches cold, so work between them costs several times as much. All writes come last.
-    for (const subscriber of subscribers) subscriber.prepare(turn);
-    for (const subscriber of subscribers) subscriber.flush();
-    for (const rendition of this.renditions.all()) rendition.endTurn();
-    governor.endTurn(now, this.services.now() - now);
+  }
+
+  #loadFrame(now: number): void {
+    if (!this.#frameWaiting || !this.feed.frame) return;
+    this.#frameWaiting = false;
+    const resized = this.#current.load(this.feed.frame, now);
+    if (resized) for (const subscriber of this.subscribers) subscriber.dropLayout();
   }
 }

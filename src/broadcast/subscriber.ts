@@ -5,7 +5,7 @@ import type { LoadGovernor } from './pacing/load-governor.ts';
 import { Pacer } from './pacing/pacer.ts';
 import { CURSOR_MARK, type FramePacket } from './rendition/frame-packet.ts';
 import type { RenditionPool } from './rendition/pool.ts';
-import type { Rendition, Turn } from './rendition/rendition.ts';
+import { type Rendition, type Tier, type Turn, tierOf } from './rendition/rendition.ts';
 import type { Caption, Meter, Subscription, SubscriptionOptions, SubscriptionStats, Viewport } from './subscription.ts';
 
 /** What all the broadcasts of a process share. */
@@ -42,6 +42,7 @@ const NO_CHUNKS: readonly Uint8Array[] = [];
 
 /** Keeps one viewer's screen in step with a rendition. If anything throws, only that viewer is dropped. */
 export class Subscriber implements Subscription {
+  tier: Tier;
   readonly #broadcast: SubscriberContext;
   readonly #services: SharedServices;
   readonly #options: SubscriptionOptions;
@@ -62,11 +63,13 @@ export class Subscriber implements Subscription {
     this.#services = broadcast.services;
     this.#options = options;
     this.#view = options.view;
+    this.tier = tierOf(options.view);
     this.#pacer = new Pacer(options.marks !== 'none', this.#services.now());
   }
 
   setView(view: Viewport): void {
     this.#view = view;
+    this.tier = tierOf(view);
     this.dropLayout();
     this.#broadcast.hurry(this);
   }
@@ -242,7 +245,7 @@ export class Subscriber implements Subscription {
     const { governor, meter } = this.#services;
     let bytes = this.#packet?.plain.length ?? 0;
     for (const chunk of this.#chunks) bytes += chunk.length;
-    governor.sent(bytes, now);
+    governor.sent(this.tier, bytes, now);
     if (this.#packet) meter.sent(bytes);
     const spare = governor.hasSpareMarks(now);
     this.#markBefore = this.#pacer.takeBareMark(spare, now);

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { Rendition } from '../../src/broadcast/rendition/rendition.ts';
 import { cellsOf } from '../support/cells.ts';
 import { Simulation } from './simulation.ts';
 
@@ -114,3 +115,26 @@ test('a crowd of slow viewers cannot swamp the process with receipts', (t) => {
   assert.ok(marks() - before < 7_000, `${marks() - before} marks in a second`);
   assertLive(crowd.at(-1), 1, { lagMs: 1_500, fps: 3 });
 });
+
+for (const [name, crowd, paintMs] of [
+  ['many costly renditions with many viewers', (i) => ({ cols: 20 + (i % 20), rows: 20 }), 4],
+  ['one very costly rendition', () => ({ cols: 30, rows: 9 }), 60],
+  ['a costly rendition whose frames are slow to write', () => ({ cols: 30, rows: 9, writeMs: 0.25 }), 10],
+]) {
+  test(`a viewer of half blocks loses no frame and no quality to ${name}`, (t) => {
+    const alone = new Simulation(t);
+    const undisturbed = alone.admit();
+    const simulation = new Simulation(t);
+    const costly = Array.from({ length: 200 }, (_, i) => simulation.admit({ ...crowd(i), glyphs: 'quadrant' }));
+    const half = simulation.admit();
+    alone.play(5);
+    const { paint } = Rendition.prototype;
+    t.mock.method(Rendition.prototype, 'paint', function (turn) {
+      simulation.now += this.spec.glyphs === 'half' ? 0.3 : paintMs;
+      return paint.call(this, turn);
+    });
+    simulation.play(5);
+    assertLive(half, 2, { lagMs: 80, fps: 24.5, bytesPerSecond: 0.95 * undisturbed.figures(2).bytesPerSecond });
+    for (const viewer of costly) assertLive(viewer, 2, { lagMs: 80, fps: 3 });
+  });
+}

@@ -107,14 +107,15 @@ export class Simulation {
     return this.viewers.at(-1);
   }
 
-  /** One frame's time: the film's next frame, unless another is given. */
+  /** One frame's time: the film's next frame, unless another is given. Frames that a long turn overran are lost. */
   show(frame = FILM[this.#frames++ % FILM.length]) {
-    const end = this.now + FRAME_MS;
+    const end = FRAME_MS * (Math.floor(this.now / FRAME_MS) + 1);
     this.feed.frame = frame;
     this.feed.emit('frame', frame);
     do {
-      this.now += TICK_MS;
-      for (const viewer of this.viewers) viewer.carry(TICK_MS);
+      const ms = Math.max(0, Math.min(TICK_MS, end - this.now));
+      this.now += ms;
+      for (const viewer of this.viewers) viewer.carry(ms || TICK_MS);
     } while (this.now < end);
   }
 

@@ -1,19 +1,23 @@
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import { snapRate } from '../rendition/rate-control.ts';
-import type { Rendition } from '../rendition/rendition.ts';
+import type { Rendition, Tier } from '../rendition/rendition.ts';
 
 // Broadcasting may take this share of the process's time. The rest is for keys, receipts and newcomers.
 const BUSY_SHARE = 0.75;
-// One slow turn, from a garbage collection or a busy machine, costs nobody a frame.
-const BUSY_GRACE_MS = 150;
+// One slow turn, from a garbage collection or a busy machine, costs the basic tier no frame. The costly tier is
+// forgiven less, because two of its slow turns in a row would make the process miss a frame altogether.
+const BUSY_GRACE_MS = { basic: 150, costly: 15 };
 const REVIEW_MS = 1_000;
 const MOST_STRAIN = 6;
+// Costly glyph sets get the time that the others leave, but at least this share, so that they never freeze.
+const LEAST_COSTLY_SHARE = 0.1;
 
 // Encoding may take this share. When renditions want more, those with the most work per viewer lose frames.
 const ENCODING_SHARE = 0.5;
 const ENCODING_MS_PER_TURN = 20;
-// This guess stands until a rendition has been timed.
-const MS_PER_CELL = 0.000_1;
+const SHARE_ENCODING_MS = 250;
+// These guesses stand until a rendition has been timed.
+const MS_PER_CELL = { basic: 0.000_1, costly: 0.000_4 };
 const NOMINAL_FRAME_MS = 1000 / 30;
 
 // First frames and captions come on top of the renditions' byte rates.
@@ -36,10 +40,32 @@ interface EncodingCost {
   paintedAt: number;
 }
 
-/** Shares the process's time and bandwidth evenly among its viewers. Times are monotonic milliseconds. */
-export class LoadGovernor {
-  /** Lambda is multiplied by this. It is above 1, for coarser frames, while the process cannot keep up. */
+/** The load of the viewers of one tier. */
+class TierLoad {
+  /** Lambda is multiplied by this. It is above 1, for coarser frames, while the tier cannot keep up. */
   strain = 1;
+  /** The shares of the process's time that its turns may take, and that encoding may take for each viewer. */
+  busyShare = BUSY_SHARE;
+  sharePerViewer = Infinity;
+  busyUntil = 0;
+  uplinkBusyUntil = 0;
+  // These count from the last review.
+  turns = 0;
+  refused = 0;
+  busyMs = 0;
+
+  review(): void {
+    const overloaded = this.refused > 0.1 * this.turns;
+    this.strain = overloaded ? Math.min(MOST_STRAIN, this.strain * 1.4) : Math.max(1, this.strain / 1.15);
+    this.turns = this.refused = this.busyMs = 0;
+  }
+}
+
+/**
+ * Shares the process's time and bandwidth evenly among the viewers of each tier. Nothing that the costly tier spends
+ * counts against the basic one. Times are monotonic milliseconds.
+ */
+export class LoadGovernor {
   /** The byte rate that no viewer may exceed: a step of the ladder, or Infinity. */
   ceiling = Infinity;
   markIntervalMs = MARK_MS.least;
@@ -49,18 +75,14 @@ export class LoadGovernor {
   readonly #marks = new TokenBucket();
   #maxBytesPerSecond = Infinity;
   #viewers = 0;
-  #busyUntil = 0;
-  #uplinkBusyUntil = 0;
+  readonly #tiers: Record<Tier, TierLoad> = { basic: new TierLoad(), costly: new TierLoad() };
   #reviewedAt = 0;
-  #turns = 0;
-  #refused = 0;
   #bytes = 0;
   #bytesPerSecond = 0;
 
-  readonly #accounts = new WeakMap<Rendition, EncodingCost>();
+  readonly #costs = new Map<Rendition, EncodingCost>();
+  #sharedAt = 0;
   #turnEncodingMs = 0;
-  /** The share of time that encoding may take for each of a rendition's viewers. */
-  #sharePerViewer = Infinity;
 
   get saturated(): boolean {
     return this.#viewers > 0 && this.#maxBytesPerSecond / (this.#viewers + 1) < LEAST_BYTES_PER_VIEWER;
@@ -82,21 +104,30 @@ export class LoadGovernor {
     this.markIntervalMs = Math.min(MARK_MS.most, Math.max(MARK_MS.least, MARK_MS.perViewer * this.#viewers));
   }
 
-  /** Whether a broadcast may take a turn. When not, all its viewers miss the frame alike. */
-  beginTurn(now: number): boolean {
-    this.#review(now);
-    this.#turns++;
-    this.#turnEncodingMs = 0;
-    if (now < this.#busyUntil - BUSY_GRACE_MS) {
-      this.#refused++;
-      return false;
-    }
-    return now >= this.#uplinkBusyUntil - BANDWIDTH_GRACE_MS;
+  strain(tier: Tier): number {
+    return this.#tiers[tier].strain;
   }
 
-  endTurn(startedAt: number, ms: number): void {
-    this.#busyUntil = Math.max(this.#busyUntil, startedAt) + ms / BUSY_SHARE;
-    this.ownDelayMs = Math.max(this.ownDelayMs, TURNS_OF_DELAY * (ms - QUICK_TURN_MS));
+  /** Whether a broadcast may give a tier its turn. When not, all the tier's viewers miss the frame alike. */
+  beginTurn(tier: Tier, now: number): boolean {
+    this.#review(now);
+    this.#shareEncoding(now);
+    const load = this.#tiers[tier];
+    load.turns++;
+    this.#turnEncodingMs = 0;
+    if (now < load.busyUntil - BUSY_GRACE_MS[tier]) {
+      load.refused++;
+      return false;
+    }
+    return now >= load.uplinkBusyUntil - BANDWIDTH_GRACE_MS;
+  }
+
+  /** The tier's turn took `ms`, of the `totalMs` that all tiers have taken since the frame came. */
+  endTurn(tier: Tier, startedAt: number, ms: number, totalMs: number): void {
+    const load = this.#tiers[tier];
+    load.busyMs += ms;
+    load.busyUntil = Math.max(load.busyUntil, startedAt) + ms / load.busyShare;
+    this.ownDelayMs = Math.max(this.ownDelayMs, TURNS_OF_DELAY * (totalMs - QUICK_TURN_MS));
   }
 
   hasSpareMarks(now: number): boolean {
@@ -107,57 +138,73 @@ export class LoadGovernor {
     if (this.hasSpareMarks(now)) this.#marks.spend(1);
   }
 
-  sent(bytes: number, now: number): void {
+  sent(tier: Tier, bytes: number, now: number): void {
+    const { basic, costly } = this.#tiers;
+    const ms = (1000 * bytes) / this.#maxBytesPerSecond;
     this.#bytes += bytes;
-    this.#uplinkBusyUntil = Math.max(this.#uplinkBusyUntil, now) + (1000 * bytes) / this.#maxBytesPerSecond;
+    costly.uplinkBusyUntil = Math.max(costly.uplinkBusyUntil, now) + ms;
+    if (tier === 'basic') basic.uplinkBusyUntil = Math.max(basic.uplinkBusyUntil, now) + ms;
   }
 
-  /** Fills each rendition's need up to an equal share per viewer, and hands what is left over to the rest. */
-  shareEncoding(renditions: readonly Rendition[]): void {
-    const needs = renditions
-      .map((rendition) => ({ viewers: rendition.viewers, share: this.#account(rendition).costMs / NOMINAL_FRAME_MS }))
+  mayPaint(rendition: Rendition, now: number): boolean {
+    const { costMs, paintedAt } = this.#costOf(rendition);
+    const intervalMs = costMs / (this.#tiers[rendition.tier].sharePerViewer * rendition.viewers);
+    if (intervalMs <= NOMINAL_FRAME_MS) return true;
+    return now - paintedAt >= intervalMs && this.#turnEncodingMs < ENCODING_MS_PER_TURN;
+  }
+
+  painted(rendition: Rendition, ms: number, now: number): void {
+    const cost = this.#costOf(rendition);
+    // The cost rises slowly, because a paint that another process interrupted says nothing of the next.
+    cost.costMs += (Math.min(ms, 3 * cost.costMs) - cost.costMs) / 8;
+    cost.paintedAt = now;
+    this.#turnEncodingMs += ms;
+  }
+
+  #costOf(rendition: Rendition): EncodingCost {
+    let cost = this.#costs.get(rendition);
+    if (!cost) {
+      cost = { costMs: MS_PER_CELL[rendition.tier] * rendition.cells, paintedAt: -Infinity };
+      this.#costs.set(rendition, cost);
+    }
+    return cost;
+  }
+
+  #shareEncoding(now: number): void {
+    if (now - this.#sharedAt < SHARE_ENCODING_MS) return;
+    this.#sharedAt = now;
+    for (const rendition of this.#costs.keys()) if (rendition.viewers === 0) this.#costs.delete(rendition);
+    const left = this.#shareWithin('basic', ENCODING_SHARE);
+    this.#shareWithin('costly', Math.max(left, LEAST_COSTLY_SHARE));
+  }
+
+  /** Fills each rendition's need up to an equal share per viewer, and returns the share that none of them needs. */
+  #shareWithin(tier: Tier, share: number): number {
+    const needs = [...this.#costs]
+      .filter(([rendition]) => rendition.tier === tier)
+      .map(([{ viewers }, { costMs }]) => ({ viewers, share: costMs / NOMINAL_FRAME_MS }))
       .sort((a, b) => a.share / a.viewers - b.share / b.viewers);
-    let left = ENCODING_SHARE;
+    let left = share;
     let viewers = needs.reduce((sum, need) => sum + need.viewers, 0);
     for (const need of needs) {
       if (need.share / need.viewers > left / viewers) break;
       left -= need.share;
       viewers -= need.viewers;
     }
-    this.#sharePerViewer = viewers > 0 ? left / viewers : Infinity;
-  }
-
-  mayPaint(rendition: Rendition, now: number): boolean {
-    const { costMs, paintedAt } = this.#account(rendition);
-    const intervalMs = costMs / (this.#sharePerViewer * rendition.viewers);
-    if (intervalMs <= NOMINAL_FRAME_MS) return true;
-    return now - paintedAt >= intervalMs && this.#turnEncodingMs < ENCODING_MS_PER_TURN;
-  }
-
-  painted(rendition: Rendition, ms: number, now: number): void {
-    const account = this.#account(rendition);
-    // The cost rises slowly, because a paint that another process interrupted says nothing of the next.
-    account.costMs += (Math.min(ms, 3 * account.costMs) - account.costMs) / 8;
-    account.paintedAt = now;
-    this.#turnEncodingMs += ms;
-  }
-
-  #account(rendition: Rendition): EncodingCost {
-    let account = this.#accounts.get(rendition);
-    if (!account) {
-      account = { costMs: MS_PER_CELL * rendition.cells, paintedAt: -Infinity };
-      this.#accounts.set(rendition, account);
-    }
-    return account;
+    this.#tiers[tier].sharePerViewer = viewers > 0 ? left / viewers : Infinity;
+    return viewers > 0 ? 0 : left;
   }
 
   #review(now: number): void {
-    if (now - this.#reviewedAt < REVIEW_MS) return;
-    this.#bytesPerSecond = (1000 * this.#bytes) / (now - this.#reviewedAt);
-    this.strain =
-      this.#refused > 0.1 * this.#turns ? Math.min(MOST_STRAIN, this.strain * 1.4) : Math.max(1, this.strain / 1.15);
+    const ms = now - this.#reviewedAt;
+    if (ms < REVIEW_MS) return;
+    const { basic, costly } = this.#tiers;
+    this.#bytesPerSecond = (1000 * this.#bytes) / ms;
+    costly.busyShare = Math.max(LEAST_COSTLY_SHARE, BUSY_SHARE - basic.busyMs / ms);
+    basic.review();
+    costly.review();
     this.#reviewedAt = now;
     this.ownDelayMs /= 2;
-    this.#turns = this.#refused = this.#bytes = 0;
+    this.#bytes = 0;
   }
 }

@@ -1,5 +1,5 @@
 import { createEncoder, type Encoder, type Selection, type Shape } from '../../picture/encoder.ts';
-import type { Look } from '../../terminal/drawing-modes.ts';
+import { GLYPH_SPECS, type Look } from '../../terminal/drawing-modes.ts';
 import type { CurrentFrame } from './current-frame.ts';
 import { type FramePacket, PacketPool } from './frame-packet.ts';
 import { RateControl } from './rate-control.ts';
@@ -20,6 +20,16 @@ export interface Turn {
   readonly now: number;
 }
 
+/** In each turn the basic tier is served first, and the costly one gets the time that is left. */
+export const TIERS = ['basic', 'costly'] as const;
+export type Tier = (typeof TIERS)[number];
+
+/** Whatever is finer than half blocks is costly. */
+export function tierOf({ glyphs }: Look): Tier {
+  const [across, down] = GLYPH_SPECS[glyphs].grid;
+  return across * down > 2 ? 'costly' : 'basic';
+}
+
 // A frame that overshoots the byte rate is painted again, more coarsely, up to this many times.
 const REPAINTS = 3;
 
@@ -27,6 +37,7 @@ const REPAINTS = 3;
 export class Rendition {
   readonly spec: RenditionSpec;
   readonly cells: number;
+  readonly tier: Tier;
   viewers = 0;
   /** The turn on which it was last painted. */
   stamp = 0;
@@ -42,6 +53,7 @@ export class Rendition {
   constructor(spec: RenditionSpec, parent?: Rendition) {
     this.spec = spec;
     this.cells = spec.shape.cols * spec.shape.rows;
+    this.tier = tierOf(spec);
     this.#encoder = createEncoder(spec.shape, spec);
     if (spec.bytesPerSecond < Infinity) this.#rateControl = new RateControl(spec.bytesPerSecond, this.cells);
     if (parent) {
