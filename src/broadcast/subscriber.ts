@@ -3,9 +3,9 @@ import type { Rect } from '../terminal/geometry.ts';
 import { MarginsAndCaptions } from './margins-and-captions.ts';
 import type { LoadGovernor } from './pacing/load-governor.ts';
 import { Pacer } from './pacing/pacer.ts';
-import { CURSOR_MARK, type FramePacket } from './rendition/frame-packet.ts';
+import { CURSOR_MARK, type FramePacket, wireBytes } from './rendition/frame-packet.ts';
 import type { RenditionPool } from './rendition/pool.ts';
-import { type Rendition, type Tier, type Turn, tierOf } from './rendition/rendition.ts';
+import { type Rendition, type RenditionSpec, type Tier, type Turn, tierOf } from './rendition/rendition.ts';
 import type { Caption, Meter, Subscription, SubscriptionOptions, SubscriptionStats, Viewport } from './subscription.ts';
 
 /** What all the broadcasts of a process share. */
@@ -121,7 +121,8 @@ export class Subscriber implements Subscription {
     if (this.#left) return;
     const { link, marks } = this.#options;
     const packet = this.#packet;
-    const markInPacket = this.#markAfter && marks === 'cursor' && packet !== undefined;
+    // The marked packet is another chunk, which would have to be deflated again.
+    const markInPacket = this.#markAfter && marks === 'cursor' && packet !== undefined && !link.compressed;
     try {
       if (this.#markBefore) this.#mark();
       if (packet) link.write(...this.#chunks, markInPacket ? packet.marked : packet.plain);
@@ -163,14 +164,18 @@ export class Subscriber implements Subscription {
     const screen = this.#screen;
     // The viewer may have left, or changed their view, on hearing of the layout.
     if (!screen) return;
-    const bytesPerSecond = this.#bytesPerSecond(screen.rendition.cells);
-    if (bytesPerSecond !== screen.rendition.spec.bytesPerSecond) this.#changeRate(screen, bytesPerSecond, turn);
+    const { spec, cells } = screen.rendition;
+    const bytesPerSecond = this.#bytesPerSecond(cells);
+    const { compressed = false } = this.#options.link;
+    if (bytesPerSecond !== spec.bytesPerSecond || compressed !== spec.compressed) {
+      this.#changeRendition(screen, { ...spec, compressed, bytesPerSecond }, turn);
+    }
     this.#paint(screen.rendition, turn);
 
     const update = screen.margins.update(this.#captions);
     this.#chunks = update?.chunks ?? NO_CHUNKS;
     this.#packet = this.#catchUp(screen, update?.uncovered);
-    if (this.#packet || this.#chunks.length > 0) this.#account(turn.now);
+    if (this.#packet || this.#chunks.length > 0) this.#account(compressed, turn.now);
   }
 
   #bytesPerSecond(cells: number): number {
@@ -189,7 +194,9 @@ export class Subscriber implements Subscription {
       cols,
       rows,
     };
-    const rendition = renditions.join({ shape, colors, glyphs, bytesPerSecond: this.#bytesPerSecond(cols * rows) });
+    const { compressed = false } = this.#options.link;
+    const bytesPerSecond = this.#bytesPerSecond(cols * rows);
+    const rendition = renditions.join({ shape, colors, glyphs, compressed, bytesPerSecond });
     this.#screen = { margins: new MarginsAndCaptions(this.#view, picture), rendition, from: 0, owed: undefined };
     this.#options.onLayout(picture);
   }
@@ -198,11 +205,11 @@ export class Subscriber implements Subscription {
    * A whole repaint would choke a link that is slow already. But the two renditions show much the same, so the new
    * one's changes go straight over the old picture, and the cells that they miss follow a few rows at a time.
    */
-  #changeRate(screen: ScreenState, bytesPerSecond: number, { stamp }: Turn): void {
+  #changeRendition(screen: ScreenState, spec: RenditionSpec, { stamp }: Turn): void {
     const { renditions } = this.#broadcast;
     const old = screen.rendition;
     const inStep = screen.from > old.stamp;
-    screen.rendition = renditions.join({ ...old.spec, bytesPerSecond }, inStep ? old : undefined);
+    screen.rendition = renditions.join(spec, inStep ? old : undefined);
     renditions.leave(old);
     if (screen.rendition.viewers > 1) {
       screen.from = Math.min(screen.from, stamp);
@@ -241,15 +248,19 @@ export class Subscriber implements Subscription {
   }
 
   /** Counts what is about to be written, and decides which marks go with it. */
-  #account(now: number): void {
+  #account(compressed: boolean, now: number): void {
     const { governor, meter } = this.#services;
-    let bytes = this.#packet?.plain.length ?? 0;
-    for (const chunk of this.#chunks) bytes += chunk.length;
-    governor.sent(this.tier, bytes, now);
-    if (this.#packet) meter.sent(bytes);
+    const isFrame = this.#packet !== undefined;
+    let bytes = wireBytes(this.#packet?.plain, compressed);
+    for (const chunk of this.#chunks) bytes += wireBytes(chunk, compressed);
     const spare = governor.hasSpareMarks(now);
     this.#markBefore = this.#pacer.takeBareMark(spare, now);
-    this.#markAfter = this.#pacer.send(bytes, this.#packet !== undefined, governor.markIntervalMs, spare, now);
+    this.#markAfter = this.#pacer.send(bytes, isFrame, governor.markIntervalMs, spare, now);
     if (this.#markAfter) governor.marked(now);
+
+    bytes += (this.#options.link.framingBytes ?? 0) * (1 + Number(this.#markBefore) + Number(this.#markAfter));
+    this.#pacer.count(bytes, isFrame);
+    governor.sent(this.tier, bytes, now);
+    if (isFrame) meter.sent(bytes);
   }
 }

@@ -1,3 +1,4 @@
+import type { Connection } from '../terminal/connection.ts';
 import type { Look } from '../terminal/drawing-modes.ts';
 import type { Rect, Size } from '../terminal/geometry.ts';
 
@@ -22,8 +23,7 @@ export interface Caption {
 }
 
 /** The way to one viewer's terminal. */
-export interface FrameSink {
-  readonly queuedBytes: number;
+export interface FrameSink extends Pick<Connection, 'queuedBytes' | 'compressed' | 'framingBytes'> {
   /** Unless it leaves `queuedBytes` above 0, the chunks' memory is used again for the next frame. */
   write(...chunks: Uint8Array[]): void;
   /** Asks the protocol for a receipt. */
@@ -51,6 +51,7 @@ export interface SubscriptionOptions {
 export interface SubscriptionStats {
   readonly fps: number;
   readonly lagMs: number | null;
+  /** On the wire. */
   readonly bytesPerSecond: number;
 }
 
@@ -69,6 +70,7 @@ export interface Subscription {
 
 /** Hears what the broadcasts do. It is called for every frame of every viewer, so it must be cheap. */
 export interface Meter {
+  /** A frame was sent, and took this many bytes on the wire. */
   sent(bytes: number): void;
   skipped(): void;
   lag(ms: number): void;

@@ -3,15 +3,22 @@
 import { constants, deflateRawSync } from 'node:zlib';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 
+/** Who is sent compressed output: every client that can take it, only those whose user asks for it, or none. */
+export const COMPRESSION_MODES = ['auto', 'asked', 'off'] as const;
+export type CompressionMode = (typeof COMPRESSION_MODES)[number];
+
 /** Opens a zlib stream: deflate, with a 32 kB window. */
 export const ZLIB_HEADER = Uint8Array.of(0x78, 0x01);
 
 // Milliseconds of the main thread, for all viewers together. Beyond it, chunks go out as they are.
-const BUDGET_MS: Rate = { perSecond: 100, burst: 10 };
+const BUDGET_MS: Rate = { perSecond: 250, burst: 100 };
 const MIN_WORTHWHILE_BYTES = 256;
-// One call cannot be interrupted, so this bounds the overdraft.
-const SLICE_BYTES = 65_535;
-const OPTIONS = { level: 3, finishFlush: constants.Z_SYNC_FLUSH };
+/** Chunks are deflated in slices of this size, which is that of OpenSSH's and PuTTY's packets. */
+export const SLICE_BYTES = 16_384;
+// On frames, level 5 saves 8% over level 3, and the higher levels only 1% more.
+const OPTIONS = { level: 5, finishFlush: constants.Z_SYNC_FLUSH };
+const EMPTY_FINAL_BLOCK = [0x03, 0x00];
+const ADLER_MODULUS = 65_521;
 
 /** Deflate blocks that hold the bytes uncompressed. */
 export function stored(bytes: Uint8Array): Uint8Array[] {
@@ -50,10 +57,18 @@ export class Deflater {
     if (chunk.length < MIN_WORTHWHILE_BYTES) return stored(chunk);
     let blocks = this.#pieces.get(chunk);
     if (!blocks) {
-      blocks = slices(chunk, SLICE_BYTES).flatMap((slice) => this.#deflate(slice));
+      const sliced = chunk.length > SLICE_BYTES;
+      blocks = sliced ? slices(chunk, SLICE_BYTES).flatMap((slice) => this.blocks(slice)) : this.#deflate(chunk);
       this.#pieces.set(chunk, blocks);
     }
     return blocks;
+  }
+
+  /** The length of the chunk's `blocks`. */
+  size(chunk: Uint8Array): number {
+    let bytes = 0;
+    for (const block of this.blocks(chunk)) bytes += block.length;
+    return bytes;
   }
 
   #deflate(bytes: Uint8Array): Uint8Array[] {
@@ -67,3 +82,45 @@ export class Deflater {
 
 /** The budget is the main thread's, so a process has one. */
 export const deflater = new Deflater();
+
+/** Adler-32's two sums over one chunk, each begun at 0, so that chunks can be chained in any order. */
+type AdlerSums = readonly [a: number, b: number];
+
+const knownSums = new WeakMap<Uint8Array, AdlerSums>();
+
+function sumsOf(chunk: Uint8Array): AdlerSums {
+  let sums = knownSums.get(chunk);
+  if (sums) return sums;
+  let [a, b] = [0, 0];
+  for (let i = 0; i < chunk.length; i++) {
+    a += chunk[i] ?? 0;
+    if (a >= ADLER_MODULUS) a -= ADLER_MODULUS;
+    b += a;
+    if (b >= ADLER_MODULUS) b -= ADLER_MODULUS;
+  }
+  sums = [a, b];
+  if (chunk.length >= MIN_WORTHWHILE_BYTES) knownSums.set(chunk, sums);
+  return sums;
+}
+
+/** What follows `ZLIB_HEADER` in one viewer's stream, for the protocols in which it ends with a checksum. */
+export class ZlibStream {
+  #a = 1;
+  #b = 0;
+
+  blocks(chunks: readonly Uint8Array[]): Uint8Array[] {
+    const blocks: Uint8Array[] = [];
+    for (const chunk of chunks) {
+      const [a, b] = sumsOf(chunk);
+      this.#b = (this.#b + this.#a * chunk.length + b) % ADLER_MODULUS;
+      this.#a = (this.#a + a) % ADLER_MODULUS;
+      blocks.push(...deflater.blocks(chunk));
+    }
+    return blocks;
+  }
+
+  /** The stream's last bytes. */
+  end(): Uint8Array {
+    return Uint8Array.of(...EMPTY_FINAL_BLOCK, this.#b >> 8, this.#b, this.#a >> 8, this.#a);
+  }
+}

@@ -27,7 +27,8 @@ export class CellEncoder {
     this.#canvas = kernel.createCanvas(shape.cols, shape.height, mode, ...grid, eighths, letters, charset === 'cp437');
   }
 
-  paint(frame: InputFrame, lambda: number, stamp: number): void {
+  paint(frame: InputFrame, lambda: number, stamp: number, compressed = false): void {
+    kernel.setCompressed(compressed);
     kernel.paint(this.#canvas, frame.rgb, frame.width, frame.height, lambda * this.#lambdaFactor, stamp);
   }
 

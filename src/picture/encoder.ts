@@ -15,8 +15,11 @@ export { fit, type Selection, type Shape, shapeAt } from './shape.ts';
 export interface Encoder {
   /** True while a frame is being encoded on another thread. A later `paint` takes in the result, under its stamp. */
   readonly busy?: boolean;
-  /** Changes the parts whose squared error is worth more than `lambda` for each byte that changing them takes. */
-  paint(frame: InputFrame, lambda: number, stamp: number): void;
+  /**
+   * Changes the parts whose squared error is worth more than `lambda` for each byte that changing them takes. Bytes
+   * that will be `compressed` give a picture of the same quality, made of what deflates well.
+   */
+  paint(frame: InputFrame, lambda: number, stamp: number, compressed?: boolean): void;
   /**
    * The bytes that draw some parts, for a cursor on the picture's first cell. They leave the cursor and its colours
    * anywhere, and must be copied before any encoder is used again.

@@ -12,6 +12,7 @@ interface Kernel {
   difference(a: Pointer, b: Pointer, bytes: number): number;
   createCanvas(cols: number, height: number, colors: number, ...glyphSet: (number | boolean)[]): Pointer;
   copyCanvas(to: Pointer, from: Pointer): Pointer;
+  setCompressed(compressed: boolean): void;
   paint(canvas: Pointer, rgb: Pointer, width: number, height: number, lambda: number, stamp: number): void;
   clearRules(canvas: Pointer, before: number): Pointer;
   emit(canvas: Pointer, firstRow: number, endRow: number, from: number, flush: boolean, ruled: boolean): number;

@@ -44,6 +44,10 @@ export interface Connection extends EventEmitter<ConnectionEvents> {
   readonly terminal: TerminalInfo;
   /** Bytes accepted by `write` that the socket has not yet taken. */
   readonly queuedBytes: number;
+  /** Whether chunks go out as the blocks of listeners/shared-deflate.ts. A telnet client can change it at any time. */
+  readonly compressed?: boolean;
+  /** About how many bytes the protocol adds to each `write` and each `mark`. */
+  readonly framingBytes?: number;
   /**
    * Sends the chunks as one. They are shared between viewers, and never hold byte 255. A chunk that is kept for later
    * must count in `queuedBytes`, or its memory may be used again.

@@ -258,6 +258,8 @@ export class FilmScene implements Scene {
 function withParkedCursor(connection: Connection): FrameSink {
   const park = Buffer.from(moveTo(0, connection.terminal.size.rows - 1));
   return {
+    compressed: connection.compressed,
+    framingBytes: park.length + (connection.framingBytes ?? 0),
     get queuedBytes(): number {
       return connection.queuedBytes;
     },

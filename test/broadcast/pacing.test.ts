@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Rendition } from '../../src/broadcast/rendition/rendition.ts';
+import { Deflater, deflater } from '../../src/listeners/shared-deflate.ts';
 import { cellsOf } from '../support/cells.ts';
+import { areaAverage, fidelity } from '../support/frames.ts';
 import { Simulation } from './simulation.ts';
 
 const MBIT = 125_000;
@@ -114,6 +116,54 @@ test('a crowd of slow viewers cannot swamp the process with receipts', (t) => {
   simulation.play(1);
   assert.ok(marks() - before < 7_000, `${marks() - before} marks in a second`);
   assertLive(crowd.at(-1), 1, { lagMs: 1_500, fps: 3 });
+});
+
+/** Lifts the deflater's budget, which is real time, and which a simulation would use up. */
+function deflateFreely(t) {
+  const unhurried = new Deflater(() => 0);
+  t.mock.method(deflater, 'blocks', (chunk) => unhurried.blocks(chunk));
+}
+
+test('a slow link that compresses is filled by its bytes on the wire, and so keeps every frame', (t) => {
+  deflateFreely(t);
+  const simulation = new Simulation(t);
+  const link = { bytesPerSecond: MBIT / 4, roundTripMs: 80, framingBytes: 50 };
+  const [plain, compressed] = [simulation.admit(link), simulation.admit({ ...link, compressed: true })];
+  simulation.play(15);
+  assertLive(compressed, 10, { lagMs: 300, fps: 24, bytesPerSecond: MBIT / 6 });
+  assert.ok(plain.figures(10).fps < 15);
+});
+
+test("the bandwidth cap, the meter and a viewer's stats all count bytes on the wire", (t) => {
+  deflateFreely(t);
+  const simulation = new Simulation(t, { maxBytesPerSecond: MBIT / 2 });
+  const viewer = simulation.admit({ compressed: true, framingBytes: 50 });
+  simulation.play(6);
+  const { bytesPerSecond } = viewer.figures(4);
+  const assertNear = (counted, real) => assert.ok(Math.abs(counted / real - 1) < 0.1, `${counted} for ${real}`);
+  assert.ok(bytesPerSecond > 0.35 * MBIT && bytesPerSecond <= MBIT / 2, `${bytesPerSecond}`);
+  assertNear(simulation.meteredBytes, viewer.bytes);
+  assertNear(simulation.broadcaster.bytesPerSecond, bytesPerSecond);
+  assertNear(viewer.subscription.stats().bytesPerSecond, bytesPerSecond);
+});
+
+test('a picture for a link that compresses is as good, and deflates better, even if the link changes', async (t) => {
+  deflateFreely(t);
+  const simulation = new Simulation(t);
+  const [plain, compressed, changing] = [false, true, false].map((on) => simulation.admit({ compressed: on }));
+  simulation.play(1);
+  changing.compressed = true;
+  let [plainBytes, compressedBytes] = [0, 0];
+  for (let frame = 0; frame < 40; frame++) {
+    simulation.show();
+    plainBytes += deflater.size(plain.lastChunks[0]);
+    compressedBytes += deflater.size(compressed.lastChunks[0]);
+  }
+  assert.ok(compressedBytes < 0.95 * plainBytes, `${compressedBytes} against ${plainBytes}`);
+  const wanted = areaAverage(simulation.feed.frame, 80, 45);
+  const dbOf = async (viewer) => fidelity((await viewer.screen()).pixels({ height: 45 }), wanted);
+  assert.ok((await dbOf(compressed)) > (await dbOf(plain)) - 0.5);
+  assert.deepEqual(cellsOf(await changing.screen()), cellsOf(await compressed.screen()));
 });
 
 for (const [name, crowd, paintMs] of [

@@ -1,5 +1,6 @@
 // A broadcaster on a clock that only the test moves, and viewers on links that are simulated by it.
 import { Broadcaster } from '../../src/broadcast/broadcaster.ts';
+import { deflater } from '../../src/listeners/shared-deflate.ts';
 import { scenery } from '../support/frames.ts';
 import { Screen } from '../support/screen.ts';
 import { FakeFeed } from '../viewer/fake-feed.ts';
@@ -15,7 +16,7 @@ export class SimulatedViewer {
   queuedBytes = 0;
   bytes = 0;
   marks = 0;
-  /** For each write that has arrived, when it did and how long it took. */
+  /** For each write that has arrived, but for lone marks: when it did, how long it took, and its size on the wire. */
   arrivals = [];
   /** What was last written, as it was given. */
   lastChunks = [];
@@ -32,6 +33,8 @@ export class SimulatedViewer {
     const { cols = 80, rows = 24, colors = 'truecolor', glyphs = 'half', footRows = 0, marks = 'cursor' } = options;
     [this.#simulation, this.#options] = [simulation, options];
     this.bytesPerSecond = options.bytesPerSecond ?? Infinity;
+    this.compressed = options.compressed ?? false;
+    this.framingBytes = options.framingBytes ?? 0;
     this.view = { screen: { cols, rows }, footRows, colors, glyphs };
     this.subscription = simulation.broadcaster.subscribe(simulation.feed, options.quality ?? 'good', {
       link: this,
@@ -46,9 +49,13 @@ export class SimulatedViewer {
   write(...chunks) {
     const bytes = Buffer.concat(chunks);
     this.lastChunks = chunks;
-    this.bytes += bytes.length;
+    const size = chunks.reduce(
+      (sum, chunk) => sum + (this.compressed ? deflater.size(chunk) : chunk.length),
+      this.framingBytes,
+    );
+    this.bytes += size;
     if (bytes.includes(MARK)) this.marks++;
-    this.#inFlight.push({ bytes, left: bytes.length, sentAt: this.#simulation.now });
+    this.#inFlight.push({ bytes, size, left: size, sentAt: this.#simulation.now });
     this.#simulation.now += this.#options.writeMs ?? 0;
   }
 
@@ -63,7 +70,8 @@ export class SimulatedViewer {
       if (write.left > 0) break;
       this.#inFlight.shift();
       this.#arrived.push(write.bytes);
-      this.arrivals.push({ at: now, lagMs: now + roundTripMs / 2 - write.sentAt, bytes: write.bytes.length });
+      const lagMs = now + roundTripMs / 2 - write.sentAt;
+      if (write.bytes.length > 8) this.arrivals.push({ at: now, lagMs, bytes: write.size });
       if (!mute && write.bytes.includes(MARK)) this.#receiptsAt.push(now + roundTripMs);
     }
     this.queuedBytes = Math.max(0, this.#inFlight.reduce((sum, { left }) => sum + left, 0) - bufferBytes);
@@ -72,7 +80,7 @@ export class SimulatedViewer {
 
   /** Over the last few seconds. */
   figures(seconds) {
-    const recent = this.arrivals.filter(({ at, bytes }) => at > this.#simulation.now - 1000 * seconds && bytes > 8);
+    const recent = this.arrivals.filter(({ at }) => at > this.#simulation.now - 1000 * seconds);
     return {
       fps: recent.length / seconds,
       lagMs: Math.max(...recent.map(({ lagMs }) => lagMs)),
@@ -91,12 +99,18 @@ export class SimulatedViewer {
 export class Simulation {
   now = 1_000;
   encodes = 0;
+  meteredBytes = 0;
   feed = new FakeFeed();
   viewers = [];
   #frames = 0;
 
   constructor(t, options = {}) {
-    const meter = { sent() {}, skipped() {}, lag() {}, encoded: () => this.encodes++ };
+    const meter = {
+      sent: (bytes) => (this.meteredBytes += bytes),
+      skipped() {},
+      lag() {},
+      encoded: () => this.encodes++,
+    };
     this.broadcaster = new Broadcaster({ ...options, meter, now: () => this.now });
     this.feed.frame = FILM[0];
     t.after(() => this.broadcaster.close());

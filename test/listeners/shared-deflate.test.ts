@@ -30,7 +30,7 @@ test('viewers who are sent the same chunk share one compression, also when it is
 });
 
 test('once the budget of time is spent, chunks go out uncompressed until it has refilled', () => {
-  let [nowMs, costMs] = [0, 20];
+  let [nowMs, costMs] = [0, 200];
   const deflater = new Deflater(() => {
     nowMs += costMs;
     return nowMs;

@@ -88,18 +88,23 @@ export class Pacer {
   }
 
   /**
-   * Counts a write, and says whether to end it with a mark. A healthy viewer needs one every `intervalMs`, and a slow
-   * or new one gets no more unless there are marks to `spare`.
+   * Notes a write, and says whether to end it with a mark. A healthy viewer needs one every `intervalMs`, and a slow
+   * or new one gets no more unless there are marks to `spare`. The `bytes` leave out the protocol's framing, as a
+   * rendition's byte rate does, so that the allowance is what the link has room for besides.
    */
   send(bytes: number, isFrame: boolean, intervalMs: number, spare: boolean, now: number): boolean {
     const receipts = this.#receipts;
-    this.#bytes += bytes;
-    if (isFrame) this.#frames++;
     receipts.sent(bytes, now);
     const watched = this.allowance < Infinity || (receipts.confirmedBytes < PROVEN_BYTES && isFrame);
     if (!this.#mayMark() || (!(watched && spare) && now - receipts.lastMarkAt < intervalMs)) return false;
     receipts.marked(now);
     return true;
+  }
+
+  /** Counts a write and its marks for the `stats`. */
+  count(wireBytes: number, isFrame: boolean): void {
+    this.#bytes += wireBytes;
+    if (isFrame) this.#frames++;
   }
 
   /** Returns how far behind the viewer's screen is, when the receipt tells. */

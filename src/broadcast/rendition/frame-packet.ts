@@ -1,3 +1,5 @@
+import { deflater } from '../../listeners/shared-deflate.ts';
+
 // Each screen has saved its cursor on the picture's first cell. A frame starts from there, and so suits any margins.
 const RESTORE_CURSOR = Buffer.from('\x1b8');
 const RESET_COLORS = Buffer.from('\x1b[m');
@@ -12,6 +14,12 @@ export interface FramePacket {
   readonly marked: Uint8Array;
   /** A link has yet to send it, so its memory must not be used again. */
   held: boolean;
+}
+
+/** What a chunk takes on the wire. The listener that goes on to compress it is given the same result. */
+export function wireBytes(chunk: Uint8Array | undefined, compressed: boolean): number {
+  if (!chunk) return 0;
+  return compressed ? deflater.size(chunk) : chunk.length;
 }
 
 // A turn seldom needs more: one packet for screens with a margin, and one for those without.

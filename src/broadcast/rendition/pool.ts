@@ -14,8 +14,8 @@ const WIDTH_ANCHOR = 80;
 // A shared picture is at least this share of the width that would fit the viewer's screen.
 const LEAST_WIDTH_SHARE = 0.855;
 
-function keyOf({ shape, colors, glyphs, bytesPerSecond }: RenditionSpec): string {
-  return `${shape.cols}x${shape.height} ${colors} ${glyphs} ${bytesPerSecond}`;
+function keyOf({ shape, colors, glyphs, compressed, bytesPerSecond }: RenditionSpec): string {
+  return `${shape.cols}x${shape.height} ${colors} ${glyphs} ${compressed} ${bytesPerSecond}`;
 }
 
 /** The renditions of one broadcast. Each lasts as long as it has viewers. */

@@ -6,7 +6,7 @@ const LOWEST_BYTES_PER_SECOND = 2_000;
 const BYTES_EXPONENT = 0.6;
 const MOST_LAMBDA = 100_000;
 // Below this many bytes for each cell of each frame, fewer and better frames look better.
-const THIN_BYTES_PER_CELL = 1.2;
+const THIN_BYTES_PER_CELL = { plain: 1.2, compressed: 0.35 };
 const LEAST_FPS = 12;
 // A scene cut may take the bytes of this many frames. Each frame after it repays a share of the debt.
 const BURST_FRAMES = 2;
@@ -26,18 +26,18 @@ export function snapRate(bytesPerSecond: number): number {
   return Math.floor(stepBelow(Math.max(bytesPerSecond + 1, lowest), lowest, RATE_STEP));
 }
 
-/** Holds a rendition to a byte rate, by its lambda and then by its frame rate. */
+/** Holds a rendition to a byte rate on the wire, by its lambda and then by its frame rate. */
 export class RateControl {
   readonly #bytesPerMs: number;
-  readonly #cells: number;
+  readonly #thinBytes: number;
   #lambda = 0;
   #debtBytes = 0;
   #spentAt = -Infinity;
   #targetBytes = 0;
 
-  constructor(bytesPerSecond: number, cells: number) {
+  constructor(bytesPerSecond: number, cells: number, compressed: boolean) {
     this.#bytesPerMs = bytesPerSecond / 1000;
-    this.#cells = cells;
+    this.#thinBytes = THIN_BYTES_PER_CELL[compressed ? 'compressed' : 'plain'] * cells;
   }
 
   /** A frame that takes more should be painted again, more coarsely. */
@@ -47,7 +47,7 @@ export class RateControl {
 
   /** The lambda for a frame now, no less than `least`, or undefined when it is to be left out. */
   plan(least: number, frameMs: number, now: number): number | undefined {
-    const thinness = (THIN_BYTES_PER_CELL * this.#cells) / (this.#bytesPerMs * frameMs);
+    const thinness = this.#thinBytes / (this.#bytesPerMs * frameMs);
     const every = Math.max(1, Math.min(Math.ceil(thinness), Math.floor(1000 / LEAST_FPS / frameMs + 0.05)));
     const sinceMs = now - this.#spentAt;
     if (sinceMs < (every - 0.5) * frameMs && every > 1) return undefined;

@@ -1,12 +1,14 @@
 import { createEncoder, type Encoder, type Selection, type Shape } from '../../picture/encoder.ts';
 import { GLYPH_SPECS, type Look } from '../../terminal/drawing-modes.ts';
 import type { CurrentFrame } from './current-frame.ts';
-import { type FramePacket, PacketPool } from './frame-packet.ts';
+import { type FramePacket, PacketPool, wireBytes } from './frame-packet.ts';
 import { RateControl } from './rate-control.ts';
 
 export interface RenditionSpec extends Look {
   readonly shape: Shape;
-  /** A step of the ladder, or Infinity. */
+  /** Whether its viewers' links deflate what they are sent. */
+  readonly compressed: boolean;
+  /** On the wire: a step of the ladder, or Infinity. */
   readonly bytesPerSecond: number;
 }
 
@@ -55,7 +57,8 @@ export class Rendition {
     this.cells = spec.shape.cols * spec.shape.rows;
     this.tier = tierOf(spec);
     this.#encoder = createEncoder(spec.shape, spec);
-    if (spec.bytesPerSecond < Infinity) this.#rateControl = new RateControl(spec.bytesPerSecond, this.cells);
+    if (spec.bytesPerSecond < Infinity)
+      this.#rateControl = new RateControl(spec.bytesPerSecond, this.cells, spec.compressed);
     if (parent) {
       this.#encoder.copy(parent.#encoder);
       this.stamp = parent.stamp;
@@ -73,23 +76,32 @@ export class Rendition {
     let lambda = rate ? rate.plan(least, current.frameMs, now) : least;
     if (lambda === undefined) return false;
     const undo = rate && this.#encoder.checkpoint?.();
-    this.#encoder.paint(current.input, lambda, stamp);
+    this.#paintAt(lambda, current, stamp);
 
     if (rate) {
-      let bytes = this.#encoder.emit({ from: stamp, flush: true }).length;
+      let bytes = this.#changedBytes();
       for (let repaints = 0; undo && bytes > rate.mostBytes && repaints < REPAINTS; repaints++) {
         lambda = rate.coarsen(bytes);
         undo();
-        this.#encoder.paint(current.input, lambda, stamp);
-        bytes = this.#encoder.emit({ from: stamp, flush: true }).length;
+        this.#paintAt(lambda, current, stamp);
+        bytes = this.#changedBytes();
       }
       rate.spend(bytes, now);
     }
     this.stamp = stamp;
     this.#version = current.version;
     this.#lambda = lambda;
-    this.#packets.clear();
     return true;
+  }
+
+  #paintAt(lambda: number, { input }: CurrentFrame, stamp: number): void {
+    this.#encoder.paint(input, lambda, stamp, this.spec.compressed);
+    this.#packets.clear();
+  }
+
+  /** What the frame just painted takes on the wire. Viewers who are in step go on to share the packet. */
+  #changedBytes(): number {
+    return wireBytes(this.packet({ from: this.stamp + 1, flush: true })?.plain, this.spec.compressed);
   }
 
   /** Viewers who ask for the same cells get the same packet. Undefined when there are none. */

@@ -1,6 +1,7 @@
 // Carries out the search's plan: settles each pen's colour, and paints the cells.
 import { Canvas, paintCell } from './canvas';
 import { channel, error, times, toneOfWord, wordOfTone } from './color';
+import { compressed, wordForDeflate } from './deflate-cost';
 import { colorBytes } from './emit';
 import { FULL, inverse, SPACE } from './glyphs';
 import { cubeWordNear, greyWordNear } from './palette';
@@ -23,6 +24,7 @@ function settle(sum: v128, lambda: f32): u32 {
   const tone = times(f32x4.replace_lane(sum, 3, 0), 1 / weight);
   const exact = wordOfTone(tone);
   const perByte = lambda / weight;
+  if (compressed) return wordForDeflate(tone, exact, perByte);
   const allowance = perByte / PALETTE_ERROR_WEIGHT;
   const plain = shorten(shorten(shorten(exact, 0, allowance), 8, allowance), 16, allowance);
   const cube = cubeWordNear(exact);
