@@ -2,6 +2,7 @@
 import type { Logger } from 'pino';
 import type { Connection, Outlet } from '../terminal/connection.ts';
 import type { Gateway, Listener } from './admission/gateway.ts';
+import type { CompressionMode } from './shared-deflate.ts';
 import type { Endpoint } from './socket/bind-port.ts';
 import type { Operators } from './ssh/authorized-keys.ts';
 import type { HostKey } from './ssh/host-keys.ts';
@@ -17,6 +18,7 @@ export interface ListenOptions extends Endpoint {
   readonly hostKeys: readonly HostKey[];
   /** Undefined means that there is no remote booth. */
   operators(): Operators | undefined;
+  compression(): CompressionMode;
   rooms(): readonly WebRoom[];
   publicEndpoints(): PublicEndpoints;
 }

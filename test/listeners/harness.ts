@@ -12,6 +12,7 @@ import ssh2 from 'ssh2';
 import { Gateway, type GatewayRules } from '../../src/listeners/admission/gateway.ts';
 import { type AdmissionLimits, Seats } from '../../src/listeners/admission/seats.ts';
 import type { Router } from '../../src/listeners/interface.ts';
+import type { CompressionMode } from '../../src/listeners/shared-deflate.ts';
 import type { Operators } from '../../src/listeners/ssh/authorized-keys.ts';
 import { type HostKey, loadHostKeys } from '../../src/listeners/ssh/host-keys.ts';
 import { listenSsh } from '../../src/listeners/ssh/listener.ts';
@@ -60,6 +61,7 @@ export class Peer {
 
 export interface HarnessOptions extends Partial<AdmissionLimits>, Partial<GatewayRules> {
   operators?: () => Operators | undefined;
+  compression?: CompressionMode;
   command?: Router['command'];
 }
 
@@ -78,7 +80,7 @@ export async function startListeners(t: TestContext, options: HarnessOptions = {
     operator: (connection) => peers.push(new Peer(connection, true)),
     command: options.command ?? (async () => 0),
   };
-  const place = { gateway, router, host: LOOPBACK, port: 0 };
+  const place = { gateway, router, compression: () => options.compression ?? 'auto', host: LOOPBACK, port: 0 };
   const ssh = await listenSsh({
     ...place,
     hostKeys: await hostKeys,

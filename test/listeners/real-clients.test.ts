@@ -56,6 +56,7 @@ for (const [name, client] of Object.entries(CLIENTS)) {
     assert.equal(connection.protocol, client.protocol);
     assert.equal(connection.user, client.user);
     assert.equal(connection.terminal.interactive, true);
+    assert.equal(connection.compressed, client.protocol === 'ssh');
 
     const film = footage(300_000);
     connection.write(film);
@@ -86,14 +87,17 @@ for (const [name, client] of Object.entries(CLIENTS)) {
   });
 }
 
-for (const [name, ssh, compression] of Object.entries(OPENSSH_BUILDS).flatMap((build) => [
-  [...build, 'no'],
-  [...build, 'yes'],
+for (const [name, ssh, compression, asks, compressed] of Object.entries(OPENSSH_BUILDS).flatMap((build) => [
+  [...build, 'auto', 'no', true],
+  [...build, 'asked', 'no', false],
+  [...build, 'asked', 'yes', true],
+  [...build, 'off', 'yes', false],
 ])) {
-  test(`${name} loses no byte across new keys, with Compression=${compression}`, needs(ssh, 'script'), async (t) => {
-    const server = await startListeners(t);
+  const title = `${name} loses no byte across new keys, with Compression=${asks} against --compression ${compression}`;
+  test(title, needs(ssh, 'script'), async (t) => {
+    const server = await startListeners(t, { compression });
     const log = join(scratch(t), 'log');
-    const run = openssh(ssh, '-v', '-E', log, '-oRekeyLimit=1M', `-oCompression=${compression}`)(server);
+    const run = openssh(ssh, '-v', '-E', log, '-oRekeyLimit=1M', `-oCompression=${asks}`)(server);
     const output = [];
     const client = command({ ...TRUECOLOR, run, cols: 80, rows: 24 }, (chunk) => output.push(chunk));
     t.after(() => client.close());
@@ -109,6 +113,8 @@ for (const [name, ssh, compression] of Object.entries(OPENSSH_BUILDS).flatMap((b
     assert.equal(await client.closed, 0);
     assert.ok(Buffer.concat(output).includes(Buffer.concat(frames)));
     assert.ok(readFileSync(log, 'utf8').match(/NEWKEYS received/g).length >= 3);
+    assert.equal(/server->client.*compression: zlib/.test(readFileSync(log, 'utf8')), compressed);
+    assert.equal(peer.connection.compressed, compressed);
   });
 }
 

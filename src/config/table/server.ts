@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { DEFAULT_GATEWAY_RULES } from '../../listeners/admission/gateway.ts';
 import { parseNetwork } from '../../listeners/admission/ip-address.ts';
 import { DEFAULT_ADMISSION } from '../../listeners/admission/seats.ts';
+import { COMPRESSION_MODES } from '../../listeners/shared-deflate.ts';
 import { DEFAULT_MAX_PRIVATE } from '../../screening/config.ts';
 import type { Rows } from '../setting.ts';
 import * as types from '../value-types.ts';
@@ -43,6 +44,11 @@ export const LISTENING = {
     example: '22',
   },
   publicTelnetPort: { type: publicPort, help: 'The telnet port in those directions', example: '23' },
+  compression: {
+    type: types.oneOf(COMPRESSION_MODES),
+    default: 'auto',
+    help: 'Whose picture is compressed: every client that can take it, only those that ask, or none',
+  },
   adminHost: { type: host, default: '127.0.0.1', help: 'The address of the admin port', needsRestart: true },
   adminPort: { type: types.port, default: '9464', help: 'The port of /metrics and /healthz', needsRestart: true },
   hostkeys: {

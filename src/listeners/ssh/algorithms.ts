@@ -1,3 +1,4 @@
+import type { CompressionOffer } from './compression.ts';
 import type { HostKey } from './host-keys.ts';
 import { POST_QUANTUM_KEX } from './post-quantum-kex.ts';
 import { type EncodedOffer, encodeOffer } from './ssh2-internals.ts';
@@ -19,12 +20,11 @@ const SIGNATURES = { ed25519: ['ssh-ed25519'], rsa: ['rsa-sha2-512', 'rsa-sha2-2
 const EACH_WAY = {
   cipher: ['aes128-gcm@openssh.com', 'aes256-gcm@openssh.com', 'aes128-ctr', 'aes256-ctr'],
   mac: ['hmac-sha2-256-etm@openssh.com', 'hmac-sha2-512-etm@openssh.com', 'hmac-sha2-256'],
-  compress: ['none', 'zlib@openssh.com'],
   lang: [],
 };
 
 /** What we offer in a key exchange. */
-export function makeOffer(hostKeys: readonly HostKey[]): EncodedOffer {
+export function makeOffer(hostKeys: readonly HostKey[], { cs, sc }: CompressionOffer): EncodedOffer {
   const serverHostKey = hostKeys.flatMap(({ type }) => SIGNATURES[type]);
-  return encodeOffer({ kex: KEX, serverHostKey, cs: EACH_WAY, sc: EACH_WAY });
+  return encodeOffer({ kex: KEX, serverHostKey, cs: { ...EACH_WAY, compress: cs }, sc: { ...EACH_WAY, compress: sc } });
 }

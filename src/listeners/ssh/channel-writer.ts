@@ -1,4 +1,4 @@
-import { slices } from '../shared-deflate.ts';
+import { SLICE_BYTES, slices } from '../shared-deflate.ts';
 import { type PacketSender, totalBytes } from './packets.ts';
 import type { RemoteChannel, SshTransport } from './ssh2-internals.ts';
 
@@ -51,8 +51,9 @@ export class ChannelWriter {
       this.#send(output, chunks, length);
       return;
     }
+    const sliceBytes = Math.min(this.#packetBytes, SLICE_BYTES);
     for (const chunk of chunks) {
-      for (const bytes of slices(chunk, this.#packetBytes)) this.#waiting.push({ output, bytes });
+      for (const bytes of slices(chunk, sliceBytes)) this.#waiting.push({ output, bytes });
     }
     this.#waitingBytes += length;
     this.flush();

@@ -30,15 +30,13 @@ const OPENSSH = /^OpenSSH/;
 const NO_TERMINAL = 'Matinee needs a terminal: use ssh -t (or ssh -tt, when input is redirected).';
 const KEY_REVOKED = 'Your key no longer opens the booth.';
 
-/** A socket with the means to charge its client for work. */
-export type MeteredSocket = AcceptedSocket & { readonly charge: Charge };
-
-type SshOptions = ListenOptions & { readonly offer: EncodedOffer };
+/** A socket with the algorithms to offer its client, and the means to charge it for work. */
+export type MeteredSocket = AcceptedSocket & { readonly offer: EncodedOffer; readonly charge: Charge };
 
 /** One SSH client, from authentication to its last session. */
 export class SshClient {
   readonly #accepted: MeteredSocket;
-  readonly #options: SshOptions;
+  readonly #options: ListenOptions;
   readonly #software: string;
   readonly #packets: PacketSender;
   readonly #sessions = new Set<SshSession>();
@@ -48,7 +46,7 @@ export class SshClient {
   #attempts = 0;
   #answersPings = false;
 
-  constructor(client: Connection, software: string, accepted: MeteredSocket, options: SshOptions) {
+  constructor(client: Connection, software: string, accepted: MeteredSocket, options: ListenOptions) {
     const flush = (): void => {
       for (const session of this.#sessions) session.writer.flush();
     };
@@ -56,7 +54,7 @@ export class SshClient {
     this.#accepted = accepted;
     this.#options = options;
     this.#software = clientText(software);
-    this.#packets = new PacketSender(new SshTransport(client, options.offer, flush), accepted.charge);
+    this.#packets = new PacketSender(new SshTransport(client, accepted.offer, flush), accepted.charge);
     client.on('rekey', () => {
       accepted.charge(BYTES_PER_KEY_EXCHANGE);
       flush();

@@ -7,9 +7,11 @@ import { HANG_UP_MS } from '../socket/graceful-close.ts';
 import { throttle } from '../socket/input-throttle.ts';
 import { makeOffer } from './algorithms.ts';
 import { type MeteredSocket, SshClient } from './client.ts';
-import { checkInternals, socketOf } from './ssh2-internals.ts';
+import { chooseCompression } from './compression.ts';
+import { checkInternals, injectGreetedSocket, socketOf } from './ssh2-internals.ts';
 
 const SOFTWARE = 'Matinee';
+const VERSION_LINE = `SSH-2.0-${SOFTWARE}\r\n`;
 const DISCONNECT = 1;
 const TOO_MANY_CONNECTIONS = 12;
 
@@ -25,7 +27,7 @@ function refuse({ reason }: Refusal): Buffer {
   packet.writeUInt32BE(TOO_MANY_CONNECTIONS, 6);
   packet.writeUInt32BE(text.length, 10);
   packet.set(text, 14);
-  return Buffer.concat([Buffer.from(`SSH-2.0-${SOFTWARE}\r\n`), packet]);
+  return Buffer.concat([Buffer.from(VERSION_LINE), packet]);
 }
 
 /** Lets in SSH viewers, commands and operators. */
@@ -33,18 +35,20 @@ export const listenSsh: Listen = async (options) => {
   const { gateway, hostKeys, host, port } = options;
   const config = { ident: SOFTWARE, hostKeys: hostKeys.map(({ privateKey }) => privateKey) };
   await checkInternals(config);
-  const clientOptions = { ...options, offer: makeOffer(hostKeys) };
   const acceptedSockets = new WeakMap<Socket, MeteredSocket>();
   const server = new ssh2.Server(config, (client, { header }) => {
     const accepted = acceptedSockets.get(socketOf(client));
-    if (accepted) new SshClient(client, header.versions.software, accepted, clientOptions);
+    if (accepted) new SshClient(client, header.versions.software, accepted, options);
   });
-  function accept(accepted: AcceptedSocket): void {
+  async function serve(accepted: AcceptedSocket): Promise<void> {
     const { socket } = accepted;
-    acceptedSockets.set(socket, { ...accepted, charge: throttle(socket) });
+    socket.write(VERSION_LINE);
+    const offer = makeOffer(hostKeys, await chooseCompression(socket, options.compression()));
+    if (!socket.readable) return void socket.destroy();
+    acceptedSockets.set(socket, { ...accepted, offer, charge: throttle(socket) });
     // ssh2 only half closes on what is not SSH, and would go on reading it.
     socket.once('finish', () => setTimeout(() => socket.destroy(), HANG_UP_MS).unref());
-    server.injectSocket(socket);
+    injectGreetedSocket(server, socket);
   }
-  return gateway.listen({ name: 'ssh', host, port, refuse, accept });
+  return gateway.listen({ name: 'ssh', host, port, refuse, accept: (each) => serve(each).catch(each.drop) });
 };

@@ -52,6 +52,10 @@ export class PacketSender {
     );
   }
 
+  get compressed(): boolean {
+    return this.transport.writer instanceof SplicingWriter;
+  }
+
   /** Sends a header and shared chunks as one packet. It must not be called while the transport is rekeying. */
   send(header: Uint8Array, chunks: readonly Uint8Array[]): void {
     const { socket, cipher, writer } = this.transport;

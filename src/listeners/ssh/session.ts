@@ -13,6 +13,9 @@ type Accept = (() => void) | undefined;
 /** One session channel, from its requests to its exit status. Anything but a shell or a command is refused. */
 export class SshSession extends BaseConnection implements Connection {
   readonly protocol = 'ssh';
+  /** A packet's header, padding and MAC. */
+  readonly framingBytes = 46;
+  readonly compressed: boolean;
   readonly writer: ChannelWriter;
   /** Resolves when the client asks for a shell, or to the line that it asks to run. */
   readonly started: Promise<string | undefined>;
@@ -26,6 +29,7 @@ export class SshSession extends BaseConnection implements Connection {
     super(peer);
     const { terminal } = this;
     this.#transport = packets.transport;
+    this.compressed = packets.compressed;
     this.writer = new ChannelWriter(packets, remoteChannelOf(session));
     session.on('pty', (accept: Accept, _reject, pty) => {
       terminal.interactive = true;

@@ -150,7 +150,19 @@ export async function checkInternals(config: ssh2.ServerConfig): Promise<void> {
   }
 }
 
-/** Encodes the offer once, for all clients. */
+/**
+ * Hands ssh2 a socket that has been sent the version line already, by dropping its first write. That lets us read the
+ * client's algorithms before ssh2 sends ours.
+ */
+export function injectGreetedSocket(server: ssh2.Server, socket: Socket): void {
+  const { write } = socket;
+  socket.write = () => {
+    socket.write = write;
+    return true;
+  };
+  server.injectSocket(socket);
+}
+
 export function encodeOffer(offer: Offer): EncodedOffer {
   return new (require('ssh2/lib/protocol/kex.js').KexInit)(offer);
 }

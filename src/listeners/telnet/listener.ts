@@ -49,13 +49,18 @@ class TelnetConnection extends BaseConnection implements Connection {
   #redraw: NodeJS.Timeout | undefined;
 
   /** Negotiates, and calls `onReady` when the first picture should wait no longer. Later answers are a `resize`. */
-  constructor({ socket, address, drop }: AcceptedSocket, onReady: (connection: Connection) => void) {
+  constructor(
+    { socket, address, drop }: AcceptedSocket,
+    mayCompress: boolean,
+    onReady: (connection: Connection) => void,
+  ) {
     super({ address, client: 'netcat', user: '' });
     this.#socket = socket;
     this.#output = new TelnetOutput(socket);
     socket.cork();
     this.#negotiation = new Negotiation(this.terminal, {
       send: (...bytes) => this.write(Uint8Array.from(bytes)),
+      mayCompress,
       setCompression: (on) => this.#output.setCompression(on),
       receipt: () => this.emit('receipt'),
     });
@@ -81,6 +86,10 @@ class TelnetConnection extends BaseConnection implements Connection {
 
   get queuedBytes(): number {
     return this.#socket.writableLength;
+  }
+
+  get compressed(): boolean {
+    return this.#output.compressed;
   }
 
   write(...chunks: Uint8Array[]): void {
@@ -171,11 +180,13 @@ function refuse({ reason }: Refusal): string {
 }
 
 /** Lets in telnet clients and netcat. */
-export const listenTelnet: Listen = ({ gateway, router, host, port }) => {
+export const listenTelnet: Listen = ({ gateway, router, host, port, compression }) => {
   async function serve(accepted: AcceptedSocket): Promise<void> {
     const seat = await accepted.admit();
     if (!accepted.socket.writable) return;
-    if ('release' in seat) return void new TelnetConnection(accepted, (connection) => router.viewer(connection));
+    const mayCompress = compression() !== 'off';
+    if ('release' in seat)
+      return void new TelnetConnection(accepted, mayCompress, (connection) => router.viewer(connection));
     throttle(accepted.socket);
     await hangUp(accepted.socket, refuse(seat));
   }

@@ -17,6 +17,8 @@ const ENVIRON_REQUEST = [SEND, ...TERMINAL_VARIABLES.flatMap((name) => [USERVAR,
 /** What the negotiation needs of its connection. */
 export interface NegotiationLink {
   send(...bytes: number[]): void;
+  /** Whether to offer MCCP2. */
+  readonly mayCompress: boolean;
   setCompression(on: boolean): void;
   /** The client has answered a mark. */
   receipt(): void;
@@ -37,7 +39,7 @@ export class Negotiation {
   constructor(terminal: ReportedTerminal, link: NegotiationLink) {
     this.terminal = terminal;
     this.#link = link;
-    this.#options = new TelnetOptions((verb, option) => link.send(IAC, verb, option));
+    this.#options = new TelnetOptions((verb, option) => link.send(IAC, verb, option), link.mayCompress);
     this.#options.open();
   }
 

@@ -46,6 +46,7 @@ export const OPTION = {
 const OFFERED = [OPTION.echo, OPTION.sga, OPTION.binary, OPTION.mccp2];
 const REQUESTED = [OPTION.naws, OPTION.ttype, OPTION.environ];
 const LOCAL = new Set<number>(OFFERED);
+const LOCAL_UNCOMPRESSED = new Set<number>(OFFERED.filter((code) => code !== OPTION.mccp2));
 const REMOTE = new Set<number>([...REQUESTED, OPTION.binary, OPTION.sga]);
 
 /** Which options are on at each end of one connection. */
@@ -53,19 +54,20 @@ export class TelnetOptions {
   readonly #options = new Map<number, TelnetOption>();
   readonly #host: OptionHost;
 
-  constructor(send: (verb: number, option: number) => void) {
+  constructor(send: (verb: number, option: number) => void, mayCompress: boolean) {
     const writer: OptionHost['writer'] = {
       writeWill: (option) => send(WILL, option),
       writeWont: (option) => send(WONT, option),
       writeDo: (option) => send(DO, option),
       writeDont: (option) => send(DONT, option),
     };
-    this.#host = { localOptions: LOCAL, remoteOptions: REMOTE, writer, emit(): void {} };
+    const localOptions = mayCompress ? LOCAL : LOCAL_UNCOMPRESSED;
+    this.#host = { localOptions, remoteOptions: REMOTE, writer, emit(): void {} };
   }
 
   /** Makes our offers and requests. */
   open(): void {
-    for (const code of OFFERED) {
+    for (const code of this.#host.localOptions) {
       this.#option(code).us = 'WANTYES';
       this.#host.writer.writeWill(code);
     }

@@ -4,6 +4,7 @@ import type { Connection } from '../../terminal/connection.ts';
 import type { AcceptedSocket } from '../admission/gateway.ts';
 import { BaseConnection } from '../base-connection.ts';
 import type { WebRoom } from '../interface.ts';
+import { ZLIB_HEADER, ZlibStream } from '../shared-deflate.ts';
 import { hangUp } from '../socket/graceful-close.ts';
 import { limitSendQueue } from '../socket/kernel-send-queue.ts';
 import type { RequestTarget } from './request.ts';
@@ -15,12 +16,17 @@ const FLUSH = Buffer.from('\x1b[999B\x1b[A\n');
 const LINE_FEED = 10;
 
 /** Takes a seat and sends the headers. Returns false when no body is to follow. */
-export async function openStream(accepted: AcceptedSocket, response: ServerResponse, type: string): Promise<boolean> {
+export async function openStream(
+  accepted: AcceptedSocket,
+  response: ServerResponse,
+  type: string,
+  deflated = false,
+): Promise<boolean> {
   const head = response.req.method === 'HEAD';
   const seat = head ? undefined : await accepted.admit();
   if (seat && 'cause' in seat) throw refusalError(seat);
   if (!accepted.socket.writable) return false;
-  beginStream(response, type);
+  beginStream(response, type, deflated);
   if (head) response.end();
   return !head;
 }
@@ -28,13 +34,19 @@ export async function openStream(accepted: AcceptedSocket, response: ServerRespo
 /** The picture as the body of a response, for curl. */
 export class HttpConnection extends BaseConnection implements Connection {
   readonly protocol = 'http';
+  readonly compressed: boolean;
+  readonly framingBytes = FLUSH.length;
   readonly #socket: Socket;
+  readonly #zlib: ZlibStream | undefined;
 
-  constructor({ socket, address }: AcceptedSocket, client: string, { user, size }: RequestTarget) {
+  constructor({ socket, address }: AcceptedSocket, client: string, { user, size }: RequestTarget, compressed: boolean) {
     super({ address, client, user });
     this.terminal.size = size;
     this.#socket = socket.once('close', () => this.emit('close'));
     limitSendQueue(socket);
+    this.compressed = compressed;
+    this.#zlib = compressed ? new ZlibStream() : undefined;
+    if (compressed) socket.write(ZLIB_HEADER);
   }
 
   get queuedBytes(): number {
@@ -44,14 +56,14 @@ export class HttpConnection extends BaseConnection implements Connection {
   write(...chunks: Uint8Array[]): void {
     const socket = this.#socket;
     if (!socket.writable) return;
+    if (this.terminal.size.rows > 1 && chunks.at(-1)?.at(-1) !== LINE_FEED) chunks.push(FLUSH);
     socket.cork();
-    for (const chunk of chunks) socket.write(chunk);
-    if (this.terminal.size.rows > 1 && chunks.at(-1)?.at(-1) !== LINE_FEED) socket.write(FLUSH);
+    for (const piece of this.#zlib?.blocks(chunks) ?? chunks) socket.write(piece);
     socket.uncork();
   }
 
   close(timeoutMs?: number): Promise<void> {
-    return hangUp(this.#socket, undefined, timeoutMs);
+    return hangUp(this.#socket, this.#socket.writable ? this.#zlib?.end() : undefined, timeoutMs);
   }
 }
 

@@ -7,7 +7,15 @@ import { forwardingOf } from './forwarded.ts';
 import { HttpConnection, openStream, sendSound } from './http-streams.ts';
 import { PAGE_HEADERS, renderPage } from './page-html.ts';
 import { PageText } from './page-text.ts';
-import { clientName, isFromAnotherSite, parseTarget, requestHostOf, toOriginForm, wantsPicture } from './request.ts';
+import {
+  acceptsDeflate,
+  clientName,
+  isFromAnotherSite,
+  parseTarget,
+  requestHostOf,
+  toOriginForm,
+  wantsPicture,
+} from './request.ts';
 import { HttpError, PLAIN_TEXT, rawError, refusalError, reply, replyWithError } from './response.ts';
 import { ASSET_PATH, loadStaticFiles } from './static-files.ts';
 import { createWebSocketHandler } from './websocket-server.ts';
@@ -57,10 +65,10 @@ async function clientBehind(sender: AcceptedSocket, request: IncomingMessage): P
 
 /** Serves the page and its WebSocket, the picture for curl, and the rooms' sound. */
 export const listenWeb: Listen = async (options) => {
-  const { gateway, router, log, host, port } = options;
+  const { gateway, router, log, host, port, compression } = options;
   const sendFile = await loadStaticFiles();
   const pageText = cachedPageText(options);
-  const openWebSocket = createWebSocketHandler(router, pageText);
+  const openWebSocket = createWebSocketHandler(options, pageText);
   const acceptedSockets = new WeakMap<Duplex, AcceptedSocket>();
   const upgraded = new WeakSet<Duplex>();
   const answering = new WeakSet<Duplex>();
@@ -86,8 +94,10 @@ export const listenWeb: Listen = async (options) => {
       if (await openStream(accepted, response, 'audio/mpeg')) await sendSound(room, accepted.socket);
     } else if (!wantsPicture(headers, target)) {
       reply(response, 200, PAGE_HEADERS, renderPage(text, room?.name ?? '', text.slots(room, requestHostOf(request))));
-    } else if (await openStream(accepted, response, PLAIN_TEXT)) {
-      router.viewer(new HttpConnection(accepted, clientName(headers), target));
+    } else {
+      const deflated = compression() !== 'off' && acceptsDeflate(headers);
+      if (!(await openStream(accepted, response, PLAIN_TEXT, deflated))) return;
+      router.viewer(new HttpConnection(accepted, clientName(headers), target, deflated));
     }
   }
 

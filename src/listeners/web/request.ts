@@ -115,3 +115,15 @@ export function isFromAnotherSite({ origin, host }: IncomingHttpHeaders, proxied
   const part = proxied ? 'hostname' : 'host';
   return !URL.canParse(own) || new URL(own)[part] !== asker[part];
 }
+
+/** Whether the client takes a zlib stream, as `curl --compressed` does. A weight of 0 is a refusal. */
+export function acceptsDeflate(headers: IncomingHttpHeaders): boolean {
+  const codings = String(headers['accept-encoding'] ?? '').split(',');
+  return codings.some((coding) => /^deflate\s*(?:$|;\s*q=(?:1|0\.0*[1-9]))/i.test(coding.trim()));
+}
+
+/** Whether a WebSocket client takes deflated messages. One that limits their window cannot share them with others. */
+export function acceptsDeflatedMessages(headers: IncomingHttpHeaders): boolean {
+  const offers = headers['sec-websocket-extensions'] ?? '';
+  return offers.includes('permessage-deflate') && !offers.includes('server_max_window_bits');
+}

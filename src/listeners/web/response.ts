@@ -38,7 +38,8 @@ export function replyWithError(response: ServerResponse, { status, message }: Ht
 }
 
 /** Begins a body that ends when the connection does. With no framing to add, its bytes go straight to the socket. */
-export function beginStream(response: ServerResponse, type: string): void {
+export function beginStream(response: ServerResponse, type: string, deflated: boolean): void {
+  if (deflated) response.setHeader('content-encoding', 'deflate');
   response.removeHeader('transfer-encoding');
   // The last header keeps nginx from buffering it.
   response.writeHead(200, { ...COMMON_HEADERS, 'content-type': type, connection: 'close', 'x-accel-buffering': 'no' });

@@ -1,11 +1,14 @@
 // The messages of the page's WebSocket.
 //   To the page:   binary is terminal output, or MP3 frames if it begins with byte 255; text is the page's changed words, as JSON.
 //   From the page: binary is keys and the terminal's replies; text is JSON, {"size":"120x30"} or {"sound":true}.
+import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { PAGE_PROGRAM } from '../../terminal/capabilities.ts';
 import type { Connection, Outlet } from '../../terminal/connection.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { BaseConnection, type Peer } from '../base-connection.ts';
+import { deflater } from '../shared-deflate.ts';
+import { descriptorOf, writeThrough } from '../socket/file-descriptors.ts';
 import { closedWithin, HANG_UP_MS } from '../socket/graceful-close.ts';
 
 const NORMAL_CLOSURE = 1000;
@@ -15,6 +18,21 @@ const XTERM_JS = {
   env: { COLORTERM: 'truecolor', LANG: 'C.UTF-8', TERM_PROGRAM: PAGE_PROGRAM },
   interactive: true,
 };
+
+// final fragment (1 bit) | deflated (1) | 0 (2) | opcode (4)
+const DEFLATED_BINARY_MESSAGE = 0xc2;
+// This begins an empty stored block, which the client completes (RFC 7692, section 7.2.1).
+const END_OF_BLOCKS = Uint8Array.of(0);
+
+/** A whole WebSocket frame of the blocks that all viewers share. */
+function deflatedMessage(chunks: readonly Uint8Array[]): Uint8Array[] {
+  const n = chunks.reduce((sum, chunk) => sum + deflater.size(chunk), END_OF_BLOCKS.length);
+  const length = n < 126 ? [n] : n < 65_536 ? [126, n >> 8, n] : [127, 0, 0, 0, 0, n >> 24, n >> 16, n >> 8, n];
+  const parts: Uint8Array[] = [Uint8Array.of(DEFLATED_BINARY_MESSAGE, ...length)];
+  for (const chunk of chunks) parts.push(...deflater.blocks(chunk));
+  parts.push(END_OF_BLOCKS);
+  return parts;
+}
 
 /** Sends what is queued, then the reason, and hangs up. */
 export function closeSocket(
@@ -33,12 +51,19 @@ export function closeSocket(
 export class WebSocketConnection extends BaseConnection implements Connection {
   readonly protocol = 'websocket';
   readonly showing: (room: string | null) => void;
+  readonly compressed: boolean;
+  readonly framingBytes = 4;
   readonly #socket: WebSocket;
+  readonly #tcp: Socket;
+  readonly #descriptor: number | undefined;
 
-  constructor(socket: WebSocket, peer: Peer, size: Size, showing: (room: string | null) => void) {
+  constructor(socket: WebSocket, tcp: Socket, peer: Peer, size: Size, showing: (room: string | null) => void) {
     super(peer);
     Object.assign(this.terminal, XTERM_JS, { size });
     this.showing = showing;
+    this.compressed = socket.extensions.includes('permessage-deflate');
+    this.#tcp = tcp;
+    this.#descriptor = descriptorOf(tcp);
     socket.on('pong', (payload) => payload.length === 0 && this.emit('receipt'));
     this.#socket = socket.once('close', () => this.emit('close'));
   }
@@ -48,8 +73,10 @@ export class WebSocketConnection extends BaseConnection implements Connection {
   }
 
   write(...chunks: Uint8Array[]): void {
-    const only = chunks.length === 1 ? chunks[0] : undefined;
-    if (this.#open) this.#socket.send(only ?? Buffer.concat(chunks));
+    if (!this.#open || !this.#tcp.writable) return;
+    // ws holds back nothing that it does not deflate itself, so its messages and these keep their order.
+    if (this.compressed) writeThrough(this.#tcp, this.#descriptor, deflatedMessage(chunks));
+    else this.#socket.send((chunks.length === 1 && chunks[0]) || Buffer.concat(chunks));
   }
 
   mark(): void {

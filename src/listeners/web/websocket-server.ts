@@ -1,16 +1,27 @@
 import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { AcceptedSocket } from '../admission/gateway.ts';
 import type { Peer } from '../base-connection.ts';
-import type { Router } from '../interface.ts';
+import type { ListenOptions } from '../interface.ts';
 import { throttle } from '../socket/input-throttle.ts';
 import type { PageText, Slots } from './page-text.ts';
-import { clientName, parseSize, parseTarget, type RequestHost, type RequestTarget, requestHostOf } from './request.ts';
+import {
+  acceptsDeflatedMessages,
+  clientName,
+  parseSize,
+  parseTarget,
+  type RequestHost,
+  type RequestTarget,
+  requestHostOf,
+} from './request.ts';
 import { HttpError, refusalError } from './response.ts';
 import { closeSocket, WebSocketConnection, WebSocketOutlet } from './websocket-connection.ts';
 
 const MAX_MESSAGE_BYTES = 4096;
+// ws only negotiates and inflates. No message reaches its threshold, since it would deflate each for every viewer.
+const PER_MESSAGE_DEFLATE = { serverNoContextTakeover: true, clientNoContextTakeover: true, threshold: Infinity };
 // A message costs more to handle than its few bytes would say.
 const BYTES_PER_MESSAGE = 64;
 const UPDATE_INTERVAL_MS = 1000;
@@ -25,10 +36,12 @@ const MAX_QUEUED_FOR_UPDATE_BYTES = 65_536;
 
 /** Returns the handler for requests to open a WebSocket. */
 export function createWebSocketHandler(
-  router: Router,
+  { router, compression }: ListenOptions,
   pageText: () => PageText,
 ): (accepted: AcceptedSocket, request: IncomingMessage, head: Buffer) => void {
-  const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MAX_MESSAGE_BYTES });
+  const settings = { noServer: true, clientTracking: false, maxPayload: MAX_MESSAGE_BYTES };
+  const plainServer = new WebSocketServer(settings);
+  const deflatingServer = new WebSocketServer({ ...settings, perMessageDeflate: PER_MESSAGE_DEFLATE });
   const pages = new Set<OpenPage>();
   let ticker: NodeJS.Timeout | undefined;
 
@@ -49,7 +62,7 @@ export function createWebSocketHandler(
     if (socket.readyState !== socket.OPEN) return;
 
     const peer = { address: accepted.address, client: clientName(request.headers), user: target.user };
-    const page = new OpenPage(socket, peer, target, requestHostOf(request), pageText);
+    const page = new OpenPage(socket, accepted.socket, peer, target, requestHostOf(request), pageText);
     pages.add(page);
     ticker ??= setInterval(tick, UPDATE_INTERVAL_MS).unref();
     socket.once('close', () => pages.delete(page));
@@ -59,9 +72,13 @@ export function createWebSocketHandler(
 
   // A browser shows its page nothing of a failed handshake, so any refusal that is for people comes after it.
   return (accepted, request, head) => {
+    // A browser offers compression whether or not its user wants it, so that does not count as asking.
+    const server = compression() === 'auto' && acceptsDeflatedMessages(request.headers) ? deflatingServer : plainServer;
     server.handleUpgrade(request, accepted.socket, head, (socket) => {
       const charge = throttle(accepted.socket);
       for (const event of ['message', 'ping', 'pong']) socket.on(event, () => charge(BYTES_PER_MESSAGE));
+      // A few bytes can inflate to a whole message.
+      if (socket.extensions) socket.on('message', (data: Buffer) => charge(data.length));
       socket.on('error', accepted.drop);
       admit(accepted, request, socket).catch((error: unknown) => {
         if (error instanceof HttpError) void closeSocket(socket, error.message, OWN_CLOSE_CODES + error.status);
@@ -88,6 +105,7 @@ class OpenPage {
 
   constructor(
     socket: WebSocket,
+    tcp: Socket,
     peer: Peer,
     target: RequestTarget,
     requestHost: RequestHost,
@@ -99,7 +117,9 @@ class OpenPage {
     this.#pageText = pageText;
     this.#room = room;
     this.#sharing = this.#wantsSound = audio;
-    this.connection = audio ? undefined : new WebSocketConnection(socket, peer, size, (name) => this.#moveTo(name));
+    this.connection = audio
+      ? undefined
+      : new WebSocketConnection(socket, tcp, peer, size, (name) => this.#moveTo(name));
     socket.on('message', (data: Buffer, binary) =>
       binary ? this.connection?.emit('input', data) : this.#onRequest(data),
     );

@@ -64,6 +64,7 @@ export class SingleProcess implements Frontend {
       router: this.#router,
       log: this.#parts.log,
       operators: () => this.#config.operators,
+      compression: () => this.#config.settings.compression,
       rooms: () => this.#webRooms(),
       publicEndpoints: () => this.#publicEndpoints(),
     };

@@ -120,14 +120,14 @@ test('a connection has four channels at most, and each takes a seat', async (t) 
 test('what the client has no window for waits, is counted, and then comes in order before the receipt', async (t) => {
   const { stream, peer, received } = await join(t);
   stream.pause();
-  const frames = [footage(1_500_000, 1), footage(10, 2), footage(1_500_000, 3)];
+  const frames = [footage(2_000_000, 1), footage(10, 2), footage(2_000_000, 3)];
   for (const frame of frames) peer.connection.write(frame);
   peer.connection.mark();
   await until(() => stream.readableLength > 2_000_000);
   assert.ok(peer.connection.queuedBytes > 500_000);
   assert.equal(peer.receipts, 0);
   stream.resume();
-  await until(() => peer.receipts === 1 && received().length === 3_000_010);
+  await until(() => peer.receipts === 1 && received().length === 4_000_010);
   assert.ok(received().equals(Buffer.concat(frames)));
 });
 

@@ -122,6 +122,15 @@ test('MCCP2 carries all that is written in one valid zlib stream, which ends bef
   assert.ok(compressed.length < buffer.length);
 });
 
+test('with compression off, MCCP2 is not offered, and is refused to a client that asks', async (t) => {
+  const server = await startListeners(t, { compression: 'off' });
+  const line = dial(t, server.ports.telnet);
+  line.send(...REFUSALS, IAC, DO, mccp2);
+  await line.hears([IAC, WONT, mccp2]);
+  assert.ok(!line.received().includes(Buffer.of(IAC, WILL, mccp2)));
+  assert.equal((await server.next()).connection.compressed, false);
+});
+
 test('a client that stops reading shows as queued bytes, and is cut off on close', async (t) => {
   const { server, line, peer } = await join(t, ...REFUSALS);
   line.socket.pause();

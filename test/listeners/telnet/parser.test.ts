@@ -69,6 +69,7 @@ test('an endless subnegotiation is an error', () => {
 function negotiate(send: (...bytes: number[]) => void) {
   return new Negotiation(new ReportedTerminal(), {
     send,
+    mayCompress: true,
     setCompression() {},
     receipt: () => assert.fail('a receipt for no mark'),
   });

@@ -5,6 +5,7 @@ import { WebSocket } from 'ws';
 import { Gateway, type GatewayRules } from '../../../src/listeners/admission/gateway.ts';
 import { type AdmissionLimits, Seats } from '../../../src/listeners/admission/seats.ts';
 import type { PublicEndpoints } from '../../../src/listeners/interface.ts';
+import type { CompressionMode } from '../../../src/listeners/shared-deflate.ts';
 import { listenWeb } from '../../../src/listeners/web/listener.ts';
 import type { Room } from '../../../src/screening/room.ts';
 import { streamSound } from '../../../src/viewer/sound-stream.ts';
@@ -25,6 +26,7 @@ export function sees(screen: Screen, rgb: number[], x = 40, y = 20) {
 }
 
 interface SiteOptions {
+  compression?: CompressionMode;
   admission?: Partial<AdmissionLimits>;
   gateway?: Partial<GatewayRules>;
   publicEndpoints?: Partial<PublicEndpoints>;
@@ -40,6 +42,7 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
       host: LOOPBACK,
       port,
       log,
+      compression: () => options.compression ?? 'auto',
       gateway: new Gateway({ admission, log, ...options.gateway }),
       router: { viewer: (connection) => audience.welcome(connection) },
       publicEndpoints: () => ({ sshPort: 2222, telnetPort: 2323, fingerprints, ...options.publicEndpoints }),
