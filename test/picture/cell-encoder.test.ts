@@ -174,6 +174,25 @@ test('shades bring 256 colours closer to a sky than the nearest colour alone', a
   assert.ok((await db('half')) > (await db('spaces')) + 2);
 });
 
+for (const [name, color, hues] of [
+  ['dark skin', [1, 0.72, 0.55], [10, 50]],
+  ['a slate sky', [0.68, 0.85, 1], [190, 222]],
+]) {
+  test(`in 256 colours, ${name} is paler if it must be, but never of another hue`, async (t) => {
+    const frame = frameOf(80, 24, (x) => color.map((share) => share * (30 + 1.5 * x)));
+    const rgb = await shown(t, frame, shapeOf(80, 24), { colors: '256', glyphs: 'half' }, 42);
+    const tinted = Array.from({ length: 80 * 24 }, (_, i) => [...rgb.subarray(3 * i, 3 * i + 3)]).filter(
+      (pixel) => Math.max(...pixel) - Math.min(...pixel) > 15,
+    );
+    const hueOf = ([r, g, b]) => ((Math.atan2(Math.sqrt(3) * (g - b), 2 * r - g - b) * 180) / Math.PI + 360) % 360;
+    assert.ok(tinted.length > (80 * 24) / 3, 'it has turned grey');
+    assert.deepEqual(
+      [...new Set(tinted.map(hueOf))].filter((hue) => hue < hues[0] || hue > hues[1]),
+      [],
+    );
+  });
+}
+
 test('hidden cells are left alone, and shown ones are drawn whatever their stamp', async (t) => {
   const [shape, frame] = [shapeOf(10, 6), frameOf(10, 6, (x, y) => [25 * x, 40 * y, 99])];
   const picture = pictureOf(t, shape, TRUECOLOR, frame);

@@ -71,6 +71,13 @@ export function lightness(tone: v128): f32 {
   return f32x4.extract_lane(tone, 0);
 }
 
+/** How bright a tone looks, on the scale of `lightness`. Yellow looks lighter than its lightness, and blue darker. */
+export function luma(tone: v128): f32 {
+  const orange = (LIGHT_PER_LEVEL * (LUMA_RED - LUMA_BLUE)) / (2 * ORANGE);
+  const purple = (LIGHT_PER_LEVEL * (LUMA_RED - 2 * LUMA_GREEN + LUMA_BLUE)) / (6 * PURPLE);
+  return dot(tone, f32x4(1, orange, purple, 0));
+}
+
 export function times(tone: v128, factor: f32): v128 {
   return f32x4.mul(tone, f32x4.splat(factor));
 }

@@ -3,12 +3,13 @@
 import { Canvas, COLORS_16, COLORS_256, MONO, paintCell, TRUECOLOR } from './canvas';
 import { BLACK, blend, channel, error, times, WHITE, wordOfTone } from './color';
 import { JUMP_BYTES, NO_PEN } from './emit';
-import { FIRST_LETTER, FULL, ink, inverse, LEAK, letterFor, SPACE, shadeFor, utf8 } from './glyphs';
-import { grain, matchFor, shareFor, toneOfPen, wordAt } from './palette';
+import { FIRST_LETTER, FIRST_SHADE, FULL, ink, inverse, LEAK, letterFor, SPACE, shadeFor, utf8 } from './glyphs';
+import { blotch, grain, matchFor, shareFor, toneOfPen, wordAt } from './palette';
 import { Target, targetAt } from './targets';
 
 // The frame being painted.
 let canvas = changetype<Canvas>(0);
+let avoidsBlotches = false;
 let blockPrice: f32 = 0;
 let colorPrice: f32 = 0;
 let bytePrice: f32 = 0;
@@ -25,10 +26,28 @@ let bestGlyph: u32 = 0;
 let bestFg: u32 = 0;
 let bestBg: u32 = 0;
 
+/** What the cell's blotches cost if it is drawn so. A block of another shape than the target's counts at its best. */
+function blotchCost(glyph: u32, fgWord: u32, bgWord: u32): f32 {
+  const fg = toneOfPen(fgWord);
+  const bg = toneOfPen(bgWord);
+  if (glyph <= FULL || glyph >= FIRST_SHADE) {
+    const even = blend(bg, fg, ink(glyph));
+    return partsCost(even, even);
+  }
+  if (glyph === target.shape) return partsCost(fg, bg);
+  const swapped = partsCost(bg, fg);
+  return glyph === inverse(target.shape) ? swapped : min(swapped, partsCost(fg, bg));
+}
+
+function partsCost(a: v128, b: v128): f32 {
+  return target.aWeight * blotch(target.a, a) + target.bWeight * blotch(target.b, b);
+}
+
 function offer(glyph: u32, fg: u32, bg: u32, errorCost: f32): void {
   const changes = (u32(glyph !== SPACE) & u32(fg !== penFg)) + (u32(glyph !== FULL) & u32(bg !== penBg));
   const oneByte = u32(glyph === SPACE) | u32(glyph >= FIRST_LETTER);
-  const cost = errorCost + colorPrice * f32(changes) + select<f32>(bytePrice, blockPrice, oneByte);
+  let cost = errorCost + colorPrice * f32(changes) + select<f32>(bytePrice, blockPrice, oneByte);
+  if (cost < bestCost && avoidsBlotches) cost += blotchCost(glyph, fg, bg);
   if (cost >= bestCost) return;
   bestCost = cost;
   bestGlyph = glyph;
@@ -126,8 +145,9 @@ function choose(): void {
 export function paintGreedily(painted: Canvas, lambda: f32, stamp: u32): void {
   canvas = painted;
   const colors = canvas.colors;
+  avoidsBlotches = colors === COLORS_256 && !canvas.letters;
   // Coarser colours make larger errors. The film's noise would flip a cell between two of them, but for its inertia.
-  const coarseness: f32 = colors === COLORS_16 ? 6 : colors === MONO ? 12 : 1;
+  const coarseness: f32 = colors === COLORS_16 ? 6 : colors === MONO ? 12 : avoidsBlotches ? 2 : 1;
   const inertia: f32 = lambda * (colors === COLORS_16 ? 8 : colors === MONO ? 20 : 0);
   bytePrice = lambda * coarseness;
   blockPrice = bytePrice * (canvas.cp437 ? 1 : 3);
@@ -136,13 +156,15 @@ export function paintGreedily(painted: Canvas, lambda: f32, stamp: u32): void {
   let drawing = false;
   for (let index: u32 = 0, count = canvas.count; index < count; index++) {
     target = targetAt(index);
-    const leaving = target.stale - inertia * (target.aWeight + target.bWeight) + (drawing ? JUMP_BYTES * bytePrice : 0);
+    const cell = canvas.cell(index);
+    const stale = target.stale + (avoidsBlotches ? blotchCost(cell.glyph, cell.fg, cell.bg) : 0);
+    const leaving = stale - inertia * (target.aWeight + target.bWeight) + (drawing ? JUMP_BYTES * bytePrice : 0);
     bestCost = leaving;
     if (leaving > bytePrice) choose();
     drawing = bestCost < leaving;
     if (!drawing) continue;
     if (bestGlyph !== SPACE) penFg = bestFg;
     if (bestGlyph !== FULL) penBg = bestBg;
-    paintCell(canvas.cell(index), bestGlyph, bestFg, bestBg, stamp);
+    paintCell(cell, bestGlyph, bestFg, bestBg, stamp);
   }
 }

@@ -1,7 +1,7 @@
 // The fixed palettes, and which of their colours, alone or mixed by a shade glyph, come nearest to a tone.
 
 import { COLORS_16, COLORS_256 } from './canvas';
-import { blend, channel, dot, error, toneOfWord, wordOfTone } from './color';
+import { blend, channel, dot, error, luma, times, toneOfWord, wordOfTone } from './color';
 import { ink, shadeFor } from './glyphs';
 import { allocate } from './memory';
 
@@ -16,10 +16,21 @@ const FIRST_CUBE: u32 = 16;
 const FIRST_GREY: u32 = 232;
 
 // How much of a shade glyph's speckle the eye sees. Mono has nothing else to draw with.
-const GRAIN_256: f32 = 0.03;
+const GRAIN_256: f32 = 0.015;
 const GRAIN_16: f32 = 0.06;
+// Most fonts leave a gap around a shade, which shows as a stripe unless its two colours are about as bright.
+const STRIPE_WEIGHT: f32 = 0.5;
+
+// The 256 colours have fine greys but coarse hues, so the nearest to a brown is olive or maroon. The eye forgives a
+// colour that is too pale, but not a stray tint: one of another hue, or over `MOST_SATURATION` times as strong.
+const STRAY_TINT_WEIGHT: f32 = 4;
+const MOST_SATURATION: f32 = 1.3;
+// A stray tint counts half in a colour whose own tint has this strength, squared.
+const VIVID_TINT: f32 = 2000;
+const LUMA_WEIGHT: f32 = 0.7;
+
 // Mixes are sought among this many of the nearest colours.
-const SHORTLIST: u32 = 16;
+const SHORTLIST: u32 = 28;
 
 /** Palette indexes for one small cube of RGB. It has not been worked out yet while its mix is of one colour. */
 @unmanaged
@@ -83,8 +94,25 @@ export function greyWordNear(rgb: u32): u32 {
 
 /** The error that the speckle of a shade glyph counts as. */
 export function grain(colors: u32, fg: v128, bg: v128, share: f32): f32 {
-  const seen: f32 = colors === COLORS_256 ? GRAIN_256 : colors === COLORS_16 ? GRAIN_16 : 0;
-  return seen * share * (1 - share) * error(fg, bg);
+  if (colors !== COLORS_256) return colors === COLORS_16 ? GRAIN_16 * share * (1 - share) * error(fg, bg) : 0;
+  const step = luma(f32x4.sub(fg, bg));
+  return share * (1 - share) * (GRAIN_256 * error(fg, bg) + STRIPE_WEIGHT * step * step);
+}
+
+/** What a tone costs in 256 colours beyond its error, for standing out from its neighbours as a blotch. */
+export function blotch(wanted: v128, shown: v128): f32 {
+  const wantedTint = f32x4.replace_lane(wanted, 0, 0);
+  const shownTint = f32x4.replace_lane(shown, 0, 0);
+  const strength = dot(wantedTint, wantedTint);
+  const saturation = dot(shownTint, wantedTint) / (strength + 1);
+  const forgiven = select<f32>(
+    MOST_SATURATION,
+    select<f32>(saturation, 0, saturation > 0),
+    saturation > MOST_SATURATION,
+  );
+  const stray = error(shownTint, times(wantedTint, forgiven));
+  const step = luma(f32x4.sub(wanted, shown));
+  return (STRAY_TINT_WEIGHT * VIVID_TINT * stray) / (VIVID_TINT + strength) + LUMA_WEIGHT * step * step;
 }
 
 /** The share of foreground that brings a mix nearest to a tone. */
@@ -113,26 +141,34 @@ function shortlisted(rank: u32): u8 {
 
 function fillMatch(match: Match, colors: u32, tone: v128): void {
   const vga = colors === COLORS_16;
+  const listed = vga ? FIRST_CUBE : SHORTLIST;
   fillShortlist(tone, vga ? 0 : FIRST_CUBE, vga ? FIRST_CUBE : 256);
-  match.fg = shortlisted(0);
-  let best = f32.MAX_VALUE;
-  // Furthest first, so that the last background to be met is the nearest.
-  for (let rank = i32(SHORTLIST) - 1; rank >= 0; rank--) {
+  let bestAlone = f32.MAX_VALUE;
+  let bestMix = f32.MAX_VALUE;
+  // Furthest first, so that the nearest colours win a tie.
+  for (let rank = i32(listed) - 1; rank >= 0; rank--) {
     const bgIndex = shortlisted(rank);
     if (vga && bgIndex >= VGA_BACKGROUNDS) continue;
-    match.bg = bgIndex;
     const bg = toneAt(bgIndex);
-    for (let other: u32 = 0; other < SHORTLIST; other++) {
+    const alone = error(tone, bg) + (vga ? 0 : blotch(tone, bg));
+    if (alone <= bestAlone) {
+      bestAlone = alone;
+      match.bg = bgIndex;
+    }
+    for (let other: u32 = 0; other < listed; other++) {
       if (other === rank) continue;
       const fg = toneAt(shortlisted(other));
       const share = ink(shadeFor(shareFor(tone, fg, bg), vga));
-      const cost = error(tone, blend(bg, fg, share)) + grain(colors, fg, bg, share);
-      if (cost > best) continue;
-      best = cost;
+      const mix = blend(bg, fg, share);
+      let cost = error(tone, mix) + grain(colors, fg, bg, share);
+      if (cost <= bestMix && !vga) cost += blotch(tone, mix);
+      if (cost > bestMix) continue;
+      bestMix = cost;
       match.mixFg = shortlisted(other);
       match.mixBg = bgIndex;
     }
   }
+  match.fg = vga ? shortlisted(0) : match.bg;
 }
 
 /** For 256 or 16 colours. Each match is worked out when first needed: a film uses few of them. */
