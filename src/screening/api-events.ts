@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { Logger } from 'pino';
 import type { MediaError } from '../media/error.ts';
+import type { Film } from '../media/film.ts';
 import type { PlayState } from './feed.ts';
 import { type PlaybackState, segmentOf } from './playback/state.ts';
 
@@ -17,7 +18,13 @@ export interface ScreeningEvents {
 const POSITION_EVERY_MS = 250;
 const MAX_UNHEARD = 100;
 
-/** Emits the events that the API gives a room. It keeps no timer running for an event that nobody listens to. */
+// Private screenings share their room's films, whose warnings are logged only once.
+const warnedOf = new WeakSet<Film>();
+
+/**
+ * Emits the events that the API gives a room, and logs what is wrong with its films. It keeps no timer running for an
+ * event that nobody listens to.
+ */
 export class ApiEvents {
   readonly #events: EventEmitter<ScreeningEvents>;
   readonly #logger: Logger;
@@ -42,6 +49,9 @@ export class ApiEvents {
   /** Returns when to run again. */
   run(state: PlaybackState, nowMs: number, afterRequest: boolean): number {
     const events = this.#events;
+    const { film } = state.current;
+    if (!warnedOf.has(film)) for (const warning of film.warnings ?? []) this.#logger.warn(warning);
+    warnedOf.add(film);
     while (this.#unheard.length > 0 && events.listenerCount('error') > 0) {
       events.emit('error', this.#unheard.shift() as MediaError);
     }
