@@ -130,3 +130,11 @@ function runOut(draft: Draft): void {
   setSpeed(draft, -draft.speed);
   jump(draft, 0);
 }
+
+// Late enough to catch nearly every replacement, and early enough to open the new film in time.
+const RECHECK_AHEAD_MS = 500;
+
+/** When to ask whether the film that was opened ahead has been replaced since. */
+export function recheckDueMs(state: PlaybackState): number {
+  return state.search?.found?.film.isOutdated && !isOpening(state) ? endsAtMs(state) - RECHECK_AHEAD_MS : Infinity;
+}

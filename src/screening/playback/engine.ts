@@ -2,7 +2,7 @@ import { MediaError } from '../../media/error.ts';
 import type { Clock } from '../../time/clock.ts';
 import type { BackgroundTasks } from '../background-tasks.ts';
 import { secondsLeft } from '../segment.ts';
-import { advanceDueMs } from './auto-advance.ts';
+import { advanceDueMs, recheckDueMs } from './auto-advance.ts';
 import { FILM_COMMANDS, type FrameTimeLookup } from './commands.ts';
 import { countdownDueMs } from './countdown.ts';
 import { type PlaybackEvent, type PlaybackRequest, reduce, type Transition } from './reducer.ts';
@@ -47,6 +47,7 @@ export class PlaybackEngine {
   #state: PlaybackState;
   #search: { readonly request: SearchRequest; readonly abort: AbortController } | undefined;
   #cut: { readonly fast: boolean } | undefined;
+  #rechecked: SearchRequest | undefined;
 
   constructor(first: Transition, services: EngineServices) {
     this.#services = services;
@@ -95,13 +96,14 @@ export class PlaybackEngine {
     this.report({ type: 'tick', watched });
     // A film that has just been put on needs its successor opened, and may be over already.
     if (this.#state.current !== current) this.#services.wake();
+    if (this.#services.clock.now() >= this.#recheckDueMs) this.#recheck();
     this.#drain();
   }
 
   /** When the next `tick` is due. */
   get dueMs(): number {
     const now = instantOf(this.#services.clock);
-    return Math.min(advanceDueMs(this.#state, now.ms), countdownDueMs(this.#state, now));
+    return Math.min(advanceDueMs(this.#state, now.ms), countdownDueMs(this.#state, now), this.#recheckDueMs);
   }
 
   /** The last jump of the playhead, if there has been one since the last call. */
@@ -109,6 +111,17 @@ export class PlaybackEngine {
     const cut = this.#cut;
     this.#cut = undefined;
     return cut;
+  }
+
+  get #recheckDueMs(): number {
+    return this.#rechecked === this.#state.search?.request ? Infinity : recheckDueMs(this.#state);
+  }
+
+  #recheck(): void {
+    const { request, found } = this.#state.search ?? {};
+    const asking = found?.film.isOutdated?.();
+    this.#rechecked = request;
+    if (request && asking) this.#reportWhenDone(asking, (outdated) => ({ type: 'rechecked', request, outdated }));
   }
 
   #mustWait({ type }: PlaybackRequest, behindAppend: boolean): boolean {

@@ -32,6 +32,7 @@ export type PlaybackEvent =
   | { readonly type: 'key-frame-found'; readonly position: number }
   | { readonly type: 'film-ended'; readonly film: Film; readonly end: number }
   | { readonly type: 'film-failed'; readonly film: Film; readonly error: MediaError }
+  | { readonly type: 'rechecked'; readonly request: SearchRequest; readonly outdated: boolean }
   | { readonly type: 'searched'; readonly request: SearchRequest; readonly found: OpenItem | null }
   | { readonly type: 'caught-up'; readonly countdown: Countdown; readonly position: ProgrammePosition | undefined };
 
@@ -98,6 +99,9 @@ export function reduce(
         return learnEnd(draft, action.film, action.end);
       case 'film-failed':
         return skipFilm(draft, action.film, action.error);
+      case 'rechecked':
+        if (action.outdated && draft.search?.request === action.request) searchAgain(draft);
+        return;
       case 'searched':
         if (draft.search?.request === action.request) draft.search = { ...draft.search, found: action.found };
         return;
