@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
@@ -47,7 +48,8 @@ test('the clock does not drift over a thousand loops', async (t) => {
 });
 
 test('an idle room keeps time with no decoder, and a first viewer gets a picture before the present one', async (t) => {
-  const room = await rig(t, { sources: [await countingClip({ seconds: 20 })], watched: false });
+  // A path would be checked for changes at each pass, and this clock does not wait for the disk.
+  const room = await rig(t, { sources: [readFileSync(await countingClip({ seconds: 20 }))], watched: false });
   await until(() => room.started().length === 1 && room.alive().length === 0, 'the poster');
   await room.clock.advance(70_000);
   assert.equal(room.started().length, 1);
