@@ -100,6 +100,14 @@ export function decodeText(bytes: Uint8Array, { encoding, language }: EncodingHi
   return { ...decoded, doubtful: decoded.doubtful || isGuess(readings) };
 }
 
+/** A text's lines, trimmed, without the colour codes and NULs that a script's output leaves in a file. */
+export function cleanLines(text: string): string[] {
+  return text
+    .replace(/\0|\x1b\[[\d;]{0,40}m/g, '')
+    .split('\n')
+    .map((line) => line.trim());
+}
+
 /** The start of a file. Rejects with a `MediaError`. */
 export async function readHead(path: string, maxBytes: number): Promise<Buffer> {
   try {
@@ -134,7 +142,8 @@ export function sniffText(head: Buffer): string | undefined {
   // These carry raw pixels after a line of text.
   if (/^(?:YUV4MPEG2 |P[1-7]\s+[\d#])/.test(text)) return undefined;
   const controls = text.match(/[\0-\x08\x0e-\x1a\x1c-\x1f]/g)?.length ?? 0;
-  return controls <= text.length / 100 ? text : undefined;
+  // One stray control character must not disqualify a short file.
+  return controls <= Math.max(text.length / 100, text.includes('\n') ? 1 : 0) ? text : undefined;
 }
 
 /** The same for a path, which need not be a regular file. Rejects with a `MediaError` if it is one and cannot be read. */

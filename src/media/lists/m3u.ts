@@ -8,7 +8,7 @@ import { MediaError } from '../error.ts';
 import { isNetworkUrl } from '../input/ffmpeg-input.ts';
 import { isHttp, previewUrl } from '../input/http-preview.ts';
 import { fold, isUrl, sourceName, withoutFileScheme } from '../source-name.ts';
-import { type DecodedText, decodeText, readSmallFile, sniffTextFile, tooLarge } from '../text-file.ts';
+import { cleanLines, type DecodedText, decodeText, readSmallFile, sniffTextFile, tooLarge } from '../text-file.ts';
 
 export interface M3uEntry {
   /** A path or a URL, as written. */
@@ -51,7 +51,7 @@ function titleOf(line: string): string | undefined {
 export function parseM3u(text: string): M3uEntry[] {
   const entries: M3uEntry[] = [];
   let title: string | undefined;
-  for (const line of text.split('\n').map((raw) => raw.trim())) {
+  for (const line of cleanLines(text)) {
     if (/^#EXTINF:/i.test(line)) title = titleOf(line);
     if (line === '' || line.startsWith('#')) continue;
     // Windows puts quotes round a path that is copied.

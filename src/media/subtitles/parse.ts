@@ -1,5 +1,6 @@
 import { MediaError } from '../error.ts';
 import type { Cue } from '../film.ts';
+import { cleanLines } from '../text-file.ts';
 import { fromAss, fromHtml, fromMicroDvd } from './markup.ts';
 
 export type SubtitleFormat = 'srt' | 'vtt' | 'ass' | 'microdvd' | 'subviewer';
@@ -108,7 +109,7 @@ function parseMicroDvd(lines: readonly string[], name: string, filmFps?: number)
   const time = (frame: string): number => Math.round((1000 * Number(frame)) / (stated ?? filmFps ?? USUAL_FPS)) / 1000;
   const found: { start: number; end: number | undefined; words: string }[] = [];
   for (const [index, line] of lines.entries()) {
-    if (index < first || (index === first && stated) || /^\{DEFAULT\}/i.test(line)) continue;
+    if ((index === first && stated) || /^\{DEFAULT\}/i.test(line)) continue;
     const [, start, end, words = ''] = MICRODVD_CUE.exec(line) ?? [];
     const last = found.at(-1);
     if (start !== undefined) found.push({ start: time(start), end: Number(end) ? time(`${end}`) : undefined, words });
@@ -126,7 +127,7 @@ function parseMicroDvd(lines: readonly string[], name: string, filmFps?: number)
 export function subtitleFormat(text: string): SubtitleFormat | undefined {
   if (/^WEBVTT\b/i.test(text.trimStart())) return 'vtt';
   if (/^[ \t]{0,80}\[(?:script info|events)\]/im.test(text)) return 'ass';
-  for (const line of text.split('\n').map((raw) => raw.trim())) {
+  for (const line of cleanLines(text)) {
     if (MICRODVD_CUE.test(line)) return 'microdvd';
     if (timesIn(line)) return SUBVIEWER_TIMING.test(line) ? 'subviewer' : 'srt';
   }
@@ -140,7 +141,7 @@ export function parseSubtitles(text: string, name: string, fps?: number): Parsed
   if (format === undefined) {
     throw new MediaError('unsupported', name, 'not SubRip, WebVTT or ASS subtitles, nor MicroDVD or SubViewer');
   }
-  const lines = text.split('\n').map((line) => line.trim());
+  const lines = cleanLines(text);
   const parsed =
     format === 'microdvd'
       ? parseMicroDvd(lines, name, fps)

@@ -24,3 +24,8 @@ test('the files on disk settle a legacy encoding, and a guess is told', async ()
   const stated = await read(iconv.encode('#EXTENC: cp1250\nPeč.mp4', 'cp1250'));
   assert.deepEqual([stated?.entries[0]?.location, stated?.warning], ['Peč.mp4', undefined]);
 });
+
+test('colour codes and a NUL do not turn a title into a path', async () => {
+  const list = await readM3u(join(folderOf({ 'a.m3u': '\x1b[32m#EXTINF:4,O\0ne\x1b[0m\na.mp4\n' }), 'a.m3u'));
+  assert.deepEqual(list?.entries, [{ location: 'a.mp4', title: 'One' }]);
+});

@@ -177,6 +177,12 @@ test('MicroDVD counts in frames at its own rate, or else at that of the film', a
   await refuses(readSubtitles(fileOf('a.sub', `${body}{130}{1x}Lost`)), 'invalid-data', /line 4 has no times/);
 });
 
+test('a colour code or a NUL costs no cue, and a damaged first line is not passed over', async () => {
+  const read = (text: string) => readSubtitles(fileOf('a.sub', text), { fps: 10 });
+  assert.deepEqual((await read('\x1b[32m{5}{10}One\x1b[0m\n{15}{20}T\0wo\n')).cues, cues('One', 'Two'));
+  await refuses(read('{5}{1o}One\n{15}{20}Two'), 'invalid-data', /line 1 has no times/);
+});
+
 test('a .sub file may be SubViewer', () => {
   const text = '[INFORMATION]\n[END INFORMATION]\n00:00:00.50,00:00:01.00\nOne[br]two\n\n00:00:01.50,00:00:02.00\n3\n';
   assert.deepEqual(parseSubtitles(text, 'a'), { format: 'subviewer', cues: cues('One\ntwo', '3') });

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import type { Film } from '../../../src/media/film.ts';
+import { missingSubtitles } from '../../../src/server/room-config.ts';
 import { colourAt, generated, makeClip } from '../../support/clips.ts';
 import { folderOf, frameAt, framesOf, open, refuses } from '../viewing.ts';
 
@@ -63,4 +64,11 @@ test('either half of a pair may be named, and a half alone says what it lacks', 
   assert.equal(await barsAt(await showing('x.sub'), 4), '#-');
   await refuses(showing('y.idx'), 'not-found', /needs its \.sub file/);
   assert.match(String((await open(join(folder, 'film.mp4'))).warnings), /film\.sub: .* need their \.idx file/);
+});
+
+test('a bitmap track that is asked for but not burned in is named, with the flag that shows it', async () => {
+  const folder = folderOf({ 'film.mp4': mp4, 'film.idx': INDEX, 'film.sub': PICTURES });
+  const options = { subtitles: 'en' };
+  const film = await open(join(folder, 'film.mp4'), options);
+  assert.match(`${missingSubtitles(options, film)}`, /en \(bitmap\), de \(bitmap\).*--burn-subtitles/);
 });
