@@ -20,13 +20,15 @@ function sector(stream: number, x: number): Buffer {
 }
 
 const cue = (second: string, n: number) => `timestamp: 00:00:${second}:000, filepos: ${hex(n * SECTOR_BYTES, 9)}`;
-// English is on the left, from 3 s and from 14 s. German is on the right, from 14 s. French has no cues.
-const PICTURES = Buffer.concat([sector(0, 20), sector(0, 20), sector(2, 100)]);
+// English is on the left, from 3 s and from 14 s. German is on the right, from 1 s and from 13 s. French has no cues.
+// Both go on past the film's end, because ffmpeg 4.0 stops reading when either runs out.
+const PICTURES = Buffer.concat([...Array(3).fill(sector(0, 20)), ...Array(3).fill(sector(2, 100))]);
 const INDEX = [
   '# VobSub index file, v7 (do not modify this line!)',
   'size: 160x90',
   `palette: 000000${', ffffff'.repeat(15)}`,
-  ...['id: en, index: 0', cue('03', 0), cue('14', 1), 'id: fr, index: 1', 'id: de, index: 2', cue('14', 2), ''],
+  ...['id: en, index: 0', cue('03', 0), cue('14', 1), cue('30', 2), 'id: fr, index: 1'],
+  ...['id: de, index: 2', cue('01', 3), cue('13', 4), cue('30', 5), ''],
 ].join('\r\n');
 
 const black = async (name: string) =>
@@ -52,7 +54,7 @@ test('VobSub beside a film is burned in, from the start and after a seek, whatev
     const lit = frames.filter((frame, n) => n % 5 === 2 && barsIn(frame) === '#-').map(({ time }) => Math.floor(time));
     assert.deepEqual([frames.length, lit], [90, [3, 4, 14, 15]], name);
     assert.equal(await barsAt(film, 4, 12, 15.6, 17), '#- -- #- --', name);
-    assert.equal(await barsAt(await open(path, { burnSubtitles: true, subtitles: 'de' }), 4, 15), '-- -#', name);
+    assert.equal(await barsAt(await open(path, { burnSubtitles: true, subtitles: 'de' }), 4, 14), '-- -#', name);
   }
 });
 
