@@ -16,7 +16,9 @@ const MIN_WORTHWHILE_BYTES = 256;
 /** Chunks are deflated in slices of this size, which is that of OpenSSH's and PuTTY's packets. */
 export const SLICE_BYTES = 16_384;
 // On frames, level 5 saves 8% over level 3, and the higher levels only 1% more.
-const OPTIONS = { level: 5, finishFlush: constants.Z_SYNC_FLUSH };
+const THOROUGH = { level: 5, finishFlush: constants.Z_SYNC_FLUSH };
+// Once half the budget has gone, this makes the rest go further, for about 14% more bytes.
+const QUICK = { ...THOROUGH, level: 1 };
 const EMPTY_FINAL_BLOCK = [0x03, 0x00];
 const ADLER_MODULUS = 65_521;
 
@@ -73,8 +75,9 @@ export class Deflater {
 
   #deflate(bytes: Uint8Array): Uint8Array[] {
     const startMs = this.#nowMs();
-    if (this.#budget.available(BUDGET_MS, startMs) <= 0) return stored(bytes);
-    const deflated = deflateRawSync(bytes, OPTIONS);
+    const leftMs = this.#budget.available(BUDGET_MS, startMs);
+    if (leftMs <= 0) return stored(bytes);
+    const deflated = deflateRawSync(bytes, leftMs > BUDGET_MS.burst / 2 ? THOROUGH : QUICK);
     this.#budget.spend(this.#nowMs() - startMs);
     return deflated.length < bytes.length ? [deflated] : stored(bytes);
   }

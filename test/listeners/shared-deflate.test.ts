@@ -43,3 +43,12 @@ test('once the budget of time is spent, chunks go out uncompressed until it has 
   nowMs += 1000;
   assert.ok(size(deflater.blocks(footage(9000))) < 9000);
 });
+
+test('before the budget is spent, chunks are compressed less thoroughly', () => {
+  let [nowMs, costMs] = [0, 70];
+  const deflater = new Deflater(() => (nowMs += costMs));
+  const thorough = deflater.size(footage(9000));
+  costMs = 0;
+  const quick = deflater.size(footage(9000));
+  assert.ok(thorough < quick && quick < 4500, `${thorough} and ${quick}`);
+});
