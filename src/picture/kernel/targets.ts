@@ -117,8 +117,9 @@ function targetHalves(canvas: Canvas, cell: Cell, target: Target, upper: v128, l
 /** Aims at the best glyph for the cell that was measured last. shape-search.ts explains the sums. */
 function targetShape(canvas: Canvas, cell: Cell, target: Target, mean: v128, lambda: f32, halved: bool): void {
   const weight = weigh(cell, mean) * 2;
-  // Where the picture ends half way down a row, any other shape would fray its edge.
-  const shape = halved ? UPPER : bestShape(lambda / weight);
+  // Where the picture ends half way down a row, any other shape would fray its edge. The ink goes below,
+  // since many fonts' upper halves fall short of the cell's top, and would leave a black line.
+  const shape = halved ? LOWER : bestShape(lambda / weight);
   const sum = inkSum(shape);
   const share = ink(shape);
   const step = times(sum, 1 / (share * (1 - share)));
