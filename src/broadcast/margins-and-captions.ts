@@ -1,10 +1,15 @@
-import type { ColorMode } from '../terminal/drawing-modes.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { type ColorMode, GLYPH_SPECS } from '../terminal/drawing-modes.ts';
 import { moveTo } from '../terminal/escape-sequences.ts';
 import type { Rect } from '../terminal/geometry.ts';
+import type { ImageProtocol } from '../terminal/image-protocols.ts';
 import type { Caption, Viewport } from './subscription.ts';
 
 const RESET = '\x1b[m';
 const SAVE_CURSOR = '\x1b7';
+// A terminal that knows these shows nothing of what comes between them until it has it all.
+const BEGIN_UPDATE = Buffer.from('\x1b[?2026h');
+const END_UPDATE = Buffer.from('\x1b[?2026l');
 const BLACK: Readonly<Record<ColorMode, string>> = {
   truecolor: '\x1b[0;48;5;16m',
   256: '\x1b[0;48;5;16m',
@@ -35,6 +40,8 @@ function covers(a: Caption, b: Caption): boolean {
 export class MarginsAndCaptions {
   /** Where the picture lies. */
   readonly picture: Rect;
+  /** Set when the picture is real pixels. */
+  readonly images: ImageProtocol | undefined;
   /** The cells that the picture must leave alone, counted from its first. */
   hidden: readonly Rect[] | undefined;
   readonly #view: Viewport;
@@ -43,6 +50,7 @@ export class MarginsAndCaptions {
   constructor(view: Viewport, picture: Rect) {
     this.#view = view;
     this.picture = picture;
+    this.images = GLYPH_SPECS[view.glyphs].images;
   }
 
   /** The bytes that draw these captions, and the picture's cells that they uncover. Undefined when nothing changed. */
@@ -67,8 +75,20 @@ export class MarginsAndCaptions {
     // Writing the last cell makes some terminals scroll.
     const { cols, rows } = this.#view.screen;
     const lastCell = cols * rows > 1 ? [{ col: cols - 1, row: rows - 1, cols: 1 }] : [];
+    const wasHidden = this.hidden;
     this.hidden = this.#onPicture([...captions, ...lastCell]);
-    return { chunks, uncovered: this.#onPicture(bare) };
+    // An image that lies over the text must also be cut anew for a caption that has come.
+    const recut = this.images?.cut && !isDeepStrictEqual(wasHidden, this.hidden);
+    return { chunks, uncovered: this.#onPicture(bare) ?? (recut ? [] : undefined) };
+  }
+
+  /** What to write before and after an image: the chunks of an `update`, and the captions that the image wipes out. */
+  aroundImage(chunks: readonly Uint8Array[]): [before: Uint8Array[], after: Uint8Array[]] {
+    const wiped = this.images?.cut ? [] : (this.#drawn ?? []).filter((caption) => this.#onPicture([caption]));
+    return [
+      [BEGIN_UPDATE, ...chunks],
+      [...wiped.map(place), END_UPDATE],
+    ];
   }
 
   /** Not every terminal erases in the current colour, so the margins are written out too. */

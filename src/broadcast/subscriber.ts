@@ -1,4 +1,4 @@
-import type { Selection } from '../picture/encoder.ts';
+import { plentyBytesPerSecond, type Selection } from '../picture/encoder.ts';
 import type { Rect } from '../terminal/geometry.ts';
 import { MarginsAndCaptions } from './margins-and-captions.ts';
 import type { LoadGovernor } from './pacing/load-governor.ts';
@@ -35,8 +35,6 @@ interface ScreenState {
   owed: { row: number; before: number } | undefined;
 }
 
-// No film takes more than this at any quality, so a higher allowance is as good as none.
-const PLENTY_BYTES_PER_CELL_SECOND = 300;
 const REPAY_OVER_FRAMES = 24;
 const NO_CHUNKS: readonly Uint8Array[] = [];
 
@@ -52,10 +50,11 @@ export class Subscriber implements Subscription {
   #screen: ScreenState | undefined;
   #left = false;
 
-  // These four are what `prepare` leaves for `flush` to write, in this order.
+  // These five are what `prepare` leaves for `flush` to write, in this order.
   #markBefore = false;
   #chunks = NO_CHUNKS;
   #packet: FramePacket | undefined;
+  #chunksAfter = NO_CHUNKS;
   #markAfter = false;
 
   constructor(broadcast: SubscriberContext, options: SubscriptionOptions) {
@@ -107,7 +106,7 @@ export class Subscriber implements Subscription {
   prepare(turn: Turn): void {
     if (this.#left) return;
     try {
-      const plenty = PLENTY_BYTES_PER_CELL_SECOND * (this.#screen?.rendition.cells ?? Infinity);
+      const plenty = this.#screen?.rendition.plentyBytesPerSecond ?? Infinity;
       const { ownDelayMs } = this.#services.governor;
       if (this.#pacer.takeTurn(this.#options.link.queuedBytes, plenty, ownDelayMs, turn.now)) this.#draw(turn);
       else this.#skip(turn.now);
@@ -122,10 +121,11 @@ export class Subscriber implements Subscription {
     const { link, marks } = this.#options;
     const packet = this.#packet;
     // The marked packet is another chunk, which would have to be deflated again.
-    const markInPacket = this.#markAfter && marks === 'cursor' && packet !== undefined && !link.compressed;
+    const mayHoldMark = packet !== undefined && !link.compressed && this.#chunksAfter.length === 0;
+    const markInPacket = this.#markAfter && marks === 'cursor' && mayHoldMark;
     try {
       if (this.#markBefore) this.#mark();
-      if (packet) link.write(...this.#chunks, markInPacket ? packet.marked : packet.plain);
+      if (packet) link.write(...this.#chunks, markInPacket ? packet.marked : packet.plain, ...this.#chunksAfter);
       else if (this.#chunks.length > 0) link.write(...this.#chunks);
       if (packet && link.queuedBytes > 0) packet.held = true;
       if (this.#markAfter && !markInPacket) this.#mark();
@@ -133,7 +133,7 @@ export class Subscriber implements Subscription {
       this.#fail(error);
     }
     this.#markBefore = this.#markAfter = false;
-    this.#chunks = NO_CHUNKS;
+    this.#chunks = this.#chunksAfter = NO_CHUNKS;
     this.#packet = undefined;
   }
 
@@ -164,8 +164,8 @@ export class Subscriber implements Subscription {
     const screen = this.#screen;
     // The viewer may have left, or changed their view, on hearing of the layout.
     if (!screen) return;
-    const { spec, cells } = screen.rendition;
-    const bytesPerSecond = this.#bytesPerSecond(cells);
+    const { spec } = screen.rendition;
+    const bytesPerSecond = this.#bytesPerSecond(screen.rendition.plentyBytesPerSecond);
     const { compressed = false } = this.#options.link;
     if (bytesPerSecond !== spec.bytesPerSecond || compressed !== spec.compressed) {
       this.#changeRendition(screen, { ...spec, compressed, bytesPerSecond }, turn);
@@ -175,12 +175,14 @@ export class Subscriber implements Subscription {
     const update = screen.margins.update(this.#captions);
     this.#chunks = update?.chunks ?? NO_CHUNKS;
     this.#packet = this.#catchUp(screen, update?.uncovered);
+    if (this.#packet && screen.margins.images)
+      [this.#chunks, this.#chunksAfter] = screen.margins.aroundImage(this.#chunks);
     if (this.#packet || this.#chunks.length > 0) this.#account(compressed, turn.now);
   }
 
-  #bytesPerSecond(cells: number): number {
+  #bytesPerSecond(plenty: number): number {
     const allowed = Math.min(this.#pacer.allowance, this.#services.governor.ceiling);
-    return allowed < PLENTY_BYTES_PER_CELL_SECOND * cells ? allowed : Infinity;
+    return allowed < plenty ? allowed : Infinity;
   }
 
   #layOut({ current }: Turn): void {
@@ -195,7 +197,7 @@ export class Subscriber implements Subscription {
       rows,
     };
     const { compressed = false } = this.#options.link;
-    const bytesPerSecond = this.#bytesPerSecond(cols * rows);
+    const bytesPerSecond = this.#bytesPerSecond(plentyBytesPerSecond(shape, glyphs));
     const rendition = renditions.join({ shape, colors, glyphs, compressed, bytesPerSecond });
     this.#screen = { margins: new MarginsAndCaptions(this.#view, picture), rendition, from: 0, owed: undefined };
     this.#options.onLayout(picture);
@@ -253,6 +255,7 @@ export class Subscriber implements Subscription {
     const isFrame = this.#packet !== undefined;
     let bytes = wireBytes(this.#packet?.plain, compressed);
     for (const chunk of this.#chunks) bytes += wireBytes(chunk, compressed);
+    for (const chunk of this.#chunksAfter) bytes += wireBytes(chunk, compressed);
     const spare = governor.hasSpareMarks(now);
     this.#markBefore = this.#pacer.takeBareMark(spare, now);
     this.#markAfter = this.#pacer.send(bytes, isFrame, governor.markIntervalMs, spare, now);

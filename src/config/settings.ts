@@ -1,6 +1,6 @@
 import type { Rows, ValuesOf } from './setting.ts';
 import { LOOK, SPEAKER, STILL } from './table/local-terminal.ts';
-import { PICTURE, PLAYBACK, PROGRAMME, QUALITY, SUBTITLES } from './table/room.ts';
+import { PICTURE, PIXELS, PLAYBACK, PROGRAMME, QUALITY, SUBTITLES } from './table/room.ts';
 import { ADMISSION, BASICS, LISTENING, LOGGING, OPERATORS, ORIGIN_ONLY, SCALING } from './table/server.ts';
 
 /** The table of settings, under the headings that help, the example file and the manual give them. */
@@ -11,7 +11,7 @@ export const SECTIONS: Readonly<Record<string, Rows>> = {
   'Booth and private screenings': { ...OPERATORS, ...ORIGIN_ONLY },
   Scaling: SCALING,
   Programme: { ...PROGRAMME, ...PLAYBACK },
-  Picture: { ...QUALITY, glyphs: LOOK.glyphs, ...PICTURE },
+  Picture: { ...QUALITY, glyphs: LOOK.glyphs, ...PIXELS, ...PICTURE },
   Subtitles: SUBTITLES,
   'This terminal': { colors: LOOK.colors, ...SPEAKER, ...STILL },
 };
@@ -20,7 +20,15 @@ export const EDGE_ROWS = { ...BASICS, ...LOGGING, ...LISTENING, ...ADMISSION, ..
 export const SERVER_ROWS = { ...EDGE_ROWS, ...ORIGIN_ONLY };
 
 /** What each room may set for itself. Set outside a room, these are every room's defaults. */
-export const ROOM_ROWS = { ...PROGRAMME, ...PLAYBACK, ...QUALITY, glyphs: LOOK.glyphs, ...PICTURE, ...SUBTITLES };
+export const ROOM_ROWS = {
+  ...PROGRAMME,
+  ...PLAYBACK,
+  ...QUALITY,
+  glyphs: LOOK.glyphs,
+  ...PIXELS,
+  ...PICTURE,
+  ...SUBTITLES,
+};
 
 export const SERVE_ROWS = { ...SERVER_ROWS, ...ROOM_ROWS };
 

@@ -1,7 +1,9 @@
 // All that the broadcast knows of how frames become bytes.
-import type { Look } from '../terminal/drawing-modes.ts';
+import { GLYPH_SPECS, type GlyphSet, type Look } from '../terminal/drawing-modes.ts';
 import { CellEncoder } from './cell-encoder.ts';
 import type { InputFrame } from './kernel-loader.ts';
+import { IMAGE_FORMATS } from './pixels/image-files.ts';
+import { type FrameTiming, PixelEncoder } from './pixels/pixel-encoder.ts';
 import type { Selection, Shape } from './shape.ts';
 
 export { FINEST_LAMBDA } from './cell-encoder.ts';
@@ -13,13 +15,15 @@ export { fit, type Selection, type Shape, shapeAt } from './shape.ts';
  * shows the picture as it was at one stamp is brought exactly up to date by the parts that were stamped later.
  */
 export interface Encoder {
-  /** True while a frame is being encoded on another thread. A later `paint` takes in the result, under its stamp. */
+  /** True while it has work left, such as a frame on another thread. A later `paint` takes that in, under its stamp. */
   readonly busy?: boolean;
+  /** Whether it keeps to its byte rate by itself. If not, the caller must, through `lambda`. */
+  readonly holdsRate?: boolean;
   /**
    * Changes the parts whose squared error is worth more than `lambda` for each byte that changing them takes. Bytes
    * that will be `compressed` give a picture of the same quality, made of what deflates well.
    */
-  paint(frame: InputFrame, lambda: number, stamp: number, compressed?: boolean): void;
+  paint(frame: InputFrame, lambda: number, stamp: number, compressed: boolean, timing: FrameTiming): void;
   /**
    * The bytes that draw some parts, for a cursor on the picture's first cell. They leave the cursor and its colours
    * anywhere, and must be copied before any encoder is used again.
@@ -32,6 +36,15 @@ export interface Encoder {
   free(): void;
 }
 
-export function createEncoder(shape: Shape, look: Look): Encoder {
-  return new CellEncoder(shape, look);
+const PLENTY_BYTES_PER_CELL_SECOND = 300;
+
+export function createEncoder(shape: Shape, look: Look, bytesPerSecond = Infinity): Encoder {
+  const { images } = GLYPH_SPECS[look.glyphs];
+  return images ? new PixelEncoder(shape, images, bytesPerSecond) : new CellEncoder(shape, look);
+}
+
+/** No film takes more than this at any quality, so a higher byte rate is as good as no limit. */
+export function plentyBytesPerSecond({ cols, rows }: Shape, glyphs: GlyphSet): number {
+  const { images } = GLYPH_SPECS[glyphs];
+  return images ? IMAGE_FORMATS[images.format].plentyBytesPerSecond : PLENTY_BYTES_PER_CELL_SECOND * cols * rows;
 }

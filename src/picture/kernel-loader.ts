@@ -40,6 +40,8 @@ export class InputFrame {
   readonly width: number;
   readonly height: number;
   rgb: Pointer;
+  /** How many frames it has taken. */
+  loads = 0;
   #previous: Pointer;
 
   constructor({ width, height }: Pick<Frame, 'width' | 'height'>) {
@@ -52,6 +54,7 @@ export class InputFrame {
   /** Takes a frame of the same size, and returns how far it differs from the last, as a mean in levels. */
   load(frame: Frame): number {
     const bytes = 3 * this.width * this.height;
+    this.loads++;
     [this.rgb, this.#previous] = [this.#previous, this.rgb];
     memoryAt(this.rgb, bytes).set(frame.rgb.subarray(0, bytes));
     return kernel.difference(this.rgb, this.#previous, bytes);

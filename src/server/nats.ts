@@ -20,7 +20,7 @@ const NO_REMOTE_BOOTH = { status: 1, output: 'the origin has no remote booth; st
 // Long enough to hear an origin that is there, so that the start-up text can say what is on.
 const FIRST_MESSAGE_MS = 1200;
 
-/** Offers an origin's rooms and booth to edges, and tells them of its bans and each room's quality and glyphs. */
+/** Offers an origin's rooms and booth to edges, and tells them of its bans and each room's picture settings. */
 export async function publishToEdges(
   parts: FrontendParts,
   config: LiveConfig,
@@ -35,7 +35,12 @@ export async function publishToEdges(
     ffmpeg,
     booth: { run: async (line) => (config.current.operators ? parts.booth.run(line) : NO_REMOTE_BOOTH) },
     policy() {
-      const qualities = config.settings.rooms.map(({ name, quality, glyphs }) => ({ room: name, quality, glyphs }));
+      const qualities = config.settings.rooms.map(({ name, quality, glyphs, pixels }) => ({
+        room: name,
+        quality,
+        glyphs,
+        pixels,
+      }));
       return { type: 'policy', qualities, bans: seats.bans };
     },
   });
@@ -65,11 +70,12 @@ export async function followOrigin(
   edge.roster = parts.roster;
   edge.on('policy', ({ bans, qualities }) => {
     admission.setBans(bans);
-    const [first = defaults, ...rest] = qualities.map(({ room, quality, glyphs }) => ({
+    const [first = defaults, ...rest] = qualities.map(({ room, quality, glyphs, pixels = defaults.pixels }) => ({
       ...defaults,
       name: room,
       quality,
       glyphs,
+      pixels,
     }));
     if (!isDeepStrictEqual([first, ...rest], config.settings.rooms)) config.setRooms([first, ...rest]);
   });

@@ -5,8 +5,10 @@ import {
   GLYPH_SPECS,
   type GlyphSet,
   type GlyphWord,
+  isPixelWord,
   type Look,
   type LookChoice,
+  type PixelSet,
 } from './drawing-modes.ts';
 
 /** How to draw on one terminal. */
@@ -34,6 +36,8 @@ export interface Evidence {
   readonly chosen?: LookChoice;
   /** The room's default, which holds only for a terminal that reads its characters. */
   readonly defaultGlyphs?: GlyphWord;
+  /** When false, every word for real pixels means `sharp`. */
+  readonly pixels?: boolean;
 }
 
 const MONO_TYPE = /^(dumb|vt\d+|dec-vt\d+)\b|-(m|mono)$/;
@@ -51,16 +55,18 @@ const RXVT = 82;
 const GNU_SCREEN = 83;
 const TMUX = 84;
 const URXVT = 85;
+const MINTTY = 77;
 const VTE_MAKERS = [61, 65];
 // These are the first two parameters together.
 const TERMINAL_APP = '1;95';
 const KITTY = '1;4000';
 const WEZTERM = '1;277';
+const ITERM = ['0;95', '64;2500'];
+const KONSOLE = ['0;115', '1;115'];
 const TRUECOLOR_IDENTITIES = new Set([
   '0;10', // Windows Terminal
-  '0;95', // iTerm2
-  '0;115', // Konsole
-  '1;115',
+  ...ITERM,
+  ...KONSOLE,
   '0;136', // PuTTY
   '0;276', // xterm.js
   WEZTERM,
@@ -70,6 +76,8 @@ const FIRST_TRUECOLOR_VERSION = 331;
 // In DA1: the class that Windows Terminal and VTE claim, and the first parameters of CTerm, which is SyncTERM's.
 const MODERN_CLASS = 61;
 const CTERM = '67;84;101;114;109';
+// This feature in DA1 is sixel. Konsole gained it in the release that brought inline images, 22.04.
+const SIXEL = 4;
 // Its DA2 alone is a VT220's. It is known by its replies because its users often set another TERM for SSH.
 const GHOSTTY = { secondary: '1;10', primary: '62;22' };
 
@@ -179,6 +187,21 @@ function sharpestGlyphs(terminal: TerminalInfo, replies: Replies): GlyphSet {
   return byVersion('vte', replies.secondary ? 0 : Number(env.VTE_VERSION));
 }
 
+/** The real pixels that a terminal is known to take. JPEG comes first, since it takes far fewer bytes. */
+function knownPixels(terminal: TerminalInfo, replies: Replies): PixelSet | undefined {
+  const { env } = terminal;
+  const type = typeOf(terminal);
+  const [maker, version] = replies.secondary ?? [];
+  const identity = `${maker};${version}`;
+
+  if (multiplexerOf(terminal, replies)) return undefined;
+  if (env.TERM_PROGRAM === PAGE_PROGRAM) return 'iterm-pixels';
+  if (/kitty|ghostty/.test(type) || identity === KITTY || isGhostty(replies)) return 'kitty-pixels';
+  if (KONSOLE.includes(identity)) return replies.primary?.includes(SIXEL) ? 'iterm-pixels' : undefined;
+  const named = [type, env.LC_TERMINAL, env.TERM_PROGRAM].some((name) => /^(iterm|wezterm|mintty)/i.test(name ?? ''));
+  return named || [...ITERM, WEZTERM].includes(identity) || maker === MINTTY ? 'iterm-pixels' : undefined;
+}
+
 /** False for a terminal so old that even a sample of UTF-8 could upset it. */
 export function mayBeUtf8(terminal: TerminalInfo): boolean {
   return !MONO_TYPE.test(typeOf(terminal)) && !DOS_TYPE.test(typeOf(terminal));
@@ -193,7 +216,7 @@ function declaredEncoding(terminal: TerminalInfo): Encoding | undefined {
 
 /** Goes by the terminal's replies where there are any, then by its variables and its type. */
 export function detect(terminal: TerminalInfo, evidence: Evidence = {}): Capabilities {
-  const { replies = {}, chosen = {}, defaultGlyphs } = evidence;
+  const { replies = {}, chosen = {}, defaultGlyphs, pixels = true } = evidence;
   const type = typeOf(terminal);
   const proven = provenEncoding(replies, terminal.size.cols);
   const known = mayBeUtf8(terminal) ? (proven ?? declaredEncoding(terminal)) : 'eight-bit';
@@ -204,8 +227,11 @@ export function detect(terminal: TerminalInfo, evidence: Evidence = {}): Capabil
   const usual = usualGlyphs(colors, dos ? 'cp437' : encoding);
   const { charset, letters } = GLYPH_SPECS[usual];
   const resolveGlyphs = (word: GlyphWord): GlyphSet => {
-    if (word !== 'sharp') return word;
-    return charset === 'utf8' ? sharpestGlyphs(terminal, replies) : usual;
+    if (word === 'sharp') return charset === 'utf8' ? sharpestGlyphs(terminal, replies) : usual;
+    if (!isPixelWord(word)) return word;
+    // The page draws one kind of image, whichever is asked for.
+    const set = word === 'pixels' || terminal.env.TERM_PROGRAM === PAGE_PROGRAM ? knownPixels(terminal, replies) : word;
+    return pixels && set ? set : resolveGlyphs('sharp');
   };
   const offered = resolveGlyphs(defaultGlyphs ?? usual);
   const readable = !letters && [charset, 'ascii'].includes(GLYPH_SPECS[offered].charset);

@@ -1,4 +1,5 @@
 import type { Charset } from './charset.ts';
+import { type ImageProtocol, ITERM_IMAGES, KITTY_IMAGES } from './image-protocols.ts';
 
 export const COLOR_MODES = ['truecolor', '256', '16', 'mono'] as const;
 export type ColorMode = (typeof COLOR_MODES)[number];
@@ -16,6 +17,8 @@ export interface GlyphSetSpec {
   readonly charset: Charset;
   /** Whether the terminals that use it wrap as soon as the last column is written. */
   readonly wrapsEarly?: boolean;
+  /** For a set that draws real pixels instead of glyphs: how its images reach the terminal. */
+  readonly images?: ImageProtocol;
 }
 
 // The `g` key goes to the terminal's sharpest, and from there round this list.
@@ -30,13 +33,26 @@ const TABLE = {
   blocks: { grid: [2, 2], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
 } as const satisfies Record<string, GlyphSetSpec>;
 
-export type GlyphSet = keyof typeof TABLE;
-export const GLYPH_SPECS: Readonly<Record<GlyphSet, GlyphSetSpec>> = TABLE;
+// An image fills whole cells.
+const PIXEL_TABLE = {
+  'iterm-pixels': { grid: [1, 1], charset: 'utf8', images: ITERM_IMAGES },
+  'kitty-pixels': { grid: [1, 1], charset: 'utf8', images: KITTY_IMAGES },
+} as const satisfies Record<string, GlyphSetSpec>;
+
+export type PixelSet = keyof typeof PIXEL_TABLE;
+export type GlyphSet = keyof typeof TABLE | PixelSet;
+export const GLYPH_SPECS: Readonly<Record<GlyphSet, GlyphSetSpec>> = { ...TABLE, ...PIXEL_TABLE };
+/** The sets that draw with characters. */
 export const GLYPH_SETS = Object.keys(TABLE) as readonly GlyphSet[];
+const PIXEL_SETS = Object.keys(PIXEL_TABLE) as readonly PixelSet[];
 
 /** What can be asked for: a set, or a word that stands for one on each terminal. */
-export type GlyphWord = GlyphSet | 'sharp';
-export const GLYPH_WORDS: readonly GlyphWord[] = [...GLYPH_SETS, 'sharp'];
+export type GlyphWord = GlyphSet | 'sharp' | 'pixels';
+export const GLYPH_WORDS: readonly GlyphWord[] = [...GLYPH_SETS, 'sharp', ...PIXEL_SETS, 'pixels'];
+
+export function isPixelWord(word: GlyphWord | undefined): word is PixelSet | 'pixels' {
+  return word === 'pixels' || PIXEL_SETS.some((set) => set === word);
+}
 
 /** How a picture is drawn. */
 export interface Look {

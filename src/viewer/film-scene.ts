@@ -11,7 +11,7 @@ import type { Feed } from '../screening/feed.ts';
 import type { CommandResult, PlaybackCommand, Player } from '../screening/playback/player.ts';
 import type { Capabilities } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
-import { COLOR_MODES, GLYPH_SETS, type GlyphWord } from '../terminal/drawing-modes.ts';
+import { COLOR_MODES, GLYPH_SETS, GLYPH_SPECS, type GlyphSet, type GlyphWord } from '../terminal/drawing-modes.ts';
 import { moveTo } from '../terminal/escape-sequences.ts';
 import type { Rect } from '../terminal/geometry.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
@@ -40,6 +40,7 @@ export function defaultPreferences(): Preferences {
 export interface RoomPicture {
   readonly quality: Quality;
   readonly glyphs?: GlyphWord;
+  readonly pixels?: 'on' | 'off';
 }
 
 export interface FilmSceneOptions {
@@ -97,8 +98,9 @@ export class FilmScene implements Scene {
 
   /** The room's picture settings have changed since the viewer subscribed. */
   get outdated(): boolean {
-    const { quality, glyphs } = this.#options.picture();
-    const changed = quality !== this.#quality || glyphs !== this.#options.session.defaultGlyphs;
+    const { defaultGlyphs, pixelsAllowed } = this.#options.session;
+    const { quality, glyphs, pixels } = this.#options.picture();
+    const changed = quality !== this.#quality || glyphs !== defaultGlyphs || (pixels !== 'off') !== pixelsAllowed;
     return this.#subscription !== undefined && changed;
   }
 
@@ -108,7 +110,9 @@ export class FilmScene implements Scene {
 
   draw(): void {
     const { session, preferences } = this.#options;
-    session.defaultGlyphs = this.#options.picture().glyphs;
+    const { glyphs, pixels } = this.#options.picture();
+    session.defaultGlyphs = glyphs;
+    session.pixelsAllowed = pixels !== 'off';
     if (!preferences.tipped && session.connection.terminal.interactive && session.couldSharpen) {
       preferences.tipped = true;
       this.#tipTimer = setTimeout(() => this.#endTip(), TIP_MS).unref();
@@ -116,6 +120,7 @@ export class FilmScene implements Scene {
     const terminal = session.capabilities();
     const screen = session.connection.terminal.size;
     const view = { ...terminal.look, screen, footRows: preferences.statusLine && hasRoomForStatus(screen) ? 1 : 0 };
+    this.#removeImage();
     this.#drawn = { view, terminal };
     if (this.#subscription && this.#receiptKind === session.receiptKind && !this.outdated) {
       // Captions made for the old view must not be drawn on the new one.
@@ -138,8 +143,7 @@ export class FilmScene implements Scene {
       session.choose({ colors });
       this.tell(`Colours: ${colors}`);
     } else if (action === 'next-glyphs') {
-      const [current, sharpest] = [session.capabilities().look.glyphs, session.sharpestGlyphs];
-      const glyphs = preferences.triedGlyphs || current === sharpest ? after(GLYPH_SETS, current) : sharpest;
+      const glyphs = this.#nextGlyphs();
       preferences.triedGlyphs = true;
       this.#endTip();
       session.choose({ glyphs });
@@ -177,8 +181,22 @@ export class FilmScene implements Scene {
 
   close(): void {
     this.#unsubscribe();
+    this.#removeImage();
     this.#endTip();
     this.tell(undefined);
+  }
+
+  /** The sharpest cells first, then round the sets. Real pixels close the round, for a viewer who can have them. */
+  #nextGlyphs(): GlyphSet {
+    const { session, preferences } = this.#options;
+    const current = session.capabilities().look.glyphs;
+    if (!preferences.triedGlyphs && current !== session.sharpestGlyphs) return session.sharpestGlyphs;
+    return (current === GLYPH_SETS.at(-1) && session.pixelGlyphs) || after(GLYPH_SETS, current);
+  }
+
+  #removeImage(): void {
+    const remove = this.#drawn && GLYPH_SPECS[this.#drawn.view.glyphs].images?.remove;
+    if (remove) this.#options.session.connection.write(Buffer.from(remove));
   }
 
   #endTip(): void {

@@ -1,9 +1,10 @@
 import type { Logger } from 'pino';
 import type { ReceiptKind } from '../broadcast/subscription.ts';
+import { imageEncoderProblem } from '../picture/pixels/image-files.ts';
 import { type Capabilities, detect, multiplexerOf } from '../terminal/capabilities.ts';
 import { encode, spell } from '../terminal/charset.ts';
 import { type Connection, GOODBYE_TIMEOUT_MS } from '../terminal/connection.ts';
-import type { GlyphSet, GlyphWord, LookChoice } from '../terminal/drawing-modes.ts';
+import { type GlyphSet, type GlyphWord, isPixelWord, type LookChoice } from '../terminal/drawing-modes.ts';
 import { moveTo, RESET_PEN, RESTORE_SCREEN } from '../terminal/escape-sequences.ts';
 import type { Input } from '../terminal/input-parser.ts';
 import { actionFor } from '../terminal/key-bindings.ts';
@@ -52,6 +53,8 @@ export class TerminalSession {
   readonly done: Promise<void>;
   /** What the room draws with, unless the viewer has chosen. */
   defaultGlyphs: GlyphWord | undefined;
+  /** Whether the room allows real pixels. */
+  pixelsAllowed = true;
   readonly #log: Logger;
   readonly #handshake: TerminalHandshake;
   readonly #redraws = new TokenBucket();
@@ -62,7 +65,10 @@ export class TerminalSession {
   #cutOffAtMs = Infinity;
   #awaitsReplies = true;
   #advised = false;
+  #toldOfPixels = false;
   #chosen: LookChoice;
+  /** A viewer who has named a kind of pixels can come back to it by key, whatever their terminal seems to be. */
+  readonly #pixelWord: GlyphWord;
   #scene: Scene | undefined;
   #state: 'open' | 'lingering' | 'closing' | 'closed' = 'open';
   /** The redraw that is waiting its turn, or the end of lingering. */
@@ -72,6 +78,7 @@ export class TerminalSession {
     const connection = asAnsi(client, chosen);
     this.connection = connection;
     this.#chosen = chosen;
+    this.#pixelWord = isPixelWord(chosen.glyphs) ? chosen.glyphs : 'pixels';
     this.#log = log;
     const reader = new InputReader((input) => this.guard(() => this.#onInput(input)));
     connection.on('input', (bytes) => reader.push(bytes));
@@ -110,14 +117,38 @@ export class TerminalSession {
     return this.#detect({ ...this.#chosen, glyphs: 'sharp' }).look.glyphs;
   }
 
+  /** The real pixels that this viewer can have, if any. */
+  get pixelGlyphs(): GlyphSet | undefined {
+    const { glyphs } = this.#detect({ glyphs: this.#pixelWord }).look;
+    return isPixelWord(glyphs) ? glyphs : undefined;
+  }
+
   /** Whether the viewer has the usual glyphs without having chosen them, and could have sharper ones. */
   get couldSharpen(): boolean {
     const { glyphs } = this.capabilities().look;
     return !this.#chosen.glyphs && glyphs === this.#detect(this.#chosen).look.glyphs && glyphs !== this.sharpestGlyphs;
   }
 
-  /** What to tell a viewer whose colours can only be guessed. It is given once. */
+  /** What to tell a viewer whose picture may not be what they expect. Each thing is told once. */
   takeAdvice(): string | undefined {
+    return [this.#pixelAdvice(), this.#colorAdvice()].filter(Boolean).join(' ') || undefined;
+  }
+
+  #pixelAdvice(): string | undefined {
+    const { glyphs } = this.capabilities().look;
+    if (this.#toldOfPixels || isPixelWord(glyphs)) return undefined;
+    const wanted = this.#detectWith(this.#chosen, this.defaultGlyphs, true).look.glyphs;
+    const problem = this.pixelsAllowed && isPixelWord(wanted) && imageEncoderProblem();
+    if (!problem && !isPixelWord(this.#chosen.glyphs)) return undefined;
+    this.#toldOfPixels = true;
+    if (problem) this.#log.warn({ err: problem }, 'a viewer gets cells in place of real pixels');
+    let reason = 'This terminal is not known to take real pixels';
+    if (problem) reason = 'This server cannot make real pixels';
+    else if (!this.pixelsAllowed) reason = 'Real pixels are off in this room';
+    return `${reason}, so this is ${glyphs}.`;
+  }
+
+  #colorAdvice(): string | undefined {
     const multiplexer = multiplexerOf(this.connection.terminal, this.#handshake.replies);
     if (!multiplexer || this.#chosen.colors || this.#advised) return undefined;
     this.#advised = true;
@@ -223,7 +254,13 @@ export class TerminalSession {
   }
 
   #detect(chosen: LookChoice, defaultGlyphs?: GlyphWord): Capabilities {
-    return detect(this.connection.terminal, { replies: this.#handshake.replies, chosen, defaultGlyphs });
+    const wanted = this.#detectWith(chosen, defaultGlyphs, this.pixelsAllowed);
+    const unable = isPixelWord(wanted.look.glyphs) && imageEncoderProblem();
+    return unable ? this.#detectWith(chosen, defaultGlyphs, false) : wanted;
+  }
+
+  #detectWith(chosen: LookChoice, defaultGlyphs: GlyphWord | undefined, pixels: boolean): Capabilities {
+    return detect(this.connection.terminal, { replies: this.#handshake.replies, chosen, defaultGlyphs, pixels });
   }
 
   #clear(state: 'lingering' | 'closing' | 'closed'): void {

@@ -28,8 +28,13 @@ export class RenditionPool {
 
   /** The size at which to show a film in a view: all that fits, or a little less when that saves an encode. */
   shapeFor(film: Pick<Frame, 'width' | 'height'>, { screen, footRows, colors, glyphs }: Viewport): Shape {
-    const cols = GLYPH_SPECS[glyphs].wrapsEarly ? Math.max(1, screen.cols - 1) : screen.cols;
-    const exact = fit(film, { cols, rows: Math.max(1, screen.rows - footRows) }, glyphs);
+    const { wrapsEarly, images } = GLYPH_SPECS[glyphs];
+    const cols = wrapsEarly ? Math.max(1, screen.cols - 1) : screen.cols;
+    // An image on the last row makes some terminals scroll.
+    const rows = Math.max(1, screen.rows - Math.max(footRows, images ? 1 : 0));
+    const exact = fit(film, { cols, rows }, glyphs);
+    // Images of all sizes share their files already.
+    if (images) return exact;
     const running = [...this.all()];
     const cells = running.reduce((sum, rendition) => sum + rendition.cells, exact.cols * exact.rows);
     if (running.length < EXACT_WIDTHS || cells <= EXACT_CELLS) return exact;

@@ -1,4 +1,10 @@
-import { createEncoder, type Encoder, type Selection, type Shape } from '../../picture/encoder.ts';
+import {
+  createEncoder,
+  type Encoder,
+  plentyBytesPerSecond,
+  type Selection,
+  type Shape,
+} from '../../picture/encoder.ts';
 import { GLYPH_SPECS, type Look } from '../../terminal/drawing-modes.ts';
 import type { CurrentFrame } from './current-frame.ts';
 import { type FramePacket, PacketPool, wireBytes } from './frame-packet.ts';
@@ -28,8 +34,8 @@ export type Tier = (typeof TIERS)[number];
 
 /** Whatever is finer than half blocks is costly. */
 export function tierOf({ glyphs }: Look): Tier {
-  const [across, down] = GLYPH_SPECS[glyphs].grid;
-  return across * down > 2 ? 'costly' : 'basic';
+  const { grid, images } = GLYPH_SPECS[glyphs];
+  return images || grid[0] * grid[1] > 2 ? 'costly' : 'basic';
 }
 
 // A frame that overshoots the byte rate is painted again, more coarsely, up to this many times.
@@ -39,6 +45,7 @@ const REPAINTS = 3;
 export class Rendition {
   readonly spec: RenditionSpec;
   readonly cells: number;
+  readonly plentyBytesPerSecond: number;
   readonly tier: Tier;
   viewers = 0;
   /** The turn on which it was last painted. */
@@ -55,9 +62,10 @@ export class Rendition {
   constructor(spec: RenditionSpec, parent?: Rendition) {
     this.spec = spec;
     this.cells = spec.shape.cols * spec.shape.rows;
+    this.plentyBytesPerSecond = plentyBytesPerSecond(spec.shape, spec.glyphs);
     this.tier = tierOf(spec);
-    this.#encoder = createEncoder(spec.shape, spec);
-    if (spec.bytesPerSecond < Infinity)
+    this.#encoder = createEncoder(spec.shape, spec, spec.bytesPerSecond);
+    if (spec.bytesPerSecond < Infinity && !this.#encoder.holdsRate)
       this.#rateControl = new RateControl(spec.bytesPerSecond, this.cells, spec.compressed);
     if (parent) {
       this.#encoder.copy(parent.#encoder);
@@ -76,14 +84,14 @@ export class Rendition {
     let lambda = rate ? rate.plan(least, current.frameMs, now) : least;
     if (lambda === undefined) return false;
     const undo = rate && this.#encoder.checkpoint?.();
-    this.#paintAt(lambda, current, stamp);
+    this.#paintAt(lambda, current, stamp, now);
 
     if (rate) {
       let bytes = this.#changedBytes();
       for (let repaints = 0; undo && bytes > rate.mostBytes && repaints < REPAINTS; repaints++) {
         lambda = rate.coarsen(bytes);
         undo();
-        this.#paintAt(lambda, current, stamp);
+        this.#paintAt(lambda, current, stamp, now);
         bytes = this.#changedBytes();
       }
       rate.spend(bytes, now);
@@ -94,8 +102,8 @@ export class Rendition {
     return true;
   }
 
-  #paintAt(lambda: number, { input }: CurrentFrame, stamp: number): void {
-    this.#encoder.paint(input, lambda, stamp, this.spec.compressed);
+  #paintAt(lambda: number, { input, frameMs }: CurrentFrame, stamp: number, now: number): void {
+    this.#encoder.paint(input, lambda, stamp, this.spec.compressed, { now, frameMs });
     this.#packets.clear();
   }
 

@@ -6,10 +6,11 @@ import type { TimedFrame } from '../../media/frame.ts';
 import { openFilm } from '../../media/open-film.ts';
 import { sourceName } from '../../media/source-name.ts';
 import { drawStill } from '../../picture/cell-encoder.ts';
+import { printImage } from '../../picture/pixels/image-files.ts';
 import { fit } from '../../picture/shape.ts';
 import { loadRoom, missingSubtitles } from '../../server/room-config.ts';
 import { detect } from '../../terminal/capabilities.ts';
-import type { Look, LookChoice } from '../../terminal/drawing-modes.ts';
+import { GLYPH_SPECS, type Look, type LookChoice } from '../../terminal/drawing-modes.ts';
 import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../../terminal/geometry.ts';
 import { safeText, textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
@@ -82,8 +83,10 @@ export async function frame(invocation: Invocation): Promise<number> {
   const look = lookOf({ colors: settings.colors, glyphs: room.glyphs }, size);
   const words = (await subtitleAt(film, seconds, size.cols)).slice(0, size.rows - 1);
   const area = { cols: size.cols, rows: size.rows - words.length };
-  const { cols } = fit(picture, area, look.glyphs);
-  const centred = (line: string): string => ' '.repeat(Math.max(0, (cols - textWidth(line)) >> 1)) + line;
-  print([...drawStill(picture, area, look), ...words.map(centred)]);
+  const shape = fit(picture, area, look.glyphs);
+  const { images } = GLYPH_SPECS[look.glyphs];
+  const lines = images ? [await printImage(picture, shape, images)] : drawStill(picture, area, look);
+  const centred = (line: string): string => ' '.repeat(Math.max(0, (shape.cols - textWidth(line)) >> 1)) + line;
+  print([...lines, ...words.map(centred)]);
   return EXIT.fine;
 }

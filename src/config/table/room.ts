@@ -102,6 +102,14 @@ export const QUALITY = {
   quality: { type: types.oneOf(QUALITIES), default: 'good', help: 'The balance of picture against bandwidth' },
 } satisfies Rows;
 
+export const PIXELS = {
+  pixels: {
+    type: types.custom<'on' | 'off'>('on|off', (text, base) => (types.toggle.parse([text], base) ? 'on' : 'off')),
+    default: 'on',
+    help: 'Whether viewers may ask for real pixels',
+  },
+} satisfies Rows;
+
 export const PICTURE = {
   crop: {
     type: types.optional(types.custom('WxH[+X+Y]', parseCrop)),

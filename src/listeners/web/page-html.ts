@@ -59,6 +59,7 @@ function player(room: string, several: boolean): Html {
     <div class="controls">
       <button id="sound" class="pill" type="button" aria-pressed="false">Sound</button>
       <button id="picture" class="pill" type="button" aria-pressed="true">Picture</button>
+      <button id="pixels" class="pill" type="button" aria-pressed="false">Pixels</button>
       <button id="full" class="pill" type="button">Full screen</button>
       <div class="keys">
         ${keys.map(([key, label]) => html`<button type="button" data-key="${key}"><kbd>${key}</kbd>${label}</button>`)}

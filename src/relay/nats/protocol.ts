@@ -58,10 +58,11 @@ export type StillMessage = v.InferOutput<typeof STILL>;
 
 // An older origin sends none, and a newer one may send a word that this edge lacks.
 const GLYPHS = v.fallback(v.optional(v.picklist(GLYPH_WORDS)), undefined);
+const PIXELS = v.optional(v.picklist(['on', 'off']));
 
 const POLICY = v.object({
   type: v.literal('policy'),
-  qualities: list(v.object({ room: ROOM, quality: v.picklist(QUALITIES), glyphs: GLYPHS })),
+  qualities: list(v.object({ room: ROOM, quality: v.picklist(QUALITIES), glyphs: GLYPHS, pixels: PIXELS })),
   bans: v.array(TEXT),
 });
 /** The origin's settings that hold at every edge. */

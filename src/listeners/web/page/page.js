@@ -13,6 +13,7 @@ const viewport = find('viewport');
 const overlay = find('overlay');
 const soundButton = find('sound');
 const pictureButton = find('picture');
+const pixelsButton = find('pixels');
 const fullButton = find('full');
 
 let room = viewport.dataset.showing ?? '';
@@ -60,6 +61,20 @@ const link = new PageSocket({
   },
 });
 
+function wantsPixels() {
+  return new URLSearchParams(location.search).get('glyphs')?.endsWith('pixels') ?? false;
+}
+
+/** @param {boolean} on The choice is kept in the address, so that it outlasts a reload. */
+function setPixels(on) {
+  const address = new URL(location.href);
+  if (on) address.searchParams.set('glyphs', 'pixels');
+  else address.searchParams.delete('glyphs');
+  history.replaceState(null, '', address);
+  pixelsButton.ariaPressed = String(on);
+  setPicture(true);
+}
+
 /** @param {string} message It covers the picture, unless it is empty. */
 function showMessage(message) {
   find('message').textContent = message;
@@ -89,6 +104,8 @@ async function setSound(on) {
 
 soundButton.addEventListener('click', () => setSound(!soundPlayer).catch(() => setSound(false)));
 pictureButton.addEventListener('click', () => setPicture(!watching));
+pixelsButton.ariaPressed = String(wantsPixels());
+pixelsButton.addEventListener('click', () => setPixels(!wantsPixels()));
 find('watch').addEventListener('click', () => setPicture(true));
 fullButton.hidden = !document.fullscreenEnabled;
 fullButton.addEventListener('click', () => viewport.requestFullscreen().then(() => screen.focus()));

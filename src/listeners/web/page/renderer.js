@@ -1,4 +1,5 @@
 /** @import { Terminal } from './xterm.js' */
+/** @import { InlineImage, PlacedImage } from './inline-image.js' */
 /** @import { Run, Snapshot } from './screen-snapshot.js' */
 import { takeSnapshot } from './screen-snapshot.js';
 
@@ -20,16 +21,17 @@ const IGNORED = [
  * Gives xterm.js a renderer that can keep up with a film. The DOM renderer makes an element for each change of colours
  * and the WebGL one a glyph for each pair, and a frame brings thousands: both take several frames' time for one.
  * @param {Terminal} terminal It must not be open yet.
+ * @param {InlineImage} image
  * @param {() => { width: number, height: number }} area What the terminal is stretched over, in CSS pixels.
  * @param {() => number} delayMs How long to hold the picture back. Parsing never waits, so receipts stay prompt.
  */
-export function installRenderer(terminal, area, delayMs) {
+export function installRenderer(terminal, image, area, delayMs) {
   const core = /** @type {Terminal & { _core: Core }} */ (terminal)._core;
   core.onWillOpen(() => {
     const painter = new Painter(core.screenElement);
     core._renderService.setRenderer({
       ...Object.fromEntries(IGNORED.map((name) => [name, () => {}])),
-      renderRows: () => painter.show(takeSnapshot(terminal), delayMs()),
+      renderRows: () => painter.show(takeSnapshot(terminal), image.take(), delayMs()),
       get dimensions() {
         const canvas = area();
         return {
@@ -40,12 +42,15 @@ export function installRenderer(terminal, area, delayMs) {
   });
 }
 
-/** Shows snapshots, each when it falls due: the blocks on a canvas, and the text over them as text. */
+/** Shows snapshots, each when it falls due: any image, the blocks on a canvas over it, and the text as text. */
 class Painter {
   #canvas;
   #text;
+  #imageCanvas = Object.assign(document.createElement('canvas'), { className: 'image' });
+  /** @type {PlacedImage | undefined} */
+  #image;
   #cols = 0;
-  /** @type {{ snapshot: Snapshot, due: number }[]} */
+  /** @type {{ snapshot: Snapshot, image: PlacedImage | undefined, due: number }[]} */
   #waiting = [];
   /**
    * What each row of text holds, so that one that stays the same is left alone and can be selected.
@@ -62,18 +67,43 @@ class Painter {
   /**
    * Call it in an animation frame.
    * @param {Snapshot} snapshot
+   * @param {PlacedImage | undefined} image
    * @param {number} delayMs
    */
-  show(snapshot, delayMs) {
-    if (this.#waiting.push({ snapshot, due: performance.now() + delayMs }) === 1) this.#tick();
+  show(snapshot, image, delayMs) {
+    if (this.#waiting.push({ snapshot, image, due: performance.now() + delayMs }) === 1) this.#tick();
   }
 
   #tick() {
     const now = performance.now();
     const last = this.#waiting.findLastIndex(({ due }) => due <= now);
-    const latest = this.#waiting.splice(0, last + 1).at(-1);
-    if (latest) this.#paint(latest.snapshot);
+    const due = this.#waiting.splice(0, last + 1);
+    const latest = due.at(-1);
+    if (latest) {
+      for (const image of [this.#image, ...due.map((each) => each.image)]) {
+        if (image !== latest.image) image?.bitmap.close();
+      }
+      this.#paint(latest.snapshot);
+      if (latest.image !== this.#image) this.#paintImage(latest.image, latest.snapshot);
+    }
     if (this.#waiting.length > 0) requestAnimationFrame(() => this.#tick());
+  }
+
+  /** @type {(image: PlacedImage | undefined, screen: Snapshot) => void} */
+  #paintImage(image, screen) {
+    const canvas = this.#imageCanvas;
+    this.#image = image;
+    if (!image) return canvas.remove();
+    const { width, height } = image.bitmap;
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    canvas.getContext('2d', { alpha: false })?.drawImage(image.bitmap, 0, 0);
+    Object.assign(canvas.style, {
+      left: `${(100 * image.col) / screen.cols}%`,
+      top: `${(100 * image.row) / screen.rows.length}%`,
+      width: `${(100 * image.cols) / screen.cols}%`,
+      height: `${(100 * image.rows) / screen.rows.length}%`,
+    });
+    if (!canvas.isConnected) this.#canvas.before(canvas);
   }
 
   /** @param {Snapshot} snapshot */
@@ -87,7 +117,7 @@ class Painter {
       this.#text.replaceChildren(...rows.map(() => document.createElement('div')));
       this.#rows = [];
     }
-    this.#canvas.getContext('2d', { alpha: false })?.putImageData(blocks, 0, 0);
+    this.#canvas.getContext('2d')?.putImageData(blocks, 0, 0);
     for (const [row, runs] of rows.entries()) {
       const holds = JSON.stringify(runs);
       if (holds !== this.#rows[row]) this.#text.children[row]?.replaceChildren(...runs.map(spanOf));

@@ -11,7 +11,8 @@ import { BLOCK_SHAPES, GRID } from './block-shapes.js';
 
 // Colours are 0xRRGGBB.
 const DEFAULT_FOREGROUND = 0xe5e5e5;
-const DEFAULT_BACKGROUND = 0x000000;
+// This is black, with a bit above it that marks it as clear, so that an image shows through.
+const DEFAULT_BACKGROUND = 0x1000000;
 const CUBE_LEVELS = [0, 95, 135, 175, 215, 255];
 const PALETTE = [
   ...[0x000000, 0xcd0000, 0x00cd00, 0xcdcd00, 0x0000ee, 0xcd00cd, 0x00cdcd, 0xe5e5e5],
@@ -72,10 +73,11 @@ class RowOfText {
 }
 
 /**
- * An opaque pixel, as it lies in memory on a little-endian machine.
+ * A pixel, as it lies in memory on a little-endian machine.
  * @param {number} color
  */
 function pixelOf(color) {
+  if (color === DEFAULT_BACKGROUND) return 0;
   return 0xff000000 | ((color & 255) << 16) | (color & 0xff00) | (color >> 16);
 }
 
@@ -125,7 +127,7 @@ export function takeSnapshot({ cols, rows, buffer: { active } }) {
       if (!shape && cell.getCode() !== 0) {
         const shade = SHADES.get(cell.getCode());
         if (shade) ground = mix(ground, color, shade);
-        else text.add(col, cell, color);
+        else text.add(col, cell, color & 0xffffff);
       }
       cells.push({ shape, color, ground });
     }

@@ -1,3 +1,4 @@
+import { InlineImage } from './inline-image.js';
 import { installRenderer } from './renderer.js';
 import { Terminal } from './xterm.js';
 
@@ -26,6 +27,7 @@ function isForTerminal(event) {
 /** An xterm.js terminal that fills an element. */
 export class Screen {
   #terminal = new Terminal({ scrollback: 0, logLevel: 'off' });
+  #image = new InlineImage(this.#terminal);
   #element;
   #area = { width: 0, height: 0 };
 
@@ -37,7 +39,7 @@ export class Screen {
     const terminal = this.#terminal;
     this.#element = element;
     this.#fit();
-    installRenderer(terminal, () => this.#area, host.delayMs);
+    installRenderer(terminal, this.#image, () => this.#area, host.delayMs);
     terminal.open(element);
     // A phone has buttons for the few keys, and its keyboard would cover the film.
     Object.assign(terminal.textarea ?? {}, { inputMode: 'none', ariaLabel: 'The screening' });
@@ -77,6 +79,7 @@ export class Screen {
       terminal.write('', () => {
         const { active } = terminal.buffer;
         const lines = Array.from({ length: active.length }, (_, row) => active.getLine(row)?.translateToString(true));
+        this.#image.remove();
         terminal.reset();
         resolve(lines.join(' ').replace(/\s+/g, ' ').trim());
       }),
