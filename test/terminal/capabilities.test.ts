@@ -101,3 +101,20 @@ test('the probe holds no C1 control, and no query that a terminal might print', 
   assert.ok(Buffer.from(probe(true)).every((byte) => byte < 0x80 || (byte >= 0xa0 && byte < 0xff)));
   assert.doesNotMatch(probe(true), /\x1bP|\$p/);
 });
+
+test('`pixels` is the kind that a terminal is known to take, or else its sharpest cells', () => {
+  const cases: [types: string, env: object, replies: Replies, expected: string][] = [
+    ['xterm-256color', {}, utf8(1, 4000, 26), 'kitty-pixels'],
+    ['xterm-ghostty', {}, {}, 'kitty-pixels'],
+    ['xterm-256color', { LC_TERMINAL: 'iTerm2' }, {}, 'iterm-pixels'],
+    ['xterm-256color', {}, utf8(1, 277, 0), 'iterm-pixels'],
+    ['xterm-256color', {}, { ...utf8(1, 115, 0), primary: [62, 1, 4] }, 'iterm-pixels'],
+    ['xterm-256color', {}, { ...utf8(0, 115, 0), primary: [1, 2] }, 'blocks'],
+    ['tmux-256color', { LC_TERMINAL: 'iTerm2' }, utf8(84, 0, 0), 'blocks'],
+    ['xterm', {}, utf8(41, 379, 0), 'blocks'],
+    ['vt100', {}, {}, 'ascii'],
+  ];
+  for (const [types, env, replies, expected] of cases) {
+    assert.equal(detect(info(types, env), { replies, chosen: { glyphs: 'pixels' } }).look.glyphs, expected, types);
+  }
+});

@@ -24,10 +24,13 @@ export async function openTab(t: TestContext, url: string, options: BrowserConte
   await page.goto(url);
 
   const middle = () =>
-    page.locator('.xterm canvas').evaluate((canvas: HTMLCanvasElement) => {
-      const { data } = canvas.getContext('2d').getImageData(canvas.width / 2, canvas.height / 2, 1, 1);
-      return [...data.subarray(0, 3)];
-    });
+    page
+      .locator('.xterm canvas')
+      .first()
+      .evaluate((canvas: HTMLCanvasElement) => {
+        const { data } = canvas.getContext('2d').getImageData(canvas.width / 2, canvas.height / 2, 1, 1);
+        return [...data.subarray(0, 3)];
+      });
   return {
     page,
     /** Resolves once the middle of the terminal is near this colour. */

@@ -111,3 +111,19 @@ test('the page comes back by itself after its link breaks', CHROMIUM, async (t) 
   main.feed.project(BLUE);
   await sees(BLUE);
 });
+
+test('the Pixels button shows images under the subtitles, and the lobby removes them', CHROMIUM, async (t) => {
+  const main = roomOf('main', new FakeFeed({ tracks: ['en'], defaultTrack: 'en' }));
+  main.feed.cues.en = 'Who goes there?';
+  const { page, sees, shows, press } = await openTab(t, (await openSite(t, [main])).url);
+  const image = page.locator('.xterm canvas.image');
+  await press('Pixels');
+  await image.waitFor();
+  main.feed.project(BLUE);
+  await Promise.all([sees(BLUE), shows('.xterm', 'Who goes there?')]);
+  main.feed.cues.en = '';
+  main.feed.set({});
+  await page.locator('.xterm', { hasNotText: 'Who goes there?' }).waitFor();
+  await page.keyboard.press('l');
+  await image.waitFor({ state: 'detached' });
+});
