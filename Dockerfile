@@ -21,7 +21,7 @@ RUN ln -s /opt/matinee/dist/cli/main.js /usr/local/bin/matinee \
 USER node
 WORKDIR /var/lib/matinee
 VOLUME /var/lib/matinee
-ENV MATINEE_HOST=0.0.0.0 MATINEE_HOSTKEYS=/var/lib/matinee/hostkeys
+ENV MATINEE_HOST=0.0.0.0 MATINEE_HOSTKEYS=/var/lib/matinee/hostkeys MATINEE_STATE=/var/lib/matinee/state.json
 EXPOSE 2222 2323 8080
 HEALTHCHECK CMD ["node", "-e", "fetch('http://127.0.0.1:9464/healthz').then(({ ok }) => process.exit(ok ? 0 : 1))"]
 ENTRYPOINT ["tini", "--", "matinee"]

@@ -1,8 +1,8 @@
 import type { Status } from '../screening/feed.ts';
 import type { TransportSettings } from '../screening/playback/player.ts';
 import { safeText, textWidth } from '../terminal/safe-text.ts';
-import { formatTime } from '../time/timecode.ts';
-import { countdown, speedLabel } from '../viewer/overlay/status-line.ts';
+import { formatCountdown, formatTime } from '../time/timecode.ts';
+import { speedLabel } from '../viewer/overlay/status-line.ts';
 import type { ViewerReport } from '../viewer/roster.ts';
 
 /** One of the `rooms` in `status --json`. `title` is the film's. */
@@ -14,7 +14,7 @@ export interface RoomReport extends Status, TransportSettings {
 
 /** `1:30 / 9:56`, or the wait for showtime. */
 export function describePosition({ position, duration, startsIn }: Status): string {
-  if (startsIn !== null) return `starts in ${countdown(startsIn)}`;
+  if (startsIn !== null) return `starts in ${formatCountdown(startsIn)}`;
   return duration === null ? formatTime(position) : `${formatTime(position)} / ${formatTime(duration)}`;
 }
 

@@ -22,7 +22,10 @@ const withoutCredentials = (text: string): string => text.replace(URL_CREDENTIAL
 function written({ type, secret }: Setting, texts: readonly string[], base: string): PrintableValue {
   const value = type.parse(texts, base);
   const [text] = texts;
-  if (type.takesList) return (value as string[]).map(withoutCredentials);
+  if (type.takesList)
+    return (value as unknown[]).map((each, index) =>
+      withoutCredentials(typeof each === 'string' ? each : `${texts[index]}`),
+    );
   if (text === undefined) return null;
   if (secret) return HIDDEN;
   if (typeof value === 'string') return withoutCredentials(value);

@@ -71,6 +71,11 @@ function checkPorts(settings: Readonly<Record<string, unknown>>, layer: Layer): 
 function resolveRoom(name: string, layer: Layer): RoomSettings {
   const room = { name, ...valuesOf(ROOM_ROWS, layer) };
   const { start, end } = room;
+  if (room.showtime && room.schedule.length > 0) {
+    throw new SettingsError(
+      `${layer.schedule?.origin}: the room also has a showtime (${layer.showtime?.origin}); keep one`,
+    );
+  }
   if (start && end && start.unit === end.unit && start.value < 0 === end.value < 0 && start.value >= end.value) {
     throw new SettingsError(`${layer.end?.origin}: must be later than the start, ${layer.start?.texts}`);
   }

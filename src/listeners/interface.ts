@@ -21,6 +21,8 @@ export interface ListenOptions extends Endpoint {
   compression(): CompressionMode;
   rooms(): readonly WebRoom[];
   publicEndpoints(): PublicEndpoints;
+  /** What is on and what follows in every room, as the text of a file. */
+  guide(format: 'json' | 'ics'): string | Promise<string>;
 }
 
 /** Takes over whoever the listeners let in. */
@@ -55,6 +57,8 @@ export interface WebRoom {
     readonly duration: number | null;
     readonly startsIn: number | null;
   };
+  /** The films to come. Times are in milliseconds since 1970. */
+  readonly next?: readonly { readonly title: string; readonly start: number }[] | undefined;
   /** Sends the room's sound as whole MP3 frames. Resolves when the outlet has gone or stalled, or the server stops. */
   streamSound(outlet: Outlet): Promise<unknown>;
 }

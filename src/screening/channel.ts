@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as v from 'valibot';
+import { isZone } from '../time/showtime.ts';
 import type { Status } from './feed.ts';
 import { GuardedEmitter } from './guarded-emitter.ts';
 
@@ -7,6 +8,9 @@ import { GuardedEmitter } from './guarded-emitter.ts';
 export const MAX_TEXT_CHARS = 4096;
 /** The subtitle tracks of one feed that are carried at once. */
 export const MAX_TRACKS = 64;
+
+/** The films that a guide lists after the one that is on. */
+export const MAX_GUIDE_ENTRIES = 10;
 
 export const TEXT = v.pipe(v.string(), v.maxLength(MAX_TEXT_CHARS));
 export const NUMBER = v.pipe(v.number(), v.finite());
@@ -24,6 +28,17 @@ const STATUS: v.GenericSchema<Status> = v.object({
 });
 const CUES = v.pipe(v.array(v.object({ track: TEXT, text: TEXT })), v.maxLength(MAX_TRACKS));
 
+// Times are in milliseconds since 1970, up to the last that a `Date` can hold.
+const TIME = v.pipe(NUMBER, v.minValue(0), v.maxValue(8.64e15));
+const GUIDE_ENTRY = v.object({ title: TEXT, start: TIME, end: v.nullable(TIME) });
+const GUIDE = v.object({
+  zone: v.pipe(TEXT, v.check(isZone)),
+  /** While the room waits: when it starts, in words. */
+  showtime: v.nullable(TEXT),
+  now: v.nullable(GUIDE_ENTRY),
+  next: v.pipe(v.array(GUIDE_ENTRY), v.maxLength(MAX_GUIDE_ENTRIES)),
+});
+
 export interface MessageKind {
   /** What comes from NATS is checked against it. The fields are JSON, and none is named `type`, `feed` or `bytes`. */
   readonly schema: v.GenericSchema<object>;
@@ -38,6 +53,8 @@ export const MESSAGE_KINDS = {
   // A kept state would grow stale as the film plays, so `Feed.snapshot` makes a new one for each newcomer.
   state: { schema: v.object({ status: STATUS, cues: CUES }) },
   announcement: { schema: v.object({ text: TEXT }) },
+  banner: { schema: v.object({ text: v.nullable(TEXT) }), retained: true },
+  guide: { schema: GUIDE, retained: true },
 } satisfies Record<string, MessageKind>;
 
 type MessageKinds = typeof MESSAGE_KINDS;
@@ -60,6 +77,10 @@ export class Channel extends GuardedEmitter<{ message: [RoomMessage]; submission
   /** The latest message of each retained kind. */
   retained(): RoomMessage[] {
     return [...this.#retained.values()];
+  }
+
+  latest<Type extends keyof MessageKinds>(type: Type): RoomMessage<Type> | undefined {
+    return this.#retained.get(type) as RoomMessage<Type> | undefined;
   }
 
   /** Tells every viewer's process. A retained message that says nothing new is not told again. */

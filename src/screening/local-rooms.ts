@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { BackgroundTasks } from './background-tasks.ts';
 import { DEFAULT_MAX_PRIVATE, type ScreeningConfig, type Services } from './config.ts';
 import type { Player } from './playback/player.ts';
+import type { SavedPlayback } from './playback/saved-state.ts';
 import type { Room, Rooms } from './room.ts';
 import { Screening } from './screening.ts';
 
@@ -21,16 +22,19 @@ interface OpenRoom {
 export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
   readonly #services: Services;
   readonly #privateScreenings = new Set<Screening>();
+  readonly #saved: Map<string, SavedPlayback>;
   readonly #abort = new AbortController();
   readonly #closing = new BackgroundTasks();
   #rooms = new Map<string, OpenRoom>();
   #maxPrivate = DEFAULT_MAX_PRIVATE;
   #lastApply: Promise<unknown> = Promise.resolve();
 
-  constructor(services: Services) {
+  /** `saved` is where each room was when the server last ran. */
+  constructor(services: Services, saved: ReadonlyMap<string, SavedPlayback> = new Map()) {
     super();
     this.setMaxListeners(0);
     this.#services = services;
+    this.#saved = new Map(saved);
   }
 
   list(): readonly Room[] {
@@ -39,6 +43,12 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
 
   screening(name: string): Screening | undefined {
     return this.#rooms.get(name)?.screening;
+  }
+
+  /** Where each room is now. One that has not been opened since the start keeps what was saved of it. */
+  save(): (SavedPlayback & { name: string })[] {
+    const open = [...this.#rooms].map(([name, { screening }]) => ({ name, ...screening.save() }));
+    return [...open, ...[...this.#saved].map(([name, saved]) => ({ name, ...saved }))];
   }
 
   /** Opens, changes and closes rooms. Rejects with a `MediaError`, and changes nothing, if one has nothing to play. */
@@ -89,7 +99,9 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
 
   async #open(name: string, config: ScreeningConfig): Promise<OpenRoom> {
     const logger = this.#services.logger.child({ room: name });
-    const screening = await Screening.open({ ...config, ...this.#services, logger, signal: this.#abort.signal });
+    const options = { ...config, ...this.#services, logger, signal: this.#abort.signal, hasGuide: true };
+    const screening = await Screening.open(options, this.#saved.get(name));
+    this.#saved.delete(name);
     const openPrivate = async (): Promise<Player> => this.#openPrivate(screening);
     return { screening, room: { name, title: config.title, feed: screening.feed, openPrivate } };
   }

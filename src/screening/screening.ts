@@ -9,17 +9,20 @@ import { checkSpeed } from '../time/speed.ts';
 import { ApiEvents, type ScreeningEvents } from './api-events.ts';
 import { type Transport, transportOf } from './api-transport.ts';
 import { BackgroundTasks } from './background-tasks.ts';
-import { PLAYBACK_DEFAULTS, type ScreeningConfig, type ScreeningOptions } from './config.ts';
+import { configuredPlayback, PLAYBACK_DEFAULTS, type ScreeningConfig, type ScreeningOptions } from './config.ts';
 import type { Feed, Status } from './feed.ts';
 import { FramePipeline } from './frames/pipeline.ts';
 import { GuardedEmitter } from './guarded-emitter.ts';
+import { GuidePublisher } from './guide.ts';
 import { LocalFeed } from './local-feed.ts';
 import { checkCommand } from './playback/commands.ts';
 import { instantOf, PlaybackEngine } from './playback/engine.ts';
 import type { CommandResult, PlaybackCommand, Player, TransportSettings } from './playback/player.ts';
 import { begin, beginPrivate, type Transition } from './playback/reducer.ts';
+import { type SavedPlayback, savedStateOf } from './playback/saved-state.ts';
 import { isFailing, levelsOf, type PlaybackState, segmentOf, settingsOf, statusOf } from './playback/state.ts';
-import { forkProgramme, loadProgramme, reloadProgramme } from './programme/load.ts';
+import { PreShow } from './pre-show.ts';
+import { forkProgramme, type LoadServices, loadProgramme, reloadProgramme } from './programme/load.ts';
 import { Mixer, type MixerParts } from './sound/mixer.ts';
 import { Mp3Stream } from './sound/mp3-stream.ts';
 
@@ -44,6 +47,8 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
   readonly #timer: ScheduledTask;
   readonly #events: ApiEvents;
   readonly #engine: PlaybackEngine;
+  readonly #preShow: PreShow;
+  readonly #guide: GuidePublisher | undefined;
   readonly #frames: FramePipeline;
   readonly #feed: LocalFeed;
   readonly #soundParts: MixerParts;
@@ -51,26 +56,32 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
   #published: { readonly facts: readonly unknown[]; readonly showtimeMs: number } | undefined;
 
   /** Rejects with a `MediaError` when nothing in the programme can be played. */
-  static async open(options: ScreeningOptions): Promise<Screening> {
-    const { clock = systemClock, speed = PLAYBACK_DEFAULTS.speed, signal = new AbortController().signal } = options;
+  static async open(options: ScreeningOptions, saved?: SavedPlayback): Promise<Screening> {
+    const {
+      logger,
+      clock = systemClock,
+      speed = PLAYBACK_DEFAULTS.speed,
+      signal = new AbortController().signal,
+    } = options;
     checkSpeed(speed);
-    const [seed, early] = [randomUUID(), [] as MediaError[]];
+    const [seed, early] = [saved?.seed ?? randomUUID(), [] as MediaError[]];
     let screening: Screening | undefined;
     const onFailure = (error: MediaError): unknown => (screening ? screening.#events.report(error) : early.push(error));
-    const { programme, first } = await loadProgramme(options, {
-      clock,
-      signal,
-      seed,
-      onFailure,
-      logger: options.logger,
-    });
-    screening = new Screening(begin(options, programme, first, instantOf(clock)), { ...options, seed });
+    const { programme, first } = await loadProgramme(options, { clock, signal, logger, seed, saved, onFailure });
+    screening = new Screening(begin(options, programme, first, instantOf(clock), saved), { ...options, seed });
     early.forEach(onFailure);
 
     const giveUp = screening.#abort.abort.bind(screening.#abort);
     signal.addEventListener('abort', giveUp);
-    await screening.#engine.caughtUp;
-    signal.removeEventListener('abort', giveUp);
+    try {
+      (await screening.#preShow.prepare(options, screening.#loadServices))();
+      await screening.#engine.caughtUp;
+    } catch (error) {
+      await screening.close();
+      throw error;
+    } finally {
+      signal.removeEventListener('abort', giveUp);
+    }
     if (!options.waitsForViewer) screening.#tasks.add(screening.#frames.preparePoster());
     return screening;
   }
@@ -94,7 +105,8 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
       },
     });
     this.#engine = engine;
-    this.#frames = new FramePipeline(engine, {
+    this.#preShow = new PreShow({ ...common, frameTime: () => undefined, onFinish() {}, onRequest() {} });
+    this.#frames = new FramePipeline(engine, this.#preShow, {
       ...common,
       waitsForViewer,
       yielding,
@@ -117,6 +129,7 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
       status: () => this.#statusOf(engine.state),
       playhead: () => (engine.state.mode === 'waiting' ? undefined : this.#frames.segments(clock.now()).segment),
     });
+    if (context.hasGuide) this.#guide = new GuidePublisher({ ...common, channel: this.#feed.channel });
     common.wake();
   }
 
@@ -169,10 +182,18 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
 
   /** Readies new settings, and gives the function that applies them. Rejects as `open` does, with nothing changed. */
   async prepare(config: ScreeningConfig): Promise<() => void> {
-    const { seed, logger } = this.#context;
-    const services = { clock: this.#clock, signal: this.#abort.signal, seed, logger, onFailure: this.#events.report };
-    const programme = await reloadProgramme(config, services, this.#engine.state);
-    return () => void this.#engine.submit({ type: 'reload', config, programme });
+    const programme = await reloadProgramme(config, this.#loadServices, this.#engine.state);
+    const applyPreShow = await this.#preShow.prepare(config, this.#loadServices);
+    return () => {
+      applyPreShow();
+      void this.#engine.submit({ type: 'reload', config, programme });
+    };
+  }
+
+  /** What `open` needs to go on from this moment. */
+  save(): SavedPlayback {
+    const { state } = this.#engine;
+    return savedStateOf(state, configuredPlayback(state.config), this.#context.seed, instantOf(this.#clock));
   }
 
   /** A private screening from this moment on. Throws a `RangeError`, fit to show, when there can be none. */
@@ -182,7 +203,7 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
     if (isFailing(state)) throw new RangeError('There is no film just now');
     if (!state.current.film.seekable) throw new RangeError('A live stream has no private screenings');
     const { programme, first } = forkProgramme(state, state.current);
-    const context = { ...this.#context, waitsForViewer: true, yielding: true };
+    const context = { ...this.#context, waitsForViewer: true, yielding: true, hasGuide: false };
     const fork = new Screening(beginPrivate(state, programme, first, instantOf(this.#clock)), context);
     const { frame } = this.#feed;
     if (frame) fork.#frames.scheduler.offerPoster({ ...frame, rgb: frame.rgb.slice() });
@@ -197,6 +218,11 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
     await this.#tasks.done();
   }
 
+  get #loadServices(): LoadServices {
+    const { logger, seed } = this.#context;
+    return { clock: this.#clock, signal: this.#abort.signal, logger, seed, onFailure: this.#events.report };
+  }
+
   #statusOf(state: PlaybackState): Status {
     return statusOf(state, instantOf(this.#clock));
   }
@@ -205,12 +231,22 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
   #run(nowMs: number): number {
     const { watched } = this.#feed;
     this.#engine.tick(watched);
+    this.#preShow.tick(this.#engine.state.mode === 'waiting', watched);
     const afterRequest = this.#afterRequest;
     this.#afterRequest = false;
+    const frameDueMs = this.#frames.run(nowMs, watched);
+
+    const { state } = this.#engine;
+    const { channel } = this.#feed;
+    const changed = this.#statusHasChanged(nowMs) || afterRequest;
+    if (state.banner !== (channel.latest('banner')?.text ?? null))
+      channel.publish({ type: 'banner', text: state.banner });
     return Math.min(
-      this.#frames.run(nowMs, watched),
-      this.#feed.review(nowMs, this.#statusHasChanged(nowMs) || afterRequest),
-      this.#events.run(this.#engine.state, nowMs, afterRequest),
+      frameDueMs,
+      this.#feed.review(nowMs, changed),
+      this.#events.run(state, nowMs, afterRequest),
+      this.#guide?.run(state, changed) ?? Infinity,
+      this.#preShow.engine?.dueMs ?? Infinity,
       this.#engine.dueMs,
     );
   }

@@ -1,4 +1,5 @@
 // Puts a server together. An origin plays its own rooms; an edge gets them from an origin, through NATS.
+
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { type Booth, createBooth } from '../booth/booth.ts';
@@ -18,6 +19,7 @@ import { type ConfigSource, LiveConfig } from './live-config.ts';
 import { allMetrics } from './metrics.ts';
 import { missingSubtitles, roomsConfigOf } from './room-config.ts';
 import { Shutdown } from './shutdown.ts';
+import { type SavedState, StateFile } from './state-file.ts';
 
 export interface StartOptions extends ConfigSource {
   /** Sources by room, in place of those in the settings, which can only be texts. */
@@ -40,11 +42,16 @@ export function startOrigin(options: StartOptions): Promise<RunningServer<LocalR
     const ffmpeg = await findFfmpeg(settings.ffmpeg);
     const counts = { decoderRestarts: 0 };
 
-    const rooms = shutdown.last(new LocalRooms({ logger: log, onDecoderRestart: () => counts.decoderRestarts++ }));
+    const state = settings.state === undefined ? undefined : shutdown.first(await StateFile.open(settings.state, log));
+    const saved = new Map(state?.saved.rooms.map((room) => [room.name, room]));
+    const rooms = shutdown.last(
+      new LocalRooms({ logger: log, onDecoderRestart: () => counts.decoderRestarts++ }, saved),
+    );
     const configureRooms = (next: Settings): Promise<void> => rooms.apply(roomsConfigOf(next, ffmpeg, options.sources));
     await configureRooms(settings);
     const config = shutdown.first(await LiveConfig.load(options, configureRooms));
     const seats = createSeats(config, () => frontend);
+    for (const { target } of state?.saved.bans ?? []) seats.ban(target);
     const roster = new JointRoster();
     const booth: Booth = createBooth({
       rooms,
@@ -60,6 +67,7 @@ export function startOrigin(options: StartOptions): Promise<RunningServer<LocalR
     const nats = settings.nats.length > 0 ? await import('./nats.ts') : undefined;
     const edges = nats && shutdown.first(await nats.publishToEdges(parts, config, seats, ffmpeg));
     const ports = await openPorts({ ...parts, settings, frontend, shutdown, counts });
+    state?.keep(() => stateOf(rooms, seats));
     logAdvice(rooms, settings, ffmpeg, log);
     return { config, rooms, roster, booth, ports, close: shutdown.run };
   });
@@ -88,6 +96,10 @@ export function startEdge(options: StartOptions): Promise<RunningServer> {
     if (edge.problem) log.warn({ subject: settings.natsSubject }, 'no origin is heard yet; viewers will wait for one');
     return { config, rooms, roster, booth, ports, close: shutdown.run };
   });
+}
+
+function stateOf(rooms: LocalRooms, seats: Seats): SavedState {
+  return { rooms: rooms.save(), bans: seats.bans.map((target) => ({ target })) };
 }
 
 function createSeats(config: LiveConfig, frontend: () => Frontend): Seats {

@@ -1,12 +1,15 @@
-import { safeText } from '../terminal/safe-text.ts';
+// When a programme begins. This is the one file that works with time zones.
+import { Temporal } from 'temporal-polyfill';
+import { quoted, safeText } from '../terminal/safe-text.ts';
+import type { ScheduleEntry } from './schedule.ts';
 
-/** When a programme begins, as plain data. A `zone` is an offset such as `+01:00` or an IANA name; null is local. */
+/** Plain data. A `zone` is an offset such as `+01:00` or an IANA name; null is the machine's. */
 export type Showtime =
   | { readonly kind: 'after'; readonly seconds: number }
   | { readonly kind: 'daily'; readonly seconds: number; readonly zone: string | null }
-  | { readonly kind: 'at'; readonly epochMs: number };
+  | { readonly kind: 'at'; readonly date: string; readonly seconds: number; readonly zone: string | null }
+  | { readonly kind: 'weekly'; readonly entries: readonly ScheduleEntry[]; readonly zone: string | null };
 
-const DAY_MS = 86_400_000;
 const DELAY = /^\+(?:(\d+(?:\.\d+)?)d)?(?:(\d+(?:\.\d+)?)h)?(?:(\d+(?:\.\d+)?)m)?(?:(\d+(?:\.\d+)?)s)?$/i;
 const CLOCK = /^(?:(\d{4}-\d\d-\d\d)[T ])?([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([a-z+-][\w/:+-]*)?$/i;
 const OFFSET = /^(?:z|(?:utc|gmt)?(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?)$/i;
@@ -29,52 +32,94 @@ function parseDelay(text: string): Showtime | undefined {
 }
 
 function parseClock(text: string): Showtime | undefined {
-  const [, date, hour, minute, second = 0, zone = null] = CLOCK.exec(text) ?? [];
-  if (hour === undefined || !isZone(zone)) return undefined;
+  const [, date, hour, minute, second = 0, written] = CLOCK.exec(text) ?? [];
+  const zone = written === undefined ? null : zoneNamed(written);
+  if (hour === undefined || zone === undefined) return undefined;
   const seconds = 3600 * Number(hour) + 60 * Number(minute) + Number(second);
   if (date === undefined) return { kind: 'daily', seconds, zone };
-  const midnight = new Date(`${date}T00:00Z`);
   // Date rolls 30 February over into March.
-  if (!midnight.toJSON()?.startsWith(date)) return undefined;
-  return { kind: 'at', epochMs: toEpochMs(midnight.getTime() + Math.round(seconds * 1000), zone) };
+  return new Date(`${date}T00:00Z`).toJSON()?.startsWith(date) ? { kind: 'at', date, seconds, zone } : undefined;
 }
 
-function isZone(zone: string | null): boolean {
-  if (zone !== null && AMBIGUOUS_ZONE.test(zone)) return false;
+function zoneNamed(text: string): string | undefined {
+  const [offset, sign, hours = '', minutes = '00'] = OFFSET.exec(text) ?? [];
+  if (offset) return sign ? `${sign}${hours.padStart(2, '0')}:${minutes}` : 'UTC';
   try {
-    return Number.isFinite(offsetMs(zone, 0));
+    return AMBIGUOUS_ZONE.test(text) ? undefined : new Temporal.ZonedDateTime(0n, text).timeZoneId;
   } catch {
-    return false;
+    return undefined;
   }
 }
 
-/** How far a zone's clocks are ahead of UTC at a moment. */
-function offsetMs(zone: string | null, epochMs: number): number {
-  if (zone === null) return -60_000 * new Date(epochMs).getTimezoneOffset();
-  let offset = OFFSET.exec(zone);
-  if (!offset) {
-    const parts = new Intl.DateTimeFormat('en', { timeZone: zone, timeZoneName: 'longOffset' }).formatToParts(epochMs);
-    offset = /(?:([+-])(\d+):(\d+)[:\d]*)?$/.exec(parts.find(({ type }) => type === 'timeZoneName')?.value ?? '');
-  }
-  const [, sign, hours = 0, minutes = 0] = offset ?? [];
-  return (sign === '-' ? -60_000 : 60_000) * (60 * Number(hours) + Number(minutes));
+export function isZone(text: string): boolean {
+  return zoneNamed(text) === text;
 }
 
-/** The moment at which a zone's clocks show what UTC's show at `clockMs`. Two rounds, since the offset may change. */
-function toEpochMs(clockMs: number, zone: string | null): number {
-  return clockMs - offsetMs(zone, clockMs - offsetMs(zone, clockMs));
+/** Throws a `RangeError` for a zone that is unknown, or an abbreviation that is ambiguous. */
+export function parseZone(text: string): string {
+  const zone = zoneNamed(text.trim().replaceAll(' ', '_'));
+  if (zone !== undefined) return zone;
+  const cause = AMBIGUOUS_ZONE.test(text.trim()) ? 'is ambiguous' : 'is not a time zone';
+  throw new RangeError(`${quoted(text)} ${cause}: use a name such as Europe/Berlin or America/New_York, or UTC`);
 }
 
-/** The times of day on either side of `nowMs`, or the one moment that any other showtime names. In epoch ms. */
+/** The zone's name, which for null is that of the machine. A machine with an unknown one keeps UTC. */
+export function zoneOrLocal(zone: string | null | undefined): string {
+  return zone ?? zoneNamed(Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC') ?? 'UTC';
+}
+
+function inZone(epochMs: number, zone: string | null | undefined): Temporal.ZonedDateTime {
+  return Temporal.Instant.fromEpochMilliseconds(Math.round(epochMs)).toZonedDateTimeISO(zoneOrLocal(zone));
+}
+
+/** A time that the change to summer time skips comes an hour later, and one that occurs twice is the first. */
+function momentOf(day: Temporal.PlainDate, seconds: number, zone: string): number {
+  const time = day.toPlainDateTime().add({ milliseconds: Math.round(1000 * seconds) });
+  return time.toZonedDateTime(zone).epochMilliseconds;
+}
+
+export function repeats(showtime: Showtime | undefined): showtime is Showtime & { kind: 'daily' | 'weekly' } {
+  return showtime?.kind === 'daily' || showtime?.kind === 'weekly';
+}
+
+/** The latest moment of a showtime up to `nowMs`, and the first after it, in milliseconds since 1970. */
 export function occurrences(showtime: Showtime, nowMs: number): { last?: number; next?: number } {
-  const moments: number[] = [];
-  if (showtime.kind === 'after') moments.push(nowMs + showtime.seconds * 1000);
-  else if (showtime.kind === 'at') moments.push(showtime.epochMs);
-  else {
-    const today = Math.floor((nowMs + offsetMs(showtime.zone, nowMs)) / DAY_MS);
-    for (const day of [today - 1, today, today + 1]) {
-      moments.push(toEpochMs(day * DAY_MS + showtime.seconds * 1000, showtime.zone));
-    }
-  }
+  const moments = showtime.kind === 'after' ? [nowMs + showtime.seconds * 1000] : momentsNear(showtime, nowMs);
   return { last: moments.findLast((moment) => moment <= nowMs), next: moments.find((moment) => moment > nowMs) };
+}
+
+function momentsNear(showtime: Exclude<Showtime, { kind: 'after' }>, nowMs: number): number[] {
+  const zone = zoneOrLocal(showtime.zone);
+  if (showtime.kind === 'at') return [momentOf(Temporal.PlainDate.from(showtime.date), showtime.seconds, zone)];
+  const today = inZone(nowMs, zone).toPlainDate();
+  const reach = showtime.kind === 'daily' ? 1 : 7;
+  const timesOn = ({ dayOfWeek }: Temporal.PlainDate): readonly number[] =>
+    showtime.kind === 'daily'
+      ? [showtime.seconds]
+      : showtime.entries.flatMap(({ days, times }) => (days.includes(dayOfWeek) ? times : []));
+  return Array.from({ length: 2 * reach + 1 }, (_, index) => today.add({ days: index - reach }))
+    .flatMap((day) => timesOn(day).map((seconds) => momentOf(day, seconds, zone)))
+    .sort((a, b) => a - b);
+}
+
+/** ISO 8601 in whole seconds, with the zone's offset: `2030-12-24T20:00:00+01:00`. */
+export function isoTime(epochMs: number, zone: string | null | undefined): string {
+  return inZone(epochMs, zone).toString({ timeZoneName: 'never', smallestUnit: 'second', roundingMode: 'halfExpand' });
+}
+
+/** `Friday 20:00 CET`, or with the date `Friday 24 May 2030 20:00 CEST`. */
+export function spokenTime(epochMs: number, zone: string | null | undefined, withDate = false): string {
+  const time = inZone(epochMs, zone);
+  const day = time.toPlainDate().toLocaleString('en-GB', withDate ? { dateStyle: 'full' } : { weekday: 'long' });
+  return `${day.replace(',', '')} ${time.toPlainTime().toString({ smallestUnit: 'minute' })} ${abbreviationOf(time)}`;
+}
+
+/** Each kind of English knows only the abbreviations of its own part of the world, and gives an offset for the rest. */
+function abbreviationOf({ timeZoneId, epochMilliseconds, offset }: Temporal.ZonedDateTime): string {
+  for (const locale of /^[+-]/.test(timeZoneId) ? [] : ['en-GB', 'en-US', 'en-AU', 'en-IN']) {
+    const format = new Intl.DateTimeFormat(locale, { timeZone: timeZoneId, timeZoneName: 'short' });
+    const name = format.formatToParts(epochMilliseconds).find(({ type }) => type === 'timeZoneName')?.value;
+    if (name && !/\d/.test(name)) return name;
+  }
+  return `UTC${offset}`;
 }

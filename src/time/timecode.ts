@@ -42,3 +42,20 @@ export function resolveTime(
   if (film.duration === undefined) throw new RangeError('this film has no known length: give a time, not a percentage');
   return origin + (time.value / 100) * film.duration;
 }
+
+/** A length of time in round figures, which seldom change: `40 s`, `12 min`, `3h 5m`, `4 days`. */
+export function formatRoughly(seconds: number): string {
+  const minutes = Math.round(seconds / 60);
+  if (seconds <= 59) return `${Math.ceil(Math.max(0, seconds))} s`;
+  if (minutes < 60) return `${minutes} min`;
+  const hours = Math.floor(minutes / 60);
+  return hours < 48 ? `${hours}h ${minutes % 60}m` : `${Math.round(hours / 24)} days`;
+}
+
+/** A longer wait is not counted down by the second. */
+export const MAX_COUNTDOWN_SECONDS = 3 * 3600;
+
+/** Rounded up, so that it reads zero only when the time has come. */
+export function formatCountdown(seconds: number): string {
+  return seconds > MAX_COUNTDOWN_SECONDS ? formatRoughly(seconds) : formatTime(Math.ceil(seconds));
+}

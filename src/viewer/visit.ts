@@ -1,3 +1,4 @@
+import { distance } from 'fastest-levenshtein';
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Player } from '../screening/playback/player.ts';
@@ -76,8 +77,12 @@ export class Visit {
 
   #arrive(): void {
     const { room, unknown } = this.#userWords(this.session.connection);
-    const lost = room === undefined && unknown.length > 0 && this.#context.rooms().length > 1;
-    this.#route(room, lost ? `No room is called ${unknown[0]}, so take your pick.` : undefined);
+    // SSH always sends a user name, which is most often the login name. Only a near miss was meant for a room.
+    const isMeant = (word: string): boolean =>
+      this.session.connection.protocol !== 'ssh' ||
+      this.#context.rooms().some(({ name }) => distance(word.toLowerCase(), name) <= Math.max(1, name.length / 4));
+    const lost = room === undefined && this.#context.rooms().length > 1 ? unknown.find(isMeant) : undefined;
+    this.#route(room, lost && `No room is called ${lost}, so take your pick.`);
   }
 
   /** Goes to the room of that name, or to the only one, or else to the lobby. `note` tells the viewer why. */

@@ -49,7 +49,9 @@ test('a missing or enormous file is a mistake in the settings', async () => {
 test('the example changes nothing as it stands, and is valid with every line switched on', async () => {
   const example = readFileSync('config/matinee.toml', 'utf8');
   assert.deepEqual(await load(example), await load(''));
-  const { rooms } = await load(example.replace(/^#(?=[a-z[])/gm, ''));
+  // A room has a showtime or a schedule, never both.
+  await load(example.replace(/^#(?=[a-z[])(?!showtime)/gm, ''));
+  const { rooms } = await load(example.replace(/^#(?=[a-z[])(?!schedule)/gm, ''));
   assert.deepEqual(
     rooms.map(({ name }) => name),
     ['main', 'shorts', 'late'],

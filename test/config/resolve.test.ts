@@ -6,6 +6,7 @@ import { afterReload, resolveSettings } from '../../src/config/resolve.ts';
 import { nameOf, type Setting, SettingsError, variableOf } from '../../src/config/setting.ts';
 import { ALL_ROWS } from '../../src/config/settings.ts';
 import { parseConfig } from '../../src/config/toml-file.ts';
+import { parseShowtime } from '../../src/time/showtime.ts';
 
 function settings({ file = '', env = {}, flags = {} }) {
   const given = { ...variableLayer(ALL_ROWS, env), ...flagLayer(ALL_ROWS, flags) };
@@ -60,7 +61,7 @@ test('values are read in the units that people write', () => {
 
 test("TOML's own dates and times are showtimes", () => {
   const showtime = (text: string) => settings({ file: `showtime = ${text}` }).rooms[0].showtime;
-  assert.deepEqual(showtime('2030-12-24T20:00:00+01:00'), { kind: 'at', epochMs: Date.UTC(2030, 11, 24, 19) });
+  assert.deepEqual(showtime('2030-12-24T20:00:00+01:00'), parseShowtime('2030-12-24T20:00+01:00'));
   assert.deepEqual(showtime('20:00:00'), { kind: 'daily', seconds: 72_000, zone: null });
 });
 

@@ -95,6 +95,7 @@ export const PLAYBACK_COMMANDS: Readonly<Record<string, BoothCommand>> = {
   pause: sending('Pause for everyone', () => ({ type: 'pause' })),
   stop: sending('Go black, and back to the start', () => ({ type: 'stop' })),
   restart: sending('Play from the start', () => ({ type: 'restart' })),
+  wait: sending('Go back to waiting for showtime', () => ({ type: 'wait' })),
   seek: sending(
     'Go to a time; --fast settles for a key frame near it',
     (text, fast) => ({ type: 'seek', to: parseTime(text), fast }),

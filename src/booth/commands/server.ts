@@ -49,12 +49,22 @@ async function viewers({ server, named, flagged }: CommandCall): Promise<string[
   return tabulate([Object.keys(VIEWER_COLUMNS), ...audience.map((viewer) => columns.map((cell) => cell(viewer)))]);
 }
 
-function say({ rooms, argument }: CommandCall): string[] {
+/** The text of a line for every screen. */
+function lineOf(command: string, argument: string): string {
   const text = safeText(argument).trim();
-  if (text === '') throw new UsageError('say needs some text that can be shown');
-  if (clip(text, MAX_ANNOUNCEMENT_COLS) !== text) {
-    throw new UsageError(`say takes at most ${MAX_ANNOUNCEMENT_COLS} characters; shorten the text`);
-  }
+  if (text === '') throw new UsageError(`${command} needs some text that can be shown`);
+  if (clip(text, MAX_ANNOUNCEMENT_COLS) === text) return text;
+  throw new UsageError(`${command} takes at most ${MAX_ANNOUNCEMENT_COLS} characters; shorten the text`);
+}
+
+async function banner({ rooms, argument }: CommandCall): Promise<string[]> {
+  const text = /^off$/i.test(argument) ? null : lineOf('banner', argument);
+  await Promise.all(rooms.map(({ screening }) => screening.send({ type: 'banner', text })));
+  return [`The banner is ${text ? 'up' : 'down'} in ${rooms.map(({ room }) => room.name).join(', ')}.`];
+}
+
+function say({ rooms, argument }: CommandCall): string[] {
+  const text = lineOf('say', argument);
   for (const { screening } of rooms) screening.announce(text);
   return [`Announced in ${rooms.map(({ room }) => room.name).join(', ')}.`];
 }
@@ -88,6 +98,7 @@ export const SERVER_COMMANDS: Readonly<Record<string, BoothCommand>> = {
   status: { flag: '--json', readOnly: true, summary: 'Show what each room is playing', run: status },
   viewers: { flag: '--json', readOnly: true, summary: 'List who is watching', run: viewers },
   say: { argument: 'TEXT', freeText: true, summary: 'Put a line on every screen', run: say },
+  banner: { argument: 'TEXT|off', freeText: true, summary: 'Keep a line on every screen', run: banner },
   kick: { argument: 'ID', summary: 'Remove a viewer', run: kick },
   ban: { argument: 'ADDRESS', summary: 'Shut out an address, and remove its viewers', run: ban },
   reload: { summary: 'Read the settings again', run: reload },

@@ -52,12 +52,7 @@ function withoutProcessHandlers(create: () => Blessed.Widgets.Screen): Blessed.W
   return screen;
 }
 
-function createScreen(
-  blessed: typeof Blessed,
-
-  output: Writable,
-  colors: ColorMode,
-): Blessed.Widgets.Screen {
+function createScreen(blessed: typeof Blessed, output: Writable, colors: ColorMode): Blessed.Widgets.Screen {
   // Blessed gets its own terminfo file, by path: never one that a client names, nor the system's, which it may misread.
   const terminal = createRequire(import.meta.url).resolve(`blessed/usr/${TERMINAL}`);
   const options = { input: new PassThrough(), output, terminal, forceUnicode: true, fullUnicode: true };
@@ -75,10 +70,11 @@ export async function openBlessedScreen(
 ): Promise<BlessedScreen> {
   const blessed = await loadBlessed();
   const send = (text: string): void => connection.write(encode(text, charset));
+  let closing = false;
   const output = new Writable({
     decodeStrings: false,
     write(text: string, _encoding, done): void {
-      send(text);
+      if (!closing) send(text);
       done();
     },
   });
@@ -92,6 +88,8 @@ export async function openBlessedScreen(
 
   const close = (): void => {
     connection.off('resize', onResize);
+    // Blessed would leave the alternate screen too early, so that ours cleared what the operator had before.
+    closing = true;
     screen.destroy();
     send(RESTORE_SCREEN);
   };

@@ -37,6 +37,7 @@ export class KeyHandler {
   readonly #model: ConsoleModel;
   readonly #events: KeyHandlerEvents;
   #last: { readonly result: BoothResult; readonly atMs: number } | undefined;
+  #question: { readonly text: string; confirm(): void } | undefined;
   #turn: Promise<void> = Promise.resolve();
 
   constructor(model: ConsoleModel, events: KeyHandlerEvents) {
@@ -44,24 +45,29 @@ export class KeyHandler {
     this.#events = events;
   }
 
-  /** What the last command said, for a while. */
+  /** The question that is open, or else what the last command said, for a while. */
   get message(): BoothResult | undefined {
+    if (this.#question) return { status: 1, output: this.#question.text };
     return this.#last && performance.now() - this.#last.atMs < MESSAGE_MS ? this.#last.result : undefined;
   }
 
   get mode(): ConsoleMode {
+    if (this.#question) return 'question';
     return this.prompt !== undefined ? 'prompt' : this.sheet ? 'sheet' : 'panels';
   }
 
   press(key: string): void {
     const action = actionFor(CONSOLE_KEYS, this.mode, key);
-    if (action) this.#perform(action);
+    const question = this.#question;
+    this.#question = undefined;
+    if (action === 'confirm') question?.confirm();
+    else if (action) this.#perform(action);
     else if (this.prompt === undefined) this.sheet = undefined;
     else if ([...key].length === 1 && this.prompt.length < MAX_PROMPT_CHARS) this.prompt += key;
     this.#events.changed();
   }
 
-  #perform(action: ConsoleAction): void {
+  #perform(action: Exclude<ConsoleAction, 'confirm'>): void {
     const { prompt = '', sheet } = this;
     const model = this.#model;
     const roomName = model.room?.name;
@@ -72,8 +78,12 @@ export class KeyHandler {
     else if (action === 'next-room' || action === 'previous-room') model.chooseRoom(action === 'next-room' ? 1 : -1);
     else if ('edit' in action) this.prompt = action.edit(prompt);
     else if ('begin' in action) this.prompt = action.begin(model.viewer);
-    else if ('run' in action) this.#runInTurn(action.run, roomName);
-    else if (sheet) sheet.top = Math.max(0, Math.min(sheet.lines.length - 1, sheet.top + action.move));
+    else if ('run' in action) {
+      const text = model.room && action.ask?.(model.room);
+      const confirm = (): void => this.#runInTurn(action.run, roomName);
+      if (text) this.#question = { text, confirm };
+      else confirm();
+    } else if (sheet) sheet.top = Math.max(0, Math.min(sheet.lines.length - 1, sheet.top + action.move));
     else model.chooseViewer(action.move);
   }
 

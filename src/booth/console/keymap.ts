@@ -5,18 +5,21 @@ import { nextTrack } from '../../viewer/overlay/subtitles.ts';
 import type { ViewerReport } from '../../viewer/roster.ts';
 import type { RoomReport } from '../report-format.ts';
 
-/** What has the keys: the panels, a sheet of text over them, or the prompt, where an unbound key is a letter. */
-export type ConsoleMode = 'panels' | 'sheet' | 'prompt';
+/**
+ * What has the keys: the panels, a sheet of text over them, the prompt, where an unbound key is a letter, or a
+ * question, which an unbound key answers with no.
+ */
+export type ConsoleMode = 'panels' | 'sheet' | 'prompt' | 'question';
 
 export type ConsoleAction =
-  /** Runs a booth command at once. */
-  | { readonly run: (room: RoomReport) => string }
+  /** Runs a booth command at once, unless `ask` gives a question to put to the operator first. */
+  | { readonly run: (room: RoomReport) => string; readonly ask?: (room: RoomReport) => string | undefined }
   /** Begins a command at the prompt, for the operator to finish or confirm. */
   | { readonly begin: (viewer: ViewerReport | undefined) => string }
   /** Moves through the viewers, or through the lines of a sheet. */
   | { readonly move: number }
   | { readonly edit: (line: string) => string }
-  | ('leave' | 'show-keys' | 'next-room' | 'previous-room' | 'submit' | 'cancel');
+  | ('leave' | 'show-keys' | 'next-room' | 'previous-room' | 'submit' | 'confirm' | 'cancel');
 
 const VOLUME_STEP_PERCENT = 10;
 const PANELS: readonly ConsoleMode[] = ['panels'];
@@ -25,7 +28,10 @@ const PROMPT: readonly ConsoleMode[] = ['prompt'];
 const run = (...lines: string[]): ConsoleAction[] => lines.map((line) => ({ run: () => line }));
 const begin = (line: string): ConsoleAction[] => [{ begin: () => line }];
 const move = (lines: number): ConsoleAction[] => [{ move: -lines }, { move: lines }];
-const togglePause: ConsoleAction = { run: ({ state }) => (state === 'playing' ? 'pause' : 'play') };
+const togglePause: ConsoleAction = {
+  run: ({ state }) => (state === 'playing' ? 'pause' : 'play'),
+  ask: ({ state }) => (state === 'waiting' ? 'Start the show now, ahead of its time? y starts it.' : undefined),
+};
 const changeSpeed = (direction: 1 | -1): ConsoleAction => ({
   run: (room) => `speed ${nextSpeed(room.speed, direction)}`,
 });
@@ -44,6 +50,8 @@ const eraseWord: ConsoleAction = { edit: (line) => line.trimEnd().replace(/\S+$/
 export const CONSOLE_KEYS: Keymap<ConsoleMode, ConsoleAction> = [
   { keys: [' '], actions: [togglePause], where: PANELS, help: 'play, pause', hint: 'pause' },
   { keys: ['x', 'b'], actions: run('stop', 'restart'), where: PANELS, help: 'stop, restart' },
+  { keys: ['W'], actions: run('wait'), where: PANELS, help: 'back to waiting' },
+  { keys: ['y', 'Y'], actions: ['confirm'], where: ['question'] },
   { keys: ['left', 'right'], actions: run('seek -5', 'seek +5'), where: PANELS, help: 'seek 5 seconds',
     hint: 'seek, choose', hintKeys: 'arrows' },
   { keys: ['g'], actions: begin('seek '), where: PANELS, help: 'seek to a time' },
@@ -57,6 +65,7 @@ export const CONSOLE_KEYS: Keymap<ConsoleMode, ConsoleAction> = [
   { keys: ['s'], actions: [nextSubtitles], where: PANELS, help: 'next subtitles' },
   { keys: ['9', '0'], actions: [changeVolume(-1), changeVolume(1)], where: PANELS, help: 'volume down, up' },
   { keys: ['t'], actions: begin('say '), where: PANELS, help: 'say to everyone', hint: 'say' },
+  { keys: ['T'], actions: begin('banner '), where: PANELS, help: 'set the banner' },
   { keys: ['a'], actions: begin('queue '), where: PANELS, help: 'queue a source', hint: 'queue' },
   { keys: ['tab'], actions: ['next-room'], where: PANELS, help: 'next room' },
   { keys: ['shift-tab'], actions: ['previous-room'], where: PANELS, manual: 'previous room' },

@@ -99,7 +99,7 @@ export class ConsoleView {
     const news = trouble === undefined ? message : { status: 1, output: trouble };
     const tone = news?.status === 0 ? 'plain' : 'accent';
     const rows = wrap(legible(news?.output ?? '', this.#terminal), footer.cols - 2).slice(0, MAX_MESSAGE_ROWS);
-    const lines = mode === 'panels' ? rows.map((row): StyledLine => [[tone, ` ${row}`]]) : [];
+    const lines = mode === 'panels' || mode === 'question' ? rows.map((row): StyledLine => [[tone, ` ${row}`]]) : [];
     if (prompt !== undefined) lines.push(panels.promptLine(prompt, footer.cols));
     lines.push(panels.hintLine(mode));
     this.#box({ ...footer, row: footer.row + footer.rows - lines.length, rows: lines.length }, lines);

@@ -6,7 +6,7 @@ import { findFfmpeg } from '../../media/ffmpeg.ts';
 import { type Item, listSources } from '../../media/lists/list-sources.ts';
 import { openFilm } from '../../media/open-film.ts';
 import { sourceName } from '../../media/source-name.ts';
-import type { ScreeningConfig } from '../../screening/config.ts';
+import { preShowConfigOf, type ScreeningConfig } from '../../screening/config.ts';
 import { firstMarks } from '../../screening/programme/in-out-marks.ts';
 import { readOperators } from '../../server/live-config.ts';
 import { missingSubtitles, screeningConfigOf } from '../../server/room-config.ts';
@@ -14,6 +14,7 @@ import { safeText } from '../../terminal/safe-text.ts';
 import { formatTime } from '../../time/timecode.ts';
 import type { Switches } from '../command-table.ts';
 import { complain, EXIT, errorReport, print, printJson, safeJson } from '../output.ts';
+import { checkShowings, type ShowingsReport } from './check-showings.ts';
 
 interface Playable {
   readonly source: string;
@@ -25,15 +26,17 @@ interface Playable {
 interface CheckedProgramme {
   readonly programme: Playable[];
   readonly errors: ReturnType<typeof errorReport>[];
+  showings?: ShowingsReport | undefined;
 }
 
 const { config: _, ...FILE_ROWS } = SERVER_ROWS;
 const COMMENT_COLUMN = 40;
 
-async function tryOut({ source, title }: Item, config: ScreeningConfig): Promise<Playable> {
+/** `hasSubtitles` says that the film has a track which answers to the setting. */
+async function tryOut({ source, title }: Item, config: ScreeningConfig): Promise<Playable & { hasSubtitles: boolean }> {
   const name = sourceName(source);
   // Standard input can be read only once, and may be a terminal.
-  if (source === '-') return { source, title: name, duration: null, subtitles: [] };
+  if (source === '-') return { source, title: name, duration: null, subtitles: [], hasSubtitles: true };
   const film = await openFilm(source, config.film);
   for (const warning of [...(film.warnings ?? []), ...((await film.sampleSubtitles?.()) ?? [])]) complain(warning);
   const missing = missingSubtitles(config.film, film);
@@ -41,18 +44,39 @@ async function tryOut({ source, title }: Item, config: ScreeningConfig): Promise
   firstMarks(film, config);
   await film.subtitles.find(({ id }) => id === film.defaultSubtitles)?.cues();
   const subtitles = film.subtitles.map(({ id }) => id);
-  return { source: name, title: title ?? film.title, duration: film.duration ?? null, subtitles };
+  return {
+    source: name,
+    title: title ?? film.title,
+    duration: film.duration ?? null,
+    subtitles,
+    hasSubtitles: !missing,
+  };
 }
 
-async function checkProgramme(config: ScreeningConfig): Promise<CheckedProgramme> {
+async function checkProgramme(config: ScreeningConfig, loopIsSet: boolean): Promise<CheckedProgramme> {
   const listed = await listSources(config.sources, { ...config.film, warn: complain });
   const result: CheckedProgramme = { programme: [], errors: listed.errors.map(errorReport) };
+  let isSubtitled = false;
   for (const item of listed.items) {
-    await tryOut(item, config).then(
-      (playable) => result.programme.push(playable),
-      (error) => result.errors.push(errorReport(error)),
-    );
+    try {
+      const { hasSubtitles, ...playable } = await tryOut(item, config);
+      result.programme.push(playable);
+      isSubtitled ||= hasSubtitles;
+    } catch (error) {
+      result.errors.push(errorReport(error));
+    }
   }
+  const isPlayable = result.programme.length > 0 || config.sources.length === 0;
+  if (config.preShow?.length) result.errors.push(...(await checkProgramme(preShowConfigOf(config), false)).errors);
+  if (config.film.subtitles !== undefined && result.programme.length > 0 && !isSubtitled) {
+    const tracks = [...new Set(result.programme.flatMap(({ subtitles }) => subtitles))].join(', ') || 'none';
+    result.errors.push({
+      kind: 'settings',
+      message: `no film has the subtitles "${config.film.subtitles}"; they have ${tracks}`,
+    });
+  }
+  if (isPlayable) result.showings = await checkShowings(config, loopIsSet);
+  if (result.showings?.error) result.errors.push({ kind: 'settings', message: result.showings.error });
   return result;
 }
 
@@ -70,12 +94,14 @@ function settingLines(settings: readonly PrintableSetting[]): string[] {
     });
 }
 
-function programmeLines({ programme, errors }: CheckedProgramme): string[] {
+function programmeLines({ programme, errors, showings }: CheckedProgramme): string[] {
   const lines = programme.map(({ source, title, duration }, index) => {
     return `${index + 1}. ${title}${duration === null ? '' : ` (${formatTime(duration)})`}: ${source}`;
   });
   if (lines.length + errors.length === 0) lines.push('The built-in reel');
-  return [...lines, ...errors.map(({ message }) => `Cannot play ${message}`)].map((line) => `# ${safeText(line)}`);
+  if (showings) lines.push(showings.summary);
+  const unplayable = errors.filter(({ kind }) => kind !== 'settings').map(({ message }) => `Cannot play ${message}`);
+  return [...lines, ...unplayable].map((line) => `# ${safeText(line)}`);
 }
 
 /** Opens no port and writes no file, so it is safe beside a running server. */
@@ -91,7 +117,8 @@ export async function check(invocation: Invocation, { json }: Switches): Promise
   const rooms = [];
   for (const room of settings.rooms) {
     const own = printableSettings(ROOM_ROWS, layerByRoom.get(room.name) ?? {});
-    rooms.push({ name: room.name, own, ...(await checkProgramme(screeningConfigOf(room, ffmpeg))) });
+    const loopIsSet = layerByRoom.get(room.name)?.loop !== undefined;
+    rooms.push({ name: room.name, own, ...(await checkProgramme(screeningConfigOf(room, ffmpeg), loopIsSet)) });
   }
   const errors = rooms.flatMap((room) => room.errors);
 
@@ -100,12 +127,13 @@ export async function check(invocation: Invocation, { json }: Switches): Promise
       ok: errors.length === 0,
       error: errors[0],
       settings: byName(server),
-      rooms: rooms.map(({ name, own, programme, errors }) => ({ name, settings: byName(own), programme, errors })),
+      rooms: rooms.map(({ name, own, ...checked }) => ({ name, settings: byName(own), ...checked })),
     });
   } else {
     print(settingLines(server));
     for (const room of rooms) print(['', `[rooms.${room.name}]`, ...settingLines(room.own), ...programmeLines(room)]);
   }
+  for (const warning of rooms.flatMap(({ showings }) => showings?.warnings ?? [])) complain(warning);
   for (const { message } of errors) complain(message);
   return errors.length === 0 ? EXIT.fine : EXIT.failed;
 }

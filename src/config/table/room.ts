@@ -13,7 +13,8 @@ import {
 } from '../../media/film-options.ts';
 import { parseEncoding } from '../../media/text-file.ts';
 import { MAX_VOLUME, PLAYBACK_DEFAULTS } from '../../screening/config.ts';
-import { parseShowtime } from '../../time/showtime.ts';
+import { parseScheduleEntry } from '../../time/schedule.ts';
+import { parseShowtime, parseZone } from '../../time/showtime.ts';
 import { parseSpeed } from '../../time/speed.ts';
 import { parseTime } from '../../time/timecode.ts';
 import type { Rows } from '../setting.ts';
@@ -41,6 +42,31 @@ export const PROGRAMME = {
     type: types.optional(types.custom('WHEN', parseShowtime)),
     help: 'When the programme begins: 20:00, 2030-12-24T20:00+01:00 or +10m',
     example: '20:00',
+  },
+  schedule: {
+    type: types.several(types.custom('WHEN', parseScheduleEntry)),
+    help: 'Repeating showtimes, such as "Fri 20:00", "Sat,Sun 3pm" or "daily 22:30"',
+    example: ['Fri 20:00'],
+  },
+  timeZone: {
+    type: types.optional(types.custom('ZONE', parseZone)),
+    help: "The zone of the schedule and the showtime; by default the machine's",
+    example: 'Europe/Berlin',
+  },
+  perShowing: {
+    type: types.orWord(types.whole(1), 'all', 'all'),
+    default: 'all',
+    help: 'How many items each showing plays, going on from the last',
+  },
+  preShow: {
+    type: types.several(types.source),
+    help: 'What waiting viewers see; with none, the built-in reel',
+    example: ['trailers'],
+  },
+  banner: {
+    type: types.optional(types.anyText('TEXT')),
+    help: 'A line that stays on every screen',
+    example: 'Next week: Metropolis',
   },
 } satisfies Rows;
 

@@ -78,6 +78,12 @@ export const ORIGIN_ONLY = {
     help: 'How the URLs that the queue command may take begin; * allows any',
     example: ['https://films.example.org/'],
   },
+  state: {
+    type: types.optional(types.path('FILE')),
+    help: 'The file that keeps positions, queues, tracks and bans over a restart',
+    example: 'state.json',
+    needsRestart: true,
+  },
   maxPrivate: {
     type: types.whole(0),
     default: String(DEFAULT_MAX_PRIVATE),

@@ -29,6 +29,8 @@ const PROXIED_FILE_COST = 0.25;
 const KEEP_ALIVE_MS = 2000;
 const PAGE_TEXT_LIFE_MS = 200;
 const OTHER_SITE = "only this server's own page may open a WebSocket";
+const GUIDE_PATH = /^\/guide\.(json|ics)(\?|$)/;
+const GUIDE_TYPES = { json: 'application/json', ics: 'text/calendar; charset=utf-8' };
 const NOT_HTTP = 'this port speaks plain HTTP; open it in a browser, or with curl';
 
 /** The page's text, made again when it is asked for and has grown old. */
@@ -85,6 +87,8 @@ export const listenWeb: Listen = async (options) => {
     const { method, url = '', headers } = request;
     if (method !== 'GET' && method !== 'HEAD') throw new HttpError(405, 'the methods here are GET and HEAD');
     if (url.startsWith(ASSET_PATH)) return sendFile(request, response);
+    const format = GUIDE_PATH.exec(url)?.[1] as keyof typeof GUIDE_TYPES | undefined;
+    if (format) return reply(response, 200, { 'content-type': GUIDE_TYPES[format] }, await options.guide(format));
 
     const text = pageText();
     const target = parseTarget(url, text.names);

@@ -1,5 +1,5 @@
 import type { WebRoom } from '../interface.ts';
-import type { PageText, Slots } from './page-text.ts';
+import { GUIDE_ROWS, type PageText, type Slots } from './page-text.ts';
 import { ASSET_PATH } from './static-files.ts';
 
 /** Text that is already markup. */
@@ -88,11 +88,21 @@ function joinCommands(slots: Slots, { publicEndpoints: { fingerprints } }: PageT
   </section>`;
 }
 
+function guide(slots: Slots): Html {
+  const rows = GUIDE_ROWS.map((row) => html`<li class="upcoming">${upcoming(slots, '', row)}</li>`);
+  return html`<section class="guide"><h2>Next</h2><ol>${rows}</ol><a href="/guide.ics">Add to your calendar</a></section>`;
+}
+
+function upcoming(slots: Slots, prefix: string, row: number): Html {
+  return html`${slot(slots, `${prefix}start${row}`, 'time')} ${slot(slots, `${prefix}next${row}`)}`;
+}
+
 function roomList(slots: Slots, rooms: readonly WebRoom[], current: string): Html {
   const card = ({ name }: WebRoom): Html => html`
     <li><a href="/${name}" data-room="${name}" ${name === current && html`aria-current="page"`}>
       <span>${slot(slots, `${name}.state`)} · ${slot(slots, `${name}.heading`)}</span>
       ${slot(slots, `${name}.film`, 'strong')} ${progress(slots, `${name}.`)}
+      <span class="upcoming">${upcoming(slots, `${name}.`, 0)}</span>
     </a></li>`;
   return html`<nav class="rooms"><h2>Rooms</h2><ul>${rooms.map(card)}</ul></nav>`;
 }
@@ -123,6 +133,7 @@ export function renderPage(pageText: PageText, room: string, slots: Slots): stri
     ${slot(slots, 'film', 'h1')} ${progress(slots, '')}
   </section>
   ${joinCommands(slots, pageText)}
+  ${guide(slots)}
   ${several && roomList(slots, pageText.rooms, room)}
 </main>
 </body>

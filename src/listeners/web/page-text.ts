@@ -1,6 +1,6 @@
 import { isIPv6 } from 'node:net';
 import { safeText } from '../../terminal/safe-text.ts';
-import { formatTime } from '../../time/timecode.ts';
+import { formatCountdown, formatTime } from '../../time/timecode.ts';
 import type { PublicEndpoints, WebRoom } from '../interface.ts';
 import type { RequestHost } from './request.ts';
 
@@ -8,15 +8,25 @@ import type { RequestHost } from './request.ts';
 export type Slots = Readonly<Record<string, string>>;
 
 const MAX_TITLE_CHARS = 200;
+/** The films to come that the page lists. */
+export const GUIDE_ROWS = [0, 1, 2, 3, 4] as const;
 const STATES = { playing: 'Now showing', paused: 'Paused', stopped: 'Stopped', waiting: 'Coming up' } as const;
 
 function timeOf({ startsIn, position, duration }: WebRoom['status']): string {
-  if (startsIn !== null) return `Starts in ${formatTime(Math.ceil(startsIn))}`;
+  if (startsIn !== null) return `Starts in ${formatCountdown(startsIn)}`;
   return duration === null ? 'Live' : `${formatTime(position)} of ${formatTime(duration)}`;
 }
 
-function describe({ name, title, viewers, status }: WebRoom): Slots {
+/** A time is in UTC here, and the page's script puts it into the reader's zone. Both are empty for an unused row. */
+function guideRow({ next = [] }: Pick<WebRoom, 'next'>, row: number): Slots {
+  const { title = '', start } = next[row] ?? {};
+  const time = start === undefined ? '' : new Date(start).toISOString().replace(/:[\d.]+Z$/, 'Z');
+  return { [`next${row}`]: safeText(title.slice(0, MAX_TITLE_CHARS)), [`start${row}`]: time };
+}
+
+function describe({ name, title, viewers, status, next }: WebRoom): Slots {
   return {
+    ...guideRow({ next }, 0),
     heading: safeText((title ?? name).slice(0, MAX_TITLE_CHARS)),
     state: STATES[status.state],
     film: safeText(status.title.slice(0, MAX_TITLE_CHARS)),
@@ -55,6 +65,7 @@ export class PageText {
     return {
       ...(several && this.#listings),
       ...this.#commands(room?.name ?? '', requestHost),
+      ...Object.assign({}, ...GUIDE_ROWS.map((row) => guideRow(room ?? {}, row))),
       page: `${film} · Matinee`,
       eyebrow: several || room?.title ? `${listed('state')} · ${listed('heading')}` : listed('state'),
       film,

@@ -1,12 +1,17 @@
-import type { Film } from '../../media/film.ts';
 import { FILM_DEFAULTS } from '../../media/film-options.ts';
-import { paintedFilm } from '../../media/generated-film.ts';
-import { builtInReel } from '../../media/reel/reel.ts';
 import { isUrl } from '../../media/source-name.ts';
 import { PLAYBACK_DEFAULTS } from '../config.ts';
 import { instantOf, type PlaybackEngine } from '../playback/engine.ts';
-import { isFailing, isOpening, nextSegmentOf, secondsToShowtime, segmentOf } from '../playback/state.ts';
-import type { Segment, Segments } from '../segment.ts';
+import {
+  isFailing,
+  isOpening,
+  nextSegmentOf,
+  type PlaybackState,
+  secondsToShowtime,
+  segmentOf,
+} from '../playback/state.ts';
+import type { PreShow } from '../pre-show.ts';
+import { type Segments, secondsLeft } from '../segment.ts';
 import { FrameScheduler, type FrameSchedulerOptions } from './scheduler.ts';
 
 export interface PipelineServices extends Omit<FrameSchedulerOptions, 'limits' | 'onEnd' | 'onFailure'> {
@@ -20,49 +25,66 @@ const PREROLL_SECONDS = { seekable: 0.12, live: 0.5 };
 // While frames are wanted, a buffer that has run dry is noticed this soon.
 const HEARTBEAT_MS = 100;
 
+function segmentsOf(state: PlaybackState, nowMs: number): Segments {
+  return state.mode === 'stopped' || isFailing(state)
+    ? {}
+    : { segment: segmentOf(state, nowMs), next: nextSegmentOf(state) };
+}
+
 /** Connects the decoders to playback: it has them follow the state, and reports when the clock must wait for them. */
 export class FramePipeline {
   readonly scheduler: FrameScheduler;
   readonly #engine: PlaybackEngine;
+  readonly #preShow: PreShow;
   readonly #services: PipelineServices;
   #wasWatched = false;
-  #reel: { readonly film: Film; readonly sinceMs: number } | undefined;
 
-  constructor(engine: PlaybackEngine, services: PipelineServices) {
+  constructor(engine: PlaybackEngine, preShow: PreShow, services: PipelineServices) {
+    this.#preShow = preShow;
     this.#engine = engine;
     this.#services = services;
     this.scheduler = new FrameScheduler({
       ...services,
       limits: () => this.#limits(),
       onEnd: (film, end) => {
-        engine.state.programme.options.films.noteEnd(film, end);
-        engine.report({ type: 'film-ended', film, end });
+        for (const each of [engine, preShow.engine]) {
+          each?.state.programme.options.films.noteEnd(film, end);
+          each?.report({ type: 'film-ended', film, end });
+        }
       },
-      onFailure: (film, error) => engine.report({ type: 'film-failed', film, error }),
+      onFailure: (film, error) => {
+        for (const each of [engine, preShow.engine]) each?.report({ type: 'film-failed', film, error });
+      },
     });
   }
 
-  /** What the picture and the sound must supply. Until showtime that is the built-in reel. */
+  /** What the picture and the sound must supply. Until showtime that is the pre-show, which is cut off there. */
   segments(nowMs: number): Segments {
     const { state } = this.#engine;
     const startsIn = secondsToShowtime(state, instantOf(this.#services.clock));
-    const segment = segmentOf(state, nowMs);
-    if (startsIn !== null) return { segment: this.#reelUntil(startsIn, nowMs), next: { ...segment, motion: 'held' } };
-    return state.mode === 'stopped' || isFailing(state) ? {} : { segment, next: nextSegmentOf(state) };
+    if (startsIn === null) return segmentsOf(state, nowMs);
+    const preShow = this.#preShow.engine;
+    const { segment, next } = preShow ? segmentsOf(preShow.state, nowMs) : {};
+    if (!segment || secondsLeft(segment) < startsIn) return { segment, next };
+    return {
+      segment: { ...segment, to: segment.position + startsIn },
+      next: { ...segmentOf(state, nowMs), motion: 'held' },
+    };
   }
 
   /** Shows what is due and decodes what is needed. Returns when to run again. */
   run(nowMs: number, hasViewers: boolean): number {
     const { scheduler } = this;
-    const { state } = this.#engine;
+    const engine = this.#preShow.engine ?? this.#engine;
+    const { state } = engine;
     const watched = hasViewers || this.#isPiped;
     if (!watched && this.#wasWatched) scheduler.rest();
     this.#wasWatched = watched;
-    const cut = this.#engine.takeCut();
+    const cut = engine.takeCut();
     if (cut && watched && state.mode !== 'waiting') {
       scheduler.cut(state.current.film, segmentOf(state, nowMs).position, cut.fast);
     }
-    if (!isOpening(state) && !isFailing(state)) this.#reportBuffering(nowMs, watched);
+    if (!isOpening(state) && !isFailing(state)) this.#reportBuffering(engine, nowMs, watched);
     if (!watched) return Infinity;
 
     const { segment, next } = this.segments(nowMs);
@@ -89,8 +111,7 @@ export class FramePipeline {
   }
 
   /** The clock waits for frames after a jump. Otherwise it waits only in reverse, and for a live stream. */
-  #reportBuffering(nowMs: number, watched: boolean): void {
-    const engine = this.#engine;
+  #reportBuffering(engine: PlaybackEngine, nowMs: number, watched: boolean): void {
     const prefetcher = this.scheduler.prefetcherOf(engine.state.current.film);
     if (prefetcher?.landing !== undefined) {
       engine.report({ type: 'key-frame-found', position: prefetcher.landing });
@@ -104,12 +125,6 @@ export class FramePipeline {
       held = !prefetcher?.isReady(segment, PREROLL_SECONDS[film.seekable ? 'seekable' : 'live']);
     else if (speed < 0 || !film.seekable) held ||= !prefetcher?.isReady(segment, 0);
     if (held !== engine.state.held) engine.report({ type: 'buffering', held });
-  }
-
-  #reelUntil(seconds: number, nowMs: number): Segment {
-    this.#reel ??= { film: paintedFilm(builtInReel(), this.#limits().maxFps), sinceMs: nowMs };
-    const position = (nowMs - this.#reel.sinceMs) / 1000;
-    return { film: this.#reel.film, from: 0, to: position + seconds, position, speed: 1, motion: 'playing' };
   }
 
   #limits(): { bufferBytes: number; maxFps: number } {

@@ -1,10 +1,13 @@
 // Takes playback from one film of the programme to the next, which is opened ahead, and past those that fail.
+
 import { MediaError } from '../../media/error.ts';
 import type { Film } from '../../media/film.ts';
 import { type Direction, type OpenItem, RETRY_MS } from '../programme/programme.ts';
+import { finish } from './countdown.ts';
 import {
   endsAtMs,
   indexOf,
+  isLastItem,
   isLastPass,
   isOpening,
   type PlaybackState,
@@ -12,18 +15,7 @@ import {
   type Search,
   speedOf,
 } from './state.ts';
-import {
-  beginSearch,
-  type Draft,
-  finish,
-  goTo,
-  jump,
-  load,
-  searchAgain,
-  setHeld,
-  setMode,
-  setSpeed,
-} from './transitions.ts';
+import { beginSearch, type Draft, goTo, jump, load, searchAgain, setHeld, setMode, setSpeed } from './transitions.ts';
 
 const OPEN_AHEAD_MS = 30_000;
 // A film that opens later than this starts from its beginning, and not from where the clock has got to.
@@ -80,9 +72,12 @@ function followPlayhead(draft: Draft): void {
   const { current, programme, now } = draft;
   const [endMs, direction] = [endsAtMs(draft), directionOf(draft)];
   if (draft.search?.request.direction !== direction) draft.search = undefined;
-  if (now.ms >= endMs) leave(draft, endMs);
-  // A pipe that is still being read cannot tell yet whether it can be played again.
-  else if (now.ms >= endMs - OPEN_AHEAD_MS && (current.film.seekable || programme.items.length > 1)) {
+  if (now.ms >= endMs && isLastItem(draft)) runOut(draft);
+  else if (now.ms >= endMs) {
+    draft.played++;
+    leave(draft, endMs);
+  } else if (now.ms >= endMs - OPEN_AHEAD_MS && (current.film.seekable || programme.items.length > 1)) {
+    // A lone pipe is not opened ahead: while it is being read, it cannot tell whether it can be played again.
     draft.search ??= beginSearch(draft, current.index + direction, direction);
   }
 }

@@ -1,4 +1,5 @@
 // What each command does to the state. One that cannot be done throws a `RangeError` that says why.
+
 import { SAME_TIME } from '../../media/decode/timeline.ts';
 import { safeText } from '../../terminal/safe-text.ts';
 import { checkSpeed, nextSpeed } from '../../time/speed.ts';
@@ -6,8 +7,9 @@ import { formatTime, resolveTime, type TimeSpec } from '../../time/timecode.ts';
 import { MAX_VOLUME } from '../config.ts';
 import type { Marks } from '../programme/in-out-marks.ts';
 import type { Segment } from '../segment.ts';
+import { backToWaiting } from './countdown.ts';
 import type { PlaybackCommand } from './player.ts';
-import { indexOf, marksOf, segmentOf, speedOf, startOf } from './state.ts';
+import { marksOf, placeOf, segmentOf, speedOf, startOf } from './state.ts';
 import { type Draft, goTo, jump, keepWithinMarks, rewind, setMode, setSpeed } from './transitions.ts';
 
 /** The time of the frame that lies so many frames from a segment's position, if it has been decoded. */
@@ -68,8 +70,10 @@ const HANDLERS: { readonly [Type in PlaybackCommand['type']]: Handler<PlaybackCo
     backToStart(draft);
     play(draft);
   },
-  next: (draft) => goTo(draft, indexOf(draft) + 1, 1),
-  previous: (draft) => goTo(draft, indexOf(draft) - 1, -1),
+  wait: backToWaiting,
+  banner: (draft, { text }) => Object.assign(draft, { banner: text }),
+  next: (draft) => goTo(draft, placeOf(draft) + 1, 1),
+  previous: (draft) => goTo(draft, placeOf(draft) - 1, -1),
   seek: (draft, { to, fast = false }) => seek(draft, positionAt(draft, to), fast),
   step(draft, { frames }, frameTime) {
     needSeekable(draft);

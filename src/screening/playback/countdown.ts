@@ -1,27 +1,64 @@
-// Keeps playback waiting until showtime, and then starts it where the showtime implies.
-import { occurrences } from '../../time/showtime.ts';
+// Keeps playback waiting until showtime, starts it where the showtime implies, and goes from one showing to the next.
+import { occurrences, repeats } from '../../time/showtime.ts';
+import { itemsPerShowing, showtimeOf } from '../config.ts';
 import type { ProgrammePosition } from '../programme/programme.ts';
-import { type Instant, isOpening, type PlaybackState, secondsToShowtime, segmentOf } from './state.ts';
-import { type Draft, finish, load, runFrom, setMode, waitFor } from './transitions.ts';
+import {
+  type Instant,
+  isFailing,
+  isOpening,
+  type PlaybackState,
+  placeOf,
+  secondsToShowtime,
+  segmentOf,
+} from './state.ts';
+import { type Draft, goTo, load, rewind, runFrom, setMode } from './transitions.ts';
 
-// A programme that loops for ever counts as running for this long after a showtime that names no date.
-const EVENING_MS = 6 * 3_600_000;
+/** How long after its start a showing with no known end still counts as running. */
+export const EVENING_MS = 6 * 3_600_000;
+const DAY_MS = 86_400_000;
 // Timers know nothing of the wall clock, so a jump in it is noticed only by looking.
 const LOOK_EVERY_MS = 1000;
 // Later than this, the programme may be past its first film.
 const PUNCTUAL_MS = 1000;
 
+export function waitUntil(draft: Draft, clock: keyof Instant, dueMs: number): void {
+  draft.countdown = { clock, dueMs, setAtMs: draft.now[clock] };
+  draft.played = 0;
+  setMode(draft, 'waiting');
+  // A daily showtime takes its shuffle from the date, so that a restart in mid-programme finds the same film.
+  if (draft.config.showtime?.kind !== 'daily' || itemsPerShowing(draft.config) < Infinity) return;
+  const programme = draft.programme.atRound(Math.floor(dueMs / DAY_MS) * (Number(draft.loop) || 1));
+  if (programme === draft.programme) return;
+  draft.programme = programme;
+  rewind(draft);
+}
+
+/** Showtimes up to this moment have had their showing. One that lies days ahead was noted by a clock that was wrong. */
+function shownUntilMs({ showingEndedMs, now }: Draft): number {
+  return showingEndedMs !== undefined && showingEndedMs - now.epochMs < DAY_MS ? showingEndedMs : -Infinity;
+}
+
+function waitForNextShowing(draft: Draft): void {
+  const showtime = showtimeOf(draft.config);
+  const next = showtime && occurrences(showtime, Math.max(draft.now.epochMs, shownUntilMs(draft))).next;
+  if (next !== undefined) waitUntil(draft, 'epochMs', next);
+}
+
 /** Starts the countdown to the showtime of the settings, or lifts it if they have none. */
 export function setCountdown(draft: Draft): void {
   const { now, config } = draft;
-  if (!config.showtime) {
+  const showtime = showtimeOf(config);
+  if (!showtime) {
+    draft.countdown = undefined;
     if (draft.mode === 'waiting') setMode(draft, 'playing');
-  } else if (config.showtime.kind === 'after') {
-    waitFor(draft, { clock: 'ms', dueMs: now.ms + 1000 * config.showtime.seconds });
+  } else if (showtime.kind === 'after') {
+    waitUntil(draft, 'ms', now.ms + 1000 * showtime.seconds);
   } else {
-    const { last, next } = occurrences(config.showtime, now.epochMs);
-    const isOver = draft.loop === 'forever' && now.epochMs - (last ?? 0) > EVENING_MS;
-    waitFor(draft, { clock: 'epochMs', dueMs: (isOver ? next : undefined) ?? last ?? next ?? 0 });
+    const { last, next } = occurrences(showtime, now.epochMs);
+    const isEndless = draft.loop === 'forever' && itemsPerShowing(config) === Infinity;
+    const isOver = last === undefined || last <= shownUntilMs(draft) || (isEndless && now.epochMs - last > EVENING_MS);
+    if (isOver && repeats(showtime)) waitForNextShowing(draft);
+    else waitUntil(draft, 'epochMs', last ?? next ?? 0);
   }
   startIfDue(draft);
 }
@@ -29,13 +66,20 @@ export function setCountdown(draft: Draft): void {
 export function startIfDue(draft: Draft): void {
   const { countdown, now } = draft;
   if (draft.mode !== 'waiting' || !countdown || countdown.catchingUp) return;
+  const showtime = showtimeOf(draft.config);
   const lateMs = now[countdown.clock] - countdown.dueMs;
   if (lateMs >= PUNCTUAL_MS) {
-    draft.countdown = { ...countdown, catchingUp: true };
-    draft.effects.push({ type: 'catch-up', countdown: draft.countdown, beganAtMs: now.ms - lateMs });
+    // After a long sleep of the machine, only the latest showing can still be on.
+    if (repeats(showtime)) waitUntil(draft, 'epochMs', occurrences(showtime, now.epochMs).last ?? 0);
+    const { clock, dueMs } = draft.countdown ?? countdown;
+    draft.countdown = { ...countdown, dueMs, catchingUp: true };
+    draft.effects.push({ type: 'catch-up', countdown: draft.countdown, beganAtMs: now.ms - (now[clock] - dueMs) });
   } else if (lateMs >= 0) {
     setMode(draft, 'playing');
     if (!isOpening(draft)) runFrom(draft, segmentOf(draft, now.ms).position, now.ms - lateMs);
+  } else if (repeats(showtime) && now.epochMs < countdown.setAtMs) {
+    // The wall clock has been set back, so an earlier showtime may be the next one.
+    waitForNextShowing(draft);
   }
 }
 
@@ -45,13 +89,44 @@ export function countdownDueMs(state: PlaybackState, now: Instant): number {
   return seconds === null ? Infinity : now.ms + Math.min(1000 * seconds, LOOK_EVERY_MS);
 }
 
-/** Joins the programme at the place that it has reached since showtime; with none, it is over. */
+/** Joins the showing at the place that it has reached. One that was missed altogether uses up no film. */
 export function joinLate(draft: Draft, position: ProgrammePosition | undefined): void {
-  if (!position) {
-    finish(draft);
-    return;
+  if (position) {
+    Object.assign(draft, { search: undefined, retryAtMs: undefined, passes: position.passes, played: position.played });
+    setMode(draft, 'playing');
+    load(draft, position.item, position.startedAtMs);
+  } else if (repeats(showtimeOf(draft.config))) waitForNextShowing(draft);
+  else finish(draft);
+}
+
+/** Ends the showing. If there will be another, its first film is made ready; showtimes that have passed are skipped. */
+export function finish(draft: Draft): void {
+  Object.assign(draft, { search: undefined, finished: true, showingEndedMs: draft.now.epochMs });
+  if (isFailing(draft)) draft.retryAtMs = Infinity;
+  setMode(draft, 'stopped');
+  load(draft, draft.current);
+  draft.effects.push({ type: 'finished' });
+  if (!repeats(showtimeOf(draft.config))) return;
+  const direction = draft.speed < 0 ? -1 : 1;
+  draft.passes = 0;
+  if (itemsPerShowing(draft.config) < Infinity) goTo(draft, draft.current.index + direction, direction);
+  else {
+    draft.programme = draft.programme.atRound(draft.programme.round + direction);
+    rewind(draft);
   }
-  Object.assign(draft, { search: undefined, retryAtMs: undefined, passes: position.passes });
-  setMode(draft, 'playing');
-  load(draft, position.item, position.startedAtMs);
+  waitForNextShowing(draft);
+}
+
+/** The command `wait`: takes back a showing that was started, and uses up no film. */
+export function backToWaiting(draft: Draft): void {
+  const { countdown, now, config } = draft;
+  const isRepeating = repeats(showtimeOf(config));
+  if (!isRepeating && !(countdown && countdown.dueMs > now[countdown.clock])) {
+    throw new RangeError('there is no showtime to wait for; set showtime or schedule, and reload');
+  }
+  if (itemsPerShowing(config) < Infinity) goTo(draft, placeOf(draft), 1);
+  else rewind(draft);
+  draft.showingEndedMs = now.epochMs;
+  if (isRepeating) waitForNextShowing(draft);
+  else if (countdown) waitUntil(draft, countdown.clock, countdown.dueMs);
 }

@@ -1,12 +1,13 @@
 import { MediaError } from '../../media/error.ts';
 import type { Clock } from '../../time/clock.ts';
 import type { BackgroundTasks } from '../background-tasks.ts';
+import { itemsPerShowing } from '../config.ts';
 import { secondsLeft } from '../segment.ts';
 import { advanceDueMs, recheckDueMs } from './auto-advance.ts';
 import { FILM_COMMANDS, type FrameTimeLookup } from './commands.ts';
 import { countdownDueMs } from './countdown.ts';
 import { type PlaybackEvent, type PlaybackRequest, reduce, type Transition } from './reducer.ts';
-import { type Instant, isOpening, type PlaybackState, type SearchRequest, startOf } from './state.ts';
+import { type Instant, isOpening, type PlaybackState, placeOf, type SearchRequest, startOf } from './state.ts';
 import type { Effect } from './transitions.ts';
 
 export interface EngineServices {
@@ -164,8 +165,14 @@ export class PlaybackEngine {
     else if (effect.type === 'finished') this.#services.onFinish();
     else if (effect.type === 'skip') state.programme.fail(effect.source, effect.error);
     else if (effect.type === 'catch-up') {
-      const { programme, loop, speed } = state;
-      const timing = { loop, speed, beganAtMs: effect.beganAtMs };
+      const { programme, loop, speed, config } = state;
+      const timing = {
+        place: placeOf(state),
+        speed,
+        loop,
+        items: itemsPerShowing(config),
+        beganAtMs: effect.beganAtMs,
+      };
       const locating = programme.locate(timing, (item) => secondsLeft(startOf(state, item)), this.#services.signal);
       this.caughtUp = this.#reportWhenDone(locating, (position) => ({ ...effect, type: 'caught-up', position }));
     } else if (effect.request === state.search?.request) {

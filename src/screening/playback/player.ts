@@ -21,7 +21,8 @@ export interface TransportSettings {
  */
 export type PlaybackCommand =
   | { readonly type: 'play' | 'pause' | 'toggle-pause' | 'stop' | 'restart' | 'next' | 'previous' }
-  | { readonly type: 'reverse' | 'toggle-mute' }
+  | { readonly type: 'reverse' | 'toggle-mute' | 'wait' }
+  | { readonly type: 'banner'; readonly text: string | null }
   | { readonly type: 'seek'; readonly to: TimeSpec; readonly fast?: boolean }
   | { readonly type: 'step'; readonly frames: number }
   | { readonly type: 'speed'; readonly speed: number }

@@ -1,14 +1,16 @@
 // The pure core of playback: a state and an action go in, and the next state and its effects come out.
+
 import type { MediaError } from '../../media/error.ts';
 import type { Film } from '../../media/film.ts';
 import type { Item } from '../../media/lists/list-sources.ts';
-import { PLAYBACK_DEFAULTS, type ScreeningConfig } from '../config.ts';
+import { configuredPlayback, type ScreeningConfig } from '../config.ts';
 import type { OpenItem, Programme, ProgrammePosition } from '../programme/programme.ts';
 import { advance, learnEnd, skipFilm } from './auto-advance.ts';
 import { applyCommand, type FrameTimeLookup } from './commands.ts';
 import { joinLate, setCountdown, startIfDue } from './countdown.ts';
 import type { PlaybackCommand } from './player.ts';
 import { reload } from './reload.ts';
+import { restore, type SavedPlayback } from './saved-state.ts';
 import {
   type Countdown,
   defaultTrackOf,
@@ -48,24 +50,31 @@ function transition(before: PlaybackState, now: Instant, change: (draft: Draft) 
   return { state, effects };
 }
 
-/** The state in which a screening opens: at the start of `first`, or waiting for its showtime. */
-export function begin(config: ScreeningConfig, programme: Programme, first: OpenItem, now: Instant): Transition {
-  const { speed = PLAYBACK_DEFAULTS.speed, loop = PLAYBACK_DEFAULTS.loop, volume = PLAYBACK_DEFAULTS.volume } = config;
+/** The state in which a screening opens: at the start of `first`, waiting for its showtime, or as it was `saved`. */
+export function begin(
+  config: ScreeningConfig,
+  programme: Programme,
+  first: OpenItem,
+  now: Instant,
+  saved?: SavedPlayback,
+): Transition {
   const state: PlaybackState = {
-    ...{ config, programme, queued: [], current: first, search: undefined, retryAtMs: undefined },
+    ...{ config, programme, current: first, search: undefined, retryAtMs: undefined },
     ...{ mode: 'playing', countdown: undefined, held: true, anchor: { position: 0, atMs: now.ms, rate: 0 } },
-    ...{ speed, marks: new Map(), loop, passes: 0, finished: false, volume, muted: false, track: undefined },
+    ...{ marks: new Map(), passes: 0, played: 0, finished: false, showingEndedMs: undefined, track: undefined },
+    ...configuredPlayback(config),
   };
   return transition(state, now, (draft) => {
     load(draft, first);
     setHeld(draft, true);
-    setCountdown(draft);
+    if (saved) restore(draft, saved);
+    else setCountdown(draft);
   });
 }
 
 /** A private screening sets off from the shared one's moment, at normal speed. */
 export function beginPrivate(shared: PlaybackState, programme: Programme, first: OpenItem, now: Instant): Transition {
-  const config = { ...shared.config, speed: 1, loop: shared.loop, showtime: undefined };
+  const config = { ...shared.config, speed: 1, loop: shared.loop, showtime: undefined, schedule: [] };
   return transition(begin(config, programme, first, now).state, now, (draft) => {
     draft.track = defaultTrackOf(shared);
     jump(draft, segmentOf(shared, now.ms).position);
@@ -83,8 +92,7 @@ export function reduce(
   return transition(state, now, (draft) => {
     switch (action.type) {
       case 'append':
-        draft.programme = draft.programme.withAdded(action.items);
-        draft.queued = [...draft.queued, ...action.items];
+        draft.programme = draft.programme.with({ queued: [...draft.programme.queued, ...action.items] });
         return searchAgain(draft);
       case 'reload':
         return reload(draft, action.config, action.programme);

@@ -1,28 +1,35 @@
 // What new settings do to a screening that is running.
 import { isDeepStrictEqual } from 'node:util';
-import { PLAYBACK_DEFAULTS, type ScreeningConfig } from '../config.ts';
+import { configuredPlayback, itemsPerShowing, type ScreeningConfig, showtimeOf } from '../config.ts';
 import { firstMarks } from '../programme/in-out-marks.ts';
 import type { OpenItem, Programme } from '../programme/programme.ts';
 import { setCountdown } from './countdown.ts';
-import { indexOf, isFailing, isOpening, segmentOf } from './state.ts';
+import { isFailing, isOpening, placeOf, segmentOf } from './state.ts';
 import { type Draft, goTo, keepWithinMarks, rewind, searchAgain, setMode, setSpeed } from './transitions.ts';
 
-/** `listed` holds only what the settings name. A setting that stays the same does not undo what a command has set. */
-export function reload(draft: Draft, config: ScreeningConfig, listed: Programme): void {
+/** The queued items and the round stay. A setting that stays the same does not undo what a command has set. */
+export function reload(draft: Draft, config: ScreeningConfig, programme: Programme): void {
   const before = draft.config;
+  const [old, wanted] = [configuredPlayback(before), configuredPlayback(config)];
   draft.config = config;
-  changeProgramme(draft, listed.withAdded(draft.queued));
-  if (config.speed !== before.speed) setSpeed(draft, config.speed ?? PLAYBACK_DEFAULTS.speed);
-  if (config.loop !== before.loop) Object.assign(draft, { loop: config.loop ?? PLAYBACK_DEFAULTS.loop, passes: 0 });
-  if (config.volume !== before.volume) draft.volume = config.volume ?? PLAYBACK_DEFAULTS.volume;
-  if (isDeepStrictEqual(config.showtime, before.showtime)) return;
-  if (config.showtime) rewind(draft);
+  changeProgramme(draft, programme);
+  if (wanted.speed !== old.speed) setSpeed(draft, wanted.speed);
+  if (wanted.loop !== old.loop) Object.assign(draft, { loop: wanted.loop, passes: 0 });
+  if (wanted.volume !== old.volume) draft.volume = wanted.volume;
+  if (wanted.banner !== old.banner) draft.banner = wanted.banner;
+  const showtime = showtimeOf(config);
+  if (isDeepStrictEqual(showtime, showtimeOf(before))) return;
+  // A change to a schedule is about later showings, and leaves the one that is on alone.
+  if (showtime?.kind === 'weekly' && showtimeOf(before) && draft.mode !== 'waiting' && !draft.finished) return;
+  if (showtime && itemsPerShowing(config) === Infinity) rewind(draft);
+  else if (showtime) goTo(draft, placeOf(draft), 1);
   setCountdown(draft);
 }
 
 /** The film that is showing goes on from where it is, if it is still in the programme. */
-function changeProgramme(draft: Draft, programme: Programme): void {
-  const [before, indexBefore] = [draft.programme, indexOf(draft)];
+function changeProgramme(draft: Draft, listed: Programme): void {
+  const { programme: before, index: indexBefore } = draft.programme.resolve(placeOf(draft));
+  const programme = listed.with({ queued: before.queued, round: before.round });
   const source = before.items[indexBefore]?.source;
   const stays = programme.items[indexBefore]?.source === source;
   const index = stays ? indexBefore : programme.items.findIndex((item) => item.source === source);
@@ -30,10 +37,12 @@ function changeProgramme(draft: Draft, programme: Programme): void {
   draft.programme = programme;
   searchAgain(draft);
 
-  // Before showtime nothing is showing, and the new programme's first film is the one to wait with.
-  if (index < 0 || draft.mode === 'waiting') {
+  // A room that plays a few items at a time keeps its place. Any other waits with the new programme's first film.
+  const keepsPlace = itemsPerShowing(draft.config) < Infinity;
+  if (index < 0 || (draft.mode === 'waiting' && !keepsPlace)) {
     if (draft.finished) setMode(draft, 'playing');
-    rewind(draft);
+    if (keepsPlace) goTo(draft, Math.min(indexBefore, programme.items.length), 1);
+    else rewind(draft);
     return;
   }
   // With other picture settings there is another cache, and the film has to be opened again.
@@ -51,7 +60,7 @@ function changeProgramme(draft: Draft, programme: Programme): void {
 function movedTo({ current, programme }: Draft, index: number): OpenItem | undefined {
   try {
     const title = programme.items[index]?.title ?? current.film.title;
-    return { ...current, index, title, marks: firstMarks(current.film, programme.options) };
+    return { ...current, index, round: programme.round, title, marks: firstMarks(current.film, programme.options) };
   } catch {
     return undefined;
   }

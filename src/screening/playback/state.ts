@@ -1,7 +1,6 @@
 // All that a screening's playback consists of, and what can be read from it. Only `reduce` makes a new state.
 import type { Source } from '../../media/film.ts';
-import type { Item } from '../../media/lists/list-sources.ts';
-import type { ScreeningConfig } from '../config.ts';
+import { itemsPerShowing, type ScreeningConfig } from '../config.ts';
 import type { PlayState, Status } from '../feed.ts';
 import type { Marks } from '../programme/in-out-marks.ts';
 import type { Direction, OpenItem, Programme } from '../programme/programme.ts';
@@ -36,6 +35,7 @@ export interface Countdown {
   /** A delay goes by the monotonic clock, and a time of day by the wall clock. */
   readonly clock: keyof Instant;
   readonly dueMs: number;
+  readonly setAtMs: number;
   /** Showtime is well past, and the place that the programme has reached is being worked out. */
   readonly catchingUp?: boolean;
 }
@@ -43,8 +43,6 @@ export interface Countdown {
 export interface PlaybackState {
   readonly config: ScreeningConfig;
   readonly programme: Programme;
-  /** The items at the programme's end that the settings do not name. A reload keeps them. */
-  readonly queued: readonly Item[];
   readonly current: OpenItem;
   readonly search: Search | undefined;
   /** While no item can be played: when to try again. */
@@ -64,11 +62,16 @@ export interface PlaybackState {
   readonly loop: number | 'forever';
   /** Whole passes through the programme so far. */
   readonly passes: number;
-  /** The last pass is over. */
+  /** Items that have played to their end in this showing. */
+  readonly played: number;
+  /** The showing is over, and no other is awaited. */
   readonly finished: boolean;
+  /** When the last showing ended, by the wall clock. */
+  readonly showingEndedMs: number | undefined;
 
   readonly volume: number;
   readonly muted: boolean;
+  readonly banner: string | null;
   /** The subtitle track: null for none, and undefined for each film's own default. */
   readonly track: string | null | undefined;
 }
@@ -82,10 +85,13 @@ export function isFailing({ retryAtMs }: PlaybackState): boolean {
   return retryAtMs !== undefined;
 }
 
-/** The index of the item that is showing, or being opened. */
-export function indexOf({ search, current, programme }: PlaybackState): number {
-  const { length } = programme.items;
-  return ((search?.awaited ? search.request.start : current.index) + length) % length;
+/** The place of the item that is showing, or being opened. That of the latter may lie in another round. */
+export function placeOf({ search, current }: PlaybackState): number {
+  return search?.awaited ? search.request.start : current.index;
+}
+
+export function indexOf(state: PlaybackState): number {
+  return state.programme.resolve(placeOf(state)).index;
 }
 
 /** A live stream sets its own pace. */
@@ -136,9 +142,13 @@ export function isLastPass({ loop, passes }: PlaybackState): boolean {
   return loop !== 'forever' && passes + 1 >= loop;
 }
 
+export function isLastItem({ config, played }: PlaybackState): boolean {
+  return played + 1 >= itemsPerShowing(config);
+}
+
 /** The segment that follows the present one, once its film is open. */
 export function nextSegmentOf(state: PlaybackState): Segment | undefined {
-  const found = isOpening(state) ? undefined : state.search?.found;
+  const found = isOpening(state) || isLastItem(state) ? undefined : state.search?.found;
   return found && !(found.wraps && isLastPass(state)) ? startOf(state, found) : undefined;
 }
 
@@ -161,8 +171,9 @@ function noticeOf(state: PlaybackState): string | null {
 
 export function statusOf(state: PlaybackState, now: Instant): Status {
   const { mode, current, config, programme } = state;
-  const isElsewhere = indexOf(state) !== current.index;
-  const title = isElsewhere ? programme.nameAt(indexOf(state)) : current.title;
+  const { programme: round, index } = programme.resolve(placeOf(state));
+  const isElsewhere = round.items[index]?.source !== current.source;
+  const title = isElsewhere ? programme.nameAt(placeOf(state)) : current.title;
   return {
     state: mode,
     title: mode === 'waiting' ? (config.title ?? title) : title,

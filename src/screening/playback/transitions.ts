@@ -1,7 +1,6 @@
 // The small changes of state that commands, reloads and the passing of time are all made of.
 import type { MediaError } from '../../media/error.ts';
 import type { Source } from '../../media/film.ts';
-import { occurrences } from '../../time/showtime.ts';
 import type { PlayState } from '../feed.ts';
 import { type Direction, firstItemAt, type OpenItem } from '../programme/programme.ts';
 import { within } from '../segment.ts';
@@ -79,6 +78,7 @@ export function keepWithinMarks(draft: Draft): void {
 export function load(draft: Draft, item: OpenItem, sinceMs = draft.now.ms): void {
   const { from, to, speed } = startOf(draft, item);
   draft.current = item;
+  draft.programme = draft.programme.atRound(item.round);
   if (item.film.seekable) draft.speed = speed;
   runFrom(draft, speed < 0 ? to : from, sinceMs);
   draft.effects.push({ type: 'cut', fast: false });
@@ -96,35 +96,16 @@ export function searchAgain(draft: Draft): void {
   if (isFailing(draft)) draft.retryAtMs = 0;
 }
 
-/** Leaves the present film for the first that opens from `index` on. */
-export function goTo(draft: Draft, index: number, direction: Direction, resume?: Search['resume']): void {
+/** Leaves the present film for the first that opens from `place` on. */
+export function goTo(draft: Draft, place: number, direction: Direction, resume?: Search['resume']): void {
   draft.finished = false;
-  draft.search = { ...beginSearch(draft, index, direction), awaited: true, resume };
+  draft.search = { ...beginSearch(draft, place, direction), awaited: true, resume };
   setHeld(draft, true);
 }
 
 /** Goes back to the beginning of the first pass. */
 export function rewind(draft: Draft): void {
   const { start, direction } = firstItemAt(draft.programme, speedOf(draft));
-  draft.passes = 0;
+  Object.assign(draft, { passes: 0, played: 0 });
   goTo(draft, start, direction);
-}
-
-export function waitFor(draft: Draft, countdown: Countdown): void {
-  draft.countdown = countdown;
-  setMode(draft, 'waiting');
-}
-
-/** Ends the last pass. A showtime that is a time of day then comes round again. */
-export function finish(draft: Draft): void {
-  const { showtime } = draft.config;
-  draft.search = undefined;
-  draft.finished = true;
-  if (isFailing(draft)) draft.retryAtMs = Infinity;
-  setMode(draft, 'stopped');
-  load(draft, draft.current);
-  draft.effects.push({ type: 'finished' });
-  if (showtime?.kind !== 'daily') return;
-  waitFor(draft, { clock: 'epochMs', dueMs: occurrences(showtime, draft.now.epochMs).next ?? 0 });
-  rewind(draft);
 }

@@ -4,12 +4,14 @@ import type { Connection, Outlet } from '../../terminal/connection.ts';
 import { quoted } from '../../terminal/safe-text.ts';
 import { parseUser } from '../../terminal/user-name-options.ts';
 import type { Audience } from '../../viewer/audience.ts';
+import { guideJson, guideText } from './guide-formats.ts';
 import type { FrontendParts } from './interface.ts';
 import type { SoundListeners } from './sound-listeners.ts';
 
 const AUDIO = /^audio(?:\s+(?:--room[\s=]+)?(\S+))?$/i;
+const GUIDE = /^guide(\s+--json)?$/i;
 const PUBLIC_COMMANDS =
-  "the one command here is audio; the others are the booth's, and need ssh booth@host with an operator's key";
+  "the commands here are audio and guide; the others are the booth's, and need ssh booth@host with an operator's key";
 
 export interface RouterParts extends Pick<FrontendParts, 'rooms' | 'booth' | 'log'> {
   readonly viewers: Audience;
@@ -41,6 +43,11 @@ export class ClientRouter implements Router {
     const line = command.line.trim();
     const audio = AUDIO.exec(line);
     if (audio) return sendSound(this.#parts, command, audio[1]);
+    const guide = GUIDE.exec(line);
+    if (guide) {
+      print(command.stdout, (guide[1] ? guideJson : guideText)(this.#parts.rooms.list()));
+      return 0;
+    }
     if (!command.operator) {
       print(command.stderr, `unknown command ${quoted(line)}: ${PUBLIC_COMMANDS}`);
       return 2;

@@ -4,6 +4,7 @@ import type { ListenOptions, PublicEndpoints, WebRoom } from '../../listeners/in
 import { Audience } from '../../viewer/audience.ts';
 import type { ServerConfig } from '../live-config.ts';
 import { FrontendMetrics, type MetricsJson } from '../metrics.ts';
+import { guideCalendar, guideJson } from './guide-formats.ts';
 import type { Frontend, FrontendParts } from './interface.ts';
 import { type ClientPorts, openEachPort, PROTOCOLS, type ProtocolName } from './protocols.ts';
 import { ClientRouter } from './router.ts';
@@ -66,6 +67,7 @@ export class SingleProcess implements Frontend {
       operators: () => this.#config.operators,
       compression: () => this.#config.settings.compression,
       rooms: () => this.#webRooms(),
+      guide: (format) => (format === 'json' ? guideJson : guideCalendar)(this.#parts.rooms.list()),
       publicEndpoints: () => this.#publicEndpoints(),
     };
     return openEachPort(settings, async (protocol, port) => {
@@ -114,6 +116,7 @@ export class SingleProcess implements Frontend {
       title,
       viewers: audience.count(name),
       status: feed.status(),
+      next: feed.channel.latest('guide')?.next,
       streamSound: (outlet) => this.#sound.stream(feed, outlet),
     }));
   }

@@ -33,7 +33,8 @@ export class LineModeLobby implements Scene {
     this.#listed = summaries.map(({ name }) => name);
     const nameCols = Math.max(0, ...this.#listed.map((name) => name.length));
     const rooms = summaries.map(
-      ({ name, film, time, audience }, i) => `  ${i + 1}  ${name.padEnd(nameCols)}  ${film} (${time}, ${audience})`,
+      ({ name, film, time, audience, next }, i) =>
+        `  ${i + 1}  ${name.padEnd(nameCols)}  ${film} (${time}, ${audience})${next && `, ${next}`}`,
     );
     const prompt = `Type a number or a name, or ${keyToPress('leave')} to leave, then Enter: `;
     const ending = rooms.length > 0 ? [...rooms, '', prompt] : [...NOTHING_ON, ''];

@@ -7,6 +7,7 @@ import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Look } from '../../terminal/drawing-modes.ts';
 import type { Rect, Size } from '../../terminal/geometry.ts';
 import { describeKeys } from '../../terminal/key-bindings.ts';
+import { formatRoughly } from '../../time/timecode.ts';
 import { VIEWER_KEYS } from '../keymap.ts';
 import { audienceLabel } from '../overlay/status-line.ts';
 import { fitLine, pen, type StyledLine, symbolsFor, type Tone } from '../overlay/styled-text.ts';
@@ -18,32 +19,29 @@ export interface RoomSummary {
   readonly film: string;
   readonly time: string;
   readonly audience: string;
+  /** When a waiting room starts, or else what follows the film that is on. It may be empty. */
+  readonly next: string;
 }
 
 export const NOTHING_ON = ['Nothing is on yet.', 'Stay to be shown in.'];
 
-/** The length is coarse, so that the lobby is seldom drawn again. */
-function roughly(seconds: number): string {
-  const minutes = Math.round(seconds / 60);
-  if (seconds <= 59) return `${Math.ceil(Math.max(0, seconds))} s`;
-  if (minutes < 60) return `${minutes} min`;
-  const hours = Math.floor(minutes / 60);
-  return hours < 48 ? `${hours}h ${minutes % 60}m` : `${Math.round(hours / 24)} days`;
-}
-
 function timeOf({ state, startsIn, position, duration, speed, notice }: Status): string {
   if (state === 'stopped') return 'stopped';
   if (notice) return 'interval';
-  if (startsIn !== null) return `starts in ${roughly(startsIn)}`;
+  if (startsIn !== null) return `starts in ${formatRoughly(startsIn)}`;
   if (duration === null) return state === 'paused' ? 'paused' : 'live';
-  const left = `${roughly((speed < 0 ? position : duration - position) / Math.abs(speed))} left`;
+  const left = `${formatRoughly((speed < 0 ? position : duration - position) / Math.abs(speed))} left`;
   return state === 'paused' ? `paused, ${left}` : left;
 }
 
 export function summarize(room: Room, audience: number): RoomSummary {
   const status = room.feed.status();
   const { name, title } = room;
-  return { name, heading: title ?? name, film: status.title, time: timeOf(status), audience: audienceLabel(audience) };
+  const guide = room.feed.channel.latest('guide');
+  const [following] = guide?.next ?? [];
+  const film = (status.startsIn !== null && following?.title) || status.title;
+  const next = guide?.showtime ?? (following ? `then ${following.title}` : '');
+  return { name, heading: title ?? name, film, next, time: timeOf(status), audience: audienceLabel(audience) };
 }
 
 /** Rows of ANSI text, and where on the panel the first begins. */
@@ -88,13 +86,14 @@ export function lobbyLayout(screen: Size): LobbyLayout {
   const rows = framed ? panel.rows - HEAD_ROWS - FOOT_ROWS : panel.rows;
   const cols = standard ? Math.round(panel.cols * LIST_SHARE) : panel.cols;
   const list = { col: 0, row: framed ? HEAD_ROWS : 0, cols, rows };
-  const itemRows = rows >= 8 ? 4 : 1;
+  // The last row of an item is blank, so the last item of a page does without it.
+  const itemRows = rows >= 9 ? 5 : 1;
 
   const thumbnailCols = panel.cols - cols - 4;
   // 16:9, in cells twice as tall as they are wide.
   const thumbnailRows = Math.round((thumbnailCols * 9) / 32);
   const thumbnail = standard && { col: cols + 3, row: HEAD_ROWS + 1, cols: thumbnailCols, rows: thumbnailRows };
-  return { panel, framed, list, itemRows, pageLength: Math.floor(rows / itemRows), thumbnail };
+  return { panel, framed, list, itemRows, pageLength: Math.floor((rows + Number(itemRows > 1)) / itemRows), thumbnail };
 }
 
 /** The index of the first room on the page that holds `selected`. */
@@ -115,7 +114,7 @@ export function roomAt(layout: LobbyLayout, selected: number, col: number, row: 
 
 /** The `itemRows` lines of one room in the list. */
 function listItem(room: RoomSummary, chosen: boolean, itemRows: number, terminal: Capabilities): StyledLine[] {
-  const { name, heading, film, time, audience } = room;
+  const { name, heading, film, time, audience, next } = room;
   const { forward, dot } = symbolsFor(terminal);
   const marker = ['accent', chosen ? ` ${forward} ` : '   '] as const;
   const [first, second, third]: [Tone, Tone, Tone] = chosen ? ['accent', 'bright', 'plain'] : ['plain', 'dim', 'dim'];
@@ -125,6 +124,7 @@ function listItem(room: RoomSummary, chosen: boolean, itemRows: number, terminal
     [marker, [first, name], [third, alias]],
     [[second, `   ${film}`]],
     [[third, `   ${time} ${dot} ${audience}`]],
+    [['dim', `   ${next}`]],
     [],
   ];
 }

@@ -35,6 +35,7 @@ function msToNextTick({ state, position, speed, startsIn }: Status): number {
  */
 export class CaptionUpdater {
   readonly #feed: Feed;
+  readonly #roomFeed: Feed;
   readonly #announcers: ReadonlySet<Feed>;
   readonly #audience: () => string;
   readonly #groups = new Map<string, LayoutGroup>();
@@ -45,6 +46,7 @@ export class CaptionUpdater {
   /** `roomFeed` is the room's shared feed, whose announcements reach a private screening too. */
   constructor(feed: Feed, audience: () => string, roomFeed: Feed = feed) {
     this.#feed = feed;
+    this.#roomFeed = roomFeed;
     this.#audience = audience;
     this.#announcers = new Set([feed, roomFeed]);
   }
@@ -109,6 +111,8 @@ export class CaptionUpdater {
       status: this.#feed.status(),
       audience: this.#audience(),
       announcement: announcement && performance.now() < announcement.until ? announcement.text : undefined,
+      banner: this.#roomFeed.channel.latest('banner')?.text ?? undefined,
+      showtime: this.#roomFeed.channel.latest('guide')?.showtime ?? undefined,
       subtitle: (track) => this.#feed.subtitle(track),
     };
   }

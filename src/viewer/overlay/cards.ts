@@ -3,8 +3,8 @@ import type { Size } from '../../terminal/geometry.ts';
 import { describeKeys, type KeyHelp } from '../../terminal/key-bindings.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
+import { formatCountdown, MAX_COUNTDOWN_SECONDS } from '../../time/timecode.ts';
 import { type FilmMode, VIEWER_KEYS } from '../keymap.ts';
-import { countdown } from './status-line.ts';
 import { centred, legible, type StyledLine, symbolsFor, type TextRun, type Tone, widthOf } from './styled-text.ts';
 
 const MAX_TEXT_COLS = 60;
@@ -51,11 +51,19 @@ export function noticeCard(notice: string, area: Size, terminal: Capabilities): 
 }
 
 /** The countdown stands low on the screen, clear of the name in the built-in animation behind it. */
-export function showtimeCard(title: string, startsIn: number, area: Size, terminal: Capabilities): TextRun[] {
+export function showtimeCard(
+  { title, when, startsIn }: { title: string; when: string | undefined; startsIn: number },
+  area: Size,
+  terminal: Capabilities,
+): TextRun[] {
   const { blocks, ellipsis } = symbolsFor(terminal);
-  const time = countdown(startsIn);
+  const time = formatCountdown(startsIn);
   const big = [0, 1, 2].map((row) => [...time].map((character) => BIG[character]?.[row] ?? ' ').join(' '));
-  const heading: StyledLine = [['card', shorten(legible(title, terminal), cardCols(area), ellipsis)]];
+  const fitted = (text: string): string => shorten(legible(text, terminal), cardCols(area), ellipsis);
+  const heading: StyledLine = [['card', fitted(title)]];
+  if (startsIn > MAX_COUNTDOWN_SECONDS) {
+    return card([heading, [['card-accent', fitted(`${when ? `${when},` : 'starts'} in ${time}`)]]], area, 0.8);
+  }
   const roomy = blocks && area.rows >= MIN_ROWS_FOR_BIG_DIGITS && textWidth(big[0] ?? '') <= cardCols(area);
   const small: StyledLine = [
     ['card-dim', cardCols(area) >= `starts in ${time}`.length ? 'starts in ' : ''],

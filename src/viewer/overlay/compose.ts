@@ -30,6 +30,10 @@ export interface OverlayContent {
   readonly status: Status;
   readonly audience: string;
   readonly announcement: string | undefined;
+  /** The line that stays. */
+  readonly banner?: string | undefined;
+  /** When the showing starts, in words. */
+  readonly showtime?: string | undefined;
   subtitle(track: string): string;
 }
 
@@ -56,7 +60,8 @@ export function overlay(layout: OverlayLayout, content: OverlayContent): TextRun
   const { screen, terminal } = layout;
   const { status, audience } = content;
   const area = { cols: screen.cols, rows: screen.rows - (layout.statusLine ? 1 : 0) };
-  const top = area.rows >= 12 ? 1 : 0;
+  const standing = content.banner ? banner(content.banner, 'card', 0, area, terminal) : [];
+  const top = Math.max(standing.length, area.rows >= 12 ? 1 : 0);
   const announcement = content.announcement ? banner(content.announcement, 'banner', top, area, terminal) : [];
   const track = trackShown(layout.track, status);
   const cue = track === null ? '' : content.subtitle(track);
@@ -69,8 +74,9 @@ export function overlay(layout: OverlayLayout, content: OverlayContent): TextRun
     layout.help ? helpCard(layout.mode, area, terminal) : [],
     status.notice && !layout.help ? noticeCard(status.notice, area, terminal) : [],
     status.startsIn !== null && !status.notice && !layout.help
-      ? showtimeCard(status.title, status.startsIn, area, terminal)
+      ? showtimeCard({ title: status.title, when: content.showtime, startsIn: status.startsIn }, area, terminal)
       : [],
     cue ? subtitles(cue, layout.picture, area, terminal) : [],
+    standing,
   ]);
 }

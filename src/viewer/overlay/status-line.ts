@@ -3,7 +3,7 @@ import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import type { KeyHelp } from '../../terminal/key-bindings.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
-import { formatTime } from '../../time/timecode.ts';
+import { formatCountdown, formatTime } from '../../time/timecode.ts';
 import { legible, type StyledSpan, type Symbols, symbolsFor, type TextRun, widthOf } from './styled-text.ts';
 
 export interface StatusLine {
@@ -39,11 +39,6 @@ export function speedLabel(speed: number): string {
 
 export function audienceLabel(count: number): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} watching`;
-}
-
-/** Rounded up, so that it reads zero only when the time has come. */
-export function countdown(seconds: number): string {
-  return formatTime(Math.ceil(seconds));
 }
 
 function stateLabel({ state, speed }: Status, symbols: Symbols): string {
@@ -84,7 +79,7 @@ export function statusLine(
   const clock =
     status.startsIn === null
       ? formatTime(status.position).padStart(length.length)
-      : `starts in ${countdown(status.startsIn)}`;
+      : `starts in ${formatCountdown(status.startsIn)}`;
   const keys = (tip ? hints.toSpliced(1, 0, tip) : hints).map(([key, action]): StyledSpan[] => [
     ['plain', key],
     ['dim', ` ${action}`],

@@ -5,7 +5,7 @@ import blessed from 'blessed';
 import { pino } from 'pino';
 import { openConsole } from '../../../src/booth/console/console.ts';
 import { CONSOLE_KEYS } from '../../../src/booth/console/keymap.ts';
-import { colourClip } from '../../support/clips.ts';
+import { colourClip, ffmpeg } from '../../support/clips.ts';
 import { until } from '../../support/wait.ts';
 import { MemoryConnection, type MemoryConnectionOptions } from '../../viewer/memory-connection.ts';
 import { openBooth } from '../house.ts';
@@ -15,9 +15,10 @@ const [red, blue] = await Promise.all([
   colourClip('0x0000c8', 100, 'Blue.mp4'),
 ]);
 
-async function startConsole(t: TestContext, options: MemoryConnectionOptions = {}) {
+async function startConsole(t: TestContext, options: MemoryConnectionOptions = {}, earlierOutput = '') {
   const server = await openBooth(t, { main: [red, blue], late: [blue] }, { folders: [dirname(red)] });
   const operator = new MemoryConnection({ protocol: 'ssh', user: 'booth', ...options });
+  operator.write(Buffer.from(earlierOutput));
   const stop = new AbortController();
   const faults: string[] = [];
   const log = pino({}, { write: (line) => faults.push(line) });
@@ -181,3 +182,27 @@ for (const way of ['q', 'Ctrl-C', 'the server closing']) {
     assert.ok(operator.output.endsWith('\x1b[?25h'));
   });
 }
+
+test('Space asks before it starts a show ahead of its time, and W goes back to waiting', async (t) => {
+  const { operator, cinema, report } = await startConsole(t);
+  const showtime = { kind: 'after', seconds: 3600 };
+  await cinema.apply({ rooms: [{ name: 'main', sources: [red], film: { ffmpeg }, showtime }] });
+  await operator.shows('WAITING');
+  operator.type(' ');
+  await operator.shows('Start the show now');
+  operator.type(' w');
+  await operator.shows('status');
+  assert.equal((await report()).state, 'waiting');
+  operator.type('x y');
+  await operator.shows('PLAYING');
+  operator.type('W');
+  await operator.shows('WAITING');
+});
+
+test('leaving the console keeps what the terminal showed before', async (t) => {
+  const { operator, done } = await startConsole(t, {}, 'an earlier line');
+  await operator.shows('PLAYING');
+  operator.type('q');
+  await done;
+  await operator.shows('an earlier line');
+});

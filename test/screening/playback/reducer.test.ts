@@ -110,12 +110,12 @@ class Real {
     const index = (place + items.length) % items.length;
     const { source, title, duration } = items[index];
     const film = { title, duration, fps: 25, seekable: true, subtitles: [] };
-    return { index, source, title, film, duration, marks: { in: null, out: null }, wraps: index !== place };
+    return { index, round: 0, source, title, film, duration, marks: { in: null, out: null }, wraps: index !== place };
   }
 
   take({ state, effects }) {
     // Frozen, so that a reducer that changed its input would throw.
-    for (const part of [state, state.anchor, state.current, state.search, state.queued]) Object.freeze(part);
+    for (const part of [state, state.anchor, state.current, state.search]) Object.freeze(part);
     this.state = state;
     for (const { type, request } of effects) {
       if (type === 'search')

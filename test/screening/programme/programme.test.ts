@@ -55,7 +55,7 @@ test('a shuffle plays everything once, and a showtime fixes its order', async (t
     (await rig(t, { sources, shuffle: true, watched: false, ...more })).transport.settings().programme;
   assert.deepEqual([...(await order())].sort(), titles);
   assert.notDeepEqual(await order(), await order());
-  const showtime = { kind: 'at', epochMs: 4e12 };
+  const showtime = parseShowtime('2090-01-01T20:00Z');
   assert.deepEqual(await order({ showtime }), await order({ showtime }));
 });
 

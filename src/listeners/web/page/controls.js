@@ -9,9 +9,27 @@ export function fillSlots(slots) {
     const text = slots[element.getAttribute('data-slot') ?? ''];
     if (text === undefined) continue;
     if (element instanceof HTMLProgressElement) element.value = Number(text);
+    else if (element instanceof HTMLTimeElement) showTime(element, text);
     else if (element.textContent !== text) element.textContent = text;
   }
 }
+
+const TIME_FORMAT = new Intl.DateTimeFormat(undefined, {
+  ...{ weekday: 'short', day: 'numeric', month: 'short' },
+  ...{ hour: 'numeric', minute: '2-digit', timeZoneName: 'short' },
+});
+
+/**
+ * Shows a moment in the reader's own zone and language.
+ * @param {HTMLTimeElement} element
+ * @param {string} isoTime
+ */
+function showTime(element, isoTime) {
+  element.dateTime = isoTime;
+  element.textContent = isoTime && TIME_FORMAT.format(new Date(isoTime));
+}
+
+for (const element of document.querySelectorAll('time')) showTime(element, element.textContent ?? '');
 
 /** @param {string} room */
 export function markRoom(room) {
