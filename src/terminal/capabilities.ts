@@ -140,9 +140,9 @@ function detectColors(terminal: TerminalInfo, replies: Replies): ColorMode {
   const [maker, version = 0] = replies.secondary ?? [];
 
   // A multiplexer takes more colours than it may pass on, and reduces them without dithering. No reply tells how many
-  // it passes on, and COLORTERM speaks only for the terminal around it, so it gets more only on other evidence.
+  // it passes on. Tmux is usually set up for RGB and screen is not; a viewer inside either is told which key to try.
   const multiplexer = multiplexerOf(terminal, replies);
-  if (multiplexer === 'tmux') return type.includes('direct') || env.LC_TERMINAL === 'iTerm2' ? 'truecolor' : '256';
+  if (multiplexer === 'tmux') return 'truecolor';
   if (multiplexer === 'screen') {
     // Screen takes the name of a 256-colour terminal around it into its own. Plain `screen` may yet prove to be tmux.
     return type.includes('256') || (type === 'screen' && maker !== GNU_SCREEN) ? '256' : '16';

@@ -154,7 +154,7 @@ export class TerminalSession {
     this.#advised = true;
     const { colors } = this.capabilities().look;
     const mode = colors === 'truecolor' ? colors : `${colors} colours`;
-    return `Using ${mode} inside ${multiplexer}. Press ${keyToPress('next-colors')} to try others.`;
+    return `Using ${mode} inside ${multiplexer}. If it looks blotchy, press ${keyToPress('next-colors')}.`;
   }
 
   choose(look: LookChoice): void {

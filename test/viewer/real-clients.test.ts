@@ -39,10 +39,10 @@ test('OpenSSH sends no COLORTERM, and still gets truecolor', needs('ssh', 'scrip
   visitFrom(t, 'sh', SSH, 'truecolor'),
 );
 
-test('telnet inside tmux gets 256 colours', needs('telnet', 'tmux', 'script'), (t) => {
+test('telnet inside tmux gets truecolor', needs('telnet', 'tmux', 'script'), (t) => {
   const socket = join(scratchFolder(), 'tmux');
   t.after(() => runProgram('tmux', ['-S', socket, 'kill-server']));
-  return visitFrom(t, `tmux -S ${socket} -f /dev/null new env 'PS1=ready>' sh`, TELNET, '256');
+  return visitFrom(t, `tmux -S ${socket} -f /dev/null new env 'PS1=ready>' sh`, TELNET, 'truecolor');
 });
 
 test('OpenSSH inside GNU screen in a stock xterm gets 16 colours', needs('ssh', 'screen', 'script'), (t) => {

@@ -194,7 +194,7 @@ test('hanging up waits until the client has confirmed the goodbye', (t) => {
 test('inside a multiplexer the viewer is told of the colour key, unless they have chosen', async (t) => {
   const { join } = openAudience(t, [roomOf('main')]);
   const [guessed, chosen] = ['', '256'].map((user) => join({ term: 'tmux-256color', user }));
-  await guessed.shows('Using 256 colours inside tmux. Press c to try others.');
+  await guessed.shows('Using truecolor inside tmux. If it looks blotchy, press c.');
   await chosen.shows('watching');
   assert.doesNotMatch(chosen.output, /inside/);
 });
