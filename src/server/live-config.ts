@@ -27,6 +27,9 @@ export interface ConfigSource {
 /** Gives reloaded settings to the rooms. If it rejects, nothing else changes either. */
 type ApplyToRooms = (settings: Settings) => Promise<void>;
 
+const NEW_HOST_KEY =
+  'made a new SSH host key; keep this folder, and name it with --hostkeys when you start elsewhere, or ssh will warn everyone who has been here';
+
 export async function readOperators(file: string | undefined): Promise<Operators | undefined> {
   if (file === undefined) return undefined;
   try {
@@ -47,7 +50,8 @@ export class LiveConfig extends EventEmitter<{ change: [] }> {
   static async load(source: ConfigSource, applyToRooms?: ApplyToRooms): Promise<LiveConfig> {
     const { settings } = source;
     const operators = await readOperators(settings.operators);
-    const hostKeys = settings.sshPort === undefined ? [] : await loadHostKeys(settings.hostkeys);
+    const onMade = (): void => source.log.warn({ folder: settings.hostkeys }, NEW_HOST_KEY);
+    const hostKeys = settings.sshPort === undefined ? [] : await loadHostKeys(settings.hostkeys, onMade);
     return new LiveConfig({ settings, hostKeys, operators }, source, applyToRooms);
   }
 

@@ -22,12 +22,14 @@ function tidy(text: string): string {
 }
 
 /** Reads the keys in a folder, named as OpenSSH names them, and makes those that are missing. It never replaces one. */
-export async function loadHostKeys(folder: string): Promise<HostKey[]> {
+export async function loadHostKeys(folder: string, onMade?: () => void): Promise<HostKey[]> {
   const pathOf = (type: KeyType): string => join(folder, `ssh_host_${type}_key`);
   const keys: HostKey[] = [];
   // A key that cannot be used stops the start before any other is made.
-  for (const type of TYPES) await readKey(pathOf(type), type);
-  for (const type of TYPES) keys.push((await readKey(pathOf(type), type)) ?? (await makeKey(pathOf(type), type)));
+  const found: (HostKey | undefined)[] = [];
+  for (const type of TYPES) found.push(await readKey(pathOf(type), type));
+  for (const [index, type] of TYPES.entries()) keys.push(found[index] ?? (await makeKey(pathOf(type), type)));
+  if (found.includes(undefined)) onMade?.();
   return keys;
 }
 

@@ -13,9 +13,11 @@ const rsaKey = await generateKey('rsa');
 
 test('keys are made once, for the owner alone, and servers that start together agree on them', async (t) => {
   const folder = join(scratch(t), 'new', 'keys');
-  const [first, rival] = await Promise.all([loadHostKeys(folder), loadHostKeys(folder)]);
+  const onMade = t.mock.fn();
+  const [first, rival] = await Promise.all([loadHostKeys(folder, onMade), loadHostKeys(folder)]);
   assert.deepEqual(rival, first);
-  assert.deepEqual(await loadHostKeys(folder), first);
+  assert.deepEqual(await loadHostKeys(folder, onMade), first);
+  assert.equal(onMade.mock.callCount(), 1);
   assert.deepEqual(readdirSync(folder), [ED25519, RSA]);
   for (const name of [ED25519, RSA]) assert.equal(statSync(join(folder, name)).mode & 0o777, 0o600);
 });
