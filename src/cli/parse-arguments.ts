@@ -1,16 +1,13 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { type Environment, flagLayer, layerOf, strayVariables, variableLayer } from '../config/layers.ts';
-import { nameOf, type Rows, type Setting, SettingsError } from '../config/setting.ts';
-import { ALL_ROWS, SECTIONS } from '../config/settings.ts';
+import { nameOf, type Rows, SettingsError } from '../config/setting.ts';
+import { ALL_ROWS } from '../config/settings.ts';
 import { isUrl } from '../media/source-name.ts';
-import { COMMANDS, type CommandSpec, SWITCHES } from './command-table.ts';
+import { COMMANDS, type CommandSpec } from './command-table.ts';
+import { type Flag, flagsOf, SETTINGS_NOTE } from './flags.ts';
 import { complain, EXIT, errorReport, printJson } from './output.ts';
-
-const { version, description }: Record<'version' | 'description', string> = createRequire(import.meta.url)(
-  '../../package.json',
-);
+import { PACKAGE } from './package-info.ts';
 
 const EXAMPLES = `
 Examples:
@@ -21,17 +18,31 @@ Examples:
 
 "matinee COMMAND --help" lists a command's flags.`;
 
-const FOOTNOTE = `
-Every setting is also a key in the --config file (ssh-port) and a variable
-(MATINEE_SSH_PORT). Flags beat variables, which beat the file.
-A TIME is 90, 1:30, 0:01:30.5, 50% or 2250f.`;
+function examplesOf(name: string, { examples = {} }: CommandSpec): string {
+  const lines = Object.entries(examples).map(
+    ([purpose, args]) => `  # ${purpose}
+  matinee ${name} ${args}
+`,
+  );
+  return lines.length > 0
+    ? `Examples:
+${lines.join('')}`
+    : '';
+}
+
+function optionFor({ name, heading, description, value, hidden = false }: Flag): Option {
+  const word = value ? ` ${value.optional ? `[${value.placeholder}]` : `<${value.placeholder}>`}` : '';
+  const option = new Option(`--${name}${word}`, description).helpGroup(`${heading}:`).hideHelp(hidden);
+  return value?.repeats ? option.argParser((text, earlier: unknown) => [earlier ?? [], text].flat()) : option;
+}
 
 async function execute(spec: CommandSpec, command: Command, env: Environment): Promise<number> {
   const { booth, json, ...flags } = command.opts();
-  const sources = command.args.length > 0 ? command.args : undefined;
+  const sources = command.args.length > 0 && !spec.choices ? command.args : undefined;
   for (const warning of strayVariables(ALL_ROWS, env)) complain(warning);
   const given = { ...variableLayer(spec.rows, env), ...flagLayer(ALL_ROWS, { ...flags, sources }) };
-  return spec.run({ given, defaults: layerOf(ALL_ROWS, spec.defaults ?? {}, () => 'default') }, { booth, json });
+  const defaults = layerOf(ALL_ROWS, spec.defaults ?? {}, () => 'default');
+  return spec.run({ given, defaults }, { booth, json }, command.args);
 }
 
 function usageError({ code, message }: CommanderError, command: string | undefined): SettingsError {
@@ -49,8 +60,8 @@ function usageError({ code, message }: CommanderError, command: string | undefin
 export async function runProgram(args: readonly string[], env: Environment): Promise<number> {
   let status: number = EXIT.fine;
   const program = new Command('matinee')
-    .description(description)
-    .version(version, '-V, --version', 'Print the version')
+    .description(PACKAGE.description)
+    .version(PACKAGE.version, '-V, --version', 'Print the version')
     .helpOption('-h, --help', 'Print this help')
     .helpCommand('help [COMMAND]', "Print a command's help")
     .addHelpText('after', EXAMPLES)
@@ -59,10 +70,10 @@ export async function runProgram(args: readonly string[], env: Environment): Pro
     .exitOverride();
 
   for (const [name, spec] of Object.entries(COMMANDS)) {
-    const command = program.command(name).description(spec.summary).addHelpText('after', FOOTNOTE);
+    const command = program.command(name).description(spec.summary).addHelpText('before', examplesOf(name, spec));
+    if (Object.keys(spec.rows).length > 0) command.addHelpText('after', `\n${SETTINGS_NOTE}`);
     if (spec.argument) command.argument(spec.argument);
-    for (const flag of spec.switches ?? []) command.option(`--${flag}`, SWITCHES[flag]);
-    addFlags(command, spec.rows, spec.defaults ?? {});
+    for (const flag of flagsOf(spec)) command.addOption(optionFor(flag));
     command.action(async () => {
       status = await execute(spec, command, env).catch((error) => {
         if (command.opts().json) printJson({ error: errorReport(error) });
@@ -83,28 +94,8 @@ export async function runProgram(args: readonly string[], env: Environment): Pro
   }
 }
 
-// A longer list of choices goes into the description, or it would push every description to the right.
-const MAX_PLACEHOLDER_CHARS = 16;
-
-function optionsFor(key: string, { type, help }: Setting, fallback: string | undefined): Option[] {
-  const flag = `--${nameOf(key)}`;
-  if (type.placeholder === undefined) {
-    const [on, off] = [new Option(flag, help), new Option(`--no-${nameOf(key)}`, `Do not ${help.toLowerCase()}`)];
-    return [on.hideHelp(fallback === 'true'), off.hideHelp(fallback !== 'true')];
-  }
-  const long = type.placeholder.length > MAX_PLACEHOLDER_CHARS;
-  const word = long ? 'WORD' : type.placeholder;
-  const description = `${help}${long ? `: ${type.placeholder.replaceAll('|', ', ')}` : ''}`;
-  const option = new Option(
-    `${flag} ${type.mayStandAlone ? `[${word}]` : `<${word}>`}`,
-    fallback ? `${description} (default: ${fallback})` : description,
-  );
-  if (type.takesList) option.argParser((text, earlier: unknown) => [earlier ?? [], text].flat());
-  return [option];
-}
-
 /** Keeps a flag whose value is optional from taking a source for one, as in `--proxy-protocol film.mp4`. */
-export function withLoneFlags(args: readonly string[], rows: Rows): string[] {
+function withLoneFlags(args: readonly string[], rows: Rows): string[] {
   const lone = Object.entries(rows).filter(([, { type }]) => type.mayStandAlone);
   return args.map((arg, index) => {
     const next = args[index + 1] ?? '';
@@ -112,16 +103,4 @@ export function withLoneFlags(args: readonly string[], rows: Rows): string[] {
       lone.some(([key]) => arg === `--${nameOf(key)}`) && (next === '-' || isUrl(next) || existsSync(next));
     return isLone ? `${arg}=true` : arg;
   });
-}
-
-/** Gives a command a flag for each of these settings but `sources`, which are its arguments. */
-export function addFlags(command: Command, rows: Rows, defaults: Readonly<Record<string, string>>): void {
-  for (const [heading, section] of Object.entries(SECTIONS)) {
-    for (const [key, setting] of Object.entries(section)) {
-      if (key === 'sources' || !(key in rows)) continue;
-      for (const option of optionsFor(key, setting, defaults[key] ?? setting.default)) {
-        command.addOption(option.helpGroup(`${heading}:`));
-      }
-    }
-  }
 }
