@@ -1,3 +1,4 @@
+import { decodeWithoutBars } from './decode/bar-search.ts';
 import { DecodePlan } from './decode/decode-plan.ts';
 import { decodeLive } from './decode/live-stream.ts';
 import { decodeFrom, stillFrames } from './decode/seek.ts';
@@ -39,7 +40,10 @@ export async function openInput(source: FfmpegInput, options: OpenOptions): Prom
     seekable: !isLive,
     sound: soundOf(facts),
     ...subtitles,
-    decode: facts.still ? stillFrames(plan) : (request) => (isLive ? decodeLive : decodeFrom)(plan, request),
+    decode: decodeWithoutBars(plan, (settled) => {
+      Object.assign(film, settled.size);
+      return facts.still ? stillFrames(settled) : (request) => (isLive ? decodeLive : decodeFrom)(settled, request);
+    }),
   };
   return { film, plan, tracks };
 }

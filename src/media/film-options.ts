@@ -18,7 +18,8 @@ export type Rgb = readonly [red: number, green: number, blue: number];
 /** How sources become films, as plain data. */
 export interface FilmSettings {
   readonly maxFps: number;
-  readonly crop: Crop | undefined;
+  /** `auto` cuts off the black bars that are part of each film. */
+  readonly crop: Crop | 'auto' | undefined;
   /** A picture of another shape than `aspect` gets bars (`fit`) or loses its edges (`fill`). */
   readonly fit: (typeof FITS)[number];
   /** Width over height. Without it, `fit` keeps each film's own shape and `fill` makes it 16:9. */
@@ -82,11 +83,12 @@ export function withDefaults(options: FilmOptions, signal?: AbortSignal): OpenOp
   return { ...FILM_DEFAULTS, ...given, ffmpeg: options.ffmpeg, signal };
 }
 
-/** `640x272`, `640x272+0+44`, or as ffmpeg's cropdetect prints it, `640:272:0:44`. Throws a `RangeError`. */
-export function parseCrop(text: string): Crop {
+/** `auto`, `640x272`, `640x272+0+44`, or as ffmpeg's cropdetect prints it, `640:272:0:44`. Throws a `RangeError`. */
+export function parseCrop(text: string): Crop | 'auto' {
+  if (text.trim().toLowerCase() === 'auto') return 'auto';
   const [, width, height, x, y] =
     /^([1-9]\d{0,4})[x:]([1-9]\d{0,4})(?:[+:](\d{1,5})[+:](\d{1,5}))?$/i.exec(text.trim()) ?? [];
-  if (width === undefined) throw new RangeError(`"${text}" is not a crop; use WIDTHxHEIGHT or WIDTHxHEIGHT+X+Y`);
+  if (width === undefined) throw new RangeError(`"${text}" is not a crop; use auto, WIDTHxHEIGHT or WIDTHxHEIGHT+X+Y`);
   const size = { width: Number(width), height: Number(height) };
   return x === undefined ? size : { ...size, x: Number(x), y: Number(y) };
 }

@@ -65,7 +65,7 @@ export interface SoundInput {
 export interface Film {
   /** As found: it may hold control characters. */
   readonly title: string;
-  /** The size of every decoded frame, within `MAX_FRAME`. */
+  /** The size of every decoded frame, within `MAX_FRAME`. With `crop: 'auto'`, the first `decode` may change it. */
   readonly width: number;
   readonly height: number;
   /** The usual rate of decoded frames. Each frame's own time is what counts. */

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { withoutBars } from './decode/bar-search.ts';
 import type { DecodePlan } from './decode/decode-plan.ts';
 import { decodeOnward } from './decode/live-stream.ts';
 import { type OpenedFilm, openInput } from './decoded-film.ts';
@@ -42,7 +43,8 @@ export class PipedFilm {
     if (this.#isSpent) throw new MediaError('too-large', this.#labels.name, SPENT);
     try {
       const opened = this.#isWhole ? undefined : await openInput(this.#input(false), options);
-      if (opened && !this.#isWhole) return { ...opened, film: this.#whileArriving(opened, options) };
+      const plan = opened && (await withoutBars(opened.plan, options.signal));
+      if (plan && !this.#isWhole) return { ...opened, film: this.#whileArriving(opened.film, plan) };
     } catch (error) {
       if (!this.#isWhole) throw error;
     }
@@ -54,13 +56,19 @@ export class PipedFilm {
   }
 
   /** A film that plays the stream as it comes, and turns into the film of the temporary file when that is whole. */
-  #whileArriving({ film, plan }: OpenedFilm, options: OpenOptions): Film {
+  #whileArriving(film: Film, plan: DecodePlan): Film {
     const playing = plan.through(this.#input(true));
-    const arriving: Film = { ...film, seekable: false, decode: (request) => this.#decode(playing, request) };
+    const arriving: Film = {
+      ...film,
+      ...plan.size,
+      seekable: false,
+      decode: (request) => this.#decode(playing, request),
+    };
     this.#file
       .then(async (input) => {
         if (!input) return;
-        Object.assign(arriving, (await openInput(input, { ...options, signal: undefined })).film);
+        // The plan's options hold the crop that was found, so the frames keep their size.
+        Object.assign(arriving, (await openInput(input, { ...plan.options, signal: undefined })).film);
         this.#buffer.release();
       })
       .catch(() => {});

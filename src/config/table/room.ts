@@ -138,8 +138,8 @@ export const PIXELS = {
 
 export const PICTURE = {
   crop: {
-    type: types.optional(types.custom('WxH[+X+Y]', parseCrop)),
-    help: 'The part of the picture to show, in pixels; centred unless X and Y are given',
+    type: types.optional(types.custom('auto|WxH[+X+Y]', parseCrop)),
+    help: 'The part to show: inside any black bars, or in pixels, centred without X and Y',
     example: '1920x800',
   },
   aspect: {

@@ -41,7 +41,7 @@ export function framingOf(
   displayed: PixelSize,
   { crop, fit, aspect }: Pick<FilmSettings, 'crop' | 'fit' | 'aspect'>,
 ): Framing {
-  const chosen = cropped(displayed, crop);
+  const chosen = cropped(displayed, crop === 'auto' ? undefined : crop);
   const part = fit === 'fill' ? trimmed(chosen, aspect ?? FILL_ASPECT) : chosen;
   const barred =
     aspect === undefined

@@ -1,5 +1,5 @@
 import type { DecodeRequest } from '../film.ts';
-import type { OpenOptions } from '../film-options.ts';
+import type { FilmSettings, OpenOptions } from '../film-options.ts';
 import type { TimedFrame } from '../frame.ts';
 import type { FfmpegInput } from '../input/ffmpeg-input.ts';
 import type { Facts } from '../inspect/inspect.ts';
@@ -54,6 +54,11 @@ export class DecodePlan {
   /** The same film, reached another way. */
   through(input: FfmpegInput): DecodePlan {
     return new DecodePlan(input, this.facts, this.options, this.#filters.burn);
+  }
+
+  /** The same film, with other settings for its picture. */
+  with(settings: Partial<FilmSettings>): DecodePlan {
+    return new DecodePlan(this.input, this.facts, { ...this.options, ...settings }, this.#filters.burn);
   }
 
   /** The caller must stop it. */
