@@ -1,4 +1,5 @@
 import type { Rows, ValuesOf } from './setting.ts';
+import { INVITATION } from './table/invitation.ts';
 import { LOOK, SPEAKER, STILL } from './table/local-terminal.ts';
 import { PICTURE, PIXELS, PLAYBACK, PROGRAMME, QUALITY, SUBTITLES } from './table/room.ts';
 import { ADMISSION, BASICS, LISTENING, LOGGING, OPERATORS, ORIGIN_ONLY, SCALING } from './table/server.ts';
@@ -13,6 +14,7 @@ export const SECTIONS: Readonly<Record<string, Rows>> = {
   Programme: { ...PROGRAMME, ...PLAYBACK },
   Picture: { ...QUALITY, glyphs: LOOK.glyphs, ...PIXELS, ...PICTURE },
   Subtitles: SUBTITLES,
+  Invitations: INVITATION,
   'This terminal': { colors: LOOK.colors, ...SPEAKER, ...STILL },
 };
 
@@ -28,6 +30,7 @@ export const ROOM_ROWS = {
   ...PIXELS,
   ...PICTURE,
   ...SUBTITLES,
+  ...INVITATION,
 };
 
 export const SERVE_ROWS = { ...SERVER_ROWS, ...ROOM_ROWS };

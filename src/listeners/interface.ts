@@ -19,10 +19,27 @@ export interface ListenOptions extends Endpoint {
   /** Undefined means that there is no remote booth. */
   operators(): Operators | undefined;
   compression(): CompressionMode;
-  rooms(): readonly WebRoom[];
+  passFor(address: string): WebPass;
   publicEndpoints(): PublicEndpoints;
+}
+
+/** Why a code opened nothing. The reason is fit to show. */
+export interface CodeRefusal {
+  readonly cause: 'wrong' | 'limited' | 'unchecked';
+  readonly reason: string;
+}
+
+/** The rooms as one web client may know them. */
+export interface WebPass {
+  /** The client knows more than a stranger, so what is worded for it must not be shared. */
+  readonly isGuest: boolean;
+  /** Opens whatever a room's name and a code lead to. It never rejects. */
+  present(room: string | undefined, code: string | undefined): Promise<CodeRefusal | undefined>;
+  rooms(): readonly WebRoom[];
   /** What is on and what follows in every room, as the text of a file. */
   guide(format: 'json' | 'ics'): string | Promise<string>;
+  /** Takes over a viewer, who goes on with this pass. */
+  welcome(connection: Connection): void;
 }
 
 /** Takes over whoever the listeners let in. */
@@ -36,6 +53,7 @@ export interface Router {
 
 /** A request such as `ssh user@host LINE`. */
 export interface RemoteCommand {
+  readonly address: string;
   readonly user: string;
   readonly line: string;
   /** The client proved that it holds an operator's key. */
@@ -48,6 +66,11 @@ export interface RemoteCommand {
 export interface WebRoom {
   readonly name: string;
   readonly title: string | undefined;
+  readonly hidden: boolean;
+  /** The client lacks its code, so all but the name is blank. */
+  readonly locked: boolean;
+  /** The code that the client gave for it. */
+  readonly code: string | undefined;
   readonly viewers: number;
   /** Times are in seconds. */
   readonly status: {

@@ -2,15 +2,25 @@
 // whatever carries it. Pictures are not here, because each carrier has its own way with them.
 import type { BoothResult } from '../booth/booth.ts';
 import type { RoomMessage } from '../screening/channel.ts';
+import type { CheckCode, Room } from '../screening/room.ts';
 import type { ViewerReport } from '../viewer/roster.ts';
 
 /** How often each side repeats all that it has to say, so that whatever is lost is soon made good. */
 export const HEARTBEAT_MS = 500;
 
+interface ListedRoom {
+  readonly name: string;
+  readonly title: string | null;
+  /** It is the whole server's. */
+  readonly audience: number;
+}
+
 export interface RoomList {
   readonly type: 'rooms';
-  /** Each audience is the whole server's. */
-  readonly rooms: readonly { readonly name: string; readonly title: string | null; readonly audience: number }[];
+  /** Only those that are open to all: an edge that knows nothing of invitations shows whatever is here. */
+  readonly rooms: readonly ListedRoom[];
+  /** Present when some are not. */
+  readonly allRooms?: readonly (ListedRoom & Pick<Room, 'hidden' | 'needsCode'>)[] | undefined;
 }
 
 /** A message of one feed's channel, on its way down or up. `feed` is a room's name, or a private screening's id. */
@@ -50,4 +60,5 @@ export interface DownstreamMethods {
 /** The calls that every upstream process answers. */
 export interface UpstreamMethods {
   booth(line: string): Promise<BoothResult>;
+  checkCode: CheckCode;
 }

@@ -111,8 +111,12 @@ export class RoomsPublisher {
   /** Sends the list of rooms and a snapshot of every feed, which is all that a new worker or edge needs. */
   readonly refresh = (): void => {
     const rooms = this.#rooms.list();
-    const list = rooms.map(({ name, title = null }) => ({ name, title, audience: this.#roster.count(name) }));
-    this.#carrier.send(shortenTexts({ type: 'rooms', rooms: list }));
+    const all = rooms.map(({ name, title = null, hidden, needsCode }) => {
+      return { name, title, hidden, needsCode, audience: this.#roster.count(name) };
+    });
+    const open = all.filter(({ hidden, needsCode }) => !hidden && !needsCode);
+    const allRooms = open.length < all.length ? all : undefined;
+    this.#carrier.send(shortenTexts({ type: 'rooms', rooms: open, allRooms }));
     for (const { name, feed } of rooms) if (this.#feeds.get(name)?.feed !== feed) this.add(name, feed);
     for (const publisher of this.#feeds.values()) publisher.sendSnapshot();
   };

@@ -2,26 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { Frame } from '../media/frame.ts';
 import { MAX_TRACKS, type RoomMessage } from '../screening/channel.ts';
-import { BaseFeed, type Feed, type Status } from '../screening/feed.ts';
+import { BaseFeed, BLANK_STATUS, type Feed, type Status } from '../screening/feed.ts';
 import type { Demand } from './messages.ts';
 
 // The picture outlasts its last viewer by this much, so that visitors who come and go do not restart codecs.
 const LINGER_MS = 2000;
 // A position or a countdown that is this far from where time would have taken it has been moved.
 const JUMP_SECONDS = 0.5;
-
-/** What a feed shows until its first state arrives. */
-const UNKNOWN_STATUS: Status = {
-  state: 'stopped',
-  title: '',
-  position: 0,
-  duration: null,
-  speed: 1,
-  startsIn: null,
-  tracks: [],
-  defaultTrack: null,
-  notice: null,
-};
 
 /** A feed that runs somewhere else. Time is counted from each message's arrival, so no two clocks need agree. */
 export class RemoteFeed extends BaseFeed implements Feed {
@@ -30,7 +17,7 @@ export class RemoteFeed extends BaseFeed implements Feed {
   readonly #listeners = new Set<{ readonly hear: (mp3: Uint8Array) => void }>();
   readonly #tracks = new Set<string>();
   #frame: Frame | undefined;
-  #status = UNKNOWN_STATUS;
+  #status = BLANK_STATUS;
   #statusAtMs = 0;
   #cues: RoomMessage<'state'>['cues'] = [];
   #watchers = 0;

@@ -20,6 +20,8 @@ export interface RemoteRoomsOptions {
 
 type RemoteRoom = Room & { readonly audience: number };
 
+const OPEN_TO_ALL = { hidden: false, needsCode: false };
+
 /** A worker's or an edge's copy of the rooms, kept up by the messages of a `RoomsPublisher`. */
 export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
   readonly #options: RemoteRoomsOptions;
@@ -89,21 +91,21 @@ export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
     });
   };
 
-  #setRooms({ rooms }: RoomList): void {
-    const titles = (): string => JSON.stringify(this.list().map(({ name, title }) => [name, title]));
-    const [before, titlesBefore] = [this.#rooms, titles()];
+  #setRooms({ rooms, allRooms }: RoomList): void {
+    const labels = (): string => JSON.stringify(this.list(), ['name', 'title', 'hidden', 'needsCode']);
+    const [before, labelsBefore] = [this.#rooms, labels()];
     this.#rooms = new Map();
-    for (const { name, title, audience } of rooms) {
+    for (const { name, title, ...rest } of allRooms ?? rooms) {
       const room = before.get(name) ?? this.#rooms.get(name) ?? this.#openRoom(name);
-      this.#rooms.set(name, Object.assign(room, { title: title ?? undefined, audience }));
+      this.#rooms.set(name, Object.assign(room, OPEN_TO_ALL, { title: title ?? undefined, ...rest }));
     }
     for (const name of before.keys()) if (!this.#rooms.has(name)) this.dropFeed(name);
-    if (titles() !== titlesBefore) this.emit('change');
+    if (labels() !== labelsBefore) this.emit('change');
   }
 
   #openRoom(name: string): RemoteRoom {
     const openPrivate = (): Promise<Player> => this.#options.openPrivate(name);
-    return { name, title: undefined, audience: 0, feed: this.addFeed(name), openPrivate };
+    return { name, title: undefined, ...OPEN_TO_ALL, audience: 0, feed: this.addFeed(name), openPrivate };
   }
 }
 

@@ -26,6 +26,19 @@ export interface Status {
   readonly notice: string | null;
 }
 
+/** The status of a feed of which nothing is known. */
+export const BLANK_STATUS: Status = {
+  state: 'stopped',
+  title: '',
+  position: 0,
+  duration: null,
+  speed: 1,
+  startsIn: null,
+  tracks: [],
+  defaultTrack: null,
+  notice: null,
+};
+
 export interface FeedEvents {
   /** This frame is due now. Its memory may be reused once the next one is due. */
   frame: [frame: Frame];

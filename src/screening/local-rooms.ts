@@ -6,16 +6,23 @@ import type { SavedPlayback } from './playback/saved-state.ts';
 import type { Room, Rooms } from './room.ts';
 import { Screening } from './screening.ts';
 
+/** What a reload can change of a room, apart from its screening. */
+type RoomLabel = { title?: string | undefined; hidden?: boolean; needsCode?: boolean };
+
 export interface RoomsConfig {
   /** In the lobby's order. An object would move names such as `1984` to the front. */
-  readonly rooms: readonly (ScreeningConfig & { readonly name: string })[];
+  readonly rooms: readonly (ScreeningConfig & RoomLabel & { readonly name: string })[];
   /** Private screenings at one time, over all rooms; 0 turns them off. */
   readonly maxPrivate?: number;
 }
 
 interface OpenRoom {
-  readonly room: Room & { title: string | undefined };
+  readonly room: Room;
   readonly screening: Screening;
+}
+
+function labelOf({ title, hidden = false, needsCode = false }: RoomLabel): Pick<Room, keyof RoomLabel> {
+  return { title, hidden, needsCode };
 }
 
 /** The rooms that are screened in this process, and their private screenings. */
@@ -88,7 +95,7 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
     this.#rooms = wanted;
     this.#maxPrivate = maxPrivate;
     for (const change of changes) change();
-    for (const { room } of wanted.values()) room.title = rooms.find(({ name }) => name === room.name)?.title;
+    for (const config of rooms) Object.assign(wanted.get(config.name)?.room ?? {}, labelOf(config));
     this.emit('change');
     await this.#closeAllBut(before, wanted);
   }
@@ -103,7 +110,7 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
     const screening = await Screening.open(options, this.#saved.get(name));
     this.#saved.delete(name);
     const openPrivate = async (): Promise<Player> => this.#openPrivate(screening);
-    return { screening, room: { name, title: config.title, feed: screening.feed, openPrivate } };
+    return { screening, room: { name, ...labelOf(config), feed: screening.feed, openPrivate } };
   }
 
   #openPrivate(shared: Screening): Player {

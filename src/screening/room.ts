@@ -6,6 +6,11 @@ export interface Room {
   readonly name: string;
   /** The host's own name for the room, if it has one. As found: make it safe before drawing it. */
   readonly title: string | undefined;
+  /** It is in no list that the public sees. */
+  readonly hidden: boolean;
+  readonly needsCode: boolean;
+  /** This is not the room, but the stand-in that `lockedRoom` makes. */
+  readonly locked?: boolean;
   readonly feed: Feed;
   /** Starts a viewer's own screening at the present moment. Rejects with the reason, fit to show, when it cannot. */
   openPrivate(): Promise<Player>;
@@ -15,3 +20,6 @@ export interface Room {
 export interface Rooms extends EventEmitter<{ change: [] }> {
   list(): readonly Room[];
 }
+
+/** Gives the names of the rooms that a code opens, or `limited` when the address has guessed wrong too often. */
+export type CheckCode = (code: string, address: string) => Promise<readonly string[] | 'limited'>;

@@ -22,7 +22,8 @@ export function roomsConfigOf(
   sources?: ReadonlyMap<string, readonly Source[]>,
 ): RoomsConfig {
   const rooms = settings.rooms.map((room) => {
-    return { ...screeningConfigOf(room, ffmpeg), name: room.name, sources: sources?.get(room.name) ?? room.sources };
+    const label = { name: room.name, hidden: room.hidden, needsCode: room.invite !== undefined };
+    return { ...screeningConfigOf(room, ffmpeg), ...label, sources: sources?.get(room.name) ?? room.sources };
   });
   return { ...settings, rooms };
 }

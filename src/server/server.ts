@@ -5,6 +5,7 @@ import type { Registry } from 'prom-client';
 import { type Booth, createBooth } from '../booth/booth.ts';
 import { SettingsError } from '../config/setting.ts';
 import type { Settings } from '../config/settings.ts';
+import { Invitations } from '../listeners/admission/invitations.ts';
 import { Seats } from '../listeners/admission/seats.ts';
 import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.ts';
 import type { Source } from '../media/film.ts';
@@ -29,6 +30,8 @@ export interface StartOptions extends ConfigSource {
 export interface RunningServer<R extends Rooms = Rooms> {
   readonly config: LiveConfig;
   readonly rooms: R;
+  /** An edge has none. */
+  readonly invitations?: Invitations;
   readonly roster: Roster;
   readonly booth: Booth;
   readonly ports: Ports;
@@ -52,6 +55,7 @@ export function startOrigin(options: StartOptions): Promise<RunningServer<LocalR
     const config = shutdown.first(await LiveConfig.load(options, configureRooms));
     const seats = createSeats(config, () => frontend);
     for (const { target } of state?.saved.bans ?? []) seats.ban(target);
+    const invitations = createInvitations(config, state?.saved.codes);
     const roster = new JointRoster();
     const booth: Booth = createBooth({
       rooms,
@@ -62,14 +66,14 @@ export function startOrigin(options: StartOptions): Promise<RunningServer<LocalR
       reload: () => config.reload(),
     });
 
-    const parts = { rooms, booth, roster, log, admission: seats, audience: roster };
+    const parts = { rooms, booth, roster, log, admission: seats, checkCode: invitations.check, audience: roster };
     const frontend: Frontend = shutdown.first(await createFrontend(parts, config));
     const nats = settings.nats.length > 0 ? await import('./nats.ts') : undefined;
     const edges = nats && shutdown.first(await nats.publishToEdges(parts, config, seats, ffmpeg));
     const ports = await openPorts({ ...parts, settings, frontend, shutdown, counts });
-    state?.keep(() => stateOf(rooms, seats));
+    state?.keep(() => stateOf(rooms, seats, invitations));
     logAdvice(rooms, settings, ffmpeg, log);
-    return { config, rooms, roster, booth, ports, close: shutdown.run };
+    return { config, rooms, invitations, roster, booth, ports, close: shutdown.run };
   });
 }
 
@@ -87,9 +91,9 @@ export function startEdge(options: StartOptions): Promise<RunningServer> {
     const roster = new JointRoster();
     const { followOrigin } = await import('./nats.ts');
     const { edge, admission, heard } = await followOrigin({ admission: seats, roster, log }, config, ffmpeg);
-    const { rooms, booth } = shutdown.last(edge);
+    const { rooms, booth, checkCode } = shutdown.last(edge);
 
-    const parts = { rooms, booth, roster, log, admission, audience: rooms };
+    const parts = { rooms, booth, roster, log, admission, checkCode, audience: rooms };
     const frontend: Frontend = shutdown.first(await createFrontend(parts, config));
     const ports = await openPorts({ ...parts, settings, frontend, shutdown, problem: () => edge.problem });
     await heard;
@@ -98,14 +102,22 @@ export function startEdge(options: StartOptions): Promise<RunningServer> {
   });
 }
 
-function stateOf(rooms: LocalRooms, seats: Seats): SavedState {
-  return { rooms: rooms.save(), bans: seats.bans.map((target) => ({ target })) };
+function stateOf(rooms: LocalRooms, seats: Seats, invitations: Invitations): SavedState {
+  const codes = invitations.list.filter(({ auto }) => auto).map(({ room, code }) => ({ room, code }));
+  return { rooms: rooms.save(), codes, bans: seats.bans.map((target) => ({ target })) };
 }
 
 function createSeats(config: LiveConfig, frontend: () => Frontend): Seats {
   const seats = new Seats(config.settings, { saturated: () => frontend().saturated });
   config.on('change', () => seats.configure(config.settings));
   return seats;
+}
+
+function createInvitations(config: LiveConfig, saved: SavedState['codes'] | undefined): Invitations {
+  const invitations = new Invitations(saved);
+  invitations.configure(config.settings.rooms);
+  config.on('change', () => invitations.configure(config.settings.rooms));
+  return invitations;
 }
 
 /** Returns a test of whom the ban covers. */

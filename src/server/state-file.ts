@@ -24,11 +24,13 @@ const SAVED_STATE = v.object({
   rooms: v.array(v.object({ name: v.string(), ...SAVED_PLAYBACK.entries })),
   /** A ban with no end lasts until it is lifted. The end is in milliseconds since 1970. */
   bans: v.array(v.object({ target: v.string(), untilMs: v.optional(v.number()) })),
+  /** Those that `--invite auto` has made. */
+  codes: v.optional(v.array(v.object({ room: v.string(), code: v.string() })), []),
 });
 
 export type SavedState = v.InferOutput<typeof SAVED_STATE>;
 
-const NOTHING_SAVED: SavedState = { rooms: [], bans: [] };
+const NOTHING_SAVED: SavedState = { rooms: [], bans: [], codes: [] };
 
 export class StateFile {
   /** What the file held when it was opened. */

@@ -1,19 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
-import type { Room, Rooms } from '../screening/room.ts';
+import type { Room } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
 import type { RoomPicture } from './film-scene.ts';
 import { Lobby } from './lobby/lobby.ts';
 import { CaptionUpdater } from './overlay/caption-updater.ts';
 import { audienceLabel } from './overlay/status-line.ts';
+import type { Pass } from './pass.ts';
 import type { Roster, ViewerReport } from './roster.ts';
 import { Visit, type VisitContext } from './visit.ts';
 
 export interface AudienceOptions {
-  readonly rooms: Rooms;
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
+  passFor(address: string): Pass;
   pictureOf(room: string): RoomPicture;
   /** The audience that viewers are told of, where other processes serve some of it. By default, this one's own. */
   count?(room: string): number;
@@ -34,20 +35,23 @@ export class Audience implements Roster {
 
   constructor(options: AudienceOptions) {
     this.#options = options;
-    const rooms = (): readonly Room[] => options.rooms.list();
+    const lobbyOf = (pass: Pass): Lobby =>
+      new Lobby(
+        () => pass.list(),
+        (room) => this.#total(room),
+      );
+    const strangersLobby = lobbyOf(options.passFor(''));
     this.#context = {
       broadcaster: options.broadcaster,
       log: options.log,
-      rooms,
       pictureOf: (room) => options.pictureOf(room),
       captionsOf: (room) => this.#captionsOf(room),
-      lobby: new Lobby(rooms, (room) => this.#total(room)),
+      lobbyFor: (pass) => (pass.isGuest ? lobbyOf(pass) : strangersLobby),
       moved: (from, to) => {
         if (from) this.#counts.set(from.name, this.count(from.name) - 1);
         if (to) this.#counts.set(to.name, this.count(to.name) + 1);
       },
     };
-    options.rooms.on('change', this.refresh);
   }
 
   /** Viewers in every room and in the lobby. */
@@ -56,9 +60,9 @@ export class Audience implements Roster {
   }
 
   /** Looks after the connection until it closes. */
-  welcome(connection: Connection): void {
+  welcome(connection: Connection, pass = this.#options.passFor(connection.address)): void {
     const id = String(++this.#arrivals);
-    const visit = new Visit(connection, this.#context);
+    const visit = new Visit(connection, pass, this.#context);
     this.#visits.set(id, visit);
     void visit.session.done.then(() => this.#visits.delete(id));
     if (this.#goodbye !== undefined) void visit.session.leaveSoon(this.#goodbye);
@@ -88,7 +92,6 @@ export class Audience implements Roster {
   /** Restores every terminal, prints the goodbye on it, and hangs up. Anyone who comes later gets the same. */
   async close(goodbye: string): Promise<void> {
     this.#goodbye = goodbye;
-    this.#options.rooms.off('change', this.refresh);
     await Promise.all([...this.#visits.values()].map((visit) => visit.session.leaveSoon(goodbye)));
   }
 

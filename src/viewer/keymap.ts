@@ -13,7 +13,7 @@ export type KeyAction =
   | ('leave' | 'redraw' | 'redraw-over-echo')
   | ('toggle-help' | 'close-help' | 'next-colors' | 'next-glyphs' | 'next-subtitles' | 'toggle-status-line')
   | ('open-lobby' | 'toggle-private' | 'suggest-private')
-  | ('previous-room' | 'next-room' | 'first-room' | 'last-room' | 'enter-room' | 'close-lobby');
+  | ('previous-room' | 'next-room' | 'first-room' | 'last-room' | 'enter-room' | 'enter-invitation' | 'close-lobby');
 
 const FILM: readonly KeyMode[] = ['shared', 'private', 'local'];
 const OWN_FILM: readonly KeyMode[] = ['private', 'local'];
@@ -61,6 +61,7 @@ export const VIEWER_KEYS: Keymap<KeyMode, KeyAction> = [
   { keys: ['tab'], actions: ['next-room'], where: ['lobby'], manual: 'next room' },
   { keys: ['home', 'end'], actions: ['first-room', 'last-room'], where: ['lobby'], manual: 'first or last room' },
   { keys: ['enter', ' '], actions: ['enter-room'], where: ['lobby'], manual: 'go in', hint: 'or a click goes in' },
+  { keys: ['i'], actions: ['enter-invitation'], where: ['lobby'], manual: 'type an invitation', hint: 'invitation' },
   { keys: ['l', 'escape'], actions: ['close-lobby'], where: ['lobby'], manual: 'back to the room just left' },
   { keys: ['q'], actions: ['leave'], where: ['lobby'], manual: 'leave', hint: 'leaves' },
 

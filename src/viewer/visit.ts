@@ -10,9 +10,11 @@ import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 import { defaultPreferences, FilmScene, type RoomPicture } from './film-scene.ts';
 import { keyToPress } from './keymap.ts';
 import { FullScreenLobby } from './lobby/full-screen-scene.ts';
+import { InvitationScene } from './lobby/invitation-scene.ts';
 import { LineModeLobby } from './lobby/line-mode-scene.ts';
-import type { Lobby } from './lobby/lobby.ts';
+import type { Lobby, LobbyViewer } from './lobby/lobby.ts';
 import { CaptionUpdater } from './overlay/caption-updater.ts';
+import { CODE_REFUSALS, type Pass, type Presented } from './pass.ts';
 import type { ViewerReport } from './roster.ts';
 import { TerminalSession } from './terminal-session.ts';
 
@@ -20,8 +22,7 @@ import { TerminalSession } from './terminal-session.ts';
 export interface VisitContext {
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
-  readonly lobby: Lobby;
-  rooms(): readonly Room[];
+  lobbyFor(pass: Pass): Lobby;
   pictureOf(room: string): RoomPicture;
   captionsOf(room: Room): CaptionUpdater;
   /** A viewer has gone from one room to another; undefined is the lobby, or outside. */
@@ -34,6 +35,7 @@ const MOVES: Rate = { perSecond: 1, burst: 6 };
 /** Where one viewer is: in the lobby, in a room, or at a private screening in that room. */
 export class Visit {
   readonly session: TerminalSession;
+  readonly pass: Pass;
   readonly #context: VisitContext;
   readonly #moves = new TokenBucket();
   readonly #preferences = defaultPreferences();
@@ -41,14 +43,18 @@ export class Visit {
   #film: FilmScene | undefined;
   #player: Player | undefined;
   #openingPrivate = false;
+  /** Counts the times that the viewer has moved or asked to, so that a late answer moves nobody. */
+  #requests = 0;
   /** The viewer is in the lobby only because no room was open. */
   #waiting = false;
 
-  constructor(connection: Connection, context: VisitContext) {
+  constructor(connection: Connection, pass: Pass, context: VisitContext) {
+    this.pass = pass;
     this.#context = context;
+    const arrival = pass.presentUser(connection.user);
     this.session = new TerminalSession(connection, this.#userWords(connection).look, context.log);
     void this.session.left.then(() => this.#moveTo(undefined));
-    this.session.guard(() => this.#arrive());
+    this.#arrive(arrival);
   }
 
   report(id: string): ViewerReport {
@@ -62,39 +68,55 @@ export class Visit {
   /** Follows a change in the rooms on offer, or in their picture settings. */
   refresh(): void {
     if (!this.session.open) return;
-    const rooms = this.#context.rooms();
+    const rooms = this.pass.list();
     const room = this.#room;
-    if (room && !rooms.includes(room)) this.#route(room.name, `The room ${room.name} has closed.`);
-    else if (this.#waiting && rooms.length > 0) this.#arrive();
+    if (room && !rooms.includes(room))
+      this.#route(
+        rooms.find(({ name }) => name === room.name),
+        `The room ${room.name} has closed.`,
+      );
+    else if (this.#waiting) this.#arrive(this.pass.presentUser(this.session.connection.user));
     else if (!room || this.#film?.outdated) this.session.redraw();
     if (rooms.length === 0) this.#waiting = true;
   }
 
   #userWords(connection: Connection): UserWords {
-    const names = this.#context.rooms().map((room) => room.name);
+    const names = this.pass.list().map((room) => room.name);
     return parseUser(connection.user, names);
   }
 
-  #arrive(): void {
-    const { room, unknown } = this.#userWords(this.session.connection);
-    // SSH always sends a user name, which is most often the login name. Only a near miss was meant for a room.
-    const isMeant = (word: string): boolean =>
-      this.session.connection.protocol !== 'ssh' ||
-      this.#context.rooms().some(({ name }) => distance(word.toLowerCase(), name) <= Math.max(1, name.length / 4));
-    const lost = room === undefined && this.#context.rooms().length > 1 ? unknown.find(isMeant) : undefined;
-    this.#route(room, lost && `No room is called ${lost}, so take your pick.`);
+  /** Acts on the answer, unless the viewer has moved meanwhile. */
+  #whenAnswered(answer: Promise<Presented>, act: (presented: Presented) => void): void {
+    const request = ++this.#requests;
+    void answer.then((it) => this.session.open && request === this.#requests && this.session.guard(() => act(it)));
   }
 
-  /** Goes to the room of that name, or to the only one, or else to the lobby. `note` tells the viewer why. */
-  #route(name: string | undefined, note: string | undefined): void {
-    const rooms = this.#context.rooms();
-    const named = rooms.find((room) => room.name === name);
+  #arrive(answer: Promise<Presented>): void {
+    this.#whenAnswered(answer, ({ room, refusal }) => {
+      const { connection } = this.session;
+      const rooms = this.pass.list();
+      // SSH always sends a user name, which is most often the login name. Only a near miss was meant for a room.
+      const isMeant = (word: string): boolean =>
+        connection.protocol !== 'ssh' ||
+        rooms.some(({ name }) => distance(word.toLowerCase(), name) <= Math.max(1, name.length / 4));
+      const lost = !room && rooms.length > 1 ? this.#userWords(connection).unknown.find(isMeant) : undefined;
+      this.#route(room, lost ? `No room is called ${lost}, so take your pick.` : refusal && CODE_REFUSALS[refusal]);
+    });
+  }
+
+  /** Goes to the room that was named, or to the only one, or else to the lobby. `note` tells the viewer why. */
+  #route(named: Room | undefined, note: string | undefined): void {
+    const rooms = this.pass.list();
     // Curl has no keys to choose with.
     const noChoice = rooms.length === 1 || this.session.connection.protocol === 'http';
-    const room = named ?? (noChoice ? rooms[0] : undefined);
+    const room = named ?? (noChoice ? this.pass.first : undefined);
     if (!room) {
       this.#enterLobby(note);
       this.#waiting = rooms.length === 0;
+      return;
+    }
+    if (room.locked) {
+      this.#askForInvitation(room.name, note);
       return;
     }
     const scene = this.#enter(room);
@@ -104,12 +126,39 @@ export class Visit {
   }
 
   #enterLobby(note?: string): void {
-    const choose = (room: Room): void => {
-      if (this.#mayMove()) this.#enter(room);
-    };
-    const LobbyScene = this.session.connection.terminal.interactive ? FullScreenLobby : LineModeLobby;
-    this.session.show(new LobbyScene(this.#context.lobby, { session: this.session, from: this.#room, note, choose }));
+    const { session } = this;
+    const from = this.#room;
+    // The lobby depends on the pass, which may be worth less outside the room.
     this.#moveTo(undefined);
+    const LobbyScene = session.connection.terminal.interactive ? FullScreenLobby : LineModeLobby;
+    const viewer: LobbyViewer = {
+      session,
+      from,
+      note,
+      choose: (room) => this.#mayMove() && this.#route(room, undefined),
+      askForInvitation: () => this.#askForInvitation(),
+      present: (text, otherwise) => this.#present(undefined, text, otherwise),
+    };
+    session.show(new LobbyScene(this.#context.lobbyFor(this.pass), viewer));
+  }
+
+  #askForInvitation(room?: string, note?: string): void {
+    const answer = (text: string): void => {
+      if (text === '') this.#enterLobby();
+      else this.#present(room, text, (why) => this.#askForInvitation(room, why));
+    };
+    this.#moveTo(undefined);
+    this.session.show(new InvitationScene({ session: this.session, room, note, answer }));
+  }
+
+  /** What was typed is `ROOM+CODE`, or the code of the room that was chosen, or else either a name or a code. */
+  #present(chosen: string | undefined, text: string, otherwise: (note: string) => void): void {
+    const [, name = chosen ?? text, code] = /^(?:(.*)\+)?(.*)$/s.exec(text) ?? [];
+    this.#whenAnswered(this.pass.present(name, code), ({ room, refusal }) => {
+      const isUnknown = refusal === 'wrong' && name === text;
+      if (room && !refusal) this.#route(room, undefined);
+      else otherwise(isUnknown ? `No room is called ${text}. Nor is it a code.` : CODE_REFUSALS[refusal ?? 'wrong']);
+    });
   }
 
   #enter(room: Room, player?: Player): FilmScene {
@@ -134,6 +183,8 @@ export class Visit {
     this.#closePrivate(this.#player);
     this.#context.moved(this.#room, room);
     this.#room = room;
+    this.pass.current = room;
+    this.#requests++;
     this.#player = player;
     this.#film = undefined;
     this.#waiting = false;

@@ -30,7 +30,13 @@ export function via(url: string, more: Partial<NatsOptions> = {}): NatsOptions {
 }
 
 export function oneRoom(feed: Feed) {
-  const room = { name: 'main', title: undefined, feed, openPrivate: () => Promise.reject(new Error('none')) };
+  const room = {
+    name: 'main',
+    hidden: false,
+    needsCode: false,
+    feed,
+    openPrivate: () => Promise.reject(new Error('none')),
+  };
   return Object.assign(new EventEmitter<{ change: [] }>(), { list: () => [room] });
 }
 

@@ -1,9 +1,9 @@
-import { EventEmitter } from 'node:events';
 import type { TestContext } from 'node:test';
 import { pino } from 'pino';
 import { Broadcaster } from '../../src/broadcast/broadcaster.ts';
 import type { Room } from '../../src/screening/room.ts';
 import { Audience, type AudienceOptions } from '../../src/viewer/audience.ts';
+import { Pass } from '../../src/viewer/pass.ts';
 import { FakeFeed } from './fake-feed.ts';
 import { MemoryConnection, type MemoryConnectionOptions } from './memory-connection.ts';
 
@@ -11,17 +11,18 @@ export const log = pino({ enabled: false });
 
 export function roomOf(name: string, feed = new FakeFeed()) {
   const openPrivate: Room['openPrivate'] = () => Promise.reject(new Error('Private screenings are off.'));
-  return { name, title: undefined as string | undefined, feed, openPrivate };
+  return { name, title: undefined as string | undefined, hidden: false, needsCode: false, feed, openPrivate };
 }
 
 /** An audience with a real broadcaster. No visit in it may fail, unless the test brings its own log. */
 export function openAudience(t: TestContext, list: Room[], options: Partial<AudienceOptions> = {}) {
-  const rooms = Object.assign(new EventEmitter<{ change: [] }>(), { list: () => list });
+  const passFor = (address: string) =>
+    new Pass({ rooms: { list: () => list }, checkCode: async () => [], log }, address);
   const broadcaster = new Broadcaster({});
   const faults: string[] = [];
   const strictLog = pino({ level: 'error' }, { write: (line) => faults.push(line) });
   const audience = new Audience({
-    rooms,
+    passFor,
     broadcaster,
     log: strictLog,
     pictureOf: () => ({ quality: 'good' }),
@@ -34,6 +35,7 @@ export function openAudience(t: TestContext, list: Room[], options: Partial<Audi
   });
   return {
     audience,
+    passFor,
     join(viewerOptions: MemoryConnectionOptions = {}) {
       const viewer = new MemoryConnection(viewerOptions);
       audience.welcome(viewer);
@@ -41,7 +43,7 @@ export function openAudience(t: TestContext, list: Room[], options: Partial<Audi
     },
     reload(next: Room[]) {
       list = next;
-      rooms.emit('change');
+      audience.refresh();
     },
   };
 }

@@ -1,4 +1,4 @@
-import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
+import { AddressRates } from './address-rates.ts';
 import { addressKey, isWithin, type Network, parseNetwork, parseNetworks } from './ip-address.ts';
 
 export interface AdmissionLimits {
@@ -29,7 +29,6 @@ export interface SeatsOptions {
 // Everyone behind one address may arrive at once, and a browser makes several connections to load the page.
 const BURST_SECONDS = 6;
 const BURST_PER_SEAT = 2;
-const MAX_REMEMBERED_ADDRESSES = 50_000;
 
 const REASONS = {
   full: 'the house is full; please try again later',
@@ -56,10 +55,7 @@ export class Seats implements Admission {
   readonly #nowMs: () => number;
   readonly #seats = new Map<string, number>();
   readonly #bans = new Map<string, Network>();
-  // There are two generations, so that forgetting the addresses that have not connected for longest takes no search.
-  #rates = new Map<string, TokenBucket>();
-  #olderRates = new Map<string, TokenBucket>();
-  #forgetAtMs = 0;
+  readonly #rates = new AddressRates();
   #limits = DEFAULT_ADMISSION;
   #allow: Network[] = [];
   #deny: Network[] = [];
@@ -108,7 +104,8 @@ export class Seats implements Admission {
     if (listed) return listed;
     const { connectionsPerSecond: perSecond, maxPerAddress } = this.#limits;
     const rate = { perSecond, burst: Math.max(BURST_SECONDS * perSecond, BURST_PER_SEAT * maxPerAddress) };
-    return this.#withinRate(addressKey(address) ?? address, cost, rate) ? undefined : refusal('rate');
+    const nowMs = this.#nowMs();
+    return this.#rates.bucketOf(address, rate, nowMs).take(cost, rate, nowMs) ? undefined : refusal('rate');
   }
 
   async admit(address: string): Promise<Seat | Refusal> {
@@ -132,17 +129,6 @@ export class Seats implements Admission {
     if (this.isBanned(address)) return refusal('banned');
     const allowed = this.#allow.length === 0 || isWithin(address, this.#allow);
     return allowed && !isWithin(address, this.#deny) ? undefined : refusal('denied');
-  }
-
-  #withinRate(key: string, cost: number, rate: Rate): boolean {
-    const nowMs = this.#nowMs();
-    if (nowMs >= this.#forgetAtMs || this.#rates.size >= MAX_REMEMBERED_ADDRESSES) {
-      [this.#olderRates, this.#rates] = [this.#rates, new Map()];
-      this.#forgetAtMs = nowMs + (1000 * rate.burst) / rate.perSecond;
-    }
-    const bucket = this.#rates.get(key) ?? this.#olderRates.get(key) ?? new TokenBucket();
-    this.#rates.set(key, bucket);
-    return bucket.take(cost, rate, nowMs);
   }
 
   #count(key: string, change: number): void {

@@ -141,6 +141,7 @@ export class SshClient {
     const piped = mark && !terminal.interactive && OPENSSH.test(this.#software);
     const pipe = piped ? new BrokenPipeDetector(writer, mark) : undefined;
     return this.#options.router.command({
+      address: this.#accepted.address,
       user: this.#user,
       line,
       operator: this.#key !== undefined,

@@ -1,12 +1,12 @@
 import { createServer, type IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { AcceptedSocket } from '../admission/gateway.ts';
-import type { Listen, ListenOptions } from '../interface.ts';
+import type { Listen } from '../interface.ts';
 import { hangUp } from '../socket/graceful-close.ts';
+import { createClientViews, lockedError } from './client-view.ts';
 import { forwardingOf } from './forwarded.ts';
 import { HttpConnection, openStream, sendSound } from './http-streams.ts';
-import { PAGE_HEADERS, renderPage } from './page-html.ts';
-import { PageText } from './page-text.ts';
+import { CODE_PAGE_HEADERS, PAGE_HEADERS, renderCodePage, renderPage } from './page-html.ts';
 import {
   acceptsDeflate,
   clientName,
@@ -27,24 +27,10 @@ const MAX_SENT_BYTES = 262_144;
 // A proxy makes a connection for each of the page's files, where a browser fetches about four on one.
 const PROXIED_FILE_COST = 0.25;
 const KEEP_ALIVE_MS = 2000;
-const PAGE_TEXT_LIFE_MS = 200;
 const OTHER_SITE = "only this server's own page may open a WebSocket";
 const GUIDE_PATH = /^\/guide\.(json|ics)(\?|$)/;
 const GUIDE_TYPES = { json: 'application/json', ics: 'text/calendar; charset=utf-8' };
 const NOT_HTTP = 'this port speaks plain HTTP; open it in a browser, or with curl';
-
-/** The page's text, made again when it is asked for and has grown old. */
-function cachedPageText(options: ListenOptions): () => PageText {
-  let pageText: PageText | undefined;
-  let madeAtMs = 0;
-  return () => {
-    if (!pageText || performance.now() - madeAtMs > PAGE_TEXT_LIFE_MS) {
-      pageText = new PageText(options.rooms(), options.publicEndpoints());
-      madeAtMs = performance.now();
-    }
-    return pageText;
-  };
-}
 
 /** Makes the response to a request whose offer to upgrade, such as `curl --http2` makes, is passed over. */
 function lastResponse(request: IncomingMessage): ServerResponse {
@@ -67,10 +53,10 @@ async function clientBehind(sender: AcceptedSocket, request: IncomingMessage): P
 
 /** Serves the page and its WebSocket, the picture for curl, and the rooms' sound. */
 export const listenWeb: Listen = async (options) => {
-  const { gateway, router, log, host, port, compression } = options;
+  const { gateway, log, host, port, compression } = options;
   const sendFile = await loadStaticFiles();
-  const pageText = cachedPageText(options);
-  const openWebSocket = createWebSocketHandler(options, pageText);
+  const viewOf = createClientViews(options);
+  const openWebSocket = createWebSocketHandler(options, viewOf);
   const acceptedSockets = new WeakMap<Duplex, AcceptedSocket>();
   const upgraded = new WeakSet<Duplex>();
   const answering = new WeakSet<Duplex>();
@@ -87,13 +73,17 @@ export const listenWeb: Listen = async (options) => {
     const { method, url = '', headers } = request;
     if (method !== 'GET' && method !== 'HEAD') throw new HttpError(405, 'the methods here are GET and HEAD');
     if (url.startsWith(ASSET_PATH)) return sendFile(request, response);
+    const { pass, pageText, refusal } = await viewOf(accepted.address, url);
     const format = GUIDE_PATH.exec(url)?.[1] as keyof typeof GUIDE_TYPES | undefined;
-    if (format) return reply(response, 200, { 'content-type': GUIDE_TYPES[format] }, await options.guide(format));
+    if (format) return reply(response, 200, { 'content-type': GUIDE_TYPES[format] }, await pass.guide(format));
 
     const text = pageText();
     const target = parseTarget(url, text.names);
     const room = text.room(target.room);
-    if (target.audio) {
+    if (refusal || room?.locked) {
+      if (target.audio || wantsPicture(headers, target)) throw lockedError(refusal);
+      reply(response, 403, CODE_PAGE_HEADERS, renderCodePage(target.room, refusal?.reason));
+    } else if (target.audio) {
       if (!room) throw new HttpError(503, 'no room is open');
       if (await openStream(accepted, response, 'audio/mpeg')) await sendSound(room, accepted.socket);
     } else if (!wantsPicture(headers, target)) {
@@ -101,7 +91,7 @@ export const listenWeb: Listen = async (options) => {
     } else {
       const deflated = compression() !== 'off' && acceptsDeflate(headers);
       if (!(await openStream(accepted, response, PLAIN_TEXT, deflated))) return;
-      router.viewer(new HttpConnection(accepted, clientName(headers), target, deflated));
+      pass.welcome(new HttpConnection(accepted, clientName(headers), target, deflated));
     }
   }
 

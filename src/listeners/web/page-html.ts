@@ -1,5 +1,5 @@
 import type { WebRoom } from '../interface.ts';
-import { GUIDE_ROWS, type PageText, type Slots } from './page-text.ts';
+import { GUIDE_ROWS, inviteQuery, type PageText, type Slots } from './page-text.ts';
 import { ASSET_PATH } from './static-files.ts';
 
 /** Text that is already markup. */
@@ -24,6 +24,11 @@ const POLICY = [
   "frame-ancestors 'self'",
 ].join('; ');
 export const PAGE_HEADERS = { 'content-type': 'text/html; charset=utf-8', 'content-security-policy': POLICY };
+
+export const CODE_PAGE_HEADERS = {
+  ...PAGE_HEADERS,
+  'content-security-policy': POLICY.replace("form-action 'none'", "form-action 'self'"),
+};
 
 function markupOf(part: HtmlPart = false): string {
   if (part === false) return '';
@@ -88,9 +93,9 @@ function joinCommands(slots: Slots, { publicEndpoints: { fingerprints } }: PageT
   </section>`;
 }
 
-function guide(slots: Slots): Html {
+function guide(slots: Slots, query: string): Html {
   const rows = GUIDE_ROWS.map((row) => html`<li class="upcoming">${upcoming(slots, '', row)}</li>`);
-  return html`<section class="guide"><h2>Next</h2><ol>${rows}</ol><a href="/guide.ics">Add to your calendar</a></section>`;
+  return html`<section class="guide"><h2>Next</h2><ol>${rows}</ol><a href="/guide.ics${query}">Add to your calendar</a></section>`;
 }
 
 function upcoming(slots: Slots, prefix: string, row: number): Html {
@@ -98,21 +103,22 @@ function upcoming(slots: Slots, prefix: string, row: number): Html {
 }
 
 function roomList(slots: Slots, rooms: readonly WebRoom[], current: string): Html {
-  const card = ({ name }: WebRoom): Html => html`
-    <li><a href="/${name}" data-room="${name}" ${name === current && html`aria-current="page"`}>
+  const card = (name: string, query: string): Html => html`
+    <li><a href="/${name}${query}" data-room="${name}" ${name === current && html`aria-current="page"`}>
       <span>${slot(slots, `${name}.state`)} · ${slot(slots, `${name}.heading`)}</span>
       ${slot(slots, `${name}.film`, 'strong')} ${progress(slots, `${name}.`)}
       <span class="upcoming">${upcoming(slots, `${name}.`, 0)}</span>
     </a></li>`;
-  return html`<nav class="rooms"><h2>Rooms</h2><ul>${rooms.map(card)}</ul></nav>`;
+  return html`<nav class="rooms"><h2>Rooms</h2><ul>${rooms.map((room) => card(room.name, inviteQuery(room)))}</ul></nav>`;
+}
+
+function stylesheets(...names: string[]): Html[] {
+  return names.map((name) => html`<link rel="stylesheet" href="${ASSET_PATH}${name}.css">`);
 }
 
 /** The whole page. It says what is on and how to join even where its scripts do not run. */
 export function renderPage(pageText: PageText, room: string, slots: Slots): string {
   const several = pageText.rooms.length > 1;
-  const styles = ['page', 'player', 'join-commands'].map(
-    (name) => html`<link rel="stylesheet" href="${ASSET_PATH}${name}.css">`,
-  );
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -121,7 +127,7 @@ export function renderPage(pageText: PageText, room: string, slots: Slots): stri
   <meta name="description" content="One film, live, in every terminal: ${slots.ssh || slots.telnet || slots.curl || ''}">
   ${slot(slots, 'page', 'title')}
   <link rel="icon" href="${ASSET_PATH}icon.svg">
-  ${styles}
+  ${stylesheets('page', 'player', 'join-commands')}
   <script type="module" src="${ASSET_PATH}page.js"></script>
 </head>
 <body>
@@ -133,9 +139,38 @@ export function renderPage(pageText: PageText, room: string, slots: Slots): stri
     ${slot(slots, 'film', 'h1')} ${progress(slots, '')}
   </section>
   ${joinCommands(slots, pageText)}
-  ${guide(slots)}
+  ${guide(slots, inviteQuery(pageText.room(room)))}
   ${several && roomList(slots, pageText.rooms, room)}
 </main>
+</body>
+</html>
+`.markup;
+}
+
+/** Asks for a room's code. It needs no script, and says nothing of the room but the name that the client came with. */
+export function renderCodePage(room: string | undefined, refusal: string | undefined): string {
+  return html`<!doctype html>
+<html lang="en">
+<head>
+  <meta charset="utf-8">
+  <meta name="viewport" content="width=device-width, initial-scale=1">
+  <title>By invitation · Matinee</title>
+  <link rel="icon" href="${ASSET_PATH}icon.svg">
+  ${stylesheets('page', 'join-commands')}
+</head>
+<body>
+<header><a href="/">MATINEE</a><hr><span>One film, live, in every terminal</span></header>
+<form class="join invitation" action="/${room ?? ''}">
+  <div>
+    <h2>Admit one · By invitation</h2>
+    <label for="invite">Type the code that your host gave you${room ? ` for the room ${room}` : ''}.</label>
+    <div class="command">
+      <input id="invite" name="invite" required autofocus autocomplete="off" autocapitalize="off" spellcheck="false">
+      <button class="copy">Go in</button>
+    </div>
+    ${refusal !== undefined && html`<p role="alert">${refusal}</p>`}
+  </div>
+</form>
 </body>
 </html>
 `.markup;

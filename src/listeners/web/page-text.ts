@@ -24,16 +24,22 @@ function guideRow({ next = [] }: Pick<WebRoom, 'next'>, row: number): Slots {
   return { [`next${row}`]: safeText(title.slice(0, MAX_TITLE_CHARS)), [`start${row}`]: time };
 }
 
-function describe({ name, title, viewers, status, next }: WebRoom): Slots {
+function describe({ name, title, viewers, status, next, locked }: WebRoom): Slots {
+  const unless = (text: string): string => (locked ? '' : text);
   return {
     ...guideRow({ next }, 0),
     heading: safeText((title ?? name).slice(0, MAX_TITLE_CHARS)),
-    state: STATES[status.state],
+    state: locked ? 'Private' : STATES[status.state],
     film: safeText(status.title.slice(0, MAX_TITLE_CHARS)),
-    time: timeOf(status),
+    time: unless(timeOf(status)),
     progress: status.duration && status.startsIn === null ? (status.position / status.duration).toFixed(3) : '0',
-    audience: `${viewers.toLocaleString('en')} watching`,
+    audience: unless(`${viewers.toLocaleString('en')} watching`),
   };
+}
+
+/** What a link to the room needs behind its path. */
+export function inviteQuery(room: WebRoom | undefined): string {
+  return room?.code ? `?invite=${room.code}` : '';
 }
 
 /** What is on at one moment, worded once for every page that is open. */
@@ -53,9 +59,11 @@ export class PageText {
     this.#listings = Object.fromEntries(rooms.flatMap(listing));
   }
 
-  /** The room of that name, or else the first. */
+  /** The room of that name, or else one whose code was given, or else the first that is open. */
   room(name: string | undefined): WebRoom | undefined {
-    return this.rooms.find((room) => room.name === name) ?? this.rooms[0];
+    const { rooms } = this;
+    const named = rooms.find((room) => room.name === name);
+    return named ?? rooms.find(({ code }) => code) ?? rooms.find(({ locked }) => !locked) ?? rooms[0];
   }
 
   slots(room: WebRoom | undefined, requestHost: RequestHost): Slots {
@@ -64,7 +72,7 @@ export class PageText {
     const film = room ? listed('film') : 'Nothing is on yet';
     return {
       ...(several && this.#listings),
-      ...this.#commands(room?.name ?? '', requestHost),
+      ...this.#commands(room, requestHost),
       ...Object.assign({}, ...GUIDE_ROWS.map((row) => guideRow(room ?? {}, row))),
       page: `${film} · Matinee`,
       eyebrow: several || room?.title ? `${listed('state')} · ${listed('heading')}` : listed('state'),
@@ -75,14 +83,15 @@ export class PageText {
     };
   }
 
-  #commands(room: string, { name, authority, secure }: RequestHost): Slots {
+  #commands(room: WebRoom | undefined, { name, authority, secure }: RequestHost): Slots {
     const { host = name, sshPort, telnetPort } = this.publicEndpoints;
-    const several = this.rooms.length > 1;
-    const ssh = `ssh ${sshPort === 22 ? '' : `-p ${sshPort} `}${several ? `${room}@` : ''}${host}`;
-    const url = `${secure ? 'https://' : ''}${authority}${several ? `/${room}` : ''}`;
-    // A shell would take an IPv6 address's brackets for a pattern.
-    const quote = (text: string): string => (isIPv6(name) ? `'${text}'` : text);
-    const soundUrl = `${secure ? 'https' : 'http'}://${authority}${room && `/${room}`}/audio`;
+    const named = room && (this.rooms.length > 1 || room.hidden || room.code) ? room.name : '';
+    const [user, query] = [room?.code ? `${named}+${room.code}` : named, inviteQuery(room)];
+    const ssh = `ssh ${sshPort === 22 ? '' : `-p ${sshPort} `}${user && `${user}@`}${host}`;
+    const url = `${secure ? 'https://' : ''}${authority}${named && `/${named}`}${query}`;
+    // A shell would take an IPv6 address's brackets, or a question mark, for a pattern.
+    const quote = (text: string): string => (isIPv6(name) || query ? `'${text}'` : text);
+    const soundUrl = `${secure ? 'https' : 'http'}://${authority}${room ? `/${room.name}` : ''}/audio${query}`;
     return {
       ssh: sshPort === undefined ? '' : ssh,
       telnet: telnetPort === undefined ? '' : `telnet ${host}${telnetPort === 23 ? '' : ` ${telnetPort}`}`,

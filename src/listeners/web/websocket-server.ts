@@ -6,6 +6,7 @@ import type { AcceptedSocket } from '../admission/gateway.ts';
 import type { Peer } from '../base-connection.ts';
 import type { ListenOptions } from '../interface.ts';
 import { throttle } from '../socket/input-throttle.ts';
+import { type ClientView, lockedError, type ViewOf } from './client-view.ts';
 import type { PageText, Slots } from './page-text.ts';
 import {
   acceptsDeflatedMessages,
@@ -36,8 +37,8 @@ const MAX_QUEUED_FOR_UPDATE_BYTES = 65_536;
 
 /** Returns the handler for requests to open a WebSocket. */
 export function createWebSocketHandler(
-  { router, compression }: ListenOptions,
-  pageText: () => PageText,
+  { compression }: ListenOptions,
+  viewOf: ViewOf,
 ): (accepted: AcceptedSocket, request: IncomingMessage, head: Buffer) => void {
   const settings = { noServer: true, clientTracking: false, maxPayload: MAX_MESSAGE_BYTES };
   const plainServer = new WebSocketServer(settings);
@@ -52,13 +53,20 @@ export function createWebSocketHandler(
     ticker = undefined;
   }
 
+  async function enter(accepted: AcceptedSocket, url: string): Promise<ClientView & { target: RequestTarget }> {
+    const view = await viewOf(accepted.address, url);
+    const text = view.pageText();
+    const target = parseTarget(url, text.names);
+    if (view.refusal || text.room(target.room)?.locked) throw lockedError(view.refusal);
+    const seat = await accepted.admit();
+    if ('cause' in seat) throw refusalError(seat);
+    return { ...view, target };
+  }
+
   async function admit(accepted: AcceptedSocket, request: IncomingMessage, socket: WebSocket): Promise<void> {
-    const target = parseTarget(request.url ?? '', pageText().names);
     // The page's first messages wait for admission, which may be decided in another process.
     socket.pause();
-    const seat = await accepted.admit();
-    socket.resume();
-    if ('cause' in seat) throw refusalError(seat);
+    const { pass, pageText, target } = await enter(accepted, request.url ?? '').finally(() => socket.resume());
     if (socket.readyState !== socket.OPEN) return;
 
     const peer = { address: accepted.address, client: clientName(request.headers), user: target.user };
@@ -66,7 +74,7 @@ export function createWebSocketHandler(
     pages.add(page);
     ticker ??= setInterval(tick, UPDATE_INTERVAL_MS).unref();
     socket.once('close', () => pages.delete(page));
-    if (page.connection) router.viewer(page.connection);
+    if (page.connection) pass.welcome(page.connection);
     else page.update();
   }
 
@@ -140,7 +148,7 @@ class OpenPage {
     const slots = pageText.slots(room, this.#requestHost);
     const changed = Object.entries(slots).filter(([name, text]) => this.#sentSlots[name] !== text);
     this.#sentSlots = slots;
-    this.#socket.send(JSON.stringify({ room: room?.name ?? '', slots: Object.fromEntries(changed) }));
+    this.#socket.send(JSON.stringify({ room: room?.name ?? '', code: room?.code, slots: Object.fromEntries(changed) }));
   }
 
   #moveTo(room: string | null): void {

@@ -4,6 +4,7 @@ import type { Booth } from '../../booth/booth.ts';
 import { type Admission, type Refusal, type Seat, Seats } from '../../listeners/admission/seats.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import { TEXT } from '../../screening/channel.ts';
+import type { CheckCode } from '../../screening/room.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import { type Demand, type DownstreamMethods, HEARTBEAT_MS, wants } from '../messages.ts';
 import { RemoteRooms, remoteBooth } from '../remote-rooms.ts';
@@ -22,7 +23,7 @@ import {
 
 // Counted in beats and not by the clock, so that a stall of this process is not blamed on the origin.
 const ORIGIN_LOST_BEATS = 3;
-const REPLAY_TIMEOUT_MS = 5000;
+const CALL_TIMEOUT_MS = 5000;
 
 const INTERRUPTED = 'The connection to the projection room is lost. The film will go on as soon as it is back.';
 const NO_PRIVATE = 'This server is an edge: it relays the shared screening, and has no private ones';
@@ -67,6 +68,8 @@ export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
     });
     for (const subject of [SUBJECTS.edge(bus.id), SUBJECTS.rooms]) bus.subscribe(subject, this.#receive);
   }
+
+  readonly checkCode: CheckCode = (code, address) => this.#calls.call('checkCode', [code, address], CALL_TIMEOUT_MS);
 
   /** Why there is no film to be had here just now, if there is none. */
   get problem(): string | undefined {
@@ -151,7 +154,7 @@ export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
       log: this.#log.child({ room }),
       drained: () => this.#bus.drained(),
       subscribe: () => this.#bus.subscribe(SUBJECTS.picture(room), this.#receive),
-      replay: () => this.#calls.call('replay', [room], REPLAY_TIMEOUT_MS),
+      replay: () => this.#calls.call('replay', [room], CALL_TIMEOUT_MS),
       show: (frame) => this.rooms.feed(room)?.show(frame),
     });
     this.#pictures.set(room, receiver);

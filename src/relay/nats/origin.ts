@@ -3,7 +3,8 @@ import type { Logger } from 'pino';
 import * as v from 'valibot';
 import type { Booth } from '../../booth/booth.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
-import type { Rooms } from '../../screening/room.ts';
+import { TEXT } from '../../screening/channel.ts';
+import type { CheckCode, Rooms } from '../../screening/room.ts';
 import { type Demand, type DemandReport, type DownstreamMethods, HEARTBEAT_MS, wants } from '../messages.ts';
 import { RoomsPublisher } from '../publisher.ts';
 import { type JointRoster, RemoteRoster } from '../rosters.ts';
@@ -31,6 +32,7 @@ export interface OriginOptions {
   /** Holds the origin's own viewers, and is given each edge's. */
   readonly roster: JointRoster;
   readonly booth: Booth;
+  readonly checkCode: CheckCode;
   readonly ffmpeg: Ffmpeg;
   readonly log: Logger;
   policy(): Policy;
@@ -105,10 +107,11 @@ export class Origin {
   }
 
   #addEdge(id: string): KnownEdge {
-    const { bus, booth, roster, log, policy } = this.#options;
+    const { bus, booth, checkCode, roster, log, policy } = this.#options;
     const send = (message: ToEdge): void => bus.publish(SUBJECTS.edge(id), message);
     const methods: OriginMethods = {
       booth: (line) => booth.run(checked(v.string(), line)),
+      checkCode: (code, address) => checkCode(checked(TEXT, code), checked(TEXT, address)),
       replay: (room) => this.#pictures.get(checked(ROOM, room))?.replay().forEach(send),
     };
     const calls = new Rpc<DownstreamMethods>(send, methods, checkResult);

@@ -99,6 +99,8 @@ function anyMessage<Message>(direction: 'down' | 'up', schemas: MessageSchema<Me
   }) as v.GenericSchema<Message>;
 }
 
+const LISTED_ROOM = { name: ROOM, title: v.nullable(TEXT), audience: COUNT };
+
 export const TO_EDGE = anyMessage<ToEdge>('down', [
   PICTURE,
   STILL,
@@ -107,7 +109,8 @@ export const TO_EDGE = anyMessage<ToEdge>('down', [
   v.object({ type: v.literal('sound'), feed: ROOM, bytes: BYTES }),
   v.object({
     type: v.literal('rooms'),
-    rooms: list(v.object({ name: ROOM, title: v.nullable(TEXT), audience: COUNT })),
+    rooms: list(v.object(LISTED_ROOM)),
+    allRooms: v.optional(list(v.object({ ...LISTED_ROOM, hidden: v.boolean(), needsCode: v.boolean() }))),
   }),
 ]);
 
@@ -122,6 +125,7 @@ export const TO_ORIGIN = anyMessage<ToOrigin>('up', [
 /** What each call gives back. */
 const RESULTS: Readonly<Record<string, v.GenericSchema>> = {
   booth: v.object({ status: v.picklist([0, 1, 2]), output: v.string() }),
+  checkCode: v.union([list(ROOM), v.literal('limited')]),
   kick: v.boolean(),
   viewers: v.array(
     v.object({

@@ -4,6 +4,7 @@ import type { Booth } from '../../booth/booth.ts';
 import type { Admission } from '../../listeners/admission/seats.ts';
 import { FramePair } from '../../media/frame.ts';
 import type { Player } from '../../screening/playback/player.ts';
+import type { CheckCode } from '../../screening/room.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import { type DownstreamMethods, HEARTBEAT_MS } from '../messages.ts';
 import type { RemoteFeed } from '../remote-feed.ts';
@@ -61,6 +62,8 @@ export class PrimaryLink {
       openPrivate: (room) => this.#openPrivate(room),
     });
   }
+
+  readonly checkCode: CheckCode = (code, address) => this.#calls.call('checkCode', [code, address]);
 
   /** The first report tells the primary that this worker is listening. */
   connect(): void {

@@ -3,7 +3,7 @@ import type { Level, Logger } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
 import type { Admission, Refusal, Seat } from '../../listeners/admission/seats.ts';
 import type { PlaybackCommand, Player } from '../../screening/playback/player.ts';
-import type { Rooms } from '../../screening/room.ts';
+import type { CheckCode, Rooms } from '../../screening/room.ts';
 import type { Demand, DownstreamMessage, DownstreamMethods, UpstreamMessage, UpstreamMethods } from '../messages.ts';
 import type { RoomsPublisher } from '../publisher.ts';
 import { RemoteRoster } from '../rosters.ts';
@@ -30,6 +30,7 @@ export interface PrimaryMethods extends UpstreamMethods {
 export interface PrimaryServices {
   readonly rooms: Rooms;
   readonly admission: Admission;
+  readonly checkCode: CheckCode;
   readonly booth: Booth;
   readonly log: Logger;
   /** A worker has taken or given back seats. */
@@ -89,6 +90,7 @@ export class WorkerLink<Methods> {
 
   readonly #methods: PrimaryMethods = {
     booth: (line) => this.#options.booth.run(line),
+    checkCode: (code, address) => this.#options.checkCode(code, address),
     checkConnection: (address, cost) => this.#options.admission.checkConnection(address, cost),
     admit: async (id, address) => {
       const answer = await this.#options.admission.admit(address);

@@ -4,15 +4,20 @@ import type { RoomMessage } from '../../screening/channel.ts';
 import type { Room } from '../../screening/room.ts';
 import { safeText } from '../../terminal/safe-text.ts';
 import { isoTime, spokenTime } from '../../time/showtime.ts';
+import type { Pass } from '../../viewer/pass.ts';
 
 const NO_GUIDE: RoomMessage<'guide'> = { type: 'guide', zone: 'UTC', showtime: null, now: null, next: [] };
+
+function roomsOf(pass: Pass): Room[] {
+  return pass.list().filter((room) => !room.locked);
+}
 
 function guideOf({ feed }: Room): RoomMessage<'guide'> {
   return feed.channel.latest('guide') ?? NO_GUIDE;
 }
 
-export function guideJson(rooms: readonly Room[]): string {
-  const guides = rooms.map((room) => {
+export function guideJson(pass: Pass): string {
+  const guides = roomsOf(pass).map((room) => {
     const { zone, now, next } = guideOf(room);
     return {
       name: room.name,
@@ -23,8 +28,8 @@ export function guideJson(rooms: readonly Room[]): string {
   return JSON.stringify({ rooms: guides });
 }
 
-export function guideText(rooms: readonly Room[]): string {
-  const sections = rooms.map((room) => {
+export function guideText(pass: Pass): string {
+  const sections = roomsOf(pass).map((room) => {
     const { zone, now, next } = guideOf(room);
     const rows = next.map(({ title, start }) => ['', spokenTime(start, zone, true), title]);
     if (now) rows.unshift(['', now.end === null ? 'Now' : `Now, until ${spokenTime(now.end, zone)}`, now.title]);
@@ -35,10 +40,10 @@ export function guideText(rooms: readonly Room[]): string {
 }
 
 /** An event's id is made of its room and its minute, so a calendar that subscribes does not gather duplicates. */
-export async function guideCalendar(rooms: readonly Room[]): Promise<string> {
+export async function guideCalendar(pass: Pass): Promise<string> {
   const { default: ical } = await import('ical-generator');
   const calendar = ical({ name: 'Matinee', prodId: '//Matinee//Guide//EN', ttl: 3600 });
-  for (const room of rooms) {
+  for (const room of roomsOf(pass)) {
     const { now, next } = guideOf(room);
     const ids = new Set<string>();
     for (const { title, start, end } of now ? [now, ...next] : next) {

@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
 import type { Admission } from '../../listeners/admission/seats.ts';
 import type { JointRoster } from '../../relay/rosters.ts';
-import type { Rooms } from '../../screening/room.ts';
+import type { CheckCode, Rooms } from '../../screening/room.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import type { ServerConfig } from '../live-config.ts';
 import type { MetricsJson } from '../metrics.ts';
@@ -25,6 +25,7 @@ export interface FrontendParts {
   readonly rooms: Rooms;
   readonly booth: Booth;
   readonly admission: Admission;
+  readonly checkCode: CheckCode;
   /** The frontend adds its own viewers to this. */
   readonly roster: JointRoster;
   /** Counts the viewers of the origin and of all its workers and edges. */

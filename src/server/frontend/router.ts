@@ -1,9 +1,8 @@
-import { openConsole } from '../../booth/console/console.ts';
 import type { RemoteCommand, Router } from '../../listeners/interface.ts';
 import type { Connection, Outlet } from '../../terminal/connection.ts';
 import { quoted } from '../../terminal/safe-text.ts';
-import { parseUser } from '../../terminal/user-name-options.ts';
 import type { Audience } from '../../viewer/audience.ts';
+import { CODE_REFUSALS, type Pass, type Presented } from '../../viewer/pass.ts';
 import { guideJson, guideText } from './guide-formats.ts';
 import type { FrontendParts } from './interface.ts';
 import type { SoundListeners } from './sound-listeners.ts';
@@ -13,9 +12,11 @@ const GUIDE = /^guide(\s+--json)?$/i;
 const PUBLIC_COMMANDS =
   "the commands here are audio and guide; the others are the booth's, and need ssh booth@host with an operator's key";
 
-export interface RouterParts extends Pick<FrontendParts, 'rooms' | 'booth' | 'log'> {
+export interface RouterParts extends Pick<FrontendParts, 'booth'> {
   readonly viewers: Audience;
   readonly sound: SoundListeners;
+  passFor(address: string): Pass;
+  openConsole(connection: Connection, signal: AbortSignal): Promise<void>;
 }
 
 /** Sends each client that a listener has let in to what it asked for: a room, the booth, or a room's sound. */
@@ -33,19 +34,19 @@ export class ClientRouter implements Router {
 
   operator(connection: Connection): void {
     const stop = new AbortController();
-    const closed = openConsole(connection, { ...this.#parts, signal: stop.signal }).then(() =>
-      this.#consoles.delete(stop),
-    );
+    const closed = this.#parts.openConsole(connection, stop.signal).then(() => this.#consoles.delete(stop));
     this.#consoles.set(stop, closed);
   }
 
   async command(command: RemoteCommand): Promise<number> {
     const line = command.line.trim();
     const audio = AUDIO.exec(line);
-    if (audio) return sendSound(this.#parts, command, audio[1]);
+    const pass = this.#parts.passFor(command.address);
+    const presented = await pass.presentUser(command.user);
+    if (audio) return sendSound(this.#parts, command, pass, presented, audio[1]);
     const guide = GUIDE.exec(line);
     if (guide) {
-      print(command.stdout, (guide[1] ? guideJson : guideText)(this.#parts.rooms.list()));
+      print(command.stdout, (guide[1] ? guideJson : guideText)(pass));
       return 0;
     }
     if (!command.operator) {
@@ -68,17 +69,28 @@ function print(outlet: Outlet, text: string): void {
   if (text !== '') outlet.write(Buffer.from(`${text}\n`));
 }
 
-async function sendSound(parts: RouterParts, command: RemoteCommand, named: string | undefined): Promise<number> {
-  const rooms = parts.rooms.list();
-  const names = rooms.map(({ name }) => name);
-  const wanted = named?.toLowerCase() ?? parseUser(command.user, names).room;
-  const room = wanted === undefined ? rooms[0] : rooms.find(({ name }) => name === wanted);
+/** `named` is the command's own argument, which beats the user name. */
+async function sendSound(
+  parts: RouterParts,
+  command: RemoteCommand,
+  pass: Pass,
+  byUser: Presented,
+  named: string | undefined,
+): Promise<number> {
+  const { room: wanted, refusal } = named ? await pass.presentUser(named) : byUser;
+  const names = pass.list().map(({ name }) => name);
+  const room = wanted ?? (named ? undefined : pass.first);
+  if (refusal || room?.locked) {
+    const advice = `the room ${room?.name} is by invitation; give its code, as in ssh ${room?.name}+CODE@host audio`;
+    print(command.stderr, refusal ? CODE_REFUSALS[refusal] : advice);
+    return 1;
+  }
   if (!room) {
     const list = `the rooms are ${names.join(', ')}`;
     print(command.stderr, named && names.length > 0 ? `unknown room ${quoted(named)}; ${list}` : 'no room is open');
     return names.length > 0 ? 2 : 1;
   }
-  if (wanted === undefined && rooms.length > 1) {
+  if (wanted === undefined && names.length > 1) {
     const advice = `Name another as in ssh ROOM@host audio: ${names.join(', ')}`;
     print(command.stderr, `This is the sound of ${room.name}. ${advice}`);
   }

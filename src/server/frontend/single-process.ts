@@ -1,14 +1,16 @@
+import { openConsole } from '../../booth/console/console.ts';
 import { Broadcaster } from '../../broadcast/broadcaster.ts';
 import { Gateway, type Listener } from '../../listeners/admission/gateway.ts';
-import type { ListenOptions, PublicEndpoints, WebRoom } from '../../listeners/interface.ts';
+import type { ListenOptions, PublicEndpoints, WebPass } from '../../listeners/interface.ts';
 import { Audience } from '../../viewer/audience.ts';
+import { Pass } from '../../viewer/pass.ts';
 import type { ServerConfig } from '../live-config.ts';
 import { FrontendMetrics, type MetricsJson } from '../metrics.ts';
-import { guideCalendar, guideJson } from './guide-formats.ts';
 import type { Frontend, FrontendParts } from './interface.ts';
 import { type ClientPorts, openEachPort, PROTOCOLS, type ProtocolName } from './protocols.ts';
 import { ClientRouter } from './router.ts';
 import { SoundListeners } from './sound-listeners.ts';
+import { webPass } from './web-pass.ts';
 
 const GOODBYE = 'The cinema is closing. Thank you for watching.';
 // MP3 at 128 kbit/s. Sound cannot be thinned, so it is taken off what the picture may use.
@@ -37,7 +39,7 @@ export class SingleProcess implements Frontend {
     this.#config = config;
     this.#gateway = new Gateway({ admission, log, onRefusal: (cause) => this.#metrics.refused(cause) });
     this.#viewers = new Audience({
-      rooms,
+      passFor: this.#passFor,
       log,
       broadcaster: this.#broadcaster,
       count: (room) => audience.count(room),
@@ -46,7 +48,14 @@ export class SingleProcess implements Frontend {
         return settings.rooms.find(({ name }) => name === room) ?? settings;
       },
     });
-    this.#router = new ClientRouter({ ...parts, viewers: this.#viewers, sound: this.#sound });
+    this.#router = new ClientRouter({
+      booth: parts.booth,
+      passFor: this.#passFor,
+      viewers: this.#viewers,
+      sound: this.#sound,
+      openConsole: (connection, signal) => openConsole(connection, { ...parts, signal }),
+    });
+    rooms.on('change', this.#viewers.refresh);
     parts.roster.add('', this.#viewers);
     this.configure(config);
   }
@@ -66,8 +75,7 @@ export class SingleProcess implements Frontend {
       log: this.#parts.log,
       operators: () => this.#config.operators,
       compression: () => this.#config.settings.compression,
-      rooms: () => this.#webRooms(),
-      guide: (format) => (format === 'json' ? guideJson : guideCalendar)(this.#parts.rooms.list()),
+      passFor: (address) => this.#webPass(address),
       publicEndpoints: () => this.#publicEndpoints(),
     };
     return openEachPort(settings, async (protocol, port) => {
@@ -97,11 +105,14 @@ export class SingleProcess implements Frontend {
   }
 
   async close(): Promise<void> {
+    this.#parts.rooms.off('change', this.#viewers.refresh);
     this.#sound.close();
     await Promise.all([this.#viewers.close(GOODBYE), this.#router.closeConsoles()]);
     this.#broadcaster.close();
     await Promise.all([...this.#listeners.values()].map((listener) => listener.close()));
   }
+
+  readonly #passFor = (address: string): Pass => new Pass(this.#parts, address);
 
   #shareBandwidth(): void {
     const total = this.#maxBytesPerSecond;
@@ -109,16 +120,9 @@ export class SingleProcess implements Frontend {
     this.#broadcaster.setMaxBytesPerSecond(Math.max(left, LEAST_PICTURE_SHARE * total));
   }
 
-  #webRooms(): WebRoom[] {
-    const { rooms, audience } = this.#parts;
-    return rooms.list().map(({ name, title, feed }) => ({
-      name,
-      title,
-      viewers: audience.count(name),
-      status: feed.status(),
-      next: feed.channel.latest('guide')?.next,
-      streamSound: (outlet) => this.#sound.stream(feed, outlet),
-    }));
+  #webPass(address: string): WebPass {
+    const count = (room: string): number => this.#parts.audience.count(room);
+    return webPass(this.#passFor(address), { viewers: this.#viewers, sound: this.#sound, count });
   }
 
   #publicEndpoints(): PublicEndpoints {

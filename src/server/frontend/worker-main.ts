@@ -14,9 +14,9 @@ let closing = false;
 
 const methods: WorkerMethods = {
   async listen(config, ports) {
-    const { rooms, booth, admission, log } = primary;
+    const { rooms, booth, admission, checkCode, log } = primary;
     log.level = config.settings.logLevel;
-    frontend = new SingleProcess({ rooms, booth, admission, log, roster, audience: rooms }, config);
+    frontend = new SingleProcess({ rooms, booth, admission, checkCode, log, roster, audience: rooms }, config);
     await frontend.listen(ports);
     process.on('uncaughtException', (error) => log.error({ err: error }, 'an unexpected error was ignored'));
   },

@@ -5,7 +5,7 @@ import { type Connection, STALL_TIMEOUT_MS } from '../../terminal/connection.ts'
 import { MOUSE_OFF, MOUSE_ON, moveTo, RESET_PEN } from '../../terminal/escape-sequences.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { KeyAction } from '../keymap.ts';
-import { fitLine, pen, type StyledSpan } from '../overlay/styled-text.ts';
+import { blackScreen, fitLine, type StyledSpan } from '../overlay/styled-text.ts';
 import { type Scene, STALL_GOODBYE } from '../terminal-session.ts';
 import type { Lobby, LobbyViewer } from './lobby.ts';
 import { type LobbyLayout, lobbyLayout, type PanelPart, roomAt } from './panel.ts';
@@ -60,6 +60,7 @@ export class FullScreenLobby implements Scene {
     else if (action === 'first-room') this.#selected = rooms[0];
     else if (action === 'last-room') this.#selected = rooms.at(-1);
     else if (action === 'enter-room' && rooms[index]) choose(rooms[index]);
+    else if (action === 'enter-invitation') this.#viewer.askForInvitation();
     else if (action === 'close-lobby' && from && rooms.includes(from)) choose(from);
     if (this.#index !== index) this.#update();
   }
@@ -138,12 +139,7 @@ class PanelPainter {
     this.layout = lobbyLayout(screen);
     this.col = Math.floor((screen.cols - this.layout.panel.cols) / 2);
     this.row = Math.floor((screen.rows - this.layout.panel.rows) / 2);
-
-    // Not every terminal erases in the current colour, so the black is written out too, up to the last cell.
-    this.#pending = `${pen('plain', terminal.look.colors)}\x1b[2J`;
-    for (let row = 0; row < screen.rows && terminal.look.colors !== 'mono'; row++) {
-      this.#pending += moveTo(0, row) + ' '.repeat(row === screen.rows - 1 ? screen.cols - 1 : screen.cols);
-    }
+    this.#pending = blackScreen(screen, terminal.look.colors);
   }
 
   put({ col, row, rows }: PanelPart): void {

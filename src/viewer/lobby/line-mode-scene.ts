@@ -6,7 +6,7 @@ import type { Scene } from '../terminal-session.ts';
 import type { Lobby, LobbyViewer } from './lobby.ts';
 import { NOTHING_ON } from './panel.ts';
 
-const MAX_LINE_LENGTH = 64;
+const MAX_LINE_LENGTH = 100;
 
 /** The lobby for netcat, which sends whole lines: a numbered list and a prompt. */
 export class LineModeLobby implements Scene {
@@ -34,7 +34,7 @@ export class LineModeLobby implements Scene {
     const nameCols = Math.max(0, ...this.#listed.map((name) => name.length));
     const rooms = summaries.map(
       ({ name, film, time, audience, next }, i) =>
-        `  ${i + 1}  ${name.padEnd(nameCols)}  ${film} (${time}, ${audience})${next && `, ${next}`}`,
+        `  ${i + 1}  ${name.padEnd(nameCols)}  ${film}${time && ` (${time}, ${audience})`}${next && `, ${next}`}`,
     );
     const prompt = `Type a number or a name, or ${keyToPress('leave')} to leave, then Enter: `;
     const ending = rooms.length > 0 ? [...rooms, '', prompt] : [...NOTHING_ON, ''];
@@ -55,9 +55,13 @@ export class LineModeLobby implements Scene {
     const name = this.#listed.includes(answer) ? answer : (this.#listed[Number(answer) - 1] ?? answer);
     const room = this.#lobby.rooms().find((each) => each.name.toLowerCase() === name.toLowerCase());
     this.#line = '';
-    this.#note = answer && !room ? `No room is called ${answer}.` : undefined;
+    const askAgain = (note?: string): void => {
+      this.#note = note;
+      session.redraw();
+    };
     if (room) this.#viewer.choose(room);
     else if (answer === keyToPress('leave')) void session.leave();
-    else session.redraw();
+    else if (answer) this.#viewer.present(answer, askAgain);
+    else askAgain();
   }
 }

@@ -14,6 +14,9 @@ export interface LobbyViewer {
   /** Why they are here, if they did not ask to be. */
   readonly note: string | undefined;
   choose(room: Room): void;
+  askForInvitation(): void;
+  /** Goes to the room that a name, a code or both lead to. If there is none, `otherwise` is given the reason. */
+  present(text: string, otherwise: (note: string) => void): void;
 }
 
 /** Brings one screen up to date, and returns the room whose thumbnail it wants. */

@@ -12,7 +12,7 @@ import { VIEWER_KEYS } from '../keymap.ts';
 import { audienceLabel } from '../overlay/status-line.ts';
 import { fitLine, pen, type StyledLine, symbolsFor, type Tone } from '../overlay/styled-text.ts';
 
-/** What the lobby says of one room. Its name, heading and film are not yet safe to print. */
+/** What the lobby says of one room. Its name, heading and film are not yet safe to print. A locked one has no time. */
 export interface RoomSummary {
   readonly name: string;
   readonly heading: string;
@@ -37,6 +37,7 @@ function timeOf({ state, startsIn, position, duration, speed, notice }: Status):
 export function summarize(room: Room, audience: number): RoomSummary {
   const status = room.feed.status();
   const { name, title } = room;
+  if (room.locked) return { name, heading: name, film: status.title, next: '', time: '', audience: '' };
   const guide = room.feed.channel.latest('guide');
   const [following] = guide?.next ?? [];
   const film = (status.startsIn !== null && following?.title) || status.title;
@@ -118,12 +119,12 @@ function listItem(room: RoomSummary, chosen: boolean, itemRows: number, terminal
   const { forward, dot } = symbolsFor(terminal);
   const marker = ['accent', chosen ? ` ${forward} ` : '   '] as const;
   const [first, second, third]: [Tone, Tone, Tone] = chosen ? ['accent', 'bright', 'plain'] : ['plain', 'dim', 'dim'];
-  if (itemRows === 1) return [[marker, [first, name], [third, ` ${dot} ${film} ${dot} ${time}`]]];
+  if (itemRows === 1) return [[marker, [first, name], [third, ` ${dot} ${film}${time && ` ${dot} ${time}`}`]]];
   const alias = heading === name || heading === film ? '' : `  ${heading}`;
   return [
     [marker, [first, name], [third, alias]],
     [[second, `   ${film}`]],
-    [[third, `   ${time} ${dot} ${audience}`]],
+    [[third, time && `   ${time} ${dot} ${audience}`]],
     [['dim', `   ${next}`]],
     [],
   ];

@@ -2,6 +2,7 @@ import type { Caption } from '../../broadcast/subscription.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode, spell } from '../../terminal/charset.ts';
 import { type ColorMode, GLYPH_SPECS } from '../../terminal/drawing-modes.ts';
+import { moveTo } from '../../terminal/escape-sequences.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { safeText, shorten, steadyText, textWidth } from '../../terminal/safe-text.ts';
 
@@ -51,6 +52,15 @@ export function pen(tone: Tone, colors: ColorMode): string {
   const [palette, sixteen, mono] = PENS[tone];
   const parameters = colors === 'mono' ? mono : colors === '16' ? sixteen : palette;
   return parameters ? `\x1b[0;${parameters}m` : '\x1b[0m';
+}
+
+/** Not every terminal erases in the current colour, so the black is written out too, up to the last cell. */
+export function blackScreen({ cols, rows }: Size, colors: ColorMode): string {
+  let text = `${pen('plain', colors)}\x1b[2J`;
+  for (let row = 0; row < rows && colors !== 'mono'; row++) {
+    text += moveTo(0, row) + ' '.repeat(row === rows - 1 ? cols - 1 : cols);
+  }
+  return text;
 }
 
 export function symbolsFor({ look, charset: text }: Capabilities): Symbols {

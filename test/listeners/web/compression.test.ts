@@ -23,9 +23,8 @@ async function startWeb(t, compression) {
     port: 0,
     log,
     gateway: new Gateway({ admission: new Seats({}), log }),
-    router: { viewer: (connection) => connections.push(connection) },
     compression: () => compression,
-    rooms: () => [],
+    passFor: () => ({ present() {}, rooms: () => [], welcome: (connection) => connections.push(connection) }),
     publicEndpoints: () => ({ fingerprints: [] }),
   });
   t.after(() => listener.close());

@@ -8,6 +8,7 @@ import type { PublicEndpoints } from '../../../src/listeners/interface.ts';
 import type { CompressionMode } from '../../../src/listeners/shared-deflate.ts';
 import { listenWeb } from '../../../src/listeners/web/listener.ts';
 import type { Room } from '../../../src/screening/room.ts';
+import { webPass } from '../../../src/server/frontend/web-pass.ts';
 import { streamSound } from '../../../src/viewer/sound-stream.ts';
 import { LOOPBACK } from '../../support/clients.ts';
 import { Screen } from '../../support/screen.ts';
@@ -34,7 +35,7 @@ interface SiteOptions {
 
 /** The web listener on a free port, with a real gateway, admission and audience. */
 export async function openSite(t: TestContext, list: Room[], options: SiteOptions = {}) {
-  const { audience, reload } = openAudience(t, list);
+  const { audience, passFor, reload } = openAudience(t, list);
   const admission = new Seats({ connectionsPerSecond: 1000, ...options.admission });
   const fingerprints = [{ type: 'ed25519', fingerprint: FINGERPRINT }];
   const listen = (port: number) =>
@@ -44,16 +45,13 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
       log,
       compression: () => options.compression ?? 'auto',
       gateway: new Gateway({ admission, log, ...options.gateway }),
-      router: { viewer: (connection) => audience.welcome(connection) },
       publicEndpoints: () => ({ sshPort: 2222, telnetPort: 2323, fingerprints, ...options.publicEndpoints }),
-      rooms: () =>
-        list.map(({ name, title, feed }) => ({
-          name,
-          title,
-          status: feed.status(),
-          viewers: audience.count(name),
-          streamSound: (outlet) => streamSound(feed, outlet),
-        })),
+      passFor: (address) =>
+        webPass(passFor(address), {
+          viewers: audience,
+          sound: { stream: streamSound },
+          count: (room) => audience.count(room),
+        }),
     });
   let listener = await listen(0);
   t.after(() => listener.close());
@@ -111,9 +109,6 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
       await listener.close();
       listener = await listen(port);
     },
-    reload(next: Room[]) {
-      list = next;
-      reload(next);
-    },
+    reload,
   };
 }

@@ -32,9 +32,9 @@ const link = new PageSocket({
   address() {
     const query = new URLSearchParams({ size: screen.size });
     for (const [name, value] of new URLSearchParams(location.search)) {
-      if (name === 'colors' || name === 'glyphs') query.set(name, value);
+      if (['colors', 'glyphs', 'invite'].includes(name)) query.set(name, value);
     }
-    return watching ? `/${room}?${query}` : `${room && `/${room}`}/audio`;
+    return `${watching ? `/${room}` : `${room && `/${room}`}/audio`}?${query}`;
   },
   opened() {
     link.ask({ size: screen.size });
@@ -44,7 +44,7 @@ const link = new PageSocket({
   picture: (bytes) => screen.write(bytes),
   sound: (mp3) => soundPlayer?.play(mp3),
   update(update) {
-    if (update.room !== room) history.replaceState(null, '', `/${update.room}${location.search}`);
+    if (update.room !== room) showAddress(update);
     room = update.room;
     markRoom(room);
     fillSlots(update.slots);
@@ -73,6 +73,17 @@ function setPixels(on) {
   history.replaceState(null, '', address);
   pixelsButton.ariaPressed = String(on);
   setPicture(true);
+}
+
+/**
+ * Makes the page's address that of the room which the viewer has gone to, so that a reload comes back there.
+ * @param {{ room: string, code?: string }} place
+ */
+function showAddress(place) {
+  const address = new URL(`/${place.room}${location.search}`, location.href);
+  if (place.code) address.searchParams.set('invite', place.code);
+  else address.searchParams.delete('invite');
+  history.replaceState(null, '', address);
 }
 
 /** @param {string} message It covers the picture, unless it is empty. */

@@ -4,7 +4,7 @@
  * @property {() => void} opened
  * @property {(bytes: Uint8Array) => void} picture
  * @property {(mp3: Uint8Array) => void} sound
- * @property {(update: { room: string, slots: Record<string, string> }) => void} update
+ * @property {(update: { room: string, code?: string, slots: Record<string, string> }) => void} update
  * @property {() => void} lost The link broke, and will be tried again.
  * @property {(reason: string) => void} ended The server hung up, perhaps with a reason.
  */

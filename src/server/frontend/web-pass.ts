@@ -1,0 +1,41 @@
+import type { WebPass } from '../../listeners/interface.ts';
+import type { Audience } from '../../viewer/audience.ts';
+import { CODE_REFUSALS, type Pass } from '../../viewer/pass.ts';
+import { guideCalendar, guideJson } from './guide-formats.ts';
+import type { SoundListeners } from './sound-listeners.ts';
+
+export interface WebPassParts {
+  readonly viewers: Pick<Audience, 'welcome'>;
+  readonly sound: Pick<SoundListeners, 'stream'>;
+  count(room: string): number;
+}
+
+/** A pass in the terms of the web listener, which knows nothing of feeds. */
+export function webPass(pass: Pass, { viewers, sound, count }: WebPassParts): WebPass {
+  return {
+    get isGuest() {
+      return pass.isGuest;
+    },
+    async present(room, code) {
+      const { refusal } = await pass.present(room, code);
+      return refusal && { cause: refusal, reason: CODE_REFUSALS[refusal] };
+    },
+    rooms: () =>
+      pass.list().map((room) => {
+        const { name, title, hidden, locked = false, feed } = room;
+        return {
+          name,
+          title,
+          hidden,
+          locked,
+          code: pass.codeOf(room),
+          viewers: locked ? 0 : count(name),
+          status: feed.status(),
+          next: feed.channel.latest('guide')?.next,
+          streamSound: (outlet) => sound.stream(feed, outlet),
+        };
+      }),
+    guide: (format) => (format === 'json' ? guideJson : guideCalendar)(pass),
+    welcome: (connection) => viewers.welcome(connection, pass),
+  };
+}
