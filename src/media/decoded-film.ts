@@ -2,10 +2,11 @@ import { decodeWithoutBars } from './decode/bar-search.ts';
 import { DecodePlan } from './decode/decode-plan.ts';
 import { decodeLive } from './decode/live-stream.ts';
 import { decodeFrom, stillFrames } from './decode/seek.ts';
-import type { Film, SoundInput } from './film.ts';
+import type { Film } from './film.ts';
 import type { OpenOptions } from './film-options.ts';
-import { type FfmpegInput, inputArguments, isRecording } from './input/ffmpeg-input.ts';
-import { type Facts, inspect } from './inspect/inspect.ts';
+import type { FfmpegInput } from './input/ffmpeg-input.ts';
+import { inspect } from './inspect/inspect.ts';
+import { findAudio } from './sound/tracks.ts';
 import { findSubtitles, type TrackInfo } from './subtitles/tracks.ts';
 
 /** A film, and what was learnt in opening it. */
@@ -15,21 +16,12 @@ export interface OpenedFilm {
   readonly tracks: readonly TrackInfo[];
 }
 
-function soundOf({ input, audio, origin, start }: Facts): SoundInput | undefined {
-  const { soundArgs, stdin, discontinuous } = input;
-  if (soundArgs) return { args: inputArguments({ ...input, args: soundArgs }), stream: '0:a:0', offset: 0 };
-  const track = audio.find(({ isDefault }) => isDefault) ?? audio[0];
-  if (!track) return undefined;
-  // A stream that is joined anew may number its tracks in another order.
-  const stream = isRecording(input) ? `0:${track.index}` : '0:a:0';
-  return { args: inputArguments(input), stream, offset: origin - start, discontinuous, stdin };
-}
-
 /** Rejects with a `MediaError`. */
 export async function openInput(source: FfmpegInput, options: OpenOptions): Promise<OpenedFilm> {
   const facts = await inspect(source, options);
   const { input } = facts;
-  const { tracks, burn, ...subtitles } = await findSubtitles(facts, options);
+  const sound = findAudio(facts, options);
+  const { tracks, burn, ...subtitles } = await findSubtitles(facts, options, sound.sound?.language);
   const plan = new DecodePlan(input, facts, options, burn);
   const isLive = input.reach === 'network' && !input.finite && !facts.still && facts.duration === undefined;
   const film: Film = {
@@ -38,8 +30,9 @@ export async function openInput(source: FfmpegInput, options: OpenOptions): Prom
     fps: plan.fps,
     duration: facts.still ? options.stillSeconds : facts.duration,
     seekable: !isLive,
-    sound: soundOf(facts),
+    ...sound,
     ...subtitles,
+    warnings: [...sound.warnings, ...(subtitles.warnings ?? [])],
     decode: decodeWithoutBars(plan, (settled) => {
       Object.assign(film, settled.size);
       return facts.still ? stillFrames(settled) : (request) => (isLive ? decodeLive : decodeFrom)(settled, request);

@@ -30,6 +30,10 @@ export interface FilmSettings {
   /** Shows through transparent pictures. */
   readonly background: Rgb;
   readonly stillSeconds: number;
+  /** The sound track: a language or a track's id. */
+  readonly audio: string | undefined;
+  /** Brings every film to the same loudness. */
+  readonly normalize: boolean;
   /** The track shown at first: a subtitle file, a language, a track's id, or `off`. */
   readonly subtitles: string | undefined;
   /** Used instead of a guess, for subtitles that are not plainly Unicode. */
@@ -56,6 +60,8 @@ export const FILM_DEFAULTS: FilmSettings = {
   gamma: 1,
   background: [0, 0, 0],
   stillSeconds: 5,
+  audio: undefined,
+  normalize: false,
   subtitles: undefined,
   subtitleEncoding: undefined,
   burnSubtitles: false,

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { TimedFrame } from './frame.ts';
+import type { LoudnessSurvey } from './sound/loudness-survey.ts';
 
 /** Frames that a program paints itself, as the built-in reel does. */
 export interface FrameSource {
@@ -47,8 +48,20 @@ export interface DecodeRequest {
   readonly signal: AbortSignal;
 }
 
-/** How ffmpeg reaches a film's sound. */
-export interface SoundInput {
+/** One of a film's sound tracks, and how ffmpeg reaches it. */
+export interface AudioTrack {
+  /** Unique within its film, and fit to show and to type: `en`, `en-2`, `en-commentary`, `3`. */
+  readonly id: string;
+  readonly language: string | undefined;
+  /** As found: it may hold control characters. */
+  readonly title: string | undefined;
+  /** A `description` tells blind listeners what is on the screen. */
+  readonly role: 'main' | 'commentary' | 'description';
+  /** The file marks it so. */
+  readonly isDefault: boolean;
+  readonly channels: number | undefined;
+  /** Only when its loudness is to be normalized. */
+  readonly survey: LoudnessSurvey | undefined;
   /** Arguments up to and including `-i INPUT`. */
   readonly args: readonly string[];
   /** Which of the input's streams to play, as ffmpeg's `-map` names it. */
@@ -74,7 +87,9 @@ export interface Film {
   readonly duration: number | undefined;
   /** False for a live stream or a pipe, whose `decode` takes up wherever the stream now is and calls that `from`. */
   readonly seekable: boolean;
-  readonly sound: SoundInput | undefined;
+  /** The track that the host asked for, or else the film's own sound. */
+  readonly sound: AudioTrack | undefined;
+  readonly audio?: readonly AudioTrack[];
   readonly subtitles: readonly SubtitleTrack[];
   /** The ids of the tracks that can only be burned in. */
   readonly bitmapSubtitles?: readonly string[];

@@ -1,5 +1,6 @@
 import { safeText } from '../terminal/safe-text.ts';
 import { MediaError } from './error.ts';
+import type { AudioTrack } from './film.ts';
 import { type FilmOptions, withDefaults } from './film-options.ts';
 import { openSource } from './open-film.ts';
 import { isUrl, withoutFileScheme } from './source-name.ts';
@@ -14,6 +15,12 @@ export interface TrackReport extends Pick<TrackInfo, 'id' | 'kind'> {
   readonly file: string | null;
 }
 
+export interface AudioReport extends Pick<AudioTrack, 'id' | 'role'> {
+  readonly language: string | null;
+  readonly channels: number | null;
+  readonly title: string | null;
+}
+
 export interface FilmReport {
   /** The container, by ffmpeg's names for it. */
   readonly format: string;
@@ -26,6 +33,7 @@ export interface FilmReport {
   /** Seconds; null when unknown. For a still picture, how long it is shown. */
   readonly duration: number | null;
   readonly hasAudio: boolean;
+  readonly audio: readonly AudioReport[];
   readonly title: string;
   readonly subtitles: readonly TrackReport[];
   /** Left out when there are none. */
@@ -52,6 +60,9 @@ export async function probe(source: string, options: FilmOptions): Promise<FilmR
     fps: still ? null : Math.round(video.fps * 1000) / 1000,
     duration: film.duration ?? null,
     hasAudio: film.sound !== undefined,
+    audio: (film.audio ?? []).map(({ id, language = null, channels = null, role, title }) => {
+      return { id, language, channels, role, title: title === undefined ? null : safeText(title) };
+    }),
     title: safeText(film.title),
     subtitles: tracks.map(({ id, language = null, kind, place }) => {
       return { id, language, kind, file: typeof place === 'string' ? safeText(place) : null };

@@ -31,6 +31,8 @@ export interface Transport {
   queue(source: Source, options?: Pick<ListOptions, 'permit'>): Promise<void>;
   /** Sets the track shown to viewers who have not picked one. */
   setSubtitles(track: string | null): void;
+  /** Chooses the sound track by language or id, for this film and for later ones that have its language. */
+  setAudio(track: string): void;
   setVolume(percent: number): void;
   setMuted(muted: boolean): void;
   announce(text: string): void;
@@ -64,6 +66,7 @@ export function transportOf(screening: CommandTarget, log: Logger): Transport {
     previous: () => submit({ type: 'previous' }),
     queue: async (source, options) => void (await screening.queue(source, options)),
     setSubtitles: (track) => submit({ type: 'subtitles', track }),
+    setAudio: (track) => submit({ type: 'audio', track }),
     setVolume: (percent) => submit({ type: 'volume', percent }),
     setMuted: (muted) => submit({ type: 'mute', muted }),
     announce: (text) => screening.announce(text),

@@ -3,6 +3,7 @@ import type { MediaError } from '../media/error.ts';
 import type { Film, Source } from '../media/film.ts';
 import type { ListOptions } from '../media/lists/list-sources.ts';
 import type { PcmOutlet } from '../media/sound/pcm.ts';
+import { audioOf } from '../media/sound/tracks.ts';
 import { type Clock, systemClock } from '../time/clock.ts';
 import { ScheduledTask } from '../time/scheduled-task.ts';
 import { checkSpeed } from '../time/speed.ts';
@@ -120,6 +121,7 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
       ...common,
       ffmpeg: () => engine.state.config.film.ffmpeg,
       segments: (nowMs) => this.#frames.segments(nowMs),
+      audioOf: (film) => audioOf(film, engine.state.audio),
       gain: () => (engine.state.muted ? 0 : engine.state.volume / 100),
     };
     this.#feed = new LocalFeed({

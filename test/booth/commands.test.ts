@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { safeText } from '../../src/terminal/safe-text.ts';
+import { dubbed } from '../media/sound/listening.ts';
 import { colourClip, countingClip, scratchFolder } from '../support/clips.ts';
 import { countOn } from '../support/server.ts';
 import { until } from '../support/wait.ts';
@@ -80,6 +81,12 @@ test('subtitles sets what viewers see, and lists the tracks when it is given ano
   await house.run('subtitles off');
   await viewer.hides('Bonsoir');
   assert.match(await house.run('subtitles de', 2), /the choices are fr, off/);
+});
+
+test('audio chooses the sound track, and lists the tracks when it is given another', async (t) => {
+  const { run } = await openBooth(t, { main: [await dubbed([{ language: 'eng' }, { language: 'ger' }])] });
+  assert.match(await run('audio German'), /audio de/);
+  assert.match(await run('audio fr', 2), /no sound track "fr": this film has en, de/);
 });
 
 test('say reaches every room as text, or only the one named', async (t) => {

@@ -38,6 +38,7 @@ test('a film is described as it is displayed, in safe text', async () => {
     fps: 59.94,
     duration: report.duration,
     hasAudio: true,
+    audio: [{ id: '1', language: null, channels: 1, role: 'main', title: null }],
     title: 'Été: 2J1',
     subtitles: [{ id: 'en', language: 'en', kind: 'text', file: null }],
   });

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import pino from 'pino';
 import { serve } from '../../src/index.ts';
+import { dubbed } from '../media/sound/listening.ts';
 import { colourClip, scratchFolder } from '../support/clips.ts';
 import { matinee, startServer } from '../support/server.ts';
 import { until } from '../support/wait.ts';
@@ -40,6 +41,14 @@ test('a restart brings back the film, its place, the pause, the queue, the track
   assert.equal(second.server.room().feed.channel.latest('banner').text, 'Welcome');
   await second.server.close();
   assert.deepEqual(JSON.parse(readFileSync(options.state, 'utf8')).bans, [{ target: '192.0.2.0/24' }]);
+});
+
+test('and the sound track', async (t) => {
+  const options = { state: newState(), sources: [await dubbed([{ language: 'eng' }, { language: 'ger' }])] };
+  const first = await embed(t, options);
+  await first.run('audio de');
+  await first.server.close();
+  assert.equal((await (await embed(t, options)).report()).audio, 'de');
 });
 
 test('a schedule goes on with the next film, in the same shuffle, and a delay keeps its moment', async (t) => {

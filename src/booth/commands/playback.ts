@@ -38,6 +38,7 @@ function sending(
     }
     const result = await screening.send(command).catch((error) => {
       if (!(error instanceof UnknownTrackError)) throw error;
+      if (command.type === 'audio') throw new UsageError(error.message);
       const choices = [...error.tracks, 'off'].join(', ');
       throw new UsageError(`unknown subtitle track "${call.argument}"; the choices are ${choices}`);
     });
@@ -121,6 +122,10 @@ export const PLAYBACK_COMMANDS: Readonly<Record<string, BoothCommand>> = {
     (text) => ({ type: 'subtitles', track: OFF.test(text) ? null : text }),
     { argument: 'TRACK|off', describe: ({ defaultTrack }) => `subtitles ${defaultTrack ?? 'off'}` },
   ),
+  audio: sending('Choose the sound track, by language or id', (track) => ({ type: 'audio', track }), {
+    argument: 'TRACK',
+    describe: ({ audio }) => `audio ${audio}`,
+  }),
   volume: sending("Set the room's volume", volume, {
     argument: 'PERCENT',
     describe: ({ volume }) => `volume ${volume}%`,

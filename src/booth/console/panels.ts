@@ -97,6 +97,7 @@ export function playbackLine(room: RoomReport, { dot }: Symbols): StyledSpan[] {
     markOut !== null && `out ${formatTime(markOut)}`,
     `loop ${loop}`,
     muted ? 'muted' : `volume ${volume}%`,
+    room.audioTracks.length > 1 && `audio ${room.audio}`,
     tracks.length > 0 && `subtitles ${defaultTrack ?? 'off'}`,
   ];
   return [

@@ -1,5 +1,5 @@
 import type { Invocation } from '../../config/load.ts';
-import { probe } from '../../media/probe.ts';
+import { type AudioReport, probe } from '../../media/probe.ts';
 import { loadRoom } from '../../server/room-config.ts';
 import { formatTime } from '../../time/timecode.ts';
 import type { Switches } from '../command-table.ts';
@@ -9,6 +9,11 @@ type ProbeResult = Awaited<ReturnType<typeof probe>>;
 
 function length(seconds: number): string {
   return `${formatTime(seconds)} (${Number(seconds.toFixed(3))} s)`;
+}
+
+function describeSound(tracks: readonly AudioReport[]): string {
+  if (tracks.length === 0) return 'no';
+  return tracks.length === 1 ? 'yes' : `yes: ${tracks.map(({ id }) => id).join(', ')}`;
 }
 
 function linesOf(report: ProbeResult): string[] {
@@ -26,7 +31,7 @@ function linesOf(report: ProbeResult): string[] {
     Format: `${report.format} (${report.codec})`,
     Picture: `${report.width}x${report.height}${report.fps === null ? '' : ` at ${report.fps} fps`}`,
     Duration: report.duration === null ? 'unknown' : length(report.duration),
-    Sound: report.hasAudio ? 'yes' : 'no',
+    Sound: describeSound(report.audio),
     Subtitles: report.subtitles.map(({ id, kind }) => (kind === 'bitmap' ? `${id} (bitmap)` : id)).join(', ') || 'none',
   });
 }

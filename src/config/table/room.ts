@@ -97,6 +97,16 @@ export const PLAYBACK = {
     default: String(PLAYBACK_DEFAULTS.volume),
     help: 'The loudness of the sound',
   },
+  audio: {
+    type: types.optional(types.custom('LANG|ID', (text) => text.trim())),
+    help: "The sound track: a language or a track's id",
+    example: 'en',
+  },
+  normalize: {
+    type: { ...types.toggle, placeholder: 'on|off' },
+    default: 'off',
+    help: 'Even loudness from film to film',
+  },
   stillSeconds: {
     type: types.duration(FILM_RANGES.stillSeconds),
     default: String(FILM_DEFAULTS.stillSeconds),

@@ -1,6 +1,13 @@
 // The one place where facts are read from ffmpeg's log, for installations that have no ffprobe. The wording changes
 // between versions, and test/media/inspect/samples holds a recording of each that is known to work.
-import { type ContainerInfo, type FrameInfo, isQuarterTurn, type PictureInfo, type StreamInfo } from './stream-info.ts';
+import {
+  type ContainerInfo,
+  type FrameInfo,
+  isQuarterTurn,
+  type PictureInfo,
+  type StreamInfo,
+  trackTitle,
+} from './stream-info.ts';
 
 /** A stream's line, and the metadata and side data below it, by keys in lower case with no spaces. */
 interface LoggedStream {
@@ -26,7 +33,17 @@ const KINDS = new Map<string, StreamInfo['kind']>([
   ['Subtitle', 'subtitle'],
 ]);
 const NAMED_LAYOUTS = new Map(
-  Object.entries({ mono: 1, stereo: 2, downmix: 2, binaural: 2, quad: 4, hexagonal: 6, octagonal: 8, cube: 8 }),
+  Object.entries({
+    mono: 1,
+    stereo: 2,
+    downmix: 2,
+    binaural: 2,
+    quad: 4,
+    hexagonal: 6,
+    octagonal: 8,
+    cube: 8,
+    hexadecagonal: 16,
+  }),
 );
 
 /** The filters that make ffmpeg log each frame for `parseFrameLog`. */
@@ -83,11 +100,12 @@ function streamIn({ match, tags }: LoggedStream, format: string): StreamInfo {
     kind: isCoverArt(description, format) ? 'cover art' : (KINDS.get(kind) ?? 'other'),
     codec,
     language,
-    title: tags.get('title') || tags.get('name') || undefined,
+    title: trackTitle((name) => tags.get(name)),
     isDefault: description.includes('(default)'),
     forced: description.includes('(forced)'),
     hearingImpaired: description.includes('(hearing impaired)'),
     comment: description.includes('(comment)'),
+    described: /\((?:visual impaired|descriptions)\)/.test(description),
     channels: channelsIn(description),
     picture: pictureIn(description, tags),
   };

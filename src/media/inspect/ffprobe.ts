@@ -1,5 +1,12 @@
 import type { Ffmpeg } from '../ffmpeg.ts';
-import { type ContainerInfo, type FrameInfo, isQuarterTurn, type PictureInfo, type StreamInfo } from './stream-info.ts';
+import {
+  type ContainerInfo,
+  type FrameInfo,
+  isQuarterTurn,
+  type PictureInfo,
+  type StreamInfo,
+  trackTitle,
+} from './stream-info.ts';
 
 // The parts of ffprobe's JSON that are used, as its ffprobe.xsd names them. What it does not know, it leaves out.
 interface JsonSideData {
@@ -119,11 +126,12 @@ function streamOf(stream: JsonStream, firstFrame?: JsonFrame): StreamInfo {
     kind: has('attached_pic') || has('timed_thumbnails') ? 'cover art' : kind,
     codec: stream.codec_name ?? 'none',
     language: tag(stream, 'language'),
-    title: tag(stream, 'title') ?? tag(stream, 'name'),
+    title: trackTitle((name) => tag(stream, name)),
     isDefault: has('default'),
     forced: has('forced'),
     hearingImpaired: has('hearing_impaired'),
     comment: has('comment'),
+    described: has('visual_impaired') || has('descriptions'),
     channels: stream.channels || undefined,
     picture: pictureOf(stream, firstFrame),
   };

@@ -39,6 +39,8 @@ export interface StreamInfo {
   readonly forced: boolean;
   readonly hearingImpaired: boolean;
   readonly comment: boolean;
+  /** It is marked as audio description. */
+  readonly described: boolean;
   /** Of sound. */
   readonly channels: number | undefined;
   readonly picture: PictureInfo;
@@ -57,3 +59,9 @@ export interface ContainerInfo {
 }
 
 export const isQuarterTurn = (degrees: number): boolean => Math.abs((Math.abs(degrees) % 180) - 90) < 1;
+
+/** HLS gives a track's name as a comment. MP4 may give it as the handler's, which otherwise names the muxer. */
+export function trackTitle(tag: (name: string) => string | undefined): string | undefined {
+  const handler = tag('handler_name')?.replace(/.*(?:handl|media|gpac|l-smash).*/is, '');
+  return tag('title') || tag('name') || tag('comment') || handler || undefined;
+}

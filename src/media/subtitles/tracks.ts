@@ -86,10 +86,9 @@ function named(tracks: readonly Track[], requested: string | undefined): Track |
 }
 
 /** The track that shows unasked. It translates what the film's own audience would miss, so their language is best. */
-function forcedAmong(tracks: readonly Track[], { audio }: Facts): Track | undefined {
+function forcedAmong(tracks: readonly Track[], spoken: string | undefined): Track | undefined {
   const forced = tracks.filter((track) => track.forced);
-  const spoken = audio.find(({ isDefault }) => isDefault) ?? audio[0];
-  return inLanguage(forced, spoken?.language) ?? forced[0];
+  return inLanguage(forced, spoken) ?? forced[0];
 }
 
 /** The subtitle file that the host named. No language or id holds a dot or a slash. */
@@ -162,7 +161,7 @@ async function sampleEmbedded({ input, subtitles }: Facts, options: OpenOptions)
 }
 
 /** A film's subtitles. Rejects with a `MediaError` if the host named a file that cannot be read. */
-export async function findSubtitles(facts: Facts, options: OpenOptions): Promise<Subtitling> {
+export async function findSubtitles(facts: Facts, options: OpenOptions, spoken?: string): Promise<Subtitling> {
   const { subtitles: requested, burnSubtitles } = options;
   const warnings: string[] = [];
   const all = withIds([...(await findFiles(facts, options, warnings)), ...findEmbedded(facts, options, warnings)]);
@@ -170,8 +169,8 @@ export async function findSubtitles(facts: Facts, options: OpenOptions): Promise
   const texts = all.filter(({ kind }) => kind === 'text');
   const burnt = burnSubtitles ? (named(bitmaps, requested) ?? bitmaps[0]) : undefined;
   const unasked = requested === undefined && !burnt;
-  const shown = unasked ? forcedAmong(texts, facts) : named(texts, requested);
-  const missed = unasked && !shown && forcedAmong(bitmaps, facts);
+  const shown = unasked ? forcedAmong(texts, spoken) : named(texts, requested);
+  const missed = unasked && !shown && forcedAmong(bitmaps, spoken);
   if (missed) {
     const advice = `the forced subtitles are a bitmap track; --burn-subtitles --subtitles ${missed.id} shows them`;
     warnings.push(warningAbout(facts.input.name, advice));

@@ -1,6 +1,7 @@
 // What each command does to the state. One that cannot be done throws a `RangeError` that says why.
 
 import { SAME_TIME } from '../../media/decode/timeline.ts';
+import { audioNamed } from '../../media/sound/tracks.ts';
 import { safeText } from '../../terminal/safe-text.ts';
 import { checkSpeed, nextSpeed } from '../../time/speed.ts';
 import { formatTime, resolveTime, type TimeSpec } from '../../time/timecode.ts';
@@ -18,8 +19,8 @@ export type FrameTimeLookup = (segment: Segment, frames: number) => number | und
 export class UnknownTrackError extends RangeError {
   readonly tracks: readonly string[];
 
-  constructor(name: string, tracks: readonly string[]) {
-    super(`no subtitle track "${safeText(name)}": this film has ${tracks.join(', ') || 'none'}`);
+  constructor(kind: 'subtitle' | 'sound', name: string, tracks: readonly string[]) {
+    super(`no ${kind} track "${safeText(name)}": this film has ${tracks.join(', ') || 'none'}`);
     this.tracks = tracks;
   }
 }
@@ -35,6 +36,7 @@ export const FILM_COMMANDS: ReadonlySet<string> = new Set<PlaybackCommand['type'
   'reverse',
   'mark',
   'subtitles',
+  'audio',
 ]);
 
 /** Throws for an argument that is wrong in any state, so that its sender hears at once. */
@@ -88,6 +90,12 @@ const HANDLERS: { readonly [Type in PlaybackCommand['type']]: Handler<PlaybackCo
   mark: (draft, { which, at }) => setMarks(draft, { ...marksOf(draft), [which]: at && positionAt(draft, at) }),
   loop: (draft, { times }) => Object.assign(draft, { loop: times, passes: 0 }),
   subtitles: (draft, { track }) => Object.assign(draft, { track: track === null ? null : trackNamed(draft, track) }),
+  audio(draft, { track }) {
+    const { audio = [] } = draft.current.film;
+    draft.audio = audioNamed(audio, track)?.id;
+    const ids = audio.map(({ id }) => id);
+    if (draft.audio === undefined) throw new UnknownTrackError('sound', track, ids);
+  },
   volume: (draft, { percent }) => Object.assign(draft, { volume: percent }),
   'adjust-volume'(draft, { direction }) {
     draft.volume = Math.max(0, Math.min(MAX_VOLUME, draft.volume + direction * VOLUME_STEP_PERCENT));
@@ -140,7 +148,7 @@ function setMarks(draft: Draft, marks: Marks): void {
 function trackNamed({ current }: Draft, name: string): string {
   const ids = current.film.subtitles.map(({ id }) => id);
   const id = ids.find((each) => each.toLowerCase() === name.toLowerCase());
-  if (id === undefined) throw new UnknownTrackError(name, ids);
+  if (id === undefined) throw new UnknownTrackError('subtitle', name, ids);
   return id;
 }
 

@@ -10,6 +10,9 @@ export interface TransportSettings {
   /** Percent. */
   readonly volume: number;
   readonly muted: boolean;
+  /** The id of the sound track that plays, or null in a silent film, and the ids of all that the film has. */
+  readonly audio: string | null;
+  readonly audioTracks: readonly string[];
   /** The names of the programme's items in playing order, and the index of the one now showing. */
   readonly programme: readonly string[];
   readonly current: number;
@@ -30,6 +33,7 @@ export type PlaybackCommand =
   | { readonly type: 'mark'; readonly which: 'in' | 'out'; readonly at: TimeSpec | null }
   | { readonly type: 'loop'; readonly times: number | 'forever' }
   | { readonly type: 'subtitles'; readonly track: string | null }
+  | { readonly type: 'audio'; readonly track: string }
   | { readonly type: 'volume'; readonly percent: number }
   | { readonly type: 'mute'; readonly muted: boolean };
 

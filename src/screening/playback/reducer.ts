@@ -61,7 +61,8 @@ export function begin(
   const state: PlaybackState = {
     ...{ config, programme, current: first, search: undefined, retryAtMs: undefined },
     ...{ mode: 'playing', countdown: undefined, held: true, anchor: { position: 0, atMs: now.ms, rate: 0 } },
-    ...{ marks: new Map(), passes: 0, played: 0, finished: false, showingEndedMs: undefined, track: undefined },
+    ...{ marks: new Map(), passes: 0, played: 0, finished: false, showingEndedMs: undefined },
+    ...{ track: undefined, audio: undefined },
     ...configuredPlayback(config),
   };
   return transition(state, now, (draft) => {
@@ -77,6 +78,7 @@ export function beginPrivate(shared: PlaybackState, programme: Programme, first:
   const config = { ...shared.config, speed: 1, loop: shared.loop, showtime: undefined, schedule: [] };
   return transition(begin(config, programme, first, now).state, now, (draft) => {
     draft.track = defaultTrackOf(shared);
+    draft.audio = shared.audio;
     jump(draft, segmentOf(shared, now.ms).position);
     if (shared.mode === 'paused') setMode(draft, 'paused');
   });

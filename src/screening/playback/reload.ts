@@ -17,6 +17,7 @@ export function reload(draft: Draft, config: ScreeningConfig, programme: Program
   if (wanted.loop !== old.loop) Object.assign(draft, { loop: wanted.loop, passes: 0 });
   if (wanted.volume !== old.volume) draft.volume = wanted.volume;
   if (wanted.banner !== old.banner) draft.banner = wanted.banner;
+  if (config.film.audio !== before.film.audio) draft.audio = undefined;
   const showtime = showtimeOf(config);
   if (isDeepStrictEqual(showtime, showtimeOf(before))) return;
   // A change to a schedule is about later showings, and leaves the one that is on alone.

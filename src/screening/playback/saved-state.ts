@@ -19,6 +19,7 @@ const OVERRIDES = v.object({
   volume: v.optional(within(0, 200)),
   muted: v.optional(v.boolean()),
   track: v.optional(text),
+  audio: v.optional(v.string()),
   banner: v.optional(text),
 });
 

@@ -1,5 +1,6 @@
 // All that a screening's playback consists of, and what can be read from it. Only `reduce` makes a new state.
 import type { Source } from '../../media/film.ts';
+import { audioOf } from '../../media/sound/tracks.ts';
 import { itemsPerShowing, type ScreeningConfig } from '../config.ts';
 import type { PlayState, Status } from '../feed.ts';
 import type { Marks } from '../programme/in-out-marks.ts';
@@ -74,6 +75,8 @@ export interface PlaybackState {
   readonly banner: string | null;
   /** The subtitle track: null for none, and undefined for each film's own default. */
   readonly track: string | null | undefined;
+  /** The id of the sound track that was chosen by command, which later films follow as nearly as they can. */
+  readonly audio: string | undefined;
 }
 
 export function isOpening({ search }: PlaybackState): boolean {
@@ -190,7 +193,10 @@ export function statusOf(state: PlaybackState, now: Instant): Status {
 export function levelsOf(state: PlaybackState): Omit<TransportSettings, 'programme'> {
   const { loop, volume, muted } = state;
   const { in: markIn, out: markOut } = marksOf(state);
-  return { markIn, markOut, loop, volume, muted, current: indexOf(state) };
+  const { film } = state.current;
+  const audio = audioOf(film, state.audio)?.id ?? null;
+  const audioTracks = film.audio?.map(({ id }) => id) ?? [];
+  return { markIn, markOut, loop, volume, muted, audio, audioTracks, current: indexOf(state) };
 }
 
 export function settingsOf(state: PlaybackState): TransportSettings {

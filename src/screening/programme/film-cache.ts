@@ -25,6 +25,8 @@ export class FilmCache {
     if (kept && this.#clock.now() - kept.openedAtMs < FRESH_MS && !(await kept.film.isOutdated?.())) return kept.film;
     this.#films.delete(source);
     const film = await openFilm(source, this.options, signal);
+    await film.sound?.survey?.begin(signal);
+    signal.throwIfAborted();
     if (film.seekable) this.#films.set(source, { film, openedAtMs: this.#clock.now() });
     for (const oldest of this.#films.keys()) if (this.#films.size > MAX_FILMS) this.#films.delete(oldest);
     return film;

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
+import type { AudioTrack, Film } from '../../media/film.ts';
 import { hasSound } from '../../media/sound/decoder.ts';
 import {
   amplify,
@@ -23,6 +24,7 @@ export interface MixerParts {
   readonly logger: Logger;
   ffmpeg(): Ffmpeg;
   segments(nowMs: number): Segments;
+  audioOf(film: Film): AudioTrack | undefined;
   gain(): number;
 }
 

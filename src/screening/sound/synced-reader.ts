@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
-import type { Film } from '../../media/film.ts';
+import type { AudioTrack, Film } from '../../media/film.ts';
 import { SoundDecoder, type SoundFilm } from '../../media/sound/decoder.ts';
 import { BYTES_PER_SAMPLE, SAMPLE_RATE } from '../../media/sound/pcm.ts';
 import type { Segment } from '../segment.ts';
@@ -18,6 +18,7 @@ export class SyncedReader {
   readonly #film: Film;
   readonly #speed: number;
   readonly #decoder: SoundDecoder;
+  readonly #trackHasChanged: () => boolean;
   /** Where in the film the decoder's next sample is, and where the next read should be. */
   #cursor: number;
   #expected: number;
@@ -28,19 +29,21 @@ export class SyncedReader {
   constructor(
     film: SoundFilm,
     { speed, position }: Pick<Segment, 'speed' | 'position'>,
-    parts: { readonly logger: Logger; ffmpeg(): Ffmpeg },
+    parts: { readonly logger: Logger; ffmpeg(): Ffmpeg; audioOf(film: Film): AudioTrack | undefined },
   ) {
     this.#film = film;
     this.#speed = speed;
     this.#cursor = this.#expected = position;
-    this.#decoder = new SoundDecoder(parts.ffmpeg(), film, { from: position, speed }, (error) => {
+    const track = parts.audioOf(film);
+    this.#trackHasChanged = () => parts.audioOf(film)?.id !== track?.id;
+    this.#decoder = new SoundDecoder(parts.ffmpeg(), film, { from: position, speed, track }, (error) => {
       parts.logger.warn(error.message);
     });
   }
 
   /** Whether it can go on from this position. */
   serves(film: Film, speed: number, position: number, nowMs: number): boolean {
-    if (film !== this.#film || speed !== this.#speed) return false;
+    if (film !== this.#film || speed !== this.#speed || this.#trackHasChanged()) return false;
     const { state } = this.#decoder;
     const patience = PATIENCE[this.#hasSounded || state === 'ended' ? state : 'starting'];
     const isLost = nowMs - (this.#drySinceMs ?? nowMs) > 1000 * patience;

@@ -176,6 +176,7 @@ test('after any run of commands and waits, playback is where the model says', ()
         {
           ...{ state: model.state, speed: model.speed, finished: model.finished, current: model.index },
           ...{ markIn: model.film.in, markOut: model.film.out, volume: model.volume, muted: model.muted },
+          ...{ audio: null, audioTracks: [] },
           loop: model.loop === Infinity ? 'forever' : model.loop,
         },
       );

@@ -122,6 +122,17 @@ test('the default track is heard, in step with a picture that starts a little af
   assertTogether(beeps(room.levels()).slice(-2), room.flashes.slice(-2), 30);
 });
 
+test('another track takes over in step, and the next film is heard in its language too', async (t) => {
+  const inputs = ['-i', clip, ...generated('anullsrc=r=48000'), '-t', '3', '-map', '0:v', '-map', '1:a', '-map', '0:a'];
+  const tags = ['-metadata:s:a:0', 'language=eng', '-metadata:s:a:1', 'language=ger', '-c:v', 'copy', '-c:a', 'flac'];
+  const sources = await Promise.all(['a.mkv', 'b.mkv'].map((name) => makeClip(name, [...inputs, ...tags])));
+  const room = await pcmRoom(t, { sources, film: { audio: 'en' } });
+  await room.pass(1400);
+  room.transport.setAudio('de');
+  await room.pass(3000);
+  assertTogether(beeps(room.levels()), room.flashes.slice(2), 30);
+});
+
 test('the sound comes back in step after its decoder is killed', async (t) => {
   const room = await pcmRoom(t, { sources: [await flashAndBeepClip(30)] });
   await room.pass(500);
