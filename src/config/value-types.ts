@@ -54,7 +54,9 @@ export function commaList<T>(item: ValueType<T>): ValueType<readonly T[]> {
 
 export function oneOf<const T extends string>(words: readonly T[]): ValueType<T> {
   return custom(words.join('|'), (text) => {
-    const word = words.find((candidate) => candidate === text.trim().toLowerCase());
+    // TOML's `true` and `false` stand for `on` and `off`.
+    const wanted = [text.trim().toLowerCase(), text === 'true' && 'on', text === 'false' && 'off'];
+    const word = words.find((candidate) => wanted.includes(candidate));
     if (word === undefined) throw expected(`one of ${words.join(', ')}`, text);
     return word;
   });

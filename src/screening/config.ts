@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Source } from '../media/film.ts';
 import type { FilmOptions } from '../media/film-options.ts';
+import type { Recursive } from '../media/lists/folder.ts';
 import type { Clock } from '../time/clock.ts';
 import type { ScheduleEntry } from '../time/schedule.ts';
 import type { Showtime } from '../time/showtime.ts';
@@ -10,6 +11,7 @@ import type { TimeSpec } from '../time/timecode.ts';
 export interface ScreeningConfig {
   /** Films, folders and playlists; with none, the built-in reel. */
   readonly sources: readonly Source[];
+  readonly recursive?: Recursive;
   readonly film: FilmOptions;
   /** The host's name for the event, shown until showtime. */
   readonly title?: string;
@@ -93,6 +95,6 @@ export function configuredPlayback(config: ScreeningConfig): {
 }
 
 /** A subtitle file or a crop that the room names belongs to its own films. */
-export function preShowConfigOf({ preShow = [], film }: ScreeningConfig): ScreeningConfig {
-  return { sources: preShow, film: { ...film, subtitles: undefined, crop: undefined } };
+export function preShowConfigOf({ preShow = [], recursive, film }: ScreeningConfig): ScreeningConfig {
+  return { sources: preShow, recursive, film: { ...film, subtitles: undefined, crop: undefined } };
 }

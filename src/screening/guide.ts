@@ -44,7 +44,7 @@ export async function* forecast(
     apply({ type: 'tick', watched: false });
     while (state.search?.awaited) {
       const { request } = state.search;
-      const found = await state.programme.find(request.start, request.direction, signal);
+      const found = await state.programme.find(request, signal);
       apply({ type: 'searched', request, found: found instanceof MediaError ? null : found });
       apply({ type: 'tick', watched: false });
     }

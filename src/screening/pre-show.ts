@@ -1,4 +1,5 @@
 import { preShowConfigOf, type ScreeningConfig, showtimeOf } from './config.ts';
+import { watchLibrary } from './library-watch.ts';
 import { type EngineServices, instantOf, PlaybackEngine } from './playback/engine.ts';
 import { begin } from './playback/reducer.ts';
 import { type LoadServices, loadProgramme, reloadProgramme } from './programme/load.ts';
@@ -30,6 +31,7 @@ export class PreShow {
     const { programme, first } = await loadProgramme(config, services);
     return () => {
       this.#engine = new PlaybackEngine(begin(config, programme, first, instantOf(services.clock)), this.#services);
+      void watchLibrary(this.#engine, { ...this.#services, logger: services.logger });
       this.#services.wake();
     };
   }

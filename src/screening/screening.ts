@@ -15,6 +15,7 @@ import type { Feed, Status } from './feed.ts';
 import { FramePipeline } from './frames/pipeline.ts';
 import { GuardedEmitter } from './guarded-emitter.ts';
 import { GuidePublisher } from './guide.ts';
+import { watchLibrary } from './library-watch.ts';
 import { LocalFeed } from './local-feed.ts';
 import { checkCommand } from './playback/commands.ts';
 import { instantOf, PlaybackEngine } from './playback/engine.ts';
@@ -83,6 +84,7 @@ export class Screening extends GuardedEmitter<ScreeningEvents> implements Player
     } finally {
       signal.removeEventListener('abort', giveUp);
     }
+    void watchLibrary(screening.#engine, { ...screening.#loadServices, wake: screening.#timer.wake });
     if (!options.waitsForViewer) screening.#tasks.add(screening.#frames.preparePoster());
     return screening;
   }

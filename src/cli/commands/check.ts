@@ -54,7 +54,7 @@ async function tryOut({ source, title }: Item, config: ScreeningConfig): Promise
 }
 
 async function checkProgramme(config: ScreeningConfig, loopIsSet: boolean): Promise<CheckedProgramme> {
-  const listed = await listSources(config.sources, { ...config.film, warn: complain });
+  const listed = await listSources(config.sources, { ...config.film, recursive: config.recursive, warn: complain });
   const result: CheckedProgramme = { programme: [], errors: listed.errors.map(errorReport) };
   let isSubtitled = false;
   for (const item of listed.items) {

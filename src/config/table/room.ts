@@ -11,6 +11,7 @@ import {
   SCALERS,
   TLS_CHECKS,
 } from '../../media/film-options.ts';
+import { RECURSIVE_MODES } from '../../media/lists/folder.ts';
 import { parseEncoding } from '../../media/text-file.ts';
 import { MAX_VOLUME, PLAYBACK_DEFAULTS } from '../../screening/config.ts';
 import { parseScheduleEntry } from '../../time/schedule.ts';
@@ -32,6 +33,11 @@ export const PROGRAMME = {
     type: types.several(types.source),
     help: 'Films, folders, playlists, URLs, or - for standard input; with none, the built-in reel',
     example: ['films/feature.mkv'],
+  },
+  recursive: {
+    type: types.oneOf(RECURSIVE_MODES),
+    default: 'auto',
+    help: "Whether a folder's subfolders play; auto enters them when it holds no film itself",
   },
   title: {
     type: types.optional(types.anyText('TEXT')),

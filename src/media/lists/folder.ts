@@ -1,49 +1,92 @@
-import { readdir, stat } from 'node:fs/promises';
-import { basename, join } from 'node:path';
-import { MediaError } from '../error.ts';
-import { fileInput } from '../input/file.ts';
-import { examine, type InspectOptions } from '../inspect/examine.ts';
-import { sniffTextFile } from '../text-file.ts';
+// Finds the films in a folder and its subfolders.
+import { realpath } from 'node:fs/promises';
+import { basename, join, sep } from 'node:path';
+import { artworkTest, hasPictureName, isArtworkFolder, isSlideShowArtwork } from './file-names.ts';
+import type { FolderEntry, ListReader } from './reader.ts';
 
-// Taken at their word, so that a large folder opens at once, and a damaged film is reported when its turn comes.
-const FILM_NAME = /\.(?:mp4|m4v|mov|mkv|webm|avi|wmv|flv|mpe?g|m2ts|mts|ogv|3gp|vob|gif|a?png|jpe?g|webp|bmp|tiff?)$/i;
-// The pictures that media libraries keep beside films.
-const ARTWORK = /(?:^|-)(?:cover|folder|poster|fanart|banner|backdrop|thumb)\.(?:jpe?g|png|webp)$/i;
-const HIDDEN = /^[.@]|^thumbs\.db$/i;
+/** With `auto`, a folder's subfolders are entered when it holds no film itself. */
+export const RECURSIVE_MODES = ['on', 'off', 'auto'] as const;
+export type Recursive = (typeof RECURSIVE_MODES)[number];
 
-export async function isFilm(path: string, options: InspectOptions): Promise<boolean> {
-  if (FILM_NAME.test(path)) return true;
-  try {
-    if ((await sniffTextFile(path)) !== undefined) return false;
-    await examine(await fileInput(path, options.ffmpeg), options);
-    return true;
-  } catch (error) {
-    if (error instanceof MediaError) return false;
-    throw error;
+export interface FolderOptions {
+  readonly reader: ListReader;
+  readonly recursive: Recursive;
+  readonly permit: ((path: string) => Promise<void>) | undefined;
+  /** The search stops soon after it has found more than this. */
+  readonly maxFilms: number;
+  /** Hears of a file or subfolder that is left out for an error, and may throw to end the search. */
+  leaveOut(path: string, error: unknown): undefined;
+}
+
+/** A bind mount can make a loop that no link shows. */
+const MAX_DEPTH = 16;
+// Each may hold a file open, or run ffprobe.
+const FILES_AT_ONCE = 8;
+
+/** The paths of the films and pictures, in natural order. Rejects if the folder itself cannot be read. */
+export async function filmsIn(top: string, options: FolderOptions): Promise<string[]> {
+  const { reader, recursive, permit, maxFilms, leaveOut } = options;
+  const found: string[] = [];
+  const artwork = new Set<string>();
+  const entered = new Set<string>();
+
+  async function playable(files: readonly string[]): Promise<Set<string>> {
+    const films = new Set<string>();
+    const consider = async (path: string): Promise<unknown> => {
+      await permit?.(path);
+      return (await reader.isFilm(path)) && films.add(path);
+    };
+    for (let start = 0; start < files.length; start += FILES_AT_ONCE) {
+      const batch = files.slice(start, start + FILES_AT_ONCE);
+      await Promise.all(batch.map((path) => consider(path).catch((error) => leaveOut(path, error))));
+    }
+    return films;
   }
-}
 
-/** The paths of the files in a folder, in natural order. Folders within it are not entered. */
-export async function filesIn(folder: string): Promise<string[]> {
-  const paths: string[] = [];
-  for (const name of (await readdir(folder)).filter((entry) => !HIDDEN.test(entry)).sort(naturalOrder)) {
-    const path = join(folder, name);
-    if ((await stat(path).catch(() => undefined))?.isFile()) paths.push(path);
+  async function open({ path, isLink }: FolderEntry, realParent: string): Promise<OpenFolder | undefined> {
+    await permit?.(path);
+    const real = isLink ? await realpath(path) : join(realParent, basename(path));
+    // A link to a folder above leads round in a loop.
+    if (join(realParent, sep).startsWith(join(real, sep))) return undefined;
+    return { path, real, entries: await reader.folder(path) };
   }
-  return paths;
+
+  async function enter({ path: folder, real, entries }: OpenFolder, depth: number): Promise<void> {
+    if (entered.has(real) || found.length - artwork.size > maxFilms) return;
+    entered.add(real);
+    const files = entries.filter(({ isFolder }) => !isFolder).map(({ path }) => path);
+    const subfolders = entries.filter(({ isFolder }) => isFolder);
+    const films = await playable(files);
+    const pictures = [...films].filter(hasPictureName);
+    if (pictures.length > 0) {
+      const neighbours = subfolders.map(({ path }) => path);
+      const isArtwork = depth > 0 && isArtworkFolder(folder) ? () => true : artworkTest(folder, files, neighbours);
+      for (const picture of pictures.filter(isArtwork)) artwork.add(picture);
+    }
+
+    // All subfolders are read at once, since on a network each takes a round trip, and then entered in order.
+    const goesDeeper =
+      depth < MAX_DEPTH && (recursive === 'auto' ? films.size === pictures.length : recursive === 'on');
+    const opening = (goesDeeper ? subfolders : []).map(async (entry) => {
+      return [entry, await open(entry, real).catch((error) => leaveOut(entry.path, error))] as const;
+    });
+    const opened = new Map(await Promise.all(opening));
+    for (const entry of entries) {
+      const subfolder = opened.get(entry);
+      if (subfolder) await enter(subfolder, depth + 1);
+      else if (films.has(entry.path)) found.push(entry.path);
+    }
+  }
+
+  await enter({ path: top, entries: await reader.folder(top), real: await realpath(top) }, 0);
+  if (!found.every(hasPictureName)) return found.filter((path) => !artwork.has(path));
+  const slides = found.filter((path) => !isSlideShowArtwork(path));
+  return slides.length > 0 ? slides : found;
 }
 
-/** Posters and the like are left out, unless they are all there is. */
-export function withoutArtwork(paths: readonly string[]): readonly string[] {
-  const features = paths.filter((path) => !ARTWORK.test(basename(path)));
-  return features.length > 0 ? features : paths;
-}
-
-let collator: Intl.Collator | undefined;
-
-/** Orders file names as people do: `2` before `10`, whatever the letter case, and `film.mp4` before `film 2.mp4`. */
-export function naturalOrder(a: string, b: string): number {
-  collator ??= new Intl.Collator('en', { numeric: true });
-  const stem = (name: string): string => name.replace(/\.[a-z]\w{1,4}$/i, '');
-  return collator.compare(stem(a), stem(b)) || collator.compare(a, b);
+interface OpenFolder {
+  readonly path: string;
+  /** Its path with links followed, by which it is entered only once. */
+  readonly real: string;
+  readonly entries: readonly FolderEntry[];
 }

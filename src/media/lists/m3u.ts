@@ -24,11 +24,14 @@ export interface M3uList {
   readonly warning: string | undefined;
   /** The path or URL that an entry's location stands for. */
   locate(location: string): Promise<string>;
+  /** For a list on disk: the path that a location most likely stands for, without a look at the disk. */
+  readonly spell?: (location: string) => string;
 }
 
 export const MAX_LIST_BYTES = 4 * 2 ** 20;
 // Each is looked for on disk in some thirty code pages.
 const MAX_TRIED_PATHS = 6;
+const FOLDER_FRESH_MS = 250;
 
 /** HLS playlists look like M3U lists, but are one film, and ffmpeg's to read. */
 export function isHls(text: string): boolean {
@@ -61,13 +64,25 @@ export function parseM3u(text: string): M3uEntry[] {
   return entries;
 }
 
+let lastFolder: { path: string; readAtMs: number; names: Map<string, string | undefined> } | undefined;
+
+/** A folder's names by their folded form, where only one has it. A list may miss thousands of times in one folder. */
+async function foldedNames(path: string): Promise<Map<string, string | undefined>> {
+  if (lastFolder?.path === path && performance.now() - lastFolder.readAtMs < FOLDER_FRESH_MS) return lastFolder.names;
+  const names = new Map<string, string | undefined>();
+  for (const name of await readdir(path).catch(() => []))
+    names.set(fold(name), names.has(fold(name)) ? undefined : name);
+  lastFolder = { path, readAtMs: performance.now(), names };
+  return names;
+}
+
 /** A path that exists and differs from this one at most in letter case and in how its accents are composed. */
 async function findLoosely(path: string): Promise<string | undefined> {
   if (existsSync(path)) return path;
   const folder = dirname(path) === path ? undefined : await findLoosely(dirname(path));
   if (folder === undefined) return undefined;
-  const matches = (await readdir(folder).catch(() => [])).filter((name) => fold(name) === fold(basename(path)));
-  return matches.length === 1 ? join(folder, ...matches) : undefined;
+  const match = (await foldedNames(folder)).get(fold(basename(path)));
+  return match && join(folder, match);
 }
 
 /** What an entry of a list on disk names. Lists travel between systems, so a path may be spelt in another's way. */
@@ -131,7 +146,12 @@ export async function readM3u(path: string): Promise<M3uList | undefined> {
   const start = await sniffTextFile(path);
   if (start === undefined || !isM3u(start, path)) return undefined;
   const decoded = await decodeLocalList(await readSmallFile(path, MAX_LIST_BYTES), path);
-  return { id: await realpath(path), ...contentsOf(decoded, path), locate: (entry) => locateLocal(entry, path) };
+  return {
+    id: await realpath(path),
+    ...contentsOf(decoded, path),
+    locate: (entry) => locateLocal(entry, path),
+    spell: (entry) => resolve(dirname(path), withoutFileScheme(entry).replaceAll('\\', '/')),
+  };
 }
 
 /** The same for a URL. A list may name thousands of channels, so a `nested` URL is fetched only if it ends in .m3u. */

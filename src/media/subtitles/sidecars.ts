@@ -1,6 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import { extname, join, parse } from 'node:path';
-import { naturalOrder } from '../lists/folder.ts';
+import { hasFilmName, naturalOrder } from '../lists/file-names.ts';
 import { fold } from '../source-name.ts';
 import { sniffTextFile } from '../text-file.ts';
 import { isLabel, type Label, labelOfFile, parseLabel } from './language.ts';
@@ -20,9 +20,11 @@ const EXTRA = /(?:^|[-._ ])(?:sample|trailer)\.\w+$|^\./i;
 
 const stemOf = (name: string): string => fold(parse(name).name);
 
-async function list(folder: string): Promise<string[]> {
-  return (await readdir(folder || '.').catch(() => [])).sort(naturalOrder);
-}
+const namesIn = (folder: string): Promise<string[]> => readdir(folder || '.').catch(() => []);
+
+// A folder may hold thousands of films, so only the names that matter are sorted and looked at closely.
+const withoutFilms = (names: string[]): string[] => names.filter((name) => !hasFilmName(name)).sort(naturalOrder);
+const list = async (folder: string): Promise<string[]> => withoutFilms(await namesIn(folder));
 
 /** The other half of a VobSub pair: the file beside this one with the same name and this extension, in any case. */
 export async function partnerOf(path: string, extension: '.idx' | '.sub'): Promise<string | undefined> {
@@ -58,8 +60,9 @@ async function asSidecar(sidecar: Sidecar): Promise<Sidecar | undefined> {
 export async function findSidecars(filmPath: string): Promise<Sidecar[]> {
   const { dir } = parse(filmPath);
   const film = stemOf(filmPath);
-  const beside = await list(dir);
-  const others = beside.filter((name) => VIDEO_EXTENSION.test(name) && !EXTRA.test(name) && stemOf(name) !== film);
+  const names = await namesIn(dir);
+  const beside = withoutFilms(names);
+  const others = names.filter((name) => VIDEO_EXTENSION.test(name) && !EXTRA.test(name) && stemOf(name) !== film);
   const otherFilms = new Set(others.map(stemOf));
   const candidates: Sidecar[] = [];
 

@@ -2,12 +2,13 @@ import { MediaError } from '../../media/error.ts';
 import type { Clock } from '../../time/clock.ts';
 import type { BackgroundTasks } from '../background-tasks.ts';
 import { itemsPerShowing } from '../config.ts';
+import type { SearchRequest } from '../programme/programme.ts';
 import { secondsLeft } from '../segment.ts';
 import { advanceDueMs, recheckDueMs } from './auto-advance.ts';
 import { FILM_COMMANDS, type FrameTimeLookup } from './commands.ts';
 import { countdownDueMs } from './countdown.ts';
 import { type PlaybackEvent, type PlaybackRequest, reduce, type Transition } from './reducer.ts';
-import { type Instant, isOpening, type PlaybackState, placeOf, type SearchRequest, startOf } from './state.ts';
+import { type Instant, isOpening, type PlaybackState, placeOf, startOf } from './state.ts';
 import type { Effect } from './transitions.ts';
 
 export interface EngineServices {
@@ -178,7 +179,7 @@ export class PlaybackEngine {
     } else if (effect.request === state.search?.request) {
       const { request } = effect;
       this.#search = { request, abort: new AbortController() };
-      const finding = state.programme.find(request.start, request.direction, this.#search.abort.signal);
+      const finding = state.programme.find(request, this.#search.abort.signal);
       this.#reportWhenDone(finding, (it) => ({
         type: 'searched',
         request,

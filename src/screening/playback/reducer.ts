@@ -4,21 +4,15 @@ import type { MediaError } from '../../media/error.ts';
 import type { Film } from '../../media/film.ts';
 import type { Item } from '../../media/lists/list-sources.ts';
 import { configuredPlayback, type ScreeningConfig } from '../config.ts';
-import type { OpenItem, Programme, ProgrammePosition } from '../programme/programme.ts';
+import type { OpenItem, Programme, ProgrammePosition, SearchRequest } from '../programme/programme.ts';
 import { advance, learnEnd, skipFilm } from './auto-advance.ts';
 import { applyCommand, type FrameTimeLookup } from './commands.ts';
 import { joinLate, setCountdown, startIfDue } from './countdown.ts';
 import type { PlaybackCommand } from './player.ts';
+import { type Relisting, relist } from './relist.ts';
 import { reload } from './reload.ts';
 import { restore, type SavedPlayback } from './saved-state.ts';
-import {
-  type Countdown,
-  defaultTrackOf,
-  type Instant,
-  type PlaybackState,
-  type SearchRequest,
-  segmentOf,
-} from './state.ts';
+import { type Countdown, defaultTrackOf, type Instant, type PlaybackState, segmentOf } from './state.ts';
 import { type Draft, type Effect, jump, load, searchAgain, setHeld, setMode } from './transitions.ts';
 
 /** What someone wants of playback. Requests take their turn in the engine's queue. */
@@ -29,6 +23,7 @@ export type PlaybackRequest =
 
 /** What has happened: to the clock, in a decoder, or to an effect. It is applied at once, since requests wait for it. */
 export type PlaybackEvent =
+  | Relisting
   | { readonly type: 'tick'; readonly watched: boolean }
   | { readonly type: 'buffering'; readonly held: boolean }
   | { readonly type: 'key-frame-found'; readonly position: number }
@@ -98,6 +93,8 @@ export function reduce(
         return searchAgain(draft);
       case 'reload':
         return reload(draft, action.config, action.programme);
+      case 'relisted':
+        return relist(draft, action);
       case 'tick':
         startIfDue(draft);
         return advance(draft, action.watched);

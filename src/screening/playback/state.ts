@@ -4,7 +4,7 @@ import { audioOf } from '../../media/sound/tracks.ts';
 import { itemsPerShowing, type ScreeningConfig } from '../config.ts';
 import type { PlayState, Status } from '../feed.ts';
 import type { Marks } from '../programme/in-out-marks.ts';
-import type { Direction, OpenItem, Programme } from '../programme/programme.ts';
+import type { OpenItem, Programme, SearchRequest } from '../programme/programme.ts';
 import { type Segment, within } from '../segment.ts';
 import type { TransportSettings } from './player.ts';
 
@@ -12,12 +12,6 @@ import type { TransportSettings } from './player.ts';
 export interface Instant {
   readonly ms: number;
   readonly epochMs: number;
-}
-
-/** Where in the programme to start looking for an item that opens. Its identity tells a late answer from a current one. */
-export interface SearchRequest {
-  readonly start: number;
-  readonly direction: Direction;
 }
 
 export interface Search {
@@ -174,8 +168,7 @@ function noticeOf(state: PlaybackState): string | null {
 
 export function statusOf(state: PlaybackState, now: Instant): Status {
   const { mode, current, config, programme } = state;
-  const { programme: round, index } = programme.resolve(placeOf(state));
-  const isElsewhere = round.items[index]?.source !== current.source;
+  const isElsewhere = programme.resolve(placeOf(state)).item.source !== current.source;
   const title = isElsewhere ? programme.nameAt(placeOf(state)) : current.title;
   return {
     state: mode,

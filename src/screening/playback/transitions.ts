@@ -2,7 +2,7 @@
 import type { MediaError } from '../../media/error.ts';
 import type { Source } from '../../media/film.ts';
 import type { PlayState } from '../feed.ts';
-import { type Direction, firstItemAt, type OpenItem } from '../programme/programme.ts';
+import { type Direction, firstItemAt, type OpenItem, type SearchRequest } from '../programme/programme.ts';
 import { within } from '../segment.ts';
 import {
   type Countdown,
@@ -13,7 +13,6 @@ import {
   playheadAt,
   rangeOf,
   type Search,
-  type SearchRequest,
   speedOf,
   startOf,
 } from './state.ts';
@@ -84,10 +83,11 @@ export function load(draft: Draft, item: OpenItem, sinceMs = draft.now.ms): void
   draft.effects.push({ type: 'cut', fast: false });
 }
 
-export function beginSearch(draft: Draft, start: number, direction: Direction): Search {
-  const request = { start, direction };
+export function beginSearch(draft: Draft, start: number, direction: Direction, resume?: Search['resume']): Search {
+  const { index, source } = draft.current;
+  const request = { start, direction, after: start === index + direction && !resume ? source : undefined };
   draft.effects.push({ type: 'search', request });
-  return { request, awaited: false };
+  return { request, awaited: false, resume };
 }
 
 /** What was opened ahead may no longer be what follows, and a programme that was failing may play now. */
@@ -99,7 +99,7 @@ export function searchAgain(draft: Draft): void {
 /** Leaves the present film for the first that opens from `place` on. */
 export function goTo(draft: Draft, place: number, direction: Direction, resume?: Search['resume']): void {
   draft.finished = false;
-  draft.search = { ...beginSearch(draft, place, direction), awaited: true, resume };
+  draft.search = { ...beginSearch(draft, place, direction, resume), awaited: true };
   setHeld(draft, true);
 }
 

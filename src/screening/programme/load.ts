@@ -3,7 +3,8 @@ import type { Logger } from 'pino';
 import { MediaError } from '../../media/error.ts';
 import { withDefaults } from '../../media/film-options.ts';
 import { paintedFilm } from '../../media/generated-film.ts';
-import { type Item, listSources } from '../../media/lists/list-sources.ts';
+import { Library } from '../../media/lists/library.ts';
+import type { Item } from '../../media/lists/list-sources.ts';
 import { builtInReel } from '../../media/reel/reel.ts';
 import type { Clock } from '../../time/clock.ts';
 import type { ScreeningConfig } from '../config.ts';
@@ -36,12 +37,10 @@ export async function loadProgramme(
   { clock, signal, logger, seed, saved, onFailure }: LoadServices,
   before?: PreviousLoad,
 ): Promise<{ programme: Programme; first: OpenItem }> {
-  const { sources, film, start, end, showtime, speed = 1 } = config;
+  const { sources, film, start, end, showtime, recursive, speed = 1 } = config;
   const warn = (warning: string): void => logger.warn(warning);
-  const { items, errors } =
-    sources.length > 0
-      ? await listSources(sources, { ...film, warn }, signal)
-      : { items: [reelOf(before)], errors: [] };
+  const library = sources.length > 0 ? new Library(sources, { ffmpeg: film.ffmpeg, recursive }) : undefined;
+  const { items, errors } = (await library?.list(signal, warn)) ?? { items: [reelOf(before)], errors: [] };
   if (items.length === 0) throw errors[0];
 
   // A server that is restarted in mid-programme must come to the same order.
@@ -50,11 +49,20 @@ export async function loadProgramme(
   const kept = before && isDeepStrictEqual(before.config.film, film) ? before.programme.options.films : undefined;
   const films = kept ?? new FilmCache(film, clock);
   let report = (error: MediaError): void => void errors.push(error);
-  const options = { films, clock, start, end, shuffle, onFailure: (error: MediaError) => report(error) };
+  const options = {
+    films,
+    clock,
+    start,
+    end,
+    recursive,
+    shuffle,
+    library,
+    onFailure: (error: MediaError) => report(error),
+  };
   const { queued, round } = before?.programme ?? saved ?? {};
   const programme = new Programme(items, options, queued, round);
   const opening = firstItemAt(programme, speed);
-  const first = await programme.find(saved ? placeIn(programme, saved) : opening.start, opening.direction, signal);
+  const first = await programme.find(saved ? { ...opening, start: placeIn(programme, saved) } : opening, signal);
   if (first instanceof MediaError) throw first;
   report = onFailure;
   errors.forEach(onFailure);
@@ -67,7 +75,7 @@ export async function reloadProgramme(
   services: LoadServices,
   before: PreviousLoad,
 ): Promise<Programme> {
-  const films = ({ sources, film, start, end }: ScreeningConfig): unknown => [sources, film, start, end];
+  const films = (it: ScreeningConfig): unknown => [it.sources, it.recursive, it.film, it.start, it.end];
   try {
     return (await loadProgramme(config, services, before)).programme;
   } catch (error) {

@@ -2,8 +2,10 @@ import { createHash } from 'node:crypto';
 import type { Item } from '../../media/lists/list-sources.ts';
 import { sourceName } from '../../media/source-name.ts';
 
-/** Gives the items' order in each round. */
-export type Shuffle = (round: number) => Item[];
+export interface Shuffle {
+  readonly seed: string;
+  order(round: number): readonly Item[];
+}
 
 /** MurmurHash3's finaliser, which spreads every bit of its input over the whole result. */
 function scramble(value: number): number {
@@ -29,11 +31,29 @@ export function shuffleOf(items: readonly Item[], seed: string): Shuffle {
     const order = [...items.keys()].sort((a, b) => (lots[a] as number) - (lots[b] as number));
     return order.map((index) => items[index] as Item);
   };
-  return (round) => {
+  const order = (round: number): Item[] => {
     // Two items can only take turns. With more, swapping the first two leaves the last where it was drawn.
     if (items.length <= 2) return draw(0);
-    const order = draw(round);
-    if (order[0] === draw(round - 1).at(-1)) order.unshift(...order.splice(1, 1));
-    return order;
+    const drawn = draw(round);
+    if (drawn[0] === draw(round - 1).at(-1)) drawn.unshift(...drawn.splice(1, 1));
+    return drawn;
   };
+  return { seed, order };
+}
+
+/** The shuffle of other items. In the round that is on, those that stay keep their order, so none plays twice. */
+export function withNewItems(before: Shuffle, items: readonly Item[], round: number): Shuffle {
+  const fresh = shuffleOf(items, before.seed);
+  const wanted = new Set(items);
+  const staying = new Set(before.order(round).filter((item) => wanted.has(item)));
+  const next = staying.values();
+  return withOrder(
+    fresh,
+    round,
+    fresh.order(round).map((item) => (staying.has(item) ? (next.next().value as Item) : item)),
+  );
+}
+
+function withOrder(shuffle: Shuffle, round: number, order: readonly Item[]): Shuffle {
+  return { ...shuffle, order: (each) => (each === round ? order : shuffle.order(each)) };
 }
