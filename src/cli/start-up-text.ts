@@ -1,19 +1,14 @@
-import { isIPv6 } from 'node:net';
 import { hostname } from 'node:os';
+import { httpOrigin, isLoopback } from '../server/frontend/public-address.ts';
 import type { RunningServer } from '../server/server.ts';
 import { safeText } from '../terminal/safe-text.ts';
 
-const LOOPBACK = /^(127\.|::1$|localhost$)/;
 const EVERYWHERE = /^(0\.0\.0\.0|::)$/;
 const LABEL_COLS = 12;
 
 function nameFor(address: string): string {
   if (address === '127.0.0.1') return 'localhost';
   return EVERYWHERE.test(address) ? hostname() : address;
-}
-
-function url(host: string, port: number): string {
-  return `http://${isIPv6(host) ? `[${host}]` : host}${port === 80 ? '' : `:${port}`}`;
 }
 
 /** What a server prints once it is open: what is on, and how to join. */
@@ -28,16 +23,16 @@ export function startUpText({ config, ports, rooms }: RunningServer): string[] {
   const several = list.length > 1;
   const sections: Record<string, string[]> = {
     Showing: list.map(({ name, title, feed }) => (several ? `${name}: ` : '') + (title ?? feed.status().title)),
-    Watch: [...ssh(host), ...telnet, ...(ports.http ? [url(host, ports.http)] : [])],
+    Watch: [...ssh(host), ...telnet, ...(ports.http ? [settings.publicUrl ?? httpOrigin(host, ports.http)] : [])],
     'One room': several ? ssh(`${list.at(-1)?.name}@${host}`) : [],
     Listen: ssh(`${host} audio | mpv -`),
     Booth: settings.operators ? ssh(`booth@${host}`) : [],
     'Host keys': hostKeys.map(({ type, fingerprint }) => `${fingerprint} (${type})`),
-    Metrics: ports.admin ? [`${url(nameFor(settings.adminHost), ports.admin)}/metrics`] : [],
+    Metrics: ports.admin ? [`${httpOrigin(nameFor(settings.adminHost), ports.admin)}/metrics`] : [],
   };
   const body = Object.entries(sections).flatMap(([label, lines]) =>
     lines.map((line, index) => `  ${(index === 0 ? label : '').padEnd(LABEL_COLS)}${safeText(line)}`),
   );
-  const advice = LOOPBACK.test(settings.host) ? ['Only this machine can join. To go public, add --host 0.0.0.0'] : [];
+  const advice = isLoopback(settings.host) ? ['Only this machine can join. To go public, add --host 0.0.0.0'] : [];
   return ['Matinee is open.', '', ...body, '', ...advice];
 }

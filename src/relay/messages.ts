@@ -3,6 +3,7 @@
 import type { BoothResult } from '../booth/booth.ts';
 import type { RoomMessage } from '../screening/channel.ts';
 import type { CheckCode, Room } from '../screening/room.ts';
+import type { FollowViewer } from '../viewer/phone-pairing.ts';
 import type { ViewerReport } from '../viewer/roster.ts';
 
 /** How often each side repeats all that it has to say, so that whatever is lost is soon made good. */
@@ -55,10 +56,14 @@ export type UpstreamMessage = DemandReport | ChannelMessage;
 export interface DownstreamMethods {
   viewers(): Promise<ViewerReport[]>;
   kick(id: string, reason: string): Promise<boolean>;
+  /** Looks among the viewers of that process and of those below it. */
+  follow: FollowViewer;
 }
 
 /** The calls that every upstream process answers. */
 export interface UpstreamMethods {
   booth(line: string): Promise<BoothResult>;
   checkCode: CheckCode;
+  /** Looks in the whole server. */
+  follow: FollowViewer;
 }

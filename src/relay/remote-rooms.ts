@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { Logger } from 'pino';
 import type { Booth, BoothResult } from '../booth/booth.ts';
+import type { Feed } from '../screening/feed.ts';
 import type { Player } from '../screening/playback/player.ts';
 import type { Room, Rooms } from '../screening/room.ts';
 import { errorMessage, safeText } from '../terminal/safe-text.ts';
@@ -18,6 +19,11 @@ export interface RemoteRoomsOptions {
   readonly openPrivate: (room: string) => Promise<Player>;
 }
 
+export interface HeldFeed {
+  readonly feed: Feed;
+  release(): void;
+}
+
 type RemoteRoom = Room & { readonly audience: number };
 
 const OPEN_TO_ALL = { hidden: false, needsCode: false };
@@ -26,6 +32,7 @@ const OPEN_TO_ALL = { hidden: false, needsCode: false };
 export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
   readonly #options: RemoteRoomsOptions;
   readonly #feeds = new Map<string, RemoteFeed>();
+  readonly #holders = new Map<string, Set<() => void>>();
   #rooms = new Map<string, RemoteRoom>();
   #demandIsDue = false;
 
@@ -47,15 +54,27 @@ export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
     return this.#feeds.get(id);
   }
 
-  /** Follows a feed until `dropFeed`. The rooms' own are followed without asking. */
-  addFeed(id: string): RemoteFeed {
+  /** Follows a private screening until all who hold it have let go: its viewer, or their phone, or both. */
+  holdFeed(id: string): HeldFeed {
+    const feed = this.#feeds.get(id) ?? this.#addFeed(id);
+    const holders = this.#holders.get(id) ?? new Set();
+    const release = (): void => {
+      if (!holders.delete(release) || holders.size > 0) return;
+      this.#holders.delete(id);
+      this.#dropFeed(id);
+    };
+    this.#holders.set(id, holders.add(release));
+    return { feed, release };
+  }
+
+  #addFeed(id: string): RemoteFeed {
     const feed = new RemoteFeed(id, this.#options.log, this.#demandChanged);
     feed.channel.on('submission', (message) => this.#options.submit(shortenTexts({ ...message, feed: id })));
     this.#feeds.set(id, feed);
     return feed;
   }
 
-  dropFeed(id: string): void {
+  #dropFeed(id: string): void {
     this.#feeds.get(id)?.close();
     this.#feeds.delete(id);
     this.#demandChanged();
@@ -99,13 +118,13 @@ export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
       const room = before.get(name) ?? this.#rooms.get(name) ?? this.#openRoom(name);
       this.#rooms.set(name, Object.assign(room, OPEN_TO_ALL, { title: title ?? undefined, ...rest }));
     }
-    for (const name of before.keys()) if (!this.#rooms.has(name)) this.dropFeed(name);
+    for (const name of before.keys()) if (!this.#rooms.has(name)) this.#dropFeed(name);
     if (labels() !== labelsBefore) this.emit('change');
   }
 
   #openRoom(name: string): RemoteRoom {
     const openPrivate = (): Promise<Player> => this.#options.openPrivate(name);
-    return { name, title: undefined, ...OPEN_TO_ALL, audience: 0, feed: this.addFeed(name), openPrivate };
+    return { name, title: undefined, ...OPEN_TO_ALL, audience: 0, feed: this.#addFeed(name), openPrivate };
   }
 }
 

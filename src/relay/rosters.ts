@@ -1,3 +1,4 @@
+import { FOLLOW_WAIT_MS, type FollowViewer, type Whereabouts } from '../viewer/phone-pairing.ts';
 import type { Roster, ViewerReport } from '../viewer/roster.ts';
 import type { DemandReport, DownstreamMethods } from './messages.ts';
 import type { Rpc } from './rpc.ts';
@@ -29,6 +30,9 @@ export class RemoteRoster implements Roster {
   kick(id: string, reason: string): Promise<boolean> {
     return this.#calls.call('kick', [id, reason], ANSWER_TIMEOUT_MS);
   }
+
+  readonly follow: FollowViewer = (token, known) =>
+    this.#calls.call('follow', [token, known], FOLLOW_WAIT_MS + ANSWER_TIMEOUT_MS);
 }
 
 /** Several rosters as one. A viewer's id starts with the prefix of their own: `w2-17`, `e1-w2-17`. */
@@ -57,7 +61,29 @@ export class JointRoster implements Roster {
   }
 
   async kick(id: string, reason: string): Promise<boolean> {
-    const prefix = [...this.#parts.keys()].find((it) => it !== '' && id.startsWith(it)) ?? '';
+    const prefix = this.#prefixOf(id);
     return (await this.#parts.get(prefix)?.kick(id.slice(prefix.length), reason)) ?? false;
+  }
+
+  /** Only the first question goes to every part, and it waits for none once one has the viewer. */
+  readonly follow: FollowViewer = (token, known) => {
+    const ask = async (prefix: string): Promise<Whereabouts | null> => {
+      const found = await this.#parts
+        .get(prefix)
+        ?.follow(token, known && { ...known, id: known.id.slice(prefix.length) });
+      return found ? { ...found, id: prefix + found.id } : null;
+    };
+    if (known) return ask(this.#prefixOf(known.id));
+    const finds = [...this.#parts.keys()].map(async (prefix) => (await ask(prefix)) ?? Promise.reject());
+    return Promise.any(finds).catch(() => null);
+  };
+
+  /** Looks here first, so that a viewer and their phone in one process or on one edge need nothing upstream. */
+  followHereOr(upstream: FollowViewer): FollowViewer {
+    return async (token, known) => (await this.follow(token, known)) ?? upstream(token, known);
+  }
+
+  #prefixOf(id: string): string {
+    return [...this.#parts.keys()].find((it) => it !== '' && id.startsWith(it)) ?? '';
   }
 }

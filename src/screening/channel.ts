@@ -24,6 +24,7 @@ const STATUS: v.GenericSchema<Status> = v.object({
   startsIn: v.nullable(NUMBER),
   tracks: v.array(TEXT),
   defaultTrack: v.nullable(TEXT),
+  hasSound: v.optional(v.boolean()),
   notice: v.nullable(TEXT),
 });
 const CUES = v.pipe(v.array(v.object({ track: TEXT, text: TEXT })), v.maxLength(MAX_TRACKS));

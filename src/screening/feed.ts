@@ -22,6 +22,8 @@ export interface Status {
   readonly tracks: readonly string[];
   /** The track shown to viewers who have not picked one. */
   readonly defaultTrack: string | null;
+  /** Whether the film has a sound track. An older origin does not say. */
+  readonly hasSound?: boolean | undefined;
   /** Why there is no film just now: shown as a card over the picture. */
   readonly notice: string | null;
 }

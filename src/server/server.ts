@@ -66,7 +66,16 @@ export function startOrigin(options: StartOptions): Promise<RunningServer<LocalR
       reload: () => config.reload(),
     });
 
-    const parts = { rooms, booth, roster, log, admission: seats, checkCode: invitations.check, audience: roster };
+    const parts = {
+      rooms,
+      booth,
+      roster,
+      log,
+      admission: seats,
+      checkCode: invitations.check,
+      audience: roster,
+      follow: roster.follow,
+    };
     const frontend: Frontend = shutdown.first(await createFrontend(parts, config));
     const nats = settings.nats.length > 0 ? await import('./nats.ts') : undefined;
     const edges = nats && shutdown.first(await nats.publishToEdges(parts, config, seats, ffmpeg));
@@ -93,7 +102,8 @@ export function startEdge(options: StartOptions): Promise<RunningServer> {
     const { edge, admission, heard } = await followOrigin({ admission: seats, roster, log }, config, ffmpeg);
     const { rooms, booth, checkCode } = shutdown.last(edge);
 
-    const parts = { rooms, booth, roster, log, admission, checkCode, audience: rooms };
+    const follow = roster.followHereOr(edge.follow);
+    const parts = { rooms, booth, roster, log, admission, checkCode, audience: rooms, follow };
     const frontend: Frontend = shutdown.first(await createFrontend(parts, config));
     const ports = await openPorts({ ...parts, settings, frontend, shutdown, problem: () => edge.problem });
     await heard;

@@ -42,6 +42,8 @@ export interface Connection extends EventEmitter<ConnectionEvents> {
   /** Words joined by `+`, each perhaps a room, colour mode or glyph set: the SSH user name, or a URL's equivalent. */
   readonly user: string;
   readonly terminal: TerminalInfo;
+  /** For the terminal in the page: where its browser found the page, as `https://example.org`. */
+  readonly pageOrigin?: string | undefined;
   /** Bytes accepted by `write` that the socket has not yet taken. */
   readonly queuedBytes: number;
   /** Whether chunks go out as the blocks of listeners/shared-deflate.ts. A telnet client can change it at any time. */

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
+import type { Feed } from '../screening/feed.ts';
 import type { Room } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
 import type { RoomPicture } from './film-scene.ts';
@@ -8,6 +9,7 @@ import { Lobby } from './lobby/lobby.ts';
 import { CaptionUpdater } from './overlay/caption-updater.ts';
 import { audienceLabel } from './overlay/status-line.ts';
 import type { Pass } from './pass.ts';
+import type { Whereabouts } from './phone-pairing.ts';
 import type { Roster, ViewerReport } from './roster.ts';
 import { Visit, type VisitContext } from './visit.ts';
 
@@ -16,6 +18,7 @@ export interface AudienceOptions {
   readonly log: Logger;
   passFor(address: string): Pass;
   pictureOf(room: string): RoomPicture;
+  readonly waysToSound: VisitContext['waysToSound'];
   /** The audience that viewers are told of, where other processes serve some of it. By default, this one's own. */
   count?(room: string): number;
 }
@@ -45,6 +48,7 @@ export class Audience implements Roster {
       broadcaster: options.broadcaster,
       log: options.log,
       pictureOf: (room) => options.pictureOf(room),
+      waysToSound: options.waysToSound,
       captionsOf: (room) => this.#captionsOf(room),
       lobbyFor: (pass) => (pass.isGuest ? lobbyOf(pass) : strangersLobby),
       moved: (from, to) => {
@@ -82,6 +86,20 @@ export class Audience implements Roster {
     if (!session?.open) return false;
     await Promise.race([session.leave(reason), sleep(KICK_WAIT_MS, undefined, { ref: false })]);
     return true;
+  }
+
+  async follow(token: string, known: Whereabouts | null): Promise<Whereabouts | null> {
+    const offered = Buffer.from(token);
+    for (const id of known ? [known.id] : this.#visits.keys()) {
+      const phone = this.#visits.get(id)?.phone;
+      if (phone?.accepts(offered)) return phone.follow(id, known);
+    }
+    return null;
+  }
+
+  /** The screening of a viewer in this process who is at a private one. */
+  privateFeed(id: string): Feed | undefined {
+    return this.#visits.get(id)?.privateFeed;
   }
 
   /** Moves viewers out of rooms that have closed, and applies a change of picture settings. */

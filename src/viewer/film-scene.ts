@@ -14,10 +14,12 @@ import type { Connection } from '../terminal/connection.ts';
 import { COLOR_MODES, GLYPH_SETS, GLYPH_SPECS, type GlyphSet, type GlyphWord } from '../terminal/drawing-modes.ts';
 import { moveTo } from '../terminal/escape-sequences.ts';
 import type { Rect } from '../terminal/geometry.ts';
+import type { KeyHelp } from '../terminal/key-bindings.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
 import { type FilmMode, type KeyAction, keyToPress } from './keymap.ts';
 import type { CaptionUpdater } from './overlay/caption-updater.ts';
 import { keyboardOf } from './overlay/compose.ts';
+import type { SoundDirections } from './overlay/sound-card.ts';
 import { hasRoomForStatus, speedLabel } from './overlay/status-line.ts';
 import { nextTrack, type TrackChoice } from './overlay/subtitles.ts';
 import { type Scene, STALL_GOODBYE, type TerminalSession } from './terminal-session.ts';
@@ -53,11 +55,14 @@ export interface FilmSceneOptions {
   readonly player: Player | undefined;
   readonly preferences: Preferences;
   picture(): RoomPicture;
+  /** Absent where the sound comes from this machine's own speaker. */
+  readonly sound?: { readonly lacking: boolean; directions(): SoundDirections };
   /** Takes the actions that lead out of this scene. */
   navigate?(action: 'open-lobby' | 'toggle-private'): void;
 }
 
-const TIP = [keyToPress('next-glyphs'), 'sharpens'] as const;
+const GLYPHS_TIP: KeyHelp = [keyToPress('next-glyphs'), 'sharpens'];
+const SOUND_TIP: KeyHelp = [keyToPress('toggle-sound-card'), 'for sound'];
 const TIP_MS = 8000;
 const REMARK_MS = 2000;
 const REMARK_MS_PER_CHARACTER = 40;
@@ -85,10 +90,11 @@ export class FilmScene implements Scene {
   #drawn: { readonly view: Viewport; readonly terminal: Capabilities } | undefined;
   #picture: Rect | undefined;
   #help = false;
+  #soundCard: SoundDirections | undefined;
   #remark: string | undefined;
   #remarkTimer: NodeJS.Timeout | undefined;
-  /** Runs while the status line tells of sharper glyphs. */
-  #tipTimer: NodeJS.Timeout | undefined;
+  /** The keys that the status line is pointing out, each with the timer that ends it. */
+  readonly #tips = new Map<KeyHelp, NodeJS.Timeout>();
   #stopCaptions: (() => void) | undefined;
 
   constructor(options: FilmSceneOptions) {
@@ -113,9 +119,11 @@ export class FilmScene implements Scene {
     const { glyphs, pixels } = this.#options.picture();
     session.defaultGlyphs = glyphs;
     session.pixelsAllowed = pixels !== 'off';
+    const silent = this.#options.sound?.lacking && keyboardOf(session.connection) !== 'none';
+    if (!this.#drawn && silent && this.#options.feed.status().hasSound) this.#startTip(SOUND_TIP);
     if (!preferences.tipped && session.connection.terminal.interactive && session.couldSharpen) {
       preferences.tipped = true;
-      this.#tipTimer = setTimeout(() => this.#endTip(), TIP_MS).unref();
+      this.#startTip(GLYPHS_TIP);
     }
     const terminal = session.capabilities();
     const screen = session.connection.terminal.size;
@@ -145,7 +153,7 @@ export class FilmScene implements Scene {
     } else if (action === 'next-glyphs') {
       const glyphs = this.#nextGlyphs();
       preferences.triedGlyphs = true;
-      this.#endTip();
+      this.#endTip(GLYPHS_TIP);
       session.choose({ glyphs });
       this.tell(glyphs === 'cp437' ? 'Glyphs: cp437, for DOS terminals' : `Glyphs: ${glyphs}`);
     } else if (action === 'toggle-status-line') {
@@ -157,7 +165,11 @@ export class FilmScene implements Scene {
       this.tell(status.tracks.length > 0 ? `Subtitles: ${preferences.track ?? 'off'}` : 'This film has no subtitles');
     } else if (action === 'toggle-help' || action === 'close-help') {
       this.#help = action === 'toggle-help' && !this.#help;
-      this.#updateCaptions();
+      this.closeSoundCard();
+    } else if (action === 'toggle-sound-card') {
+      this.#help = false;
+      this.#soundCard = this.#soundCard ? undefined : this.#options.sound?.directions();
+      this.#endTip(SOUND_TIP);
     } else if (action === 'suggest-private') {
       this.tell(`This screening is shared. Press ${keyToPress('toggle-private')} for your own.`);
     } else if (action === 'open-lobby' || action === 'toggle-private') {
@@ -179,10 +191,15 @@ export class FilmScene implements Scene {
     this.#remarkTimer = setTimeout(() => this.tell(undefined), shownMs).unref();
   }
 
+  closeSoundCard(): void {
+    this.#soundCard = undefined;
+    this.#updateCaptions();
+  }
+
   close(): void {
     this.#unsubscribe();
     this.#removeImage();
-    this.#endTip();
+    for (const tip of this.#tips.keys()) this.#endTip(tip);
     this.tell(undefined);
   }
 
@@ -199,9 +216,13 @@ export class FilmScene implements Scene {
     if (remove) this.#options.session.connection.write(Buffer.from(remove));
   }
 
-  #endTip(): void {
-    clearTimeout(this.#tipTimer);
-    this.#tipTimer = undefined;
+  #startTip(tip: KeyHelp): void {
+    this.#tips.set(tip, setTimeout(() => this.#endTip(tip), TIP_MS).unref());
+  }
+
+  #endTip(tip: KeyHelp): void {
+    clearTimeout(this.#tips.get(tip));
+    this.#tips.delete(tip);
     this.#updateCaptions();
   }
 
@@ -258,9 +279,10 @@ export class FilmScene implements Scene {
         mode,
         statusLine: view.footRows > 0,
         help: this.#help,
+        soundCard: this.#soundCard,
         track: preferences.track,
         remark: this.#remark,
-        tip: this.#tipTimer && TIP,
+        tips: [...this.#tips.keys()],
       };
       this.#stopCaptions = captions.subscribe(layout, (list) => session.guard(() => subscription.setCaptions(list)));
     }

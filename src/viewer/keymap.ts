@@ -12,7 +12,7 @@ export type KeyAction =
   | PlaybackCommand
   | ('leave' | 'redraw' | 'redraw-over-echo')
   | ('toggle-help' | 'close-help' | 'next-colors' | 'next-glyphs' | 'next-subtitles' | 'toggle-status-line')
-  | ('open-lobby' | 'toggle-private' | 'suggest-private')
+  | ('open-lobby' | 'toggle-private' | 'suggest-private' | 'toggle-sound-card')
   | ('previous-room' | 'next-room' | 'first-room' | 'last-room' | 'enter-room' | 'enter-invitation' | 'close-lobby');
 
 const FILM: readonly KeyMode[] = ['shared', 'private', 'local'];
@@ -45,6 +45,7 @@ export const VIEWER_KEYS: Keymap<KeyMode, KeyAction> = [
   { keys: ['q'], actions: ['leave'], where: FILM, help: 'leave', hint: 'quit' },
   { keys: ['?', 'h'], actions: ['toggle-help'], where: FILM, help: 'close this help', manual: 'help', hint: 'help' },
   { keys: ['escape'], actions: ['close-help'], where: FILM, manual: 'close the help' },
+  { keys: ['a'], actions: ['toggle-sound-card'], where: ['shared', 'private'], help: 'get sound', manual: 'how to get sound' },
   { keys: ['c'], actions: ['next-colors'], where: FILM, help: 'colours: {colors}', manual: 'next colour mode' },
   { keys: ['g'], actions: ['next-glyphs'], where: FILM, help: 'glyphs: {glyphs}', manual: 'next glyph set' },
   { keys: ['s'], actions: ['next-subtitles'], where: FILM, help: 'subtitles', manual: 'next subtitle track, or none' },

@@ -1,4 +1,5 @@
 import type { Protocol } from '../terminal/connection.ts';
+import type { FollowViewer } from './phone-pairing.ts';
 
 /** One viewer, as the booth sees them. Plain data; `client` is the viewer's own text. */
 export interface ViewerReport {
@@ -25,4 +26,5 @@ export interface Roster {
   list(): Promise<ViewerReport[]>;
   /** Shows the viewer the reason and hangs up. False when there is no such viewer. */
   kick(id: string, reason: string): Promise<boolean>;
+  readonly follow: FollowViewer;
 }

@@ -1,6 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
+import type { Feed } from '../screening/feed.ts';
 import type { Player } from '../screening/playback/player.ts';
 import type { Room } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
@@ -14,9 +15,17 @@ import { InvitationScene } from './lobby/invitation-scene.ts';
 import { LineModeLobby } from './lobby/line-mode-scene.ts';
 import type { Lobby, LobbyViewer } from './lobby/lobby.ts';
 import { CaptionUpdater } from './overlay/caption-updater.ts';
+import type { SoundDirections } from './overlay/sound-card.ts';
 import { CODE_REFUSALS, type Pass, type Presented } from './pass.ts';
+import { PhonePairing, type Watching } from './phone-pairing.ts';
 import type { ViewerReport } from './roster.ts';
 import { TerminalSession } from './terminal-session.ts';
+
+/** The commands that give a viewer sound, and where their phone can reach the pages, or why it cannot. */
+export interface WaysToSound {
+  readonly commands: readonly string[];
+  readonly pages: { readonly origin: string } | { readonly problem: string };
+}
 
 /** What all visits share. */
 export interface VisitContext {
@@ -25,6 +34,7 @@ export interface VisitContext {
   lobbyFor(pass: Pass): Lobby;
   pictureOf(room: string): RoomPicture;
   captionsOf(room: Room): CaptionUpdater;
+  waysToSound(connection: Connection, pass: Pass, room: Room): WaysToSound;
   /** A viewer has gone from one room to another; undefined is the lobby, or outside. */
   moved(from: Room | undefined, to: Room | undefined): void;
 }
@@ -36,6 +46,10 @@ const MOVES: Rate = { perSecond: 1, burst: 6 };
 export class Visit {
   readonly session: TerminalSession;
   readonly pass: Pass;
+  readonly phone = new PhonePairing({
+    watching: () => this.#watching(),
+    onPaired: () => this.session.guard(() => this.#film?.closeSoundCard()),
+  });
   readonly #context: VisitContext;
   readonly #moves = new TokenBucket();
   readonly #preferences = defaultPreferences();
@@ -55,6 +69,11 @@ export class Visit {
     this.session = new TerminalSession(connection, this.#userWords(connection).look, context.log);
     void this.session.left.then(() => this.#moveTo(undefined));
     this.#arrive(arrival);
+  }
+
+  /** The viewer's own screening, while they are at one. */
+  get privateFeed(): Feed | undefined {
+    return this.#player?.feed;
   }
 
   report(id: string): ViewerReport {
@@ -78,6 +97,17 @@ export class Visit {
     else if (this.#waiting) this.#arrive(this.pass.presentUser(this.session.connection.user));
     else if (!room || this.#film?.outdated) this.session.redraw();
     if (rooms.length === 0) this.#waiting = true;
+  }
+
+  #watching(): Watching | undefined {
+    if (!this.session.open) return undefined;
+    const where = { room: this.#room?.name ?? null, screening: this.#player ? (this.#player.id ?? '') : null };
+    return { ...where, lagMs: this.#film?.stats()?.lagMs ?? null, offsetMs: 0 };
+  }
+
+  #soundDirections(room: Room): SoundDirections {
+    const { commands, pages } = this.#context.waysToSound(this.session.connection, this.pass, room);
+    return { commands, phone: 'origin' in pages ? this.phone.link(pages.origin, room.name) : pages };
   }
 
   #userWords(connection: Connection): UserWords {
@@ -173,6 +203,10 @@ export class Visit {
       player,
       preferences: this.#preferences,
       picture: () => context.pictureOf(room.name),
+      sound: {
+        lacking: !this.phone.paired && this.session.connection.protocol !== 'websocket',
+        directions: () => this.#soundDirections(room),
+      },
       navigate: (action) => this.#navigate(action, room),
     });
     this.session.show(this.#film);

@@ -26,6 +26,7 @@ export function openAudience(t: TestContext, list: Room[], options: Partial<Audi
     broadcaster,
     log: strictLog,
     pictureOf: () => ({ quality: 'good' }),
+    waysToSound: () => ({ commands: [], pages: { problem: 'no page' } }),
     ...options,
   });
   t.after(async () => {

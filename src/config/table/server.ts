@@ -23,6 +23,12 @@ const urlStart = types.custom('URL', (text) => {
   return text;
 });
 
+const origin = types.custom('URL', (text) => {
+  if (!/^https?:\/\/[^/?#@\s]+\/?$/i.test(text) || !URL.canParse(text))
+    throw types.expected('an http or https URL with no path, such as https://movies.example.org', text);
+  return new URL(text).origin;
+});
+
 export const LISTENING = {
   host: {
     type: host,
@@ -44,6 +50,11 @@ export const LISTENING = {
     example: '22',
   },
   publicTelnetPort: { type: publicPort, help: 'The telnet port in those directions', example: '23' },
+  publicUrl: {
+    type: types.optional(origin),
+    help: "The page's address in the QR code and the start-up text, when a proxy has another",
+    example: 'https://movies.example.org',
+  },
   compression: {
     type: types.oneOf(COMPRESSION_MODES),
     default: 'auto',

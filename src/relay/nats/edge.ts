@@ -5,6 +5,7 @@ import { type Admission, type Refusal, type Seat, Seats } from '../../listeners/
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import { TEXT } from '../../screening/channel.ts';
 import type { CheckCode } from '../../screening/room.ts';
+import { FOLLOW_WAIT_MS, type FollowViewer } from '../../viewer/phone-pairing.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import { type Demand, type DownstreamMethods, HEARTBEAT_MS, wants } from '../messages.ts';
 import { RemoteRooms, remoteBooth } from '../remote-rooms.ts';
@@ -19,6 +20,7 @@ import {
   SUBJECTS,
   type ToEdge,
   type ToOrigin,
+  WHEREABOUTS,
 } from './protocol.ts';
 
 // Counted in beats and not by the clock, so that a stall of this process is not blamed on the origin.
@@ -54,6 +56,8 @@ export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
     const methods: DownstreamMethods = {
       viewers: async () => (await this.roster?.list()) ?? [],
       kick: async (id, reason) => (await this.roster?.kick(checked(TEXT, id), checked(TEXT, reason))) ?? false,
+      follow: async (token, known) =>
+        (await this.roster?.follow(checked(TEXT, token), checked(WHEREABOUTS, known))) ?? null,
     };
     this.#bus = bus;
     this.#ffmpeg = ffmpeg;
@@ -70,6 +74,9 @@ export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
   }
 
   readonly checkCode: CheckCode = (code, address) => this.#calls.call('checkCode', [code, address], CALL_TIMEOUT_MS);
+
+  readonly follow: FollowViewer = (token, known) =>
+    this.#calls.call('follow', [token, known], FOLLOW_WAIT_MS + CALL_TIMEOUT_MS);
 
   /** Why there is no film to be had here just now, if there is none. */
   get problem(): string | undefined {

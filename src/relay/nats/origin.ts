@@ -21,6 +21,7 @@ import {
   SUBJECTS,
   type ToEdge,
   type ToOrigin,
+  WHEREABOUTS,
 } from './protocol.ts';
 
 const EDGE_LOST_BEATS = 6;
@@ -112,6 +113,7 @@ export class Origin {
     const methods: OriginMethods = {
       booth: (line) => booth.run(checked(v.string(), line)),
       checkCode: (code, address) => checkCode(checked(TEXT, code), checked(TEXT, address)),
+      follow: (token, known) => roster.follow(checked(TEXT, token), checked(WHEREABOUTS, known)),
       replay: (room) => this.#pictures.get(checked(ROOM, room))?.replay().forEach(send),
     };
     const calls = new Rpc<DownstreamMethods>(send, methods, checkResult);

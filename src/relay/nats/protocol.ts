@@ -122,11 +122,23 @@ export const TO_ORIGIN = anyMessage<ToOrigin>('up', [
   }),
 ]);
 
+export const WHEREABOUTS = v.nullable(
+  v.object({
+    id: TEXT,
+    pairing: COUNT,
+    room: v.nullable(ROOM),
+    screening: v.nullable(TEXT),
+    lagMs: v.nullable(NUMBER),
+    offsetMs: NUMBER,
+  }),
+);
+
 /** What each call gives back. */
 const RESULTS: Readonly<Record<string, v.GenericSchema>> = {
   booth: v.object({ status: v.picklist([0, 1, 2]), output: v.string() }),
   checkCode: v.union([list(ROOM), v.literal('limited')]),
   kick: v.boolean(),
+  follow: WHEREABOUTS,
   viewers: v.array(
     v.object({
       id: TEXT,

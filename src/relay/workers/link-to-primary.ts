@@ -5,6 +5,7 @@ import type { Admission } from '../../listeners/admission/seats.ts';
 import { FramePair } from '../../media/frame.ts';
 import type { Player } from '../../screening/playback/player.ts';
 import type { CheckCode } from '../../screening/room.ts';
+import type { FollowViewer } from '../../viewer/phone-pairing.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import { type DownstreamMethods, HEARTBEAT_MS } from '../messages.ts';
 import type { RemoteFeed } from '../remote-feed.ts';
@@ -39,7 +40,11 @@ export class PrimaryLink {
   #seats = 0;
 
   constructor({ roster, methods }: PrimaryLinkOptions) {
-    const own: DownstreamMethods = { viewers: () => roster().list(), kick: (id, reason) => roster().kick(id, reason) };
+    const own: DownstreamMethods = {
+      viewers: () => roster().list(),
+      kick: (id, reason) => roster().kick(id, reason),
+      follow: (token, known) => roster().follow(token, known),
+    };
     const calls = new Rpc<PrimaryMethods>(send, { ...methods, ...own });
     this.#roster = roster;
     this.#calls = calls;
@@ -65,6 +70,8 @@ export class PrimaryLink {
 
   readonly checkCode: CheckCode = (code, address) => this.#calls.call('checkCode', [code, address]);
 
+  readonly follow: FollowViewer = (token, known) => this.#calls.call('follow', [token, known]);
+
   /** The first report tells the primary that this worker is listening. */
   connect(): void {
     process.on('message', (message: ToWorker) => {
@@ -81,13 +88,13 @@ export class PrimaryLink {
   /** A private screening runs in the primary, which has the media. */
   async #openPrivate(room: string): Promise<Player> {
     const id = randomUUID();
-    const feed = this.rooms.addFeed(id);
+    const { feed, release } = this.rooms.holdFeed(id);
     const close = (): Promise<void> => {
-      this.rooms.dropFeed(id);
+      release();
       return this.#calls.call('closePrivate', [id]);
     };
     await this.#calls.call('openPrivate', [id, room]).catch((error) => close().then(() => Promise.reject(error)));
-    return { feed, close, send: (command) => this.#calls.call('command', [id, command]) };
+    return { id, feed, close, send: (command) => this.#calls.call('command', [id, command]) };
   }
 
   /** Waits for the rest of what the pipe holds, so that a worker that is behind shows only the newest frame. */

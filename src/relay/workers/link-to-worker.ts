@@ -4,6 +4,7 @@ import type { Booth } from '../../booth/booth.ts';
 import type { Admission, Refusal, Seat } from '../../listeners/admission/seats.ts';
 import type { PlaybackCommand, Player } from '../../screening/playback/player.ts';
 import type { CheckCode, Rooms } from '../../screening/room.ts';
+import type { FollowViewer } from '../../viewer/phone-pairing.ts';
 import type { Demand, DownstreamMessage, DownstreamMethods, UpstreamMessage, UpstreamMethods } from '../messages.ts';
 import type { RoomsPublisher } from '../publisher.ts';
 import { RemoteRoster } from '../rosters.ts';
@@ -31,6 +32,7 @@ export interface PrimaryServices {
   readonly rooms: Rooms;
   readonly admission: Admission;
   readonly checkCode: CheckCode;
+  readonly follow: FollowViewer;
   readonly booth: Booth;
   readonly log: Logger;
   /** A worker has taken or given back seats. */
@@ -91,6 +93,7 @@ export class WorkerLink<Methods> {
   readonly #methods: PrimaryMethods = {
     booth: (line) => this.#options.booth.run(line),
     checkCode: (code, address) => this.#options.checkCode(code, address),
+    follow: (token, known) => this.#options.follow(token, known),
     checkConnection: (address, cost) => this.#options.admission.checkConnection(address, cost),
     admit: async (id, address) => {
       const answer = await this.#options.admission.admit(address);

@@ -42,6 +42,8 @@ export type CommandResult = Status & Omit<TransportSettings, 'programme'>;
 
 /** A screening with its controls. */
 export interface Player {
+  /** In a worker: the name by which every other worker can have its feed. */
+  readonly id?: string;
   readonly feed: Feed;
   /** Commands take effect in the order sent. Rejects with the reason, fit to show, when one cannot be done. */
   send(command: PlaybackCommand): Promise<CommandResult>;

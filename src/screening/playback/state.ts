@@ -179,6 +179,7 @@ export function statusOf(state: PlaybackState, now: Instant): Status {
     startsIn: secondsToShowtime(state, now),
     tracks: current.film.subtitles.map(({ id }) => id),
     defaultTrack: defaultTrackOf(state),
+    hasSound: current.film.sound !== undefined,
     notice: noticeOf(state),
   };
 }

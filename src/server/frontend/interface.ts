@@ -1,8 +1,10 @@
 import type { Logger } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
 import type { Admission } from '../../listeners/admission/seats.ts';
+import type { HeldFeed } from '../../relay/remote-rooms.ts';
 import type { JointRoster } from '../../relay/rosters.ts';
 import type { CheckCode, Rooms } from '../../screening/room.ts';
+import type { FollowViewer } from '../../viewer/phone-pairing.ts';
 import type { Roster } from '../../viewer/roster.ts';
 import type { ServerConfig } from '../live-config.ts';
 import type { MetricsJson } from '../metrics.ts';
@@ -30,5 +32,9 @@ export interface FrontendParts {
   readonly roster: JointRoster;
   /** Counts the viewers of the origin and of all its workers and edges. */
   readonly audience: Pick<Roster, 'count'>;
+  /** Finds a viewer among all of those. */
+  readonly follow: FollowViewer;
+  /** In a worker: gives a private screening's feed, whichever worker has its viewer. */
+  readonly holdFeed?: (screening: string) => HeldFeed;
   readonly log: Logger;
 }

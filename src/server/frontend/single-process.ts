@@ -8,6 +8,7 @@ import type { ServerConfig } from '../live-config.ts';
 import { FrontendMetrics, type MetricsJson } from '../metrics.ts';
 import type { Frontend, FrontendParts } from './interface.ts';
 import { type ClientPorts, openEachPort, PROTOCOLS, type ProtocolName } from './protocols.ts';
+import { originForPhone } from './public-address.ts';
 import { ClientRouter } from './router.ts';
 import { SoundListeners } from './sound-listeners.ts';
 import { webPass } from './web-pass.ts';
@@ -43,6 +44,10 @@ export class SingleProcess implements Frontend {
       log,
       broadcaster: this.#broadcaster,
       count: (room) => audience.count(room),
+      waysToSound: (connection) => ({
+        commands: [],
+        pages: originForPhone(connection, this.#config.settings, this.#listeners.get('http')?.port),
+      }),
       pictureOf: (room) => {
         const { settings } = this.#config;
         return settings.rooms.find(({ name }) => name === room) ?? settings;

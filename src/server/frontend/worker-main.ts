@@ -16,7 +16,11 @@ const methods: WorkerMethods = {
   async listen(config, ports) {
     const { rooms, booth, admission, checkCode, log } = primary;
     log.level = config.settings.logLevel;
-    frontend = new SingleProcess({ rooms, booth, admission, checkCode, log, roster, audience: rooms }, config);
+    const phones = { follow: roster.followHereOr(primary.follow), holdFeed: (id: string) => rooms.holdFeed(id) };
+    frontend = new SingleProcess(
+      { rooms, booth, admission, checkCode, log, roster, audience: rooms, ...phones },
+      config,
+    );
     await frontend.listen(ports);
     process.on('uncaughtException', (error) => log.error({ err: error }, 'an unexpected error was ignored'));
   },

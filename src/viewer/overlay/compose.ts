@@ -5,6 +5,7 @@ import type { Rect, Size } from '../../terminal/geometry.ts';
 import { describeKeys, type KeyHelp } from '../../terminal/key-bindings.ts';
 import { type FilmMode, keyToPress, VIEWER_KEYS } from '../keymap.ts';
 import { banner, helpCard, noticeCard, showtimeCard } from './cards.ts';
+import { type SoundDirections, soundCard } from './sound-card.ts';
 import { statusLine } from './status-line.ts';
 import { stack, type TextRun } from './styled-text.ts';
 import { subtitles, type TrackChoice, trackShown } from './subtitles.ts';
@@ -18,11 +19,13 @@ export interface OverlayLayout {
   readonly mode: FilmMode;
   readonly statusLine: boolean;
   readonly help: boolean;
+  /** Set while the viewer is being shown how to get sound. */
+  readonly soundCard?: SoundDirections | undefined;
   readonly track: TrackChoice;
   /** A line shown for a moment to this viewer alone. */
   readonly remark: string | undefined;
-  /** A key for the status line to point out to a newcomer. */
-  readonly tip?: KeyHelp;
+  /** Keys for the status line to point out to a newcomer. */
+  readonly tips?: readonly KeyHelp[];
 }
 
 /** What there is to say of the screening at one moment. */
@@ -66,8 +69,9 @@ export function overlay(layout: OverlayLayout, content: OverlayContent): TextRun
   const track = trackShown(layout.track, status);
   const cue = track === null ? '' : content.subtitle(track);
   return stack(screen, [
+    layout.soundCard ? soundCard(layout.soundCard, screen, terminal) : [],
     layout.statusLine
-      ? statusLine({ status, audience, hints: hintsFor(layout), tip: layout.tip }, screen, terminal)
+      ? statusLine({ status, audience, hints: hintsFor(layout), tips: layout.tips }, screen, terminal)
       : [],
     announcement,
     layout.remark ? banner(layout.remark, 'card', top + announcement.length, area, terminal) : [],

@@ -12,8 +12,8 @@ export interface StatusLine {
   readonly audience: string;
   /** Keys and what they do, the most needed first. */
   readonly hints: readonly KeyHelp[];
-  /** It comes second among the hints, and a long title makes room for it. */
-  readonly tip?: KeyHelp;
+  /** They follow the first hint. A long title makes room for them, and so does the bar. */
+  readonly tips?: readonly KeyHelp[] | undefined;
 }
 
 const MIN_SCREEN: Size = { cols: 8, rows: 5 };
@@ -67,7 +67,7 @@ function bar(col: number, row: number, cols: number, share: number, symbols: Sym
 
 /** The foot row: state and title, clock, progress, length, audience, keys. A narrow one keeps what matters most. */
 export function statusLine(
-  { status, audience, hints, tip }: StatusLine,
+  { status, audience, hints, tips = [] }: StatusLine,
   screen: Size,
   terminal: Capabilities,
 ): TextRun[] {
@@ -80,7 +80,7 @@ export function statusLine(
     status.startsIn === null
       ? formatTime(status.position).padStart(length.length)
       : `starts in ${formatCountdown(status.startsIn)}`;
-  const keys = (tip ? hints.toSpliced(1, 0, tip) : hints).map(([key, action]): StyledSpan[] => [
+  const keys = hints.toSpliced(1, 0, ...tips).map(([key, action]): StyledSpan[] => [
     ['plain', key],
     ['dim', ` ${action}`],
   ]);
@@ -96,10 +96,13 @@ export function statusLine(
   let titleCols = Math.min(textWidth(title), MIN_TITLE_COLS);
   if (!title || !grant(titleCols + GAP_COLS)) titleCols = 0;
   const firstKey = keys.slice(0, 1).filter((spans) => grant(widthOf(spans) + GAP_COLS));
-  const hasBar = length !== '' && grant(MIN_BAR_COLS + length.length + 2);
+  const tipCols = tips.reduce((sum, tip) => sum + tip.join(' ').length + GAP_COLS, 0);
+  const barAndLengthCols = MIN_BAR_COLS + length.length + 2;
+  const crowded = tipCols > 0 && barAndLengthCols + tipCols + audience.length + GAP_COLS > spare;
+  const hasBar = length !== '' && !crowded && grant(barAndLengthCols);
   const count: StyledSpan[][] = audience && grant(audience.length + GAP_COLS) ? [[['dim', audience]]] : [];
   if (titleCols) {
-    const free = Math.max(0, spare - (tip ? tip.join(' ').length + GAP_COLS : 0));
+    const free = Math.max(0, spare - tipCols);
     const more = Math.min(textWidth(title) - titleCols, hasBar ? Math.ceil(spare / 2) : spare, free);
     titleCols += more;
     spare -= more;

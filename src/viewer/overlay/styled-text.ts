@@ -43,6 +43,9 @@ const PENS = {
   card: ['38;5;255;48;5;234', '1;37;40', ''],
   'card-dim': ['38;5;247;48;5;234', '37;40', ''],
   'card-accent': ['38;5;214;48;5;234', '1;33;40', '1'],
+  // A QR code needs colour even in mono. These two are also right on a dark screen that really has none.
+  'black-on-white': ['38;5;16;48;5;231', '30;47', '7;37;40'],
+  'white-on-black': ['38;5;231;48;5;16', '37;40', '37;40'],
 } as const;
 
 export type Tone = keyof typeof PENS;
