@@ -13,7 +13,7 @@ const ALLOWED = {
   time: ['terminal/safe-text.ts'],
   media: ['time/', 'terminal/'],
   picture: ['terminal/', 'media/frame.ts'],
-  screening: ['media/', 'time/', 'terminal/'],
+  screening: ['media/', 'time/', 'terminal/', 'listeners/admission/ip-address.ts'],
   broadcast: [
     'screening/',
     'picture/encoder.ts',

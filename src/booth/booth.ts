@@ -1,5 +1,6 @@
 import { sourceName } from '../media/source-name.ts';
 import { errorMessage, safeText } from '../terminal/safe-text.ts';
+import { CHAT_COMMANDS } from './commands/chat.ts';
 import { parseCommandLine, UsageError, usageOf } from './commands/parser.ts';
 import { PLAYBACK_COMMANDS } from './commands/playback.ts';
 import { SERVER_COMMANDS } from './commands/server.ts';
@@ -24,13 +25,13 @@ const HELP: BoothCommand = {
 };
 
 const COMMANDS: ReadonlyMap<string, BoothCommand> = new Map(
-  Object.entries({ ...PLAYBACK_COMMANDS, ...SERVER_COMMANDS, help: HELP }),
+  Object.entries({ ...PLAYBACK_COMMANDS, ...CHAT_COMMANDS, ...SERVER_COMMANDS, help: HELP }),
 );
 
 function selectRooms(server: BoothOptions, name: string | undefined): ControlledRoom[] {
   const all = server.rooms.list().flatMap((room) => {
-    const screening = server.rooms.screening(room.name);
-    return screening ? [{ room, screening }] : [];
+    const [screening, chat] = [server.rooms.screening(room.name), server.rooms.chat(room.name)];
+    return screening && chat ? [{ room, screening, chat }] : [];
   });
   if (name === undefined) return all;
   const named = all.find(({ room }) => room.name.toLowerCase() === name.toLowerCase());

@@ -1,3 +1,4 @@
+import type { ChatMode } from '../screening/chat/messages.ts';
 import type { Status } from '../screening/feed.ts';
 import type { TransportSettings } from '../screening/playback/player.ts';
 import { safeText, textWidth } from '../terminal/safe-text.ts';
@@ -10,6 +11,22 @@ export interface RoomReport extends Status, TransportSettings {
   readonly name: string;
   readonly roomTitle: string | null;
   readonly viewers: number;
+  readonly chat: ChatMode;
+  /** Seconds between one viewer's lines. */
+  readonly slow: number;
+}
+
+/** One of the `messages` in `messages --json`. `id` is the viewer's. */
+export interface MessageReport {
+  readonly id: string;
+  readonly room: string;
+  readonly name: string;
+  readonly text: string;
+}
+
+// JSON leaves C1 controls and bidirectional overrides as they are, and `jq -r` would undo its other escapes.
+export function toJson(value: unknown): string[] {
+  return [JSON.stringify(value, (_, item: unknown) => (typeof item === 'string' ? safeText(item) : item))];
 }
 
 /** `1:30 / 9:56`, or the wait for showtime. */

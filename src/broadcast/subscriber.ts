@@ -187,15 +187,11 @@ export class Subscriber implements Subscription {
 
   #layOut({ current }: Turn): void {
     const { renditions } = this.#broadcast;
-    const { screen, footRows, colors, glyphs } = this.#view;
+    const { screen, footRows, colors, glyphs, place } = this.#view;
     const shape = renditions.shapeFor(current.input, this.#view);
     const { cols, rows } = shape;
-    const picture = {
-      col: (screen.cols - cols) >> 1,
-      row: Math.max(0, screen.rows - footRows - rows) >> 1,
-      cols,
-      rows,
-    };
+    const spare = { cols: screen.cols - cols, rows: Math.max(0, screen.rows - footRows - rows) };
+    const picture = { col: spare.cols >> 1, row: spare.rows >> 1, ...place?.(spare), cols, rows };
     const { compressed = false } = this.#options.link;
     const bytesPerSecond = this.#bytesPerSecond(plentyBytesPerSecond(shape, glyphs));
     const rendition = renditions.join({ shape, colors, glyphs, compressed, bytesPerSecond });

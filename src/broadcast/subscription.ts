@@ -10,6 +10,8 @@ export interface Viewport extends Look {
   readonly screen: Size;
   /** Rows at the foot of the screen that the picture leaves free. */
   readonly footRows: number;
+  /** Where the picture's first cell goes, given the columns and rows that it leaves free. By default it is centred. */
+  readonly place?: ((spare: Size) => Pick<Rect, 'col' | 'row'>) | undefined;
 }
 
 /** A run of text on one row, in front of the picture or beside it. It must keep off the screen's last cell. */

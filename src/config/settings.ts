@@ -1,7 +1,7 @@
 import type { Rows, ValuesOf } from './setting.ts';
 import { INVITATION } from './table/invitation.ts';
 import { LOOK, SPEAKER, STILL } from './table/local-terminal.ts';
-import { PICTURE, PIXELS, PLAYBACK, PROGRAMME, QUALITY, SUBTITLES } from './table/room.ts';
+import { CHAT, PICTURE, PIXELS, PLAYBACK, PROGRAMME, QUALITY, SUBTITLES } from './table/room.ts';
 import { ADMISSION, BASICS, LISTENING, LOGGING, OPERATORS, ORIGIN_ONLY, SCALING } from './table/server.ts';
 
 /** The table of settings, under the headings that help, the example file and the manual give them. */
@@ -15,6 +15,7 @@ export const SECTIONS: Readonly<Record<string, Rows>> = {
   Picture: { ...QUALITY, glyphs: LOOK.glyphs, ...PIXELS, ...PICTURE },
   Subtitles: SUBTITLES,
   Invitations: INVITATION,
+  Chat: CHAT,
   'This terminal': { colors: LOOK.colors, ...SPEAKER, ...STILL },
 };
 
@@ -31,6 +32,7 @@ export const ROOM_ROWS = {
   ...PICTURE,
   ...SUBTITLES,
   ...INVITATION,
+  ...CHAT,
 };
 
 export const SERVE_ROWS = { ...SERVER_ROWS, ...ROOM_ROWS };

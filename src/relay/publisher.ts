@@ -139,9 +139,10 @@ export class RoomsPublisher {
     for (const publisher of this.#feeds.values()) publisher.setDemands(demands);
   }
 
-  /** Passes on what was submitted downstream. */
-  submit({ feed, ...message }: ChannelMessage): void {
-    this.#feeds.get(feed)?.feed.channel.submit(message);
+  /** Passes on what was submitted by the worker or edge whose viewers' ids begin with `prefix`. */
+  submit({ feed, ...message }: ChannelMessage, prefix: string): void {
+    const identified = 'viewer' in message ? { ...message, viewer: prefix + message.viewer } : message;
+    this.#feeds.get(feed)?.feed.channel.submit(identified);
   }
 
   close(): void {

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as v from 'valibot';
 import { isZone } from '../time/showtime.ts';
+import { CHAT_KINDS } from './chat/messages.ts';
 import type { Status } from './feed.ts';
 import { GuardedEmitter } from './guarded-emitter.ts';
 
@@ -45,7 +46,7 @@ export interface MessageKind {
   readonly schema: v.GenericSchema<object>;
   /** The channel keeps the latest, and the relay repeats it, so that a newcomer has it too. */
   readonly retained?: boolean;
-  /** A viewer's process may submit it to the room's. */
+  /** A viewer's process may submit it to the room's. A field named `viewer` arrives as the id that the booth knows. */
   readonly upstream?: boolean;
 }
 
@@ -56,6 +57,7 @@ export const MESSAGE_KINDS = {
   announcement: { schema: v.object({ text: TEXT }) },
   banner: { schema: v.object({ text: v.nullable(TEXT) }), retained: true },
   guide: { schema: GUIDE, retained: true },
+  ...CHAT_KINDS,
 } satisfies Record<string, MessageKind>;
 
 type MessageKinds = typeof MESSAGE_KINDS;

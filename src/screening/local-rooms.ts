@@ -1,5 +1,8 @@
 import { EventEmitter } from 'node:events';
+import { systemClock } from '../time/clock.ts';
 import { BackgroundTasks } from './background-tasks.ts';
+import type { ChatMode } from './chat/messages.ts';
+import { RoomChat } from './chat/room-chat.ts';
 import { DEFAULT_MAX_PRIVATE, type ScreeningConfig, type Services } from './config.ts';
 import type { Player } from './playback/player.ts';
 import type { SavedPlayback } from './playback/saved-state.ts';
@@ -11,7 +14,7 @@ type RoomLabel = { title?: string | undefined; hidden?: boolean; needsCode?: boo
 
 export interface RoomsConfig {
   /** In the lobby's order. An object would move names such as `1984` to the front. */
-  readonly rooms: readonly (ScreeningConfig & RoomLabel & { readonly name: string })[];
+  readonly rooms: readonly (ScreeningConfig & RoomLabel & { readonly name: string; readonly chat?: ChatMode })[];
   /** Private screenings at one time, over all rooms; 0 turns them off. */
   readonly maxPrivate?: number;
 }
@@ -19,6 +22,7 @@ export interface RoomsConfig {
 interface OpenRoom {
   readonly room: Room;
   readonly screening: Screening;
+  readonly chat: RoomChat;
 }
 
 function labelOf({ title, hidden = false, needsCode = false }: RoomLabel): Pick<Room, keyof RoomLabel> {
@@ -50,6 +54,10 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
 
   screening(name: string): Screening | undefined {
     return this.#rooms.get(name)?.screening;
+  }
+
+  chat(name: string): RoomChat | undefined {
+    return this.#rooms.get(name)?.chat;
   }
 
   /** Where each room is now. One that has not been opened since the start keeps what was saved of it. */
@@ -96,6 +104,7 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
     this.#maxPrivate = maxPrivate;
     for (const change of changes) change();
     for (const config of rooms) Object.assign(wanted.get(config.name)?.room ?? {}, labelOf(config));
+    for (const { name, chat } of rooms) this.chat(name)?.configure(chat);
     this.emit('change');
     await this.#closeAllBut(before, wanted);
   }
@@ -110,7 +119,8 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
     const screening = await Screening.open(options, this.#saved.get(name));
     this.#saved.delete(name);
     const openPrivate = async (): Promise<Player> => this.#openPrivate(screening);
-    return { screening, room: { name, ...labelOf(config), feed: screening.feed, openPrivate } };
+    const chat = new RoomChat(screening.feed, this.#services.clock ?? systemClock);
+    return { screening, chat, room: { name, ...labelOf(config), feed: screening.feed, openPrivate } };
   }
 
   #openPrivate(shared: Screening): Player {

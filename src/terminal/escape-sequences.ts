@@ -10,6 +10,10 @@ export const RESTORE_SCREEN = `${CLEAR_SCREEN}\x1b[?1049l\x1b[0m\x1b[?25h`;
 export const MOUSE_ON = '\x1b[?1000h\x1b[?1006h';
 export const MOUSE_OFF = '\x1b[?1006l\x1b[?1000l';
 
+/** Has the terminal mark the start and the end of what is pasted. */
+export const PASTE_MARKS_ON = '\x1b[?2004h';
+export const PASTE_MARKS_OFF = '\x1b[?2004l';
+
 export const RESET_PEN = '\x1b[0m';
 
 export function moveTo(col: number, row: number): string {

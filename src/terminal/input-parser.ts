@@ -60,6 +60,8 @@ const KEYS_BY_NUMBER: Readonly<Record<number, string>> = {
   6: 'page-down',
   7: 'home',
   8: 'end',
+  200: 'paste-start',
+  201: 'paste-end',
 };
 
 function key(name: string | undefined): Input | undefined {

@@ -40,6 +40,15 @@ function fill(words: readonly MeasuredWord[], cols: number): string[] {
   return line ? [...lines, line] : lines;
 }
 
+function wordsOf(text: string): MeasuredWord[] {
+  return (text.match(WORD) ?? []).map((word) => ({ text: word, cols: textWidth(word) }));
+}
+
+/** Breaks safe text with single spaces into lines, each as full as `cols` allows. */
+export function wrapTightly(text: string, cols: number): string[] {
+  return cols < 1 ? [] : fill(wordsOf(text), cols);
+}
+
 /** Breaks safe text into as few lines as fit `cols`, of about equal width. */
 export function wrap(text: string, cols: number): string[] {
   const tidy = text.replace(/[^\S\u00a0\u3000]+/g, ' ').trim();
@@ -47,7 +56,7 @@ export function wrap(text: string, cols: number): string[] {
   const width = textWidth(tidy);
   if (width <= cols) return [tidy];
 
-  const words = (tidy.match(WORD) ?? []).map((word) => ({ text: word, cols: textWidth(word) }));
+  const words = wordsOf(tidy);
   const fewest = fill(words, cols);
   const longest = Math.max(...words.map((word) => word.cols));
   for (let narrower = Math.max(longest, Math.floor(width / fewest.length)); narrower < cols; narrower++) {

@@ -1,4 +1,5 @@
 import { byteOfKey, type Input, InputParser } from '../terminal/input-parser.ts';
+import { isCharacter } from '../terminal/line-editing.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 import { keysFor } from './keymap.ts';
 
@@ -17,10 +18,13 @@ export class InputReader {
   readonly #bytes = new TokenBucket();
   readonly #deliver: (input: Input) => void;
   readonly #keyRate: Rate;
+  readonly #typing: () => boolean;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(deliver: (input: Input) => void, keyRate: Rate = KEYS) {
+  /** While `typing`, only the limit on bytes applies to text, so that a paste arrives whole. */
+  constructor(deliver: (input: Input) => void, { keyRate = KEYS, typing = (): boolean => false } = {}) {
     this.#keyRate = keyRate;
+    this.#typing = typing;
     this.#deliver = deliver;
   }
 
@@ -37,9 +41,13 @@ export class InputReader {
 
   #pass(inputs: readonly Input[], now: number): void {
     for (const input of inputs) {
-      const limited = input.type === 'mouse' || (input.type === 'key' && !LEAVING_KEYS.has(input.key));
+      const limited = input.type === 'mouse' || (input.type === 'key' && !this.#isFree(input.key));
       if (!limited || this.#keys.take(1, this.#keyRate, now)) this.#deliver(input);
     }
+  }
+
+  #isFree(key: string): boolean {
+    return LEAVING_KEYS.has(key) || (this.#typing() && (isCharacter(key) || key.startsWith('paste-')));
   }
 
   /** Input beyond the limit is not parsed, only searched for the keys that leave. */

@@ -5,6 +5,7 @@ import {
   describeSpeed,
   type RoomReport,
   tabulate,
+  toJson,
   VIEWER_COLUMNS,
 } from '../report-format.ts';
 import { UsageError } from './parser.ts';
@@ -13,18 +14,15 @@ import type { BoothCommand, CommandCall, ControlledRoom } from './types.ts';
 // What fits in a few rows of an 80-column screen without hiding the film.
 const MAX_ANNOUNCEMENT_COLS = 300;
 
-// JSON leaves C1 controls and bidirectional overrides as they are, and `jq -r` would undo its other escapes.
-function toJson(value: unknown): string[] {
-  return [JSON.stringify(value, (_, item: unknown) => (typeof item === 'string' ? safeText(item) : item))];
-}
-
 function status({ server, rooms, flagged }: CommandCall): string[] {
-  const report = ({ room, screening }: ControlledRoom): RoomReport => ({
+  const report = ({ room, screening, chat }: ControlledRoom): RoomReport => ({
     name: room.name,
     ...room.feed.status(),
     viewers: server.roster.count(room.name),
     roomTitle: room.title ?? null,
     ...screening.settings(),
+    chat: chat.rules.mode,
+    slow: chat.rules.slowSeconds,
   });
   const reports = rooms.map(report);
   if (flagged) return toJson({ rooms: reports });

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { RoomChat } from '../../screening/chat/room-chat.ts';
 import type { LocalRooms } from '../../screening/local-rooms.ts';
 import type { Room } from '../../screening/room.ts';
 import type { Screening } from '../../screening/screening.ts';
@@ -21,6 +22,7 @@ export interface BoothOptions {
 export interface ControlledRoom {
   readonly room: Room;
   readonly screening: Screening;
+  readonly chat: RoomChat;
 }
 
 /** One use of a command. */

@@ -43,7 +43,9 @@ async function identify(
 ): Promise<Capabilities> {
   const replies = await new Promise<Replies>((resolve) => {
     const handshake = new TerminalHandshake(connection, () => resolve(handshake.replies));
-    const reader = new InputReader((input) => (input.type === 'key' ? onKey(input.key) : handshake.take(input)), KEYS);
+    const reader = new InputReader((input) => (input.type === 'key' ? onKey(input.key) : handshake.take(input)), {
+      keyRate: KEYS,
+    });
     connection.on('input', (bytes) => reader.push(bytes));
     handshake.begin(HANDSHAKE_MS);
     if (handshake.over) resolve({});
@@ -134,6 +136,7 @@ async function operate(connection: Connection, options: ConsoleOptions, end: Abo
     await Promise.race([
       repeat(() => model.readRooms().then(changed), ROOMS_INTERVAL_MS, end.signal),
       repeat(() => model.readViewers().then(changed), VIEWERS_INTERVAL_MS, end.signal),
+      repeat(() => model.readMessages().then(changed), ROOMS_INTERVAL_MS, end.signal),
       repeat(draw, DRAW_INTERVAL_MS, end.signal),
     ]);
   } finally {

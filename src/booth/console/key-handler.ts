@@ -1,4 +1,5 @@
 import { actionFor, describeKeys } from '../../terminal/key-bindings.ts';
+import { isCharacter } from '../../terminal/line-editing.ts';
 import { safeText } from '../../terminal/safe-text.ts';
 import type { BoothResult } from '../booth.ts';
 import { PLAYBACK_COMMANDS } from '../commands/playback.ts';
@@ -18,6 +19,8 @@ export interface KeyHandlerEvents {
   leave(): void;
 }
 
+// In the console these work the room that is chosen.
+const ROOM_COMMANDS = new Set([...Object.keys(PLAYBACK_COMMANDS), 'chat', 'slow', 'clear']);
 const MAX_PROMPT_CHARS = 4096;
 const MESSAGE_MS = 8000;
 
@@ -63,7 +66,7 @@ export class KeyHandler {
     if (action === 'confirm') question?.confirm();
     else if (action) this.#perform(action);
     else if (this.prompt === undefined) this.sheet = undefined;
-    else if ([...key].length === 1 && this.prompt.length < MAX_PROMPT_CHARS) this.prompt += key;
+    else if (isCharacter(key) && this.prompt.length < MAX_PROMPT_CHARS) this.prompt += key;
     this.#events.changed();
   }
 
@@ -75,9 +78,10 @@ export class KeyHandler {
     if (action === 'submit' || action === 'cancel') this[this.mode === 'sheet' ? 'sheet' : 'prompt'] = undefined;
     else if (action === 'leave') this.#events.leave();
     else if (action === 'show-keys') this.sheet = keySheet();
+    else if (action === 'toggle-chat') model.inChat = !model.inChat;
     else if (action === 'next-room' || action === 'previous-room') model.chooseRoom(action === 'next-room' ? 1 : -1);
     else if ('edit' in action) this.prompt = action.edit(prompt);
-    else if ('begin' in action) this.prompt = action.begin(model.viewer);
+    else if ('begin' in action) this.prompt = action.begin(model.chosen);
     else if ('run' in action) {
       const text = model.room && action.ask?.(model.room);
       const confirm = (): void => this.#runInTurn(action.run, roomName);
@@ -97,7 +101,7 @@ export class KeyHandler {
 
   async #run(line: string, room: string | undefined): Promise<void> {
     const command = line.trim().split(/\s/, 1)[0]?.toLowerCase() ?? '';
-    const needsRoom = room !== undefined && Object.hasOwn(PLAYBACK_COMMANDS, command) && !/\s--room\b/.test(line);
+    const needsRoom = room !== undefined && ROOM_COMMANDS.has(command) && !/\s--room\b/.test(line);
     const result = await this.#model.booth.run(needsRoom ? `--room ${room} ${line}` : line);
     const lines = result.output.split('\n');
     if (lines.length > 1) this.sheet = { title: safeText(line), lines, top: 0 };

@@ -1,9 +1,10 @@
 import { MAX_VOLUME } from '../../screening/config.ts';
 import type { Keymap } from '../../terminal/key-bindings.ts';
+import { eraseCharacter, eraseWord } from '../../terminal/line-editing.ts';
 import { nextSpeed } from '../../time/speed.ts';
 import { nextTrack } from '../../viewer/overlay/subtitles.ts';
-import type { ViewerReport } from '../../viewer/roster.ts';
 import type { RoomReport } from '../report-format.ts';
+import type { ChosenViewer } from './model.ts';
 
 /**
  * What has the keys: the panels, a sheet of text over them, the prompt, where an unbound key is a letter, or a
@@ -15,11 +16,11 @@ export type ConsoleAction =
   /** Runs a booth command at once, unless `ask` gives a question to put to the operator first. */
   | { readonly run: (room: RoomReport) => string; readonly ask?: (room: RoomReport) => string | undefined }
   /** Begins a command at the prompt, for the operator to finish or confirm. */
-  | { readonly begin: (viewer: ViewerReport | undefined) => string }
+  | { readonly begin: (viewer: ChosenViewer | undefined) => string }
   /** Moves through the viewers, or through the lines of a sheet. */
   | { readonly move: number }
   | { readonly edit: (line: string) => string }
-  | ('leave' | 'show-keys' | 'next-room' | 'previous-room' | 'submit' | 'confirm' | 'cancel');
+  | ('leave' | 'show-keys' | 'toggle-chat' | 'next-room' | 'previous-room' | 'submit' | 'confirm' | 'cancel');
 
 const VOLUME_STEP_PERCENT = 10;
 const PANELS: readonly ConsoleMode[] = ['panels'];
@@ -41,9 +42,9 @@ const changeVolume = (direction: 1 | -1): ConsoleAction => ({
 const nextSubtitles: ConsoleAction = {
   run: (room) => `subtitles ${JSON.stringify(nextTrack(undefined, room) ?? 'off')}`,
 };
-const kick: ConsoleAction = { begin: (viewer) => `kick ${viewer?.id ?? ''}` };
+const onViewer = (command: string): ConsoleAction => ({ begin: (viewer) => `${command} ${viewer?.id ?? ''}` });
 const ban: ConsoleAction = { begin: (viewer) => `ban ${viewer?.address ?? ''}` };
-const eraseWord: ConsoleAction = { edit: (line) => line.trimEnd().replace(/\S+$/, '') };
+const clear: ConsoleAction = { run: () => 'clear', ask: () => 'Take down all lines of chat? y does.' };
 
 /** Every key of the console. Playback keys run the booth's own commands, so that the log shows what each did. */
 // biome-ignore format: A row of the table stays on one line.
@@ -70,7 +71,11 @@ export const CONSOLE_KEYS: Keymap<ConsoleMode, ConsoleAction> = [
   { keys: ['tab'], actions: ['next-room'], where: PANELS, help: 'next room' },
   { keys: ['shift-tab'], actions: ['previous-room'], where: PANELS, manual: 'previous room' },
   { keys: ['up', 'down'], actions: move(1), where: PANELS, help: 'choose a viewer' },
-  { keys: ['k', 'B'], actions: [kick, ban], where: PANELS, help: 'kick, ban them' },
+  { keys: ['k', 'B'], actions: [onViewer('kick'), ban], where: PANELS, help: 'kick, ban them' },
+  { keys: ['z', 'Z'], actions: ['silence', 'unsilence'].map(onViewer), where: PANELS, help: 'silence them, undo' },
+  { keys: ['m', 'M'], actions: ['toggle-chat', ...run('messages')], where: PANELS, help: 'chat panel, all lines' },
+  { keys: ['c', 'C'], actions: [...begin('chat '), ...begin('slow ')], where: PANELS, help: 'chat mode, slow' },
+  { keys: ['X'], actions: [clear], where: PANELS, help: 'clear the chat' },
   { keys: ['v'], actions: run('viewers'), where: PANELS, help: 'list all viewers' },
   { keys: ['w'], actions: run('status'), where: PANELS, help: 'status of all rooms' },
   { keys: ['R'], actions: run('reload'), where: PANELS, help: 'reload the settings' },
@@ -85,6 +90,6 @@ export const CONSOLE_KEYS: Keymap<ConsoleMode, ConsoleAction> = [
 
   { keys: ['enter'], actions: ['submit'], where: PROMPT, manual: 'run the command', hint: 'runs it' },
   { keys: ['escape', 'ctrl-c'], actions: ['cancel'], where: PROMPT, manual: 'cancel', hint: 'cancels', hintKeys: 'Esc' },
-  { keys: ['backspace'], actions: [{ edit: (line) => [...line].slice(0, -1).join('') }], where: PROMPT },
-  { keys: ['ctrl-w', 'ctrl-u'], actions: [eraseWord, { edit: () => '' }], where: PROMPT, manual: 'erase a word, all' },
+  { keys: ['backspace'], actions: [{ edit: eraseCharacter }], where: PROMPT },
+  { keys: ['ctrl-w', 'ctrl-u'], actions: [{ edit: eraseWord }, { edit: () => '' }], where: PROMPT, manual: 'erase a word, all' },
 ];

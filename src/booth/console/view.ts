@@ -5,6 +5,7 @@ import { textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
 import { fitLine, legible, type StyledLine, symbolsFor } from '../../viewer/overlay/styled-text.ts';
 import type { BlessedScreen } from './blessed-screen.ts';
+import { chatLines, chatTitle } from './chat-panel.ts';
 import type { KeyHandler } from './key-handler.ts';
 import type { ConsoleModel } from './model.ts';
 import * as panels from './panels.ts';
@@ -22,10 +23,11 @@ export interface ConsoleLayout {
 }
 
 const [HEADER_ROWS, TIMELINE_ROWS, FOOTER_ROWS] = [1, 2, 2];
-const MAX_MESSAGE_ROWS = 4;
+const MAX_MESSAGE_ROWS = 6;
 const MIN_PANEL: Size = { cols: 20, rows: 4 };
 // Beyond this a preview costs the server more than it tells the operator.
 const MAX_PREVIEW_ROWS = 27;
+const MIN_COLS_FOR_CHAT = 140;
 const UPPER_SHARE = 0.63;
 // Columns for each row of a 16:9 picture.
 const WIDESCREEN = 32 / 9;
@@ -85,13 +87,26 @@ export class ConsoleView {
   #drawPanels({ preview, programme, timeline, viewers }: ConsoleLayout, model: ConsoleModel): void {
     const symbols = symbolsFor(this.#terminal);
     const { room } = model;
-    if (viewers)
-      this.#panel(viewers, panels.viewersTitle(model.viewers, symbols), panels.viewerLines(model, inside(viewers)));
+    if (viewers) this.#drawAudience(viewers, model);
     if (!room) return;
     if (preview) this.#panel(preview, room.notice ?? room.title, []);
     if (programme) this.#panel(programme, 'Programme', panels.programmeLines(room, inside(programme).rows, symbols));
     const bar = panels.timelineBar(room, timeline.cols - 2, symbols);
     this.#box(timeline, [panels.playbackLine(room, symbols), [['plain', ' '], ...bar]]);
+  }
+
+  /** The viewers or the chat, or on a wide screen both. */
+  #drawAudience(rect: Rect, model: ConsoleModel): void {
+    const symbols = symbolsFor(this.#terminal);
+    const { room, inChat } = model;
+    const both = rect.cols >= MIN_COLS_FOR_CHAT && room?.chat === 'on';
+    const split = both ? rect.cols >> 1 : inChat ? 0 : rect.cols;
+    const left = { ...rect, cols: split };
+    const right = { ...rect, col: split, cols: rect.cols - split };
+    const hint = room?.chat === 'on' && !inChat ? ` ${symbols.dot} m chat` : '';
+    this.#panel(left, panels.viewersTitle(model.viewers, symbols) + hint, panels.viewerLines(model, inside(left)));
+    if (room && right.cols > 0)
+      this.#panel(right, chatTitle(room, symbols), chatLines(model, inside(right), this.#terminal));
   }
 
   /** A message too long for its row, such as one that lists what is valid, grows upwards. */

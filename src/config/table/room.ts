@@ -13,6 +13,7 @@ import {
 } from '../../media/film-options.ts';
 import { RECURSIVE_MODES } from '../../media/lists/folder.ts';
 import { parseEncoding } from '../../media/text-file.ts';
+import { CHAT_MODES } from '../../screening/chat/messages.ts';
 import { MAX_VOLUME, PLAYBACK_DEFAULTS } from '../../screening/config.ts';
 import { parseScheduleEntry } from '../../time/schedule.ts';
 import { parseShowtime, parseZone } from '../../time/showtime.ts';
@@ -178,6 +179,14 @@ export const PICTURE = {
     type: types.custom('COLOR', parseColour),
     default: `#${Buffer.from(FILM_DEFAULTS.background).toString('hex')}`,
     help: 'What shows through a transparent picture',
+  },
+} satisfies Rows;
+
+export const CHAT = {
+  chat: {
+    type: types.oneOf(CHAT_MODES),
+    default: 'off',
+    help: 'Whether viewers can write to each other, or only react',
   },
 } satisfies Rows;
 

@@ -97,7 +97,7 @@ export class Origin {
     edge.silentBeats = 0;
     if (message.type === 'report') this.#takeReport(edge, message);
     else if (message.type === 'call' || message.type === 'reply') edge.calls.receive(message);
-    else this.#publisher.submit(message);
+    else this.#publisher.submit(message, `${edge.name}-`);
   }
 
   #takeReport(edge: KnownEdge, report: DemandReport): void {

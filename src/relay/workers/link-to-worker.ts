@@ -41,6 +41,8 @@ export interface PrimaryServices {
 
 interface WorkerLinkOptions extends PrimaryServices {
   readonly publisher: RoomsPublisher;
+  /** Begins the ids of its viewers. */
+  readonly prefix: string;
   /** `before` is what the worker wanted until now. */
   onReport(before: readonly Demand[]): void;
 }
@@ -69,7 +71,7 @@ export class WorkerLink<Methods> {
     worker.on('message', (message: ToPrimary) => {
       this.silentBeats = 0;
       if (message.type === 'call' || message.type === 'reply') return this.calls.receive(message);
-      if (message.type !== 'report') return options.publisher.submit(message);
+      if (message.type !== 'report') return options.publisher.submit(message, options.prefix);
       const before = this.demands;
       this.demands = message.demands;
       this.roster.update(message);

@@ -48,7 +48,7 @@ export class Primary<Methods> {
       }
       this.#gatherDemands();
     };
-    const link = new WorkerLink<Methods>(worker, { ...this.#options, publisher: this.#publisher, onReport });
+    const link = new WorkerLink<Methods>(worker, { ...this.#options, publisher: this.#publisher, prefix, onReport });
     this.#links.add(link);
     this.#options.roster.add(prefix, link.roster);
     worker.once('exit', () => {
