@@ -6,8 +6,9 @@ import { crowdTrials } from './crowds.ts';
 import { linkTrials } from './links.ts';
 import { type Point, plot } from './plot.ts';
 import { report } from './report.ts';
+import { playerTrials } from './sync/players.ts';
 
-const PARTS = ['bytes', 'links', 'crowds'];
+const PARTS = ['bytes', 'links', 'crowds', 'sync'];
 
 const program = new Command('npm run bench --')
   .description('Measures Matinee from the outside, on loopback. Links and crowds are tried on the last clip.')
@@ -15,11 +16,13 @@ const program = new Command('npm run bench --')
   .addOption(new Option('--only <parts...>', 'the parts to run').choices(PARTS).default(PARTS))
   .option('--from <seconds>', 'where in each clip its ten seconds start', Number, 0)
   .option('--cards', 'the clips are test cards already')
+  .option('--minutes <count>', 'how long the first trial of sync plays on', Number, 0)
   .option('--plot <file.svg>', 'also draw fidelity against bytes')
   .parse();
-const flags = program.opts<{ only: string[]; from: number; cards?: boolean; plot?: string }>();
+const flags = program.opts<{ only: string[]; from: number; minutes: number; cards?: boolean; plot?: string }>();
 
-const clips = program.args.length > 0 ? program.args : [undefined];
+const needsClip = flags.only.some((part) => part !== 'sync');
+const clips = program.args.length > 0 || !needsClip ? program.args : [undefined];
 const points: Point[] = [];
 for (const [index, clip] of clips.entries()) {
   const card = await cardOf(clip, flags);
@@ -28,4 +31,5 @@ for (const [index, clip] of clips.entries()) {
   if (flags.only.includes('links') && last) await report(`Link (${card.name})`, linkTrials(card));
   if (flags.only.includes('crowds') && last) await report(`Crowd (${card.name})`, crowdTrials(card));
 }
+if (flags.only.includes('sync')) await report('Beep after flash, ms', await playerTrials(flags.minutes));
 if (flags.plot) writeFileSync(typedPath(flags.plot), plot(points));

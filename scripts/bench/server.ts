@@ -61,12 +61,12 @@ async function launch(args: string[], ports: Server['ports'], awaited: number[])
 }
 
 /** The built `matinee`, given a command and its arguments, on free ports. */
-export async function startMatinee(...args: string[]): Promise<Server> {
+export async function startMatinee(command: string, ...args: string[]): Promise<Server> {
   const [ssh, telnet, admin] = await freePorts(3);
   const ports = { ssh, telnet, admin };
   const flags = Object.entries(ports).flatMap(([name, port]) => [`--${name}-port`, String(port)]);
   const rest = ['--http-port', 'off', '--hostkeys', join(scratch, 'hostkeys')];
-  return launch([MATINEE, ...args, ...flags, ...rest], ports, Object.values(ports));
+  return launch([MATINEE, command, ...flags, ...rest, ...args], ports, Object.values(ports));
 }
 
 export async function startFloor(via: Via, bytesPerFrame: number): Promise<Server> {

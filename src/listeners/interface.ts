@@ -1,6 +1,6 @@
 // What the server gives to every listener, whatever its protocol.
 import type { Logger } from 'pino';
-import type { Connection, Outlet } from '../terminal/connection.ts';
+import type { Connection, Outlet, SoundSink } from '../terminal/connection.ts';
 import type { Gateway, Listener } from './admission/gateway.ts';
 import type { CompressionMode } from './shared-deflate.ts';
 import type { Endpoint } from './socket/bind-port.ts';
@@ -56,6 +56,8 @@ export interface RemoteCommand {
   readonly address: string;
   readonly user: string;
   readonly line: string;
+  /** It asks for sound, and its output was found to go to a terminal. */
+  readonly onTerminal?: boolean;
   /** The client proved that it holds an operator's key. */
   readonly operator: boolean;
   readonly stdout: Outlet;
@@ -83,7 +85,7 @@ export interface WebRoom {
   /** The films to come. Times are in milliseconds since 1970. */
   readonly next?: readonly { readonly title: string; readonly start: number }[] | undefined;
   /** Sends the room's sound as whole MP3 frames. Resolves when the outlet has gone or stalled, or the server stops. */
-  streamSound(outlet: Outlet): Promise<unknown>;
+  streamSound(sink: SoundSink): Promise<unknown>;
 }
 
 /** How the public reaches the other listeners. A port is undefined when its listener is off. */

@@ -27,14 +27,23 @@ export interface RoomList {
 /** A message of one feed's channel, on its way down or up. `feed` is a room's name, or a private screening's id. */
 export type ChannelMessage = RoomMessage & { readonly feed: string };
 
-export type DownstreamMessage =
-  RoomList | ChannelMessage | { readonly type: 'sound'; readonly feed: string; readonly bytes: Uint8Array };
+export interface SoundMessage {
+  readonly type: 'sound';
+  readonly feed: string;
+  readonly bytes: Uint8Array;
+  /** When it was sent and when its picture is due, by the sender's monotonic clock. An older origin sends neither. */
+  readonly times?: { readonly sentMs: number; readonly dueMs: number } | undefined;
+}
+
+export type DownstreamMessage = RoomList | ChannelMessage | SoundMessage;
 
 /** What a downstream process wants of one feed, beyond its channel. */
 export interface Demand {
   readonly feed: string;
   readonly picture: boolean;
   readonly sound: boolean;
+  /** How long before its picture the sound is wanted. An older edge does not say, and plays it as it arrives. */
+  readonly soundLeadMs?: number | undefined;
   readonly tracks: readonly string[];
 }
 

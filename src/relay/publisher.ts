@@ -4,6 +4,7 @@ import type { Feed } from '../screening/feed.ts';
 import type { Rooms } from '../screening/room.ts';
 import type { Roster } from '../viewer/roster.ts';
 import type { ChannelMessage, Demand, DownstreamMessage } from './messages.ts';
+import { SoundSender } from './sound-sender.ts';
 
 /** Takes one feed's frames downstream. It skips what cannot be taken, but always delivers the last. */
 export interface PictureSink {
@@ -30,12 +31,13 @@ export class FeedPublisher {
   readonly #carrier: Carrier;
   #tracks: readonly string[] = [];
   #stopPicture: (() => void) | undefined;
-  #stopSound: (() => void) | undefined;
+  readonly #sound: SoundSender;
 
   constructor(id: string, feed: Feed, carrier: Carrier) {
     this.feed = feed;
     this.#id = id;
     this.#carrier = carrier;
+    this.#sound = new SoundSender(id, feed, (message) => carrier.send(message));
     feed.channel.on('message', this.#forward);
     feed.on('change', this.#requestTracks);
   }
@@ -48,12 +50,11 @@ export class FeedPublisher {
   /** Serves what these demands want between them. Those for other feeds are passed over. */
   setDemands(all: readonly Demand[]): void {
     const demands = all.filter(({ feed }) => feed === this.#id);
-    const [picture, sound] = [demands.some((it) => it.picture), demands.some((it) => it.sound)];
+    const picture = demands.some((it) => it.picture);
     this.#tracks = demands.flatMap(({ tracks }) => tracks);
-    this.#stopPicture = runWhile(picture, this.#stopPicture, () => this.#startPicture());
-    this.#stopSound = runWhile(sound, this.#stopSound, () =>
-      this.feed.listen((bytes) => this.#carrier.send({ type: 'sound', feed: this.#id, bytes })),
-    );
+    if (!picture) this.#stopPicture?.();
+    this.#stopPicture = picture ? (this.#stopPicture ?? this.#startPicture()) : undefined;
+    this.#sound.serve(demands.filter((it) => it.sound));
     this.#requestTracks();
   }
 
@@ -84,13 +85,6 @@ export class FeedPublisher {
       sink.close();
     };
   }
-}
-
-/** Starts or stops something to match `wanted`, and gives the way to stop it while it runs. */
-function runWhile(wanted: boolean, stop: (() => void) | undefined, start: () => () => void): (() => void) | undefined {
-  if (wanted) return stop ?? start();
-  stop?.();
-  return undefined;
 }
 
 /** Puts the rooms on a carrier. `RemoteRooms` takes them off it. */

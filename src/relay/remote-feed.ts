@@ -1,9 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { Frame } from '../media/frame.ts';
+import { framesOf } from '../media/sound/mp3-frame.ts';
 import { MAX_TRACKS, type RoomMessage } from '../screening/channel.ts';
-import { BaseFeed, BLANK_STATUS, type Feed, type Status } from '../screening/feed.ts';
-import type { Demand } from './messages.ts';
+import { BaseFeed, BLANK_STATUS, type Feed, type SoundListener, type Status } from '../screening/feed.ts';
+import { SoundFanOut } from '../screening/sound/fan-out.ts';
+import type { Demand, SoundMessage } from './messages.ts';
+import { TransitJitter } from './transit-jitter.ts';
 
 // The picture outlasts its last viewer by this much, so that visitors who come and go do not restart codecs.
 const LINGER_MS = 2000;
@@ -14,7 +17,8 @@ const JUMP_SECONDS = 0.5;
 export class RemoteFeed extends BaseFeed implements Feed {
   readonly #id: string;
   readonly #onDemand: () => void;
-  readonly #listeners = new Set<{ readonly hear: (mp3: Uint8Array) => void }>();
+  readonly #listeners = new SoundFanOut(() => this.#onDemand());
+  readonly #jitter = new TransitJitter();
   readonly #tracks = new Set<string>();
   #frame: Frame | undefined;
   #status = BLANK_STATUS;
@@ -36,7 +40,8 @@ export class RemoteFeed extends BaseFeed implements Feed {
   }
 
   get demand(): Demand {
-    return { feed: this.#id, picture: this.#wantsPicture, sound: this.#listeners.size > 0, tracks: [...this.#tracks] };
+    const sound = { sound: this.#listeners.size > 0, soundLeadMs: this.#listeners.leadMs };
+    return { feed: this.#id, picture: this.#wantsPicture, ...sound, tracks: [...this.#tracks] };
   }
 
   status(): Status {
@@ -64,12 +69,8 @@ export class RemoteFeed extends BaseFeed implements Feed {
     };
   }
 
-  listen(hear: (mp3: Uint8Array) => void): () => void {
-    const listener = { hear };
-    if (this.#listeners.add(listener).size === 1) this.#onDemand();
-    return () => {
-      if (this.#listeners.delete(listener) && this.#listeners.size === 0) this.#onDemand();
-    };
+  listen(listener: SoundListener, leadMs = 0): () => void {
+    return this.#listeners.add(listener, leadMs);
   }
 
   receive(message: RoomMessage): void {
@@ -77,8 +78,10 @@ export class RemoteFeed extends BaseFeed implements Feed {
     else this.channel.publish(message);
   }
 
-  play(mp3: Uint8Array): void {
-    for (const { hear } of this.#listeners) hear(mp3);
+  /** The picture has come the same way, so only what this message took beyond the usual makes it late. */
+  play({ bytes, times }: SoundMessage): void {
+    const aheadMs = times && times.dueMs - times.sentMs - this.#jitter.lateMs(times.sentMs, performance.now());
+    for (const frame of framesOf(bytes)) this.#listeners.send(frame, aheadMs);
   }
 
   show(frame: Frame): void {

@@ -82,7 +82,7 @@ export class RemoteRooms extends EventEmitter<{ change: [] }> implements Rooms {
 
   receive(message: DownstreamMessage): void {
     if (message.type === 'rooms') this.#setRooms(message);
-    else if (message.type === 'sound') this.#feeds.get(message.feed)?.play(message.bytes);
+    else if (message.type === 'sound') this.#feeds.get(message.feed)?.play(message);
     else {
       const { feed, ...rest } = message;
       this.#feeds.get(feed)?.receive(rest);

@@ -41,6 +41,12 @@ export const BLANK_STATUS: Status = {
   notice: null,
 };
 
+/** No listener is sent sound further ahead of its picture than this. */
+export const MAX_SOUND_LEAD_MS = 1200;
+
+/** Takes one MP3 frame, which stands alone, and how long from now its picture is due. An older origin gives no time. */
+export type SoundListener = (mp3: Uint8Array, aheadMs?: number) => void;
+
 export interface FeedEvents {
   /** This frame is due now. Its memory may be reused once the next one is due. */
   frame: [frame: Frame];
@@ -66,11 +72,8 @@ export interface Feed extends EventEmitter<FeedEvents> {
   subtitle(track: string): string;
   /** Keeps frames coming until the returned function is called. An unwatched feed keeps time and nothing else. */
   watch(): () => void;
-  /**
-   * Sends the room's sound, as it falls due, until the returned function is called. Each chunk is whole
-   * MP3 frames that stand alone, so a listener may start at or skip any chunk.
-   */
-  listen(listener: (mp3: Uint8Array) => void): () => void;
+  /** Sends the sound until the returned function is called: `leadMs` before it is due, or sooner if another asks. */
+  listen(listener: SoundListener, leadMs?: number): () => void;
 }
 
 /** What is the same for a feed in the room's own process and for its copy in another. */

@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { Frame } from '../media/frame.ts';
 import { MAX_TRACKS, type RoomMessage } from './channel.ts';
 import { CurrentSubtitles } from './current-subtitles.ts';
-import { BaseFeed, type Feed, type Status } from './feed.ts';
+import { BaseFeed, type Feed, type SoundListener, type Status } from './feed.ts';
 import type { Segment } from './segment.ts';
 import type { Mp3Stream } from './sound/mp3-stream.ts';
 
@@ -57,8 +57,8 @@ export class LocalFeed extends BaseFeed implements Feed {
     };
   }
 
-  listen(listener: (mp3: Uint8Array) => void): () => void {
-    return this.#parts.sound.listen(listener);
+  listen(listener: SoundListener, leadMs = 0): () => void {
+    return this.#parts.sound.listen(listener, leadMs);
   }
 
   /** Publishes the state if the status or a cue has changed. Returns when a cue may next change. */

@@ -57,6 +57,8 @@ export interface Connection extends EventEmitter<ConnectionEvents> {
   write(...chunks: Uint8Array[]): void;
   /** Asks for a `receipt` once the client has read all that was written. Absent when the protocol has no way to. */
   mark?(): void;
+  /** Takes the viewer's sound, for a client that has asked for it beside the picture. */
+  readonly sound?: SoundSink | undefined;
   /** Told which room's shared screening is on the screen, or null, for a protocol that carries sound too. */
   showing?(room: string | null): void;
   /**
@@ -75,4 +77,10 @@ export interface Outlet {
   write(bytes: Uint8Array): void;
   /** Calls back once the client has read all that was written. Absent when the protocol has no way to tell. */
   readonly mark?: ((onReceipt: () => void) => void) | undefined;
+}
+
+/** The way to a player of MP3. */
+export interface SoundSink extends Outlet {
+  /** From a frame's arrival until it is heard. Absent for a player behind a pipe, which cannot tell. */
+  readonly delayMs?: (() => number) | undefined;
 }

@@ -11,6 +11,7 @@ import { audienceLabel } from './overlay/status-line.ts';
 import type { Pass } from './pass.ts';
 import type { Whereabouts } from './phone-pairing.ts';
 import type { Roster, ViewerReport } from './roster.ts';
+import type { VisitSound } from './sound/visit-sound.ts';
 import { Visit, type VisitContext } from './visit.ts';
 
 export interface AudienceOptions {
@@ -63,13 +64,14 @@ export class Audience implements Roster {
     return this.#visits.size;
   }
 
-  /** Looks after the connection until it closes. */
-  welcome(connection: Connection, pass = this.#options.passFor(connection.address)): void {
+  /** Looks after the connection until it closes. Gives what its viewer is to hear. */
+  welcome(connection: Connection, pass = this.#options.passFor(connection.address)): VisitSound {
     const id = String(++this.#arrivals);
     const visit = new Visit(connection, pass, this.#context);
     this.#visits.set(id, visit);
     void visit.session.done.then(() => this.#visits.delete(id));
     if (this.#goodbye !== undefined) void visit.session.leaveSoon(this.#goodbye);
+    return visit.sound;
   }
 
   /** This process's share of a room's audience, private screenings included. */

@@ -22,6 +22,7 @@ import { keyboardOf } from './overlay/compose.ts';
 import type { SoundDirections } from './overlay/sound-card.ts';
 import { hasRoomForStatus, speedLabel } from './overlay/status-line.ts';
 import { nextTrack, type TrackChoice } from './overlay/subtitles.ts';
+import { offsetLabel } from './sound/visit-sound.ts';
 import { type Scene, STALL_GOODBYE, type TerminalSession } from './terminal-session.ts';
 
 /** What a viewer has set by key. It goes with them from room to room. */
@@ -53,6 +54,8 @@ export interface FilmSceneOptions {
   readonly mode: FilmMode;
   /** Takes the playback commands. A shared screening has none. */
   readonly player: Player | undefined;
+  /** Moves the viewer's sound against the picture, and gives the new offset in milliseconds. */
+  moveSound?(direction: 1 | -1): number;
   readonly preferences: Preferences;
   picture(): RoomPicture;
   /** Absent where the sound comes from this machine's own speaker. */
@@ -72,11 +75,10 @@ function after<T>(list: readonly T[], item: T): T {
 }
 
 /** What to tell the viewer after a command whose effect the picture does not show. */
-function describeResult({ type }: PlaybackCommand, levels: CommandResult, mode: FilmMode): string | undefined {
-  const caveat = mode === 'private' ? ', but only the room has sound' : '';
+function describeResult({ type }: PlaybackCommand, levels: CommandResult): string | undefined {
   if (type === 'adjust-speed') return `Speed ${speedLabel(levels.speed)}`;
-  if (type === 'adjust-volume') return `Volume ${levels.volume}%${caveat}`;
-  return type === 'toggle-mute' ? `Sound ${levels.muted ? 'off' : 'on'}${caveat}` : undefined;
+  if (type === 'adjust-volume') return `Volume ${levels.volume}%`;
+  return type === 'toggle-mute' ? `Sound ${levels.muted ? 'off' : 'on'}` : undefined;
 }
 
 /** A screening on one viewer's screen: their subscription to the broadcast, and the text around the picture. */
@@ -156,6 +158,8 @@ export class FilmScene implements Scene {
       this.#endTip(GLYPHS_TIP);
       session.choose({ glyphs });
       this.tell(glyphs === 'cp437' ? 'Glyphs: cp437, for DOS terminals' : `Glyphs: ${glyphs}`);
+    } else if (action === 'sound-earlier' || action === 'sound-later') {
+      this.tell(offsetLabel(this.#options.moveSound?.(action === 'sound-later' ? 1 : -1) ?? 0));
     } else if (action === 'toggle-status-line') {
       preferences.statusLine = !preferences.statusLine;
       session.redraw();
@@ -227,10 +231,10 @@ export class FilmScene implements Scene {
   }
 
   #send(command: PlaybackCommand): void {
-    const { session, player, mode } = this.#options;
+    const { session, player } = this.#options;
     player
       ?.send(command)
-      .then((levels) => describeResult(command, levels, mode), errorMessage)
+      .then((levels) => describeResult(command, levels), errorMessage)
       .then((text) => text && session.guard(() => this.tell(text)));
   }
 

@@ -9,6 +9,7 @@ export type KeyMode = FilmMode | 'lobby' | 'typing';
 
 /** A command goes to the screening. The names are carried out by `TerminalSession`, the film scene and the lobby. */
 export type KeyAction =
+  | ('sound-earlier' | 'sound-later')
   | PlaybackCommand
   | ('leave' | 'redraw' | 'redraw-over-echo')
   | ('toggle-help' | 'close-help' | 'next-colors' | 'next-glyphs' | 'next-subtitles' | 'toggle-status-line')
@@ -50,6 +51,8 @@ export const VIEWER_KEYS: Keymap<KeyMode, KeyAction> = [
   { keys: ['g'], actions: ['next-glyphs'], where: FILM, help: 'glyphs: {glyphs}', manual: 'next glyph set' },
   { keys: ['s'], actions: ['next-subtitles'], where: FILM, help: 'subtitles', manual: 'next subtitle track, or none' },
   { keys: ['i'], actions: ['toggle-status-line'], where: FILM, help: 'status line', manual: 'status line off or on' },
+  { keys: ['-', '+'], actions: ['sound-earlier', 'sound-later'], where: ['shared', 'private'], help: 'sound earlier, later' },
+  { keys: ['='], actions: ['sound-later'], where: ['shared', 'private'] },
   { keys: ['enter'], actions: ['redraw-over-echo'], where: FILM },
   { keys: ['l'], actions: ['open-lobby'], where: ['shared', 'private'], help: 'lobby', manual: 'go to the lobby' },
   { keys: ['p'], actions: ['toggle-private'], where: ['shared'], help: 'private screening' },

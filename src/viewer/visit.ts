@@ -19,6 +19,7 @@ import type { SoundDirections } from './overlay/sound-card.ts';
 import { CODE_REFUSALS, type Pass, type Presented } from './pass.ts';
 import { PhonePairing, type Watching } from './phone-pairing.ts';
 import type { ViewerReport } from './roster.ts';
+import { VisitSound } from './sound/visit-sound.ts';
 import { TerminalSession } from './terminal-session.ts';
 
 /** The commands that give a viewer sound, and where their phone can reach the pages, or why it cannot. */
@@ -50,6 +51,7 @@ export class Visit {
     watching: () => this.#watching(),
     onPaired: () => this.session.guard(() => this.#film?.closeSoundCard()),
   });
+  readonly sound = new VisitSound(() => this.#film?.stats()?.lagMs);
   readonly #context: VisitContext;
   readonly #moves = new TokenBucket();
   readonly #preferences = defaultPreferences();
@@ -67,7 +69,10 @@ export class Visit {
     this.#context = context;
     const arrival = pass.presentUser(connection.user);
     this.session = new TerminalSession(connection, this.#userWords(connection).look, context.log);
-    void this.session.left.then(() => this.#moveTo(undefined));
+    void this.session.left.then(() => {
+      this.#moveTo(undefined);
+      this.sound.close();
+    });
     this.#arrive(arrival);
   }
 
@@ -201,6 +206,7 @@ export class Visit {
       captions: player ? new CaptionUpdater(player.feed, () => 'private', room.feed) : context.captionsOf(room),
       mode: player ? 'private' : 'shared',
       player,
+      moveSound: (direction) => this.sound.move(direction),
       preferences: this.#preferences,
       picture: () => context.pictureOf(room.name),
       sound: {
@@ -222,6 +228,7 @@ export class Visit {
     this.#player = player;
     this.#film = undefined;
     this.#waiting = false;
+    this.sound.follow((player ?? room)?.feed);
     if (this.session.open) this.session.connection.showing?.(room && !player ? room.name : null);
   }
 

@@ -3,8 +3,9 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { parseScheduleEntry } from '../../src/time/schedule.ts';
 import { parseShowtime } from '../../src/time/showtime.ts';
+import { NOON } from '../support/hand-clock.ts';
 import { until } from '../support/wait.ts';
-import { NOON, near, painted, rig } from './rig.ts';
+import { near, painted, rig } from './rig.ts';
 
 const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 const films = () => [painted('a', 600), painted('b', 1200), painted('c', 300), painted('d', 900)];

@@ -9,8 +9,9 @@ import { LocalRooms } from '../../src/screening/local-rooms.ts';
 import { parseShowtime } from '../../src/time/showtime.ts';
 import { parseTime } from '../../src/time/timecode.ts';
 import { colourClip, countingClip, frameNumber } from '../support/clips.ts';
+import { HandClock } from '../support/hand-clock.ts';
 import { until } from '../support/wait.ts';
-import { HandClock, near, painted, watchedFfmpeg } from './rig.ts';
+import { near, painted, watchedFfmpeg } from './rig.ts';
 
 const [a, b, c] = ['a', 'b', 'c'].map((title) => painted(title, 100));
 

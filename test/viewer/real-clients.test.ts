@@ -81,7 +81,7 @@ test('a private screening has the controls, changes nothing for others, and free
   await ada.shows('◄ 1/2x');
   await until(() => countOn(ada) < 65 * FPS, 'the film to run backwards');
   ada.send('9');
-  await ada.shows('Volume 90%, but only the room has sound');
+  await ada.shows('Volume 90%');
 
   await bob.shows('► ');
   await seesMotion(bob);

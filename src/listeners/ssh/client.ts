@@ -7,6 +7,7 @@ import { limitSendQueue } from '../socket/kernel-send-queue.ts';
 import { BrokenPipeDetector } from './broken-pipe.ts';
 import { isSignedBy } from './key-pairs.ts';
 import { PacketSender } from './packets.ts';
+import { isOutputPiped } from './pipe-check.ts';
 import { SshSession } from './session.ts';
 import { type EncodedOffer, remoteChannelOf, SshTransport } from './ssh2-internals.ts';
 
@@ -27,6 +28,9 @@ const LAST_SESSION_GRACE_MS = 1000;
 // Some BBS terminals are built on this library, and drop the connection on a request that they do not know.
 const UNPINGABLE_CLIENT = /cryptlib/i;
 const OPENSSH = /^OpenSSH/;
+// The commands whose standard output is MP3.
+const PICTURE_AND_SOUND = /^\s*av\s*$/i;
+const SOUND = /^\s*audio\b/i;
 const NO_TERMINAL = 'Matinee needs a terminal: use ssh -t (or ssh -tt, when input is redirected).';
 const KEY_REVOKED = 'Your key no longer opens the booth.';
 
@@ -126,13 +130,24 @@ export class SshClient {
     session.listen();
     if (this.#answersPings) session.enableReceipts();
     else limitSendQueue(this.#accepted.socket);
-    if (line !== undefined)
-      await session.exit(await this.#run(session, line), key ? OPERATOR_OUTPUT_TIMEOUT_MS : undefined);
+    if (line !== undefined) await this.#execute(session, line);
     else if (key) router.operator(session);
     else router.viewer(session);
   }
 
-  #run(session: SshSession, line: string): Promise<number> {
+  async #execute(session: SshSession, line: string): Promise<void> {
+    const { interactive } = session.terminal;
+    const isVisit = interactive && PICTURE_AND_SOUND.test(line);
+    const onTerminal = (isVisit || (interactive && !this.#key && SOUND.test(line))) && !(await isOutputPiped(session));
+    if (!session.open) return;
+    if (isVisit && !onTerminal) {
+      session.carrySound();
+      return this.#options.router.viewer(session);
+    }
+    await session.exit(await this.#run(session, line, onTerminal), this.#key ? OPERATOR_OUTPUT_TIMEOUT_MS : undefined);
+  }
+
+  #run(session: SshSession, line: string, onTerminal: boolean): Promise<number> {
     const gone = new AbortController();
     session.on('close', () => gone.abort());
     // With a pty, Ctrl-C reaches us as a byte and not the client as a signal.
@@ -144,6 +159,7 @@ export class SshClient {
       address: this.#accepted.address,
       user: this.#user,
       line,
+      onTerminal,
       operator: this.#key !== undefined,
       stdout: session.outlet('stdout', gone.signal, (bytes) => pipe?.isBroken(bytes) && gone.abort()),
       stderr: session.outlet('stderr', gone.signal),

@@ -20,6 +20,7 @@ export class SshSession extends BaseConnection implements Connection {
   /** Resolves when the client asks for a shell, or to the line that it asks to run. */
   readonly started: Promise<string | undefined>;
   mark?: (onReceipt?: () => void) => void;
+  sound?: Outlet;
   open = true;
   readonly #transport: SshTransport;
   #channel: ServerChannel | undefined;
@@ -67,7 +68,14 @@ export class SshSession extends BaseConnection implements Connection {
   }
 
   write(...chunks: Uint8Array[]): void {
-    this.writer.write('stdout', chunks);
+    this.writer.write(this.sound ? 'stderr' : 'stdout', chunks);
+  }
+
+  /** Gives standard output to the sound. The picture goes on the error stream, which stays on the client's terminal. */
+  carrySound(): void {
+    const gone = new AbortController();
+    this.once('close', () => gone.abort());
+    this.sound = this.outlet('stdout', gone.signal);
   }
 
   /** Starts the flow of `input`, which has waited so far. */

@@ -4,7 +4,7 @@
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { PAGE_PROGRAM } from '../../terminal/capabilities.ts';
-import type { Connection, Outlet } from '../../terminal/connection.ts';
+import type { Connection, SoundSink } from '../../terminal/connection.ts';
 import type { Size } from '../../terminal/geometry.ts';
 import { BaseConnection, type Peer } from '../base-connection.ts';
 import { deflater } from '../shared-deflate.ts';
@@ -95,7 +95,7 @@ export class WebSocketConnection extends BaseConnection implements Connection {
 let serials = 0;
 
 /** A room's sound on the page's WebSocket. Its pings carry a serial number, and the picture's carry nothing. */
-export class WebSocketOutlet implements Outlet {
+export class WebSocketOutlet implements SoundSink {
   readonly signal: AbortSignal;
   /** The picture's bytes are left out, or every large frame would punch a hole in the sound. */
   queuedBytes = 0;
@@ -114,6 +114,9 @@ export class WebSocketOutlet implements Outlet {
       this.queuedBytes -= mp3.length;
     });
   }
+
+  /** The page holds its picture back by as long as it holds the sound. */
+  readonly delayMs = (): number => 0;
 
   readonly mark = (onReceipt: () => void): void => {
     this.#marks.set(++serials, onReceipt);

@@ -9,9 +9,10 @@ export const BLOCK_MS = (1000 * BLOCK_SAMPLES) / SAMPLE_RATE;
 
 /** Takes sound a block at a time, at the pace of the clock. */
 export interface PcmOutlet {
-  /** How long before it is due a block must be written. */
+  /** How long before it is due a block must be written. It may change at any time. */
   readonly leadMs: number;
-  write(block: Buffer): void;
+  /** `dueMs` is when the picture that goes with its first sample is due, by the screening's clock. */
+  write(block: Buffer, dueMs: number): void;
 }
 
 /** Scales a block in place, gliding from one gain to another so that a change makes no click. */

@@ -4,6 +4,7 @@ import * as v from 'valibot';
 import { QUALITIES } from '../../broadcast/subscription.ts';
 import { MAX_FRAME } from '../../media/frame.ts';
 import { MAX_TRACKS, messageKind, NUMBER, TEXT } from '../../screening/channel.ts';
+import { MAX_SOUND_LEAD_MS } from '../../screening/feed.ts';
 import { GLYPH_WORDS } from '../../terminal/drawing-modes.ts';
 import { ROOM_NAME } from '../../terminal/user-name-options.ts';
 import type { DownstreamMessage, UpstreamMessage, UpstreamMethods } from '../messages.ts';
@@ -106,7 +107,12 @@ export const TO_EDGE = anyMessage<ToEdge>('down', [
   STILL,
   POLICY,
   v.object({ type: v.literal('reload') }),
-  v.object({ type: v.literal('sound'), feed: ROOM, bytes: BYTES }),
+  v.object({
+    type: v.literal('sound'),
+    feed: ROOM,
+    bytes: BYTES,
+    times: v.optional(v.object({ sentMs: NUMBER, dueMs: NUMBER })),
+  }),
   v.object({
     type: v.literal('rooms'),
     rooms: list(v.object(LISTED_ROOM)),
@@ -117,7 +123,15 @@ export const TO_EDGE = anyMessage<ToEdge>('down', [
 export const TO_ORIGIN = anyMessage<ToOrigin>('up', [
   v.object({
     type: v.literal('report'),
-    demands: list(v.object({ feed: ROOM, picture: v.boolean(), sound: v.boolean(), tracks: list(TEXT, MAX_TRACKS) })),
+    demands: list(
+      v.object({
+        feed: ROOM,
+        picture: v.boolean(),
+        sound: v.boolean(),
+        soundLeadMs: v.optional(v.pipe(COUNT, v.toMaxValue(MAX_SOUND_LEAD_MS))),
+        tracks: list(TEXT, MAX_TRACKS),
+      }),
+    ),
     audiences: list(v.object({ room: ROOM, count: COUNT })),
   }),
 ]);

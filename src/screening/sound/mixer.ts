@@ -42,6 +42,7 @@ export class Mixer {
   readonly #timer: ScheduledTask;
   #readers: SyncedReader[] = [];
   #inUse = new Set<SyncedReader>();
+  /** When the picture that goes with the next block is due. */
   #blockDueMs: number;
   #startedAtMs = -Infinity;
   #gain: number;
@@ -50,7 +51,7 @@ export class Mixer {
     this.#outlet = outlet;
     this.#parts = parts;
     this.#gain = parts.gain();
-    this.#blockDueMs = parts.clock.now();
+    this.#blockDueMs = parts.clock.now() + outlet.leadMs;
     this.#timer = new ScheduledTask(parts.clock, (nowMs) => this.#run(nowMs));
     parts.signal.addEventListener('abort', this.stop);
     if (!parts.signal.aborted) this.#timer.wake();
@@ -64,16 +65,17 @@ export class Mixer {
   };
 
   #run(nowMs: number): number {
+    const { leadMs } = this.#outlet;
     if (nowMs - this.#blockDueMs > MAX_BACKLOG_MS) this.#blockDueMs = nowMs;
     const segments = this.#parts.segments(nowMs);
-    for (; this.#blockDueMs <= nowMs; this.#blockDueMs += BLOCK_MS) {
-      const block = this.#mix(segments, (this.#blockDueMs + this.#outlet.leadMs - nowMs) / 1000, nowMs);
+    for (; this.#blockDueMs - leadMs <= nowMs; this.#blockDueMs += BLOCK_MS) {
+      const block = this.#mix(segments, (this.#blockDueMs - nowMs) / 1000, nowMs);
       const gain = this.#parts.gain();
       amplify(block, this.#gain, gain);
       this.#gain = gain;
-      this.#outlet.write(block);
+      this.#outlet.write(block, this.#blockDueMs);
     }
-    return this.#blockDueMs;
+    return Math.min(this.#blockDueMs - leadMs, nowMs + BLOCK_MS);
   }
 
   /** The block that is heard `ahead` seconds from now. */
@@ -85,7 +87,7 @@ export class Mixer {
       const split = BYTES_PER_SAMPLE * Math.max(0, Math.min(BLOCK_SAMPLES, Math.round(left * SAMPLE_RATE)));
       if (split > 0) this.#play(segment, ahead, block.subarray(0, split), nowMs);
       if (next && left < OVERLAP_SECONDS) this.#play(next, Math.max(0, -left), block.subarray(split), nowMs);
-    } else if (segment) this.#play(segment, 0, block.subarray(0, 0), nowMs);
+    } else if (segment) this.#play(segment, ahead, block.subarray(0, 0), nowMs);
     this.#stopUnused();
     return block;
   }

@@ -1,44 +1,46 @@
 import { Mp3Encoder } from '../../media/sound/mp3-encoder.ts';
+import type { SoundListener } from '../feed.ts';
+import { SoundFanOut } from './fan-out.ts';
 import { Mixer, type MixerParts } from './mixer.ts';
 
 /** A screening's sound as MP3: encoded once for all listeners, and only while there is one. */
 export class Mp3Stream {
   readonly #parts: MixerParts;
-  readonly #listeners = new Set<{ readonly hear: (mp3: Uint8Array) => void }>();
+  readonly #listeners = new SoundFanOut(() => this.#review());
   #stop: (() => void) | undefined;
 
   constructor(parts: MixerParts) {
     this.#parts = parts;
-    parts.signal.addEventListener('abort', () => this.#stopEncoding());
+    parts.signal.addEventListener('abort', () => this.#review());
   }
 
-  listen(hear: (mp3: Uint8Array) => void): () => void {
-    const listener = { hear };
-    this.#listeners.add(listener);
-    if (!this.#parts.signal.aborted) this.#stop ??= this.#startEncoding();
-    return () => {
-      this.#listeners.delete(listener);
-      if (this.#listeners.size === 0) this.#stopEncoding();
-    };
+  listen(listener: SoundListener, leadMs: number): () => void {
+    return this.#listeners.add(listener, leadMs);
+  }
+
+  #review(): void {
+    const wanted = this.#listeners.size > 0 && !this.#parts.signal.aborted;
+    if (!wanted) this.#stop?.();
+    this.#stop = wanted ? (this.#stop ?? this.#startEncoding()) : undefined;
   }
 
   #startEncoding(): () => void {
-    const { ffmpeg, logger, tasks } = this.#parts;
+    const { clock, ffmpeg, logger, tasks } = this.#parts;
+    const listeners = this.#listeners;
     const encoder = new Mp3Encoder(ffmpeg(), {
-      onFrames: (mp3) => {
-        for (const { hear } of this.#listeners) hear(mp3);
-      },
+      onFrame: (mp3, dueMs) => listeners.send(mp3, dueMs - clock.now()),
       onFailure: (reason) => logger.warn(`restarting the sound's encoder: ${reason}`),
     });
-    const mixer = new Mixer(encoder, this.#parts);
+    const outlet = {
+      get leadMs(): number {
+        return encoder.leadMs + listeners.leadMs;
+      },
+      write: encoder.write.bind(encoder),
+    };
+    const mixer = new Mixer(outlet, this.#parts);
     return () => {
       mixer.stop();
       tasks.add(encoder.close());
     };
-  }
-
-  #stopEncoding(): void {
-    this.#stop?.();
-    this.#stop = undefined;
   }
 }

@@ -8,7 +8,7 @@ import type { Segment } from '../segment.ts';
 // All in seconds of the clock.
 /** Sound that is no further out than this is left alone, since every correction is a click. */
 const TOLERANCE = 0.02;
-/** A playhead that has moved further than this has jumped. It is more than any outlet's lead, which a pause takes back. */
+/** A playhead that has moved further than this has jumped. */
 const MAX_STEP = 0.4;
 /** How long a decoder may owe samples before it counts as hung. One that reads a network is slow to start. */
 const PATIENCE = { starting: 10, running: 2, broken: 0.5, ended: Infinity };

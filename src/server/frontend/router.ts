@@ -3,19 +3,26 @@ import type { Connection, Outlet } from '../../terminal/connection.ts';
 import { quoted } from '../../terminal/safe-text.ts';
 import type { Audience } from '../../viewer/audience.ts';
 import { CODE_REFUSALS, type Pass, type Presented } from '../../viewer/pass.ts';
+import { roomSound } from '../../viewer/sound/stream.ts';
 import { guideJson, guideText } from './guide-formats.ts';
 import type { FrontendParts } from './interface.ts';
+import { type ServerAddress, soundHelp, soundLinesFor } from './sound-help.ts';
 import type { SoundListeners } from './sound-listeners.ts';
 
 const AUDIO = /^audio(?:\s+(?:--room[\s=]+)?(\S+))?$/i;
 const GUIDE = /^guide(\s+--json)?$/i;
+const HELP = /^(help|--help|-h)$/i;
+const AV = /^av\b/i;
 const PUBLIC_COMMANDS =
-  "the commands here are audio and guide; the others are the booth's, and need ssh booth@host with an operator's key";
+  "the commands here are av, audio, guide and help; the others are the booth's, and need ssh booth@host with an operator's key";
+const NEEDS_PLAYER = 'This command needs a player after it, and av also needs -t. Type one of these lines.';
+const MORE_HELP = 'While you watch, ? lists the keys. The command guide lists what is on.';
 
 export interface RouterParts extends Pick<FrontendParts, 'booth'> {
   readonly viewers: Audience;
   readonly sound: SoundListeners;
   passFor(address: string): Pass;
+  addressFor(client: Pick<Connection, 'address'>): ServerAddress;
   openConsole(connection: Connection, signal: AbortSignal): Promise<void>;
 }
 
@@ -29,7 +36,8 @@ export class ClientRouter implements Router {
   }
 
   viewer(connection: Connection): void {
-    this.#parts.viewers.welcome(connection);
+    const sound = this.#parts.viewers.welcome(connection);
+    if (connection.sound) void this.#parts.sound.stream(sound, connection.sound, { mayPause: true });
   }
 
   operator(connection: Connection): void {
@@ -43,6 +51,15 @@ export class ClientRouter implements Router {
     const audio = AUDIO.exec(line);
     const pass = this.#parts.passFor(command.address);
     const presented = await pass.presentUser(command.user);
+    const help = (): string => soundHelp(soundLinesFor(pass, presented.room, this.#parts.addressFor(command)));
+    if (AV.test(line) || command.onTerminal) {
+      print(command.stderr, `${NEEDS_PLAYER}\n\n${help()}`);
+      return 2;
+    }
+    if (HELP.test(line) && !command.operator) {
+      print(command.stdout, `${help()}\n\n${MORE_HELP}`);
+      return 0;
+    }
     if (audio) return sendSound(this.#parts, command, pass, presented, audio[1]);
     const guide = GUIDE.exec(line);
     if (guide) {
@@ -94,5 +111,5 @@ async function sendSound(
     const advice = `Name another as in ssh ROOM@host audio: ${names.join(', ')}`;
     print(command.stderr, `This is the sound of ${room.name}. ${advice}`);
   }
-  return (await parts.sound.stream(room.feed, command.stdout)) === 'stalled' ? 1 : 0;
+  return (await parts.sound.stream(roomSound(room.feed), command.stdout)) === 'stalled' ? 1 : 0;
 }

@@ -2,14 +2,16 @@ import { openConsole } from '../../booth/console/console.ts';
 import { Broadcaster } from '../../broadcast/broadcaster.ts';
 import { Gateway, type Listener } from '../../listeners/admission/gateway.ts';
 import type { ListenOptions, PublicEndpoints, WebPass } from '../../listeners/interface.ts';
+import type { Connection } from '../../terminal/connection.ts';
 import { Audience } from '../../viewer/audience.ts';
 import { Pass } from '../../viewer/pass.ts';
 import type { ServerConfig } from '../live-config.ts';
 import { FrontendMetrics, type MetricsJson } from '../metrics.ts';
 import type { Frontend, FrontendParts } from './interface.ts';
 import { type ClientPorts, openEachPort, PROTOCOLS, type ProtocolName } from './protocols.ts';
-import { originForPhone } from './public-address.ts';
+import { hostFor, httpOrigin, originForPhone } from './public-address.ts';
 import { ClientRouter } from './router.ts';
+import type { ServerAddress } from './sound-help.ts';
 import { SoundListeners } from './sound-listeners.ts';
 import { webPass } from './web-pass.ts';
 
@@ -56,6 +58,7 @@ export class SingleProcess implements Frontend {
     this.#router = new ClientRouter({
       booth: parts.booth,
       passFor: this.#passFor,
+      addressFor: (client) => this.#addressFor(client),
       viewers: this.#viewers,
       sound: this.#sound,
       openConsole: (connection, signal) => openConsole(connection, { ...parts, signal }),
@@ -128,6 +131,13 @@ export class SingleProcess implements Frontend {
   #webPass(address: string): WebPass {
     const count = (room: string): number => this.#parts.audience.count(room);
     return webPass(this.#passFor(address), { viewers: this.#viewers, sound: this.#sound, count });
+  }
+
+  #addressFor(client: Pick<Connection, 'address' | 'pageOrigin'>): ServerAddress {
+    const { settings } = this.#config;
+    const [host, http] = [hostFor(client, settings), this.#listeners.get('http')];
+    const origin = http && (settings.publicUrl ?? client.pageOrigin ?? httpOrigin(host, http.port));
+    return { host, sshPort: this.#publicEndpoints().sshPort, httpOrigin: origin };
   }
 
   #publicEndpoints(): PublicEndpoints {

@@ -1,6 +1,5 @@
-import type { Feed } from '../../screening/feed.ts';
-import type { Outlet } from '../../terminal/connection.ts';
-import { type SoundEnding, streamSound } from '../../viewer/sound-stream.ts';
+import type { SoundSink } from '../../terminal/connection.ts';
+import { type SoundEnding, type SoundOptions, type SoundSource, streamSound } from '../../viewer/sound/stream.ts';
 
 /** Everyone in this process who takes a room's sound, and the bandwidth that they use. */
 export class SoundListeners {
@@ -17,11 +16,16 @@ export class SoundListeners {
     return this.#streams.size;
   }
 
-  async stream(feed: Feed, outlet: Outlet): Promise<SoundEnding> {
+  async stream(
+    source: SoundSource,
+    outlet: SoundSink,
+    options: Pick<SoundOptions, 'mayPause'> = {},
+  ): Promise<SoundEnding> {
     const stop = new AbortController();
-    const counted: Outlet = {
+    const counted: SoundSink = {
       signal: outlet.signal,
       mark: outlet.mark,
+      delayMs: outlet.delayMs,
       get queuedBytes() {
         return outlet.queuedBytes;
       },
@@ -33,7 +37,7 @@ export class SoundListeners {
     this.#streams.add(stop);
     this.#onChange();
     try {
-      return await streamSound(feed, counted, { signal: stop.signal });
+      return await streamSound(source, counted, { ...options, signal: stop.signal });
     } finally {
       this.#streams.delete(stop);
       this.#onChange();

@@ -1,6 +1,7 @@
 import type { WebPass } from '../../listeners/interface.ts';
 import type { Audience } from '../../viewer/audience.ts';
 import { CODE_REFUSALS, type Pass } from '../../viewer/pass.ts';
+import { roomSound } from '../../viewer/sound/stream.ts';
 import { guideCalendar, guideJson } from './guide-formats.ts';
 import type { SoundListeners } from './sound-listeners.ts';
 
@@ -32,7 +33,7 @@ export function webPass(pass: Pass, { viewers, sound, count }: WebPassParts): We
           viewers: locked ? 0 : count(name),
           status: feed.status(),
           next: feed.channel.latest('guide')?.next,
-          streamSound: (outlet) => sound.stream(feed, outlet),
+          streamSound: (sink) => sound.stream(roomSound(feed), sink),
         };
       }),
     guide: (format) => (format === 'json' ? guideJson : guideCalendar)(pass),

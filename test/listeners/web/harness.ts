@@ -9,7 +9,7 @@ import type { CompressionMode } from '../../../src/listeners/shared-deflate.ts';
 import { listenWeb } from '../../../src/listeners/web/listener.ts';
 import type { Room } from '../../../src/screening/room.ts';
 import { webPass } from '../../../src/server/frontend/web-pass.ts';
-import { streamSound } from '../../../src/viewer/sound-stream.ts';
+import { streamSound } from '../../../src/viewer/sound/stream.ts';
 import { LOOPBACK } from '../../support/clients.ts';
 import { Screen } from '../../support/screen.ts';
 import { until } from '../../support/wait.ts';

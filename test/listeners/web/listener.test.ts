@@ -124,7 +124,7 @@ test("/ROOM/audio streams that room's sound for as long as someone listens", asy
   assert.equal(sound.headers['content-type'], 'audio/mpeg');
   await until(() => late.feed.soundListeners.size === 1);
   for (const ear of late.feed.soundListeners) ear(MP3);
-  await until(() => sound.body().equals(MP3));
+  await until(() => sound.body().includes(MP3));
   assert.equal(main.feed.soundListeners.size, 0);
   sound.leave();
   await until(() => late.feed.soundListeners.size === 0 && site.admission.viewers === 0);

@@ -36,11 +36,11 @@ test('sound comes on request, and follows the viewer through the lobby to anothe
   peer.ask({ sound: true });
   await until(() => main.feed.soundListeners.size === 1);
   for (const ear of main.feed.soundListeners) ear(MP3);
-  await until(() => peer.sound[0]?.equals(MP3));
+  await until(() => peer.sound.some((mp3) => mp3.equals(MP3)));
 
   peer.type('l');
   await peer.screen.shows('Nosferatu');
-  assert.equal(main.feed.soundListeners.size, 0);
+  await until(() => main.feed.soundListeners.size === 0);
   peer.type('\x1b[B\r');
   await until(() => peer.room === 'late' && late.feed.soundListeners.size === 1);
   peer.socket.terminate();
@@ -51,20 +51,19 @@ test('a page whose link has stalled is sent little sound meanwhile, and is then 
   const main = roomOf('main');
   const peer = (await openSite(t, [main])).connect('/audio');
   const playSecond = (second: number) => {
-    for (const ear of main.feed.soundListeners) ear(Buffer.alloc(16_000, second).fill(MP3, 0, MP3.length));
+    for (const ear of main.feed.soundListeners) ear(Buffer.alloc(384, second).fill(MP3, 0, MP3.length));
   };
   await until(() => main.feed.soundListeners.size === 1 && peer.room);
   peer.socket.pause();
-  for (let second = 1; second <= 20; second++) {
-    playSecond(second);
-    await sleep(1);
-  }
+  await sleep(3000);
+  playSecond(3);
+  await sleep(300);
   peer.socket.resume();
   await until(() => {
-    playSecond(21);
-    return peer.sound.at(-1)?.at(-1) === 21;
+    playSecond(4);
+    return peer.sound.some((mp3) => mp3.at(-1) === 4);
   });
-  assert.ok(peer.sound.filter((mp3) => mp3.at(-1) !== 21).length <= 2);
+  assert.ok(peer.sound.every((mp3) => mp3.at(-1) !== 3));
 });
 
 test('a peer who came for the sound costs no picture, and is told when the room closes', async (t) => {

@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { FilmCache } from '../../../src/screening/programme/film-cache.ts';
 import { countingClip, ffmpeg, scratchFolder } from '../../support/clips.ts';
+import { HandClock } from '../../support/hand-clock.ts';
 import { until } from '../../support/wait.ts';
-import { HandClock, range, rig } from '../rig.ts';
+import { range, rig } from '../rig.ts';
 
 const [short, long] = await Promise.all([countingClip({ seconds: 2 }), countingClip()]);
 

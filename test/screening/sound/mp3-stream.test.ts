@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
 import { test } from 'node:test';
 import type { TimedFrame } from '../../../src/media/frame.ts';
-import { MP3_FRAME_BYTES } from '../../../src/media/sound/mp3-encoder.ts';
+import { MP3_FRAME_BYTES } from '../../../src/media/sound/mp3-frame.ts';
 import { BLOCK_MS, SAMPLE_RATE } from '../../../src/media/sound/pcm.ts';
 import { colourClip, ffmpeg, flashAndBeepClip, generated, makeClip } from '../../support/clips.ts';
 import { until } from '../../support/wait.ts';
