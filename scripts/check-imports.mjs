@@ -24,7 +24,7 @@ const ALLOWED = {
   ],
   viewer: VIEWER_AND_BELOW,
   listeners: ['time/', 'terminal/'],
-  booth: VIEWER_AND_BELOW,
+  booth: ['listeners/admission/bans.ts', ...VIEWER_AND_BELOW],
   relay: ['booth/', 'listeners/', ...VIEWER_AND_BELOW],
   config: ['booth/', 'listeners/', ...VIEWER_AND_BELOW],
   server: BELOW_SERVER,

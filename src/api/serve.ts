@@ -50,7 +50,7 @@ export async function serve(options: ServeOptions = {}): Promise<Server> {
       if (!screening) throw new RangeError(`unknown room "${name}"; the rooms are ${names().join(', ')}`);
       return screening;
     },
-    viewers: () => roster.list(),
+    viewers: async () => (await roster.list()).filter(({ soundOnly }) => !soundOnly),
     booth: (line) => booth.run(line),
     reload: () => config.reload(),
     close,

@@ -1,5 +1,6 @@
 import { sourceName } from '../media/source-name.ts';
 import { errorMessage, safeText } from '../terminal/safe-text.ts';
+import { ACCESS_COMMANDS } from './commands/access.ts';
 import { CHAT_COMMANDS } from './commands/chat.ts';
 import { parseCommandLine, UsageError, usageOf } from './commands/parser.ts';
 import { PLAYBACK_COMMANDS } from './commands/playback.ts';
@@ -25,7 +26,7 @@ const HELP: BoothCommand = {
 };
 
 const COMMANDS: ReadonlyMap<string, BoothCommand> = new Map(
-  Object.entries({ ...PLAYBACK_COMMANDS, ...CHAT_COMMANDS, ...SERVER_COMMANDS, help: HELP }),
+  Object.entries({ ...PLAYBACK_COMMANDS, ...CHAT_COMMANDS, ...SERVER_COMMANDS, ...ACCESS_COMMANDS, help: HELP }),
 );
 
 function selectRooms(server: BoothOptions, name: string | undefined): ControlledRoom[] {
@@ -41,10 +42,10 @@ function selectRooms(server: BoothOptions, name: string | undefined): Controlled
 
 async function execute(server: BoothOptions, line: string): Promise<readonly string[]> {
   if (line.length > MAX_LINE_CHARS) throw new UsageError(`a command is at most ${MAX_LINE_CHARS} characters long`);
-  const { command, argument, flagged, room } = parseCommandLine(line, COMMANDS);
+  const { command, argument, flagged, option, room } = parseCommandLine(line, COMMANDS);
   const rooms = selectRooms(server, room);
   const named = room === undefined ? undefined : rooms[0]?.room.name;
-  const lines = await command.run({ server, argument, flagged, named, rooms });
+  const lines = await command.run({ server, argument, flagged, option, named, rooms });
   if (!command.readOnly) server.log.info({ command: safeText(line.replace(URL_IN_LINE, sourceName)) }, 'booth command');
   return lines;
 }

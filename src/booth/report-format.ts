@@ -55,7 +55,7 @@ export const VIEWER_COLUMNS = {
   ROOM: (viewer) => (viewer.room ?? '(lobby)') + (viewer.private ? ' (private)' : ''),
   ADDRESS: (viewer) => viewer.address,
   VIA: (viewer) => viewer.protocol,
-  SIZE: (viewer) => `${viewer.cols}x${viewer.rows}`,
+  SIZE: (viewer) => (viewer.soundOnly ? 'sound' : `${viewer.cols}x${viewer.rows}`),
   FPS: (viewer) => viewer.fps.toFixed(0),
   LAG: (viewer) => (viewer.lagMs === null ? '-' : `${Math.round(viewer.lagMs)} ms`),
   BANDWIDTH: (viewer) => describeBandwidth(viewer.bytesPerSecond),

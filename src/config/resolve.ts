@@ -90,6 +90,10 @@ export function resolveSettings(layers: Layers): Settings {
   const server = valuesOf({ ...SERVER_ROWS, ...TERMINAL_ROWS, ...QUALITY }, layer);
   checkPorts(server, layer);
   const rooms = [...roomLayers(layers)].map(([name, room]) => resolveRoom(name, room));
+  const clash = rooms.find(({ invite }) =>
+    rooms.some(({ name }) => invite !== 'auto' && name === invite?.toLowerCase()),
+  );
+  if (clash) throw new SettingsError(`the code of the room ${clash.name} is also the name of a room; pick another`);
   if (rooms.flatMap(({ sources }) => sources).filter((source) => source === '-').length > 1) {
     throw new SettingsError('standard input (-) can be a source only once');
   }

@@ -4,11 +4,11 @@ import { isDeepStrictEqual } from 'node:util';
 import { readSettingsFile } from '../config/load.ts';
 import { SettingsError } from '../config/setting.ts';
 import type { Settings } from '../config/settings.ts';
-import type { Admission, Seats } from '../listeners/admission/seats.ts';
+import type { Bans } from '../listeners/admission/bans.ts';
 import type { Ffmpeg } from '../media/ffmpeg.ts';
 import { checkEncoder } from '../relay/h264/encoder.ts';
 import { Bus } from '../relay/nats/bus.ts';
-import { Edge, EdgeAdmission } from '../relay/nats/edge.ts';
+import { Edge } from '../relay/nats/edge.ts';
 import { clientOptions, type NatsOptions, type Secret } from '../relay/nats/options.ts';
 import { Origin } from '../relay/nats/origin.ts';
 import type { ToEdge, ToOrigin } from '../relay/nats/protocol.ts';
@@ -24,7 +24,7 @@ const FIRST_MESSAGE_MS = 1200;
 export async function publishToEdges(
   parts: FrontendParts,
   config: LiveConfig,
-  seats: Seats,
+  bans: Bans,
   ffmpeg: Ffmpeg,
 ): Promise<{ sendPolicy(): void; close(): Promise<void> }> {
   await checkEncoder(ffmpeg);
@@ -41,7 +41,7 @@ export async function publishToEdges(
         glyphs,
         pixels,
       }));
-      return { type: 'policy', qualities, bans: seats.bans };
+      return { type: 'policy', qualities, bans: bans.list.map(({ target }) => target) };
     },
   });
   config.on('change', () => {
@@ -59,17 +59,17 @@ export async function publishToEdges(
 
 /** Puts an edge under its origin's bans, qualities and reloads. `heard` resolves at its first word, or soon without. */
 export async function followOrigin(
-  parts: Pick<FrontendParts, 'admission' | 'roster' | 'log'>,
+  parts: Pick<FrontendParts, 'roster' | 'log'>,
   config: LiveConfig,
+  bans: Bans,
   ffmpeg: Ffmpeg,
-): Promise<{ edge: Edge; admission: Admission; heard: Promise<unknown> }> {
+): Promise<{ edge: Edge; heard: Promise<unknown> }> {
   const bus = await Bus.open<ToOrigin, ToEdge>(await natsOptionsOf(config.settings), TO_EDGE, parts.log);
   const edge = new Edge(bus, ffmpeg, parts.log);
-  const admission = new EdgeAdmission(parts.admission);
   const [defaults] = config.settings.rooms;
   edge.roster = parts.roster;
-  edge.on('policy', ({ bans, qualities }) => {
-    admission.setBans(bans);
+  edge.on('policy', ({ bans: targets, qualities }) => {
+    bans.replace(targets.map((target) => ({ target })));
     const [first = defaults, ...rest] = qualities.map(({ room, quality, glyphs, pixels = defaults.pixels }) => ({
       ...defaults,
       name: room,
@@ -82,7 +82,7 @@ export async function followOrigin(
   // A reload that fails has been logged.
   edge.on('reload', () => config.reload().catch(() => {}));
   const heard = once(edge, 'policy', { signal: AbortSignal.timeout(FIRST_MESSAGE_MS) }).catch(() => {});
-  return { edge, admission, heard };
+  return { edge, heard };
 }
 
 async function readSecret(file: string | undefined): Promise<Secret | undefined> {

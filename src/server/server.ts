@@ -54,7 +54,7 @@ export function startOrigin(options: StartOptions): Promise<RunningServer<LocalR
     await configureRooms(settings);
     const config = shutdown.first(await LiveConfig.load(options, configureRooms));
     const seats = createSeats(config, () => frontend);
-    for (const { target } of state?.saved.bans ?? []) seats.ban(target);
+    seats.bans.replace(state?.saved.bans ?? []);
     const invitations = createInvitations(config, state?.saved.codes);
     const roster = new JointRoster();
     const booth: Booth = createBooth({
@@ -62,7 +62,9 @@ export function startOrigin(options: StartOptions): Promise<RunningServer<LocalR
       roster,
       log,
       queueRules: () => ({ folders: config.settings.mediaFolders, urls: config.settings.queueUrls }),
-      ban: (target) => ban(target, seats, () => edges?.sendPolicy()),
+      bans: seats.bans,
+      onBans: () => edges?.sendPolicy(),
+      invitations: () => invitations.list,
       reload: () => config.reload(),
     });
 
@@ -78,7 +80,7 @@ export function startOrigin(options: StartOptions): Promise<RunningServer<LocalR
     };
     const frontend: Frontend = shutdown.first(await createFrontend(parts, config));
     const nats = settings.nats.length > 0 ? await import('./nats.ts') : undefined;
-    const edges = nats && shutdown.first(await nats.publishToEdges(parts, config, seats, ffmpeg));
+    const edges = nats && shutdown.first(await nats.publishToEdges(parts, config, seats.bans, ffmpeg));
     const ports = await openPorts({ ...parts, settings, frontend, shutdown, counts });
     state?.keep(() => stateOf(rooms, seats, invitations));
     logAdvice(rooms, settings, ffmpeg, log);
@@ -99,11 +101,11 @@ export function startEdge(options: StartOptions): Promise<RunningServer> {
     const seats = createSeats(config, () => frontend);
     const roster = new JointRoster();
     const { followOrigin } = await import('./nats.ts');
-    const { edge, admission, heard } = await followOrigin({ admission: seats, roster, log }, config, ffmpeg);
+    const { edge, heard } = await followOrigin({ roster, log }, config, seats.bans, ffmpeg);
     const { rooms, booth, checkCode } = shutdown.last(edge);
 
     const follow = roster.followHereOr(edge.follow);
-    const parts = { rooms, booth, roster, log, admission, checkCode, audience: rooms, follow };
+    const parts = { rooms, booth, roster, log, admission: seats, checkCode, audience: rooms, follow };
     const frontend: Frontend = shutdown.first(await createFrontend(parts, config));
     const ports = await openPorts({ ...parts, settings, frontend, shutdown, problem: () => edge.problem });
     await heard;
@@ -114,7 +116,7 @@ export function startEdge(options: StartOptions): Promise<RunningServer> {
 
 function stateOf(rooms: LocalRooms, seats: Seats, invitations: Invitations): SavedState {
   const codes = invitations.list.filter(({ auto }) => auto).map(({ room, code }) => ({ room, code }));
-  return { rooms: rooms.save(), codes, bans: seats.bans.map((target) => ({ target })) };
+  return { rooms: rooms.save(), codes, bans: seats.bans.list };
 }
 
 function createSeats(config: LiveConfig, frontend: () => Frontend): Seats {
@@ -128,15 +130,6 @@ function createInvitations(config: LiveConfig, saved: SavedState['codes'] | unde
   invitations.configure(config.settings.rooms);
   config.on('change', () => invitations.configure(config.settings.rooms));
   return invitations;
-}
-
-/** Returns a test of whom the ban covers. */
-function ban(target: string, seats: Seats, onBan: () => void): (address: string) => boolean {
-  if (seats.ban(target) === undefined) {
-    throw new RangeError(`"${target}" is not an address or a network such as 192.0.2.0/24`);
-  }
-  onBan();
-  return (address) => seats.isBanned(address);
 }
 
 /** Each kind is loaded only when it is used: a primary needs no listeners, and a lone process no cluster. */

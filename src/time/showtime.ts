@@ -2,6 +2,7 @@
 import { Temporal } from 'temporal-polyfill';
 import { quoted, safeText } from '../terminal/safe-text.ts';
 import type { ScheduleEntry } from './schedule.ts';
+import { parseDuration } from './timecode.ts';
 
 /** Plain data. A `zone` is an offset such as `+01:00` or an IANA name; null is the machine's. */
 export type Showtime =
@@ -10,7 +11,6 @@ export type Showtime =
   | { readonly kind: 'at'; readonly date: string; readonly seconds: number; readonly zone: string | null }
   | { readonly kind: 'weekly'; readonly entries: readonly ScheduleEntry[]; readonly zone: string | null };
 
-const DELAY = /^\+(?:(\d+(?:\.\d+)?)d)?(?:(\d+(?:\.\d+)?)h)?(?:(\d+(?:\.\d+)?)m)?(?:(\d+(?:\.\d+)?)s)?$/i;
 const CLOCK = /^(?:(\d{4}-\d\d-\d\d)[T ])?([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([a-z+-][\w/:+-]*)?$/i;
 const OFFSET = /^(?:z|(?:utc|gmt)?(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?)$/i;
 // Intl takes BST for Bangladesh, AST for Alaska, and EST for winter time all year round.
@@ -25,10 +25,8 @@ export function parseShowtime(text: string): Showtime {
 }
 
 function parseDelay(text: string): Showtime | undefined {
-  const match = DELAY.exec(text);
-  if (!match || text === '+') return undefined;
-  const seconds = [86_400, 3600, 60, 1].reduce((sum, unit, index) => sum + unit * Number(match[index + 1] ?? 0), 0);
-  return { kind: 'after', seconds };
+  const seconds = text.startsWith('+') ? parseDuration(text.slice(1)) : undefined;
+  return seconds === undefined ? undefined : { kind: 'after', seconds };
 }
 
 function parseClock(text: string): Showtime | undefined {

@@ -21,6 +21,15 @@ export function parseTime(text: string): TimeSpec {
   return { unit, value: sign === '-' ? 0 - size : size, relative: sign !== '' };
 }
 
+const DURATION = /^(?:(\d+(?:\.\d+)?)d)?(?:(\d+(?:\.\d+)?)h)?(?:(\d+(?:\.\d+)?)m)?(?:(\d+(?:\.\d+)?)s)?$/i;
+
+/** The seconds in `90s`, `2h` or `1d12h`. */
+export function parseDuration(text: string): number | undefined {
+  const match = DURATION.exec(text);
+  if (!match || text === '') return undefined;
+  return [86_400, 3600, 60, 1].reduce((sum, unit, index) => sum + unit * Number(match[index + 1] ?? 0), 0);
+}
+
 /** `1:30`, or `1:01:30` from an hour on, in whole seconds. */
 export function formatTime(seconds: number): string {
   const whole = Number.isFinite(seconds) ? Math.max(0, Math.floor(seconds)) : 0;

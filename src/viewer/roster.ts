@@ -17,6 +17,8 @@ export interface ViewerReport {
   /** Null for a client that returns no receipts. */
   readonly lagMs: number | null;
   readonly bytesPerSecond: number;
+  /** A listener who has no picture, and so is in no count of the audience. */
+  readonly soundOnly?: true;
 }
 
 /** Everyone watching, in however many processes. */

@@ -100,6 +100,25 @@ test('say reaches every room as text, or only the one named', async (t) => {
   assert.doesNotMatch(main.output, /Last orders|\x1b\]/);
 });
 
+test('a ban has a length, is listed, and can be lifted', async (t) => {
+  const { run } = await openBooth(t, { main: [film] });
+  assert.equal(await run('bans'), 'Nobody is banned.');
+  assert.match(await run('ban 192.0.2.9 --for 2h'), /^Banned 192.0.2.9 for 2h 0m,/);
+  await run('ban 198.51.100.0/24');
+  assert.match(await run('bans'), /192.0.2.9 +in 2h 0m\n198.51.100.0\/24 +never/);
+  const [timed, lasting] = JSON.parse(await run('bans --json')).bans;
+  assert.ok(Math.abs(Date.parse(timed.until) - Date.now() - 7_200_000) < 600_000);
+  assert.deepEqual(lasting, { address: '198.51.100.0/24', until: null });
+  for (const length of ['', 'soon', '0s', '-1h', '20', '9999d']) {
+    assert.match(await run(`ban 192.0.2.8 --for ${length}`, 2), /--for/);
+  }
+  assert.match(await run('unban 198.51.100.7', 1), /part of 198.51.100.0\/24/);
+  assert.match(await run('unban 192.0.2.8', 1), /not banned/);
+  await run('unban everyone', 2);
+  await run('unban 192.0.2.9');
+  assert.doesNotMatch(await run('bans'), /192\.0/);
+});
+
 test('viewers lists the audience, whom kick and ban remove', async (t) => {
   const { run, join, bans } = await openBooth(t, { main: [film] });
   assert.equal(await run('viewers'), 'Nobody is watching.');
@@ -115,7 +134,7 @@ test('viewers lists the audience, whom kick and ban remove', async (t) => {
   assert.equal(second.closed, false);
   assert.match(await run('ban 192.0.2.1'), /removed 1 viewer\./);
   await second.gone();
-  assert.deepEqual(bans, ['192.0.2.9', '192.0.2.1']);
+  assert.deepEqual(bans.list, [{ target: '192.0.2.9' }, { target: '192.0.2.1' }]);
 });
 
 test('wrong usage has status 2 and lists what is valid; a failure has status 1', async (t) => {

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { isIP } from 'node:net';
 import type { TestContext } from 'node:test';
 import { pino } from 'pino';
 import { createBooth } from '../../src/booth/booth.ts';
 import type { QueueRules } from '../../src/booth/commands/queue-allowlist.ts';
+import { Bans } from '../../src/listeners/admission/bans.ts';
 import { LocalRooms } from '../../src/screening/local-rooms.ts';
 import { ffmpeg } from '../support/clips.ts';
 import { log, openAudience } from '../viewer/harness.ts';
@@ -16,18 +16,16 @@ export async function openBooth(t: TestContext, programmes: Record<string, strin
   const { audience, join } = openAudience(t, [...cinema.list()]);
   t.after(() => cinema.close());
 
-  const house = { bans: [] as string[], logged: [] as string[], reload: async () => {} };
+  const house = { bans: new Bans(), logged: [] as string[], reload: async () => {} };
   const booth = createBooth({
     rooms: cinema,
     roster: audience,
     log: pino({}, { write: (line) => house.logged.push(JSON.parse(line).command) }),
     queueRules: () => ({ folders: [], urls: [], ...rules }),
     reload: () => house.reload(),
-    ban(target) {
-      if (!isIP(target)) throw new RangeError(`"${target}" is not an address`);
-      house.bans.push(target);
-      return (address) => address === target;
-    },
+    bans: house.bans,
+    onBans() {},
+    invitations: () => [],
   });
 
   /** The output of a command that must end with this status. */

@@ -8,6 +8,8 @@ export interface Syntax {
   /** What follows the name, as the help shows it: `TIME`, or `[N]` when it may be left out. */
   readonly argument?: string;
   readonly flag?: '--json' | '--fast';
+  /** An option that takes a value, and an example of one. */
+  readonly option?: readonly [name: string, example: string];
   /** The argument is prose or a file name, so a word that starts with `--` is part of it. */
   readonly freeText?: boolean;
 }
@@ -17,6 +19,7 @@ export interface CommandLine<Entry> {
   readonly argument: string;
   readonly room: string | undefined;
   readonly flagged: boolean;
+  readonly option: string | undefined;
 }
 
 interface Word {
@@ -37,14 +40,14 @@ function splitWords(line: string): Word[] {
   }));
 }
 
-function takeRoom(words: readonly Word[]): { room: string | undefined; rest: Word[] } {
-  const rest = [...words];
-  const at = rest.findIndex((word) => !word.quoted && /^--(room(=|$)|$)/.test(word.text));
-  const option = rest[at]?.text;
-  if (option === undefined || option === '--') return { room: undefined, rest };
-  const room = option === '--room' ? rest.splice(at, 2)[1]?.text : rest.splice(at, 1)[0]?.text.slice('--room='.length);
-  if (!room) throw new UsageError("--room needs a room's name");
-  return { room, rest };
+/** Takes `--NAME VALUE` or `--NAME=VALUE` out of the words, unless it comes after `--`. */
+function takeOption(words: Word[], name: string, needs: string): string | undefined {
+  const at = words.findIndex(({ quoted, text }) => !quoted && (text === '--' || text.split('=')[0] === name));
+  const option = words[at]?.text;
+  if (option === undefined || option === '--') return undefined;
+  const value = option === name ? words.splice(at, 2)[1]?.text : words.splice(at, 1)[0]?.text.slice(name.length + 1);
+  if (!value) throw new UsageError(`${name} needs ${needs}`);
+  return value;
 }
 
 // ssh joins its arguments with spaces after the shell has taken their quotes, so several words are one argument.
@@ -56,8 +59,8 @@ function joinWords(words: readonly Word[]): string {
     .trimStart();
 }
 
-export function usageOf(name: string, { argument, flag }: Syntax): string {
-  return [name, argument, flag && `[${flag}]`].filter(Boolean).join(' ');
+export function usageOf(name: string, { argument, flag, option }: Syntax): string {
+  return [name, argument, flag && `[${flag}]`, option && `[${option.join(' ')}]`].filter(Boolean).join(' ');
 }
 
 /** Reads `COMMAND [ARGUMENT] [--FLAG] [--room NAME]`. Whatever follows `--` is the argument. */
@@ -65,7 +68,8 @@ export function parseCommandLine<Entry extends Syntax>(
   line: string,
   commands: ReadonlyMap<string, Entry>,
 ): CommandLine<Entry> {
-  const { room, rest } = takeRoom(splitWords(line));
+  const rest = splitWords(line);
+  const room = takeOption(rest, '--room', "a room's name");
   const name = rest.shift()?.text.toLowerCase() ?? '';
   const command = commands.get(name);
   if (!command) {
@@ -74,6 +78,7 @@ export function parseCommandLine<Entry extends Syntax>(
   }
 
   const usage = `usage: ${usageOf(name, command)} [--room NAME]`;
+  const option = command.option && takeOption(rest, command.option[0], `a value; ${usage}`);
   const words: Word[] = [];
   let flagged = false;
   let literal = false;
@@ -90,5 +95,5 @@ export function parseCommandLine<Entry extends Syntax>(
   if (command.argument && !command.argument.startsWith('[') && argument.trim() === '') {
     throw new UsageError(`${name} needs an argument; ${usage}`);
   }
-  return { command, argument, room, flagged };
+  return { command, argument, room, flagged, option };
 }

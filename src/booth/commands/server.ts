@@ -1,6 +1,5 @@
 import { clip, safeText } from '../../terminal/safe-text.ts';
 import {
-  describeAudience,
   describePosition,
   describeSpeed,
   type RoomReport,
@@ -41,7 +40,8 @@ function status({ server, rooms, flagged }: CommandCall): string[] {
 
 async function viewers({ server, named, flagged }: CommandCall): Promise<string[]> {
   const audience = (await server.roster.list()).filter((viewer) => named === undefined || viewer.room === named);
-  if (flagged) return toJson({ viewers: audience });
+  const listeners = audience.filter(({ soundOnly }) => soundOnly);
+  if (flagged) return toJson({ viewers: audience.filter(({ soundOnly }) => !soundOnly), listeners });
   if (audience.length === 0) return ['Nobody is watching.'];
   const columns = Object.values(VIEWER_COLUMNS);
   return tabulate([Object.keys(VIEWER_COLUMNS), ...audience.map((viewer) => columns.map((cell) => cell(viewer)))]);
@@ -67,25 +67,6 @@ function say({ rooms, argument }: CommandCall): string[] {
   return [`Announced in ${rooms.map(({ room }) => room.name).join(', ')}.`];
 }
 
-async function kick({ server, argument }: CommandCall): Promise<string[]> {
-  if (await server.roster.kick(argument, 'The booth has asked you to leave.')) return [`Removed viewer ${argument}.`];
-  throw new Error(`no viewer has the id "${argument}"; the command "viewers" lists them`);
-}
-
-async function ban({ server, argument }: CommandCall): Promise<string[]> {
-  let covers: (address: string) => boolean;
-  try {
-    covers = server.ban(argument);
-  } catch (error) {
-    throw error instanceof RangeError ? new UsageError(error.message) : error;
-  }
-  const banned = (await server.roster.list()).filter((viewer) => covers(viewer.address));
-  const kicked = await Promise.all(
-    banned.map(({ id }) => server.roster.kick(id, 'The booth has banned your address.')),
-  );
-  return [`Banned ${argument}, and removed ${describeAudience(kicked.filter(Boolean).length)}.`];
-}
-
 async function reload({ server }: CommandCall): Promise<string[]> {
   await server.reload();
   return ['Reloaded the settings.'];
@@ -97,7 +78,5 @@ export const SERVER_COMMANDS: Readonly<Record<string, BoothCommand>> = {
   viewers: { flag: '--json', readOnly: true, summary: 'List who is watching', run: viewers },
   say: { argument: 'TEXT', freeText: true, summary: 'Put a line on every screen', run: say },
   banner: { argument: 'TEXT|off', freeText: true, summary: 'Keep a line on every screen', run: banner },
-  kick: { argument: 'ID', summary: 'Remove a viewer', run: kick },
-  ban: { argument: 'ADDRESS', summary: 'Shut out an address, and remove its viewers', run: ban },
   reload: { summary: 'Read the settings again', run: reload },
 };

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { Bans } from '../../listeners/admission/bans.ts';
 import type { RoomChat } from '../../screening/chat/room-chat.ts';
 import type { LocalRooms } from '../../screening/local-rooms.ts';
 import type { Room } from '../../screening/room.ts';
@@ -12,8 +13,10 @@ export interface BoothOptions {
   readonly roster: Roster;
   /** Asked at each `queue`, so that a reload takes effect. */
   readonly queueRules: () => QueueRules;
-  /** Shuts an address or a range out, and tells whom that covers. Throws a `RangeError` for anything else. */
-  readonly ban: (address: string) => (address: string) => boolean;
+  readonly bans: Bans;
+  /** Called when a command has changed the bans. */
+  readonly onBans: () => void;
+  readonly invitations: () => readonly { readonly room: string; readonly code: string }[];
   /** Rejects with the line to show when the old settings stay in force. */
   readonly reload: () => Promise<void>;
   readonly log: Logger;
@@ -30,6 +33,8 @@ export interface CommandCall {
   readonly server: BoothOptions;
   readonly argument: string;
   readonly flagged: boolean;
+  /** The value of the command's `option`, if it was given. */
+  readonly option: string | undefined;
   /** The name given with `--room`, which is known to exist. */
   readonly named: string | undefined;
   /** The room that was named, or else all of them. */

@@ -72,6 +72,8 @@ export const CONSOLE_KEYS: Keymap<ConsoleMode, ConsoleAction> = [
   { keys: ['shift-tab'], actions: ['previous-room'], where: PANELS, manual: 'previous room' },
   { keys: ['up', 'down'], actions: move(1), where: PANELS, help: 'choose a viewer' },
   { keys: ['k', 'B'], actions: [onViewer('kick'), ban], where: PANELS, help: 'kick, ban them' },
+  { keys: ['u', 'U'], actions: [...run('bans'), ...begin('unban ')], where: PANELS, help: 'list bans, unban' },
+  { keys: ['V'], actions: run('invitations'), where: PANELS, help: 'show the codes' },
   { keys: ['z', 'Z'], actions: ['silence', 'unsilence'].map(onViewer), where: PANELS, help: 'silence them, undo' },
   { keys: ['m', 'M'], actions: ['toggle-chat', ...run('messages')], where: PANELS, help: 'chat panel, all lines' },
   { keys: ['c', 'C'], actions: [...begin('chat '), ...begin('slow ')], where: PANELS, help: 'chat mode, slow' },

@@ -68,6 +68,9 @@ export class ConsoleModel {
 
   async readViewers(): Promise<void> {
     const { status, output } = await this.booth.run('viewers --json');
-    if (status === 0) this.viewers = JSON.parse(output).viewers;
+    if (status !== 0) return;
+    // An origin of an earlier release lists no listeners.
+    const { viewers, listeners = [] } = JSON.parse(output);
+    this.viewers = [...viewers, ...listeners];
   }
 }

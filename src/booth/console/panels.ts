@@ -47,7 +47,7 @@ export function programmeLines({ programme, current }: RoomReport, rows: number,
 
 export function viewersTitle(viewers: readonly ViewerReport[], { dot }: Symbols): string {
   const total = viewers.reduce((sum, viewer) => sum + viewer.bytesPerSecond, 0);
-  return `${describeAudience(viewers.length)} ${dot} ${describeBandwidth(total)}`;
+  return `${describeAudience(viewers.filter(({ soundOnly }) => !soundOnly).length)} ${dot} ${describeBandwidth(total)}`;
 }
 
 export function viewerLines({ viewers, viewer: chosen }: ConsoleModel, { cols, rows }: Size): StyledLine[] {

@@ -62,6 +62,8 @@ export interface ProtocolHandler extends Endpoint {
   readonly name: string;
   /** It calls `forward` for a socket that has it. */
   readonly takesHttpProxies?: boolean;
+  /** Whether its clients can prove that they are operators, whom no ban keeps out. */
+  takesOperators?(): boolean;
   accept(accepted: AcceptedSocket): void;
   /** The bytes that tell a client, before any handshake, why it is turned away. */
   refuse(refusal: Refusal): string | Uint8Array;
@@ -151,7 +153,8 @@ export class Gateway {
         this.#forward(socket, clientOf([address, ...hops], this.#httpProxies), cost);
       return handler.accept({ ...this.#wrap(socket, address), forward });
     }
-    const refusal = await this.#options.admission.checkConnection(address).catch(() => NO_ANSWER);
+    const mayBeOperator = handler.takesOperators?.() ?? false;
+    const refusal = await this.#options.admission.checkConnection(address, 1, mayBeOperator).catch(() => NO_ANSWER);
     if (!socket.writable) return;
     if (refusal) this.#refuse(socket, address, handler, refusal);
     else handler.accept(this.#wrap(socket, address));

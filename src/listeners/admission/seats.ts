@@ -1,5 +1,6 @@
 import { AddressRates } from './address-rates.ts';
-import { addressKey, isWithin, type Network, parseNetwork, parseNetworks } from './ip-address.ts';
+import { Bans } from './bans.ts';
+import { addressKey, isWithin, type Network, parseNetworks } from './ip-address.ts';
 
 export interface AdmissionLimits {
   readonly maxViewers: number;
@@ -51,10 +52,10 @@ function refusal(cause: keyof typeof REASONS): Refusal {
 
 /** Counts the seats, and holds the lists, bans and connection rates, for the whole server. */
 export class Seats implements Admission {
+  readonly bans = new Bans();
   readonly #saturated: () => boolean;
   readonly #nowMs: () => number;
   readonly #seats = new Map<string, number>();
-  readonly #bans = new Map<string, Network>();
   readonly #rates = new AddressRates();
   #limits = DEFAULT_ADMISSION;
   #allow: Network[] = [];
@@ -79,28 +80,8 @@ export class Seats implements Admission {
     this.#limits = limits;
   }
 
-  /**
-   * Bans an address (an IPv6 one with its /64) or a CIDR network until the server stops.
-   * Returns what was banned, or undefined when the text is neither.
-   */
-  ban(target: string): string | undefined {
-    const name = addressKey(target) ?? target;
-    const network = parseNetwork(name);
-    if (!network) return undefined;
-    this.#bans.set(name, network);
-    return name;
-  }
-
-  get bans(): string[] {
-    return [...this.#bans.keys()];
-  }
-
-  isBanned(address: string): boolean {
-    return isWithin(address, [...this.#bans.values()]);
-  }
-
-  async checkConnection(address: string, cost = 1): Promise<Refusal | undefined> {
-    const listed = this.#checkLists(address);
+  async checkConnection(address: string, cost = 1, mayBeOperator = false): Promise<Refusal | undefined> {
+    const listed = (mayBeOperator ? undefined : this.#checkBans(address)) ?? this.#checkLists(address);
     if (listed) return listed;
     const { connectionsPerSecond: perSecond, maxPerAddress } = this.#limits;
     const rate = { perSecond, burst: Math.max(BURST_SECONDS * perSecond, BURST_PER_SEAT * maxPerAddress) };
@@ -110,7 +91,7 @@ export class Seats implements Admission {
 
   async admit(address: string): Promise<Seat | Refusal> {
     const key = addressKey(address) ?? address;
-    const listed = this.#checkLists(address);
+    const listed = this.#checkBans(address) ?? this.#checkLists(address);
     if (listed) return listed;
     if (this.#viewers >= this.#limits.maxViewers) return refusal('full');
     if ((this.#seats.get(key) ?? 0) >= this.#limits.maxPerAddress) return refusal('address-full');
@@ -125,8 +106,11 @@ export class Seats implements Admission {
     };
   }
 
+  #checkBans(address: string): Refusal | undefined {
+    return this.bans.covering(address) && refusal('banned');
+  }
+
   #checkLists(address: string): Refusal | undefined {
-    if (this.isBanned(address)) return refusal('banned');
     const allowed = this.#allow.length === 0 || isWithin(address, this.#allow);
     return allowed && !isWithin(address, this.#deny) ? undefined : refusal('denied');
   }
@@ -152,8 +136,11 @@ export interface Refusal {
 
 /** Decides who comes in. One serves the whole server, so a worker process reaches it by message. */
 export interface Admission {
-  /** Asked before any handshake: the lists, the bans and the rate of connections, of which this counts as `cost`. */
-  checkConnection(address: string, cost?: number): Promise<Refusal | undefined>;
-  /** Asked when a client wants picture or sound: the caps on viewers and on bandwidth. */
+  /**
+   * Asked before any handshake: the lists, the bans and the rate of connections, of which this counts as `cost`. Only a
+   * handshake tells an operator, so for one who may be, the bans are left to `admit`.
+   */
+  checkConnection(address: string, cost?: number, mayBeOperator?: boolean): Promise<Refusal | undefined>;
+  /** Asked when a client wants picture or sound: the lists and bans again, and the caps on viewers and on bandwidth. */
   admit(address: string): Promise<Seat | Refusal>;
 }

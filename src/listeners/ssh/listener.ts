@@ -50,5 +50,12 @@ export const listenSsh: Listen = async (options) => {
     socket.once('finish', () => setTimeout(() => socket.destroy(), HANG_UP_MS).unref());
     injectGreetedSocket(server, socket);
   }
-  return gateway.listen({ name: 'ssh', host, port, refuse, accept: (each) => serve(each).catch(each.drop) });
+  return gateway.listen({
+    name: 'ssh',
+    host,
+    port,
+    refuse,
+    takesOperators: () => options.operators() !== undefined,
+    accept: (each) => serve(each).catch(each.drop),
+  });
 };

@@ -1,7 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Logger } from 'pino';
 import type { Booth } from '../../booth/booth.ts';
-import { type Admission, type Refusal, type Seat, Seats } from '../../listeners/admission/seats.ts';
 import type { Ffmpeg } from '../../media/ffmpeg.ts';
 import { TEXT } from '../../screening/channel.ts';
 import type { CheckCode } from '../../screening/room.ts';
@@ -181,32 +180,5 @@ export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
     this.#rival = undefined;
     this.#calls.abandon(why);
     this.rooms.interrupt(INTERRUPTED);
-  }
-}
-
-/** An edge's own admission rules, behind its origin's bans, which last as long as they do there. */
-export class EdgeAdmission implements Admission {
-  readonly #own: Admission;
-  #bans = new Seats();
-
-  constructor(own: Admission) {
-    this.#own = own;
-  }
-
-  setBans(targets: readonly string[]): void {
-    this.#bans = new Seats();
-    for (const target of targets) this.#bans.ban(target);
-  }
-
-  checkConnection(address: string, cost?: number): Promise<Refusal | undefined> {
-    return this.#rulesFor(address).checkConnection(address, cost);
-  }
-
-  admit(address: string): Promise<Seat | Refusal> {
-    return this.#rulesFor(address).admit(address);
-  }
-
-  #rulesFor(address: string): Admission {
-    return this.#bans.isBanned(address) ? this.#bans : this.#own;
   }
 }

@@ -55,6 +55,7 @@ export class Origin {
   readonly #edges = new Map<string, KnownEdge>();
   readonly #pictures = new Map<string, PictureSender>();
   readonly #heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
+  #sentPolicy: Policy | undefined;
   #beats = 0;
   #edgesSeen = 0;
 
@@ -71,7 +72,8 @@ export class Origin {
   }
 
   sendPolicy(): void {
-    this.#options.bus.publish(SUBJECTS.rooms, this.#options.policy());
+    this.#sentPolicy = this.#options.policy();
+    this.#options.bus.publish(SUBJECTS.rooms, this.#sentPolicy);
   }
 
   /** Has every edge read its own settings again. */
@@ -141,7 +143,9 @@ export class Origin {
       if (++edge.silentBeats > EDGE_LOST_BEATS) this.#removeEdge(id, 'an edge has gone silent');
     }
     this.#publisher.refresh();
-    if (++this.#beats % POLICY_BEATS === 0) this.sendPolicy();
+    // An edge is not told when a ban ends, so that no two clocks need agree.
+    const isNews = !isDeepStrictEqual(this.#options.policy(), this.#sentPolicy);
+    if (++this.#beats % POLICY_BEATS === 0 || isNews) this.sendPolicy();
   }
 
   #gatherDemands(): void {

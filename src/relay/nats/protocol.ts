@@ -166,6 +166,7 @@ const RESULTS: Readonly<Record<string, v.GenericSchema>> = {
       fps: NUMBER,
       lagMs: v.nullable(NUMBER),
       bytesPerSecond: NUMBER,
+      soundOnly: v.optional(v.literal(true)),
     }),
   ),
 };

@@ -50,7 +50,7 @@ export class PrimaryLink {
     this.#calls = calls;
     this.booth = remoteBooth(calls);
     this.admission = {
-      checkConnection: (address, cost) => calls.call('checkConnection', [address, cost]),
+      checkConnection: (...args) => calls.call('checkConnection', args),
       admit: async (address) => {
         const id = ++this.#seats;
         return (await calls.call('admit', [id, address])) ?? { release: () => void calls.call('release', [id]) };

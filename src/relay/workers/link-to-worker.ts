@@ -17,7 +17,7 @@ export type ToPrimary = UpstreamMessage | RpcMessage;
 
 /** What a worker may ask of the primary. It names its own seats and private screenings. */
 export interface PrimaryMethods extends UpstreamMethods {
-  checkConnection(address: string, cost?: number): Promise<Refusal | undefined>;
+  checkConnection: Admission['checkConnection'];
   admit(seat: number, address: string): Promise<Refusal | undefined>;
   release(seat: number): void;
   openPrivate(id: string, room: string): Promise<void>;
@@ -96,7 +96,7 @@ export class WorkerLink<Methods> {
     booth: (line) => this.#options.booth.run(line),
     checkCode: (code, address) => this.#options.checkCode(code, address),
     follow: (token, known) => this.#options.follow(token, known),
-    checkConnection: (address, cost) => this.#options.admission.checkConnection(address, cost),
+    checkConnection: (...args) => this.#options.admission.checkConnection(...args),
     admit: async (id, address) => {
       const answer = await this.#options.admission.admit(address);
       if (!('release' in answer)) return answer;

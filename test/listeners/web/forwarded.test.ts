@@ -50,7 +50,7 @@ test('lists, bans and the rate hold for each client of a proxy, and not for the 
   const pages = [];
   for (let page = 0; page < 5; page++) pages.push(await status('192.0.2.1'));
   assert.deepEqual(pages, [200, 200, 200, 429, 429]);
-  site.admission.ban('192.0.2.3');
+  site.admission.bans.add({ target: '192.0.2.3' });
   assert.deepEqual(
     [await status('192.0.2.2'), await status('192.0.2.3'), await status('198.51.100.6')],
     [200, 403, 403],

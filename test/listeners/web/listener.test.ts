@@ -153,7 +153,7 @@ test('the cap on one address, the rate of connections and bans are answered in H
   assert.equal((await site.request('/audio')).status, 429);
   site.admission.configure({ connectionsPerSecond: 0.01 });
   await until(async () => (await site.request('/', BROWSER)).status === 429);
-  site.admission.ban(LOOPBACK);
+  site.admission.bans.add({ target: LOOPBACK });
   assert.equal((await site.request('/', BROWSER)).status, 403);
 });
 
