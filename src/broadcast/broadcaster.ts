@@ -125,7 +125,7 @@ class Broadcast implements SubscriberContext {
       if (due.length === 0 || this.subscribers.size === 0 || !governor.beginTurn(tier, now)) continue;
       const startedAt = clock();
       this.#loadFrame(now);
-      const lambda = this.#current.sharpen(LAMBDA[this.quality] * governor.strain(tier), now);
+      const lambda = LAMBDA[this.quality] * governor.strain(tier);
       const turn = { current: this.#current, stamp: ++this.#stamp, lambda, now };
       // System calls leave the caches cold, so work between them costs several times as much. All writes come last.
       for (const subscriber of due) subscriber.prepare(turn);

@@ -16,6 +16,7 @@ const SHOW_IF_OLD = 3;
 export class CellEncoder {
   readonly #shape: Shape;
   readonly #lambdaFactor: number;
+  readonly #hasAllColors: boolean;
   readonly #canvas: Pointer;
   #saved: Pointer = 0;
 
@@ -23,13 +24,18 @@ export class CellEncoder {
     const { grid, eighths = false, letters = false, lambdaFactor = 1 } = GLYPH_SPECS[glyphs];
     const mode = COLOR_MODES.indexOf(colors);
     this.#shape = shape;
-    this.#lambdaFactor = colors === 'truecolor' ? lambdaFactor : 1;
+    this.#hasAllColors = colors === 'truecolor' && !letters;
+    this.#lambdaFactor = this.#hasAllColors ? lambdaFactor : 1;
     this.#canvas = kernel.createCanvas(shape.cols, shape.height, mode, ...grid, eighths, letters, charset === 'cp437');
   }
 
   paint(frame: InputFrame, lambda: number, stamp: number, compressed = false): void {
     kernel.setCompressed(compressed);
     kernel.paint(this.#canvas, frame.rgb, frame.width, frame.height, lambda * this.#lambdaFactor, stamp);
+  }
+
+  measureError(): number | undefined {
+    return this.#hasAllColors ? kernel.pictureError(this.#canvas) : undefined;
   }
 
   emit({ from, flush, shown = [], old, hidden = [] }: Selection): Uint8Array {

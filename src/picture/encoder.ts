@@ -25,6 +25,11 @@ export interface Encoder {
    */
   paint(frame: InputFrame, lambda: number, stamp: number, compressed: boolean, timing: FrameTiming): void;
   /**
+   * The mean squared error that `paint` has left in a channel, or undefined where lambda has little say in it. It
+   * must be asked before any encoder paints again.
+   */
+  measureError?(): number | undefined;
+  /**
    * The bytes that draw some parts, for a cursor on the picture's first cell. They leave the cursor and its colours
    * anywhere, and must be copied before any encoder is used again.
    */

@@ -14,6 +14,7 @@ interface Kernel {
   copyCanvas(to: Pointer, from: Pointer): Pointer;
   setCompressed(compressed: boolean): void;
   paint(canvas: Pointer, rgb: Pointer, width: number, height: number, lambda: number, stamp: number): void;
+  pictureError(canvas: Pointer): number;
   clearRules(canvas: Pointer, before: number): Pointer;
   emit(canvas: Pointer, firstRow: number, endRow: number, from: number, flush: boolean, ruled: boolean): number;
   emitted(): Pointer;

@@ -28,9 +28,9 @@ const TABLE = {
   spaces: { grid: [1, 1], charset: 'ascii' },
   cp437: { grid: [1, 2], charset: 'cp437', wrapsEarly: true },
   ascii: { grid: [1, 1], charset: 'ascii', letters: true },
-  octant: { grid: [2, 4], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
-  sextant: { grid: [2, 3], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
-  blocks: { grid: [2, 2], eighths: true, charset: 'utf8', lambdaFactor: 0.55 },
+  octant: { grid: [2, 4], eighths: true, charset: 'utf8', lambdaFactor: 0.65 },
+  sextant: { grid: [2, 3], eighths: true, charset: 'utf8', lambdaFactor: 0.65 },
+  blocks: { grid: [2, 2], eighths: true, charset: 'utf8', lambdaFactor: 0.65 },
 } as const satisfies Record<string, GlyphSetSpec>;
 
 // An image fills whole cells.

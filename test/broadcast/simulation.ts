@@ -8,7 +8,7 @@ import { FakeFeed } from '../viewer/fake-feed.ts';
 export const FRAME_MS = 40;
 const TICK_MS = 5;
 const MARK = Buffer.from('\x1b[6n');
-const FILM = Array.from({ length: 50 }, (_, i) => scenery(160, 90, Math.abs(i - 25) / 10, 60));
+const FILM = Array.from({ length: 50 }, (_, i) => scenery(160, 90, Math.abs(i - 25) / 10, 30));
 
 /** Carries `bytesPerSecond`, through a buffer that takes all that it is given unless `bufferBytes` is set. */
 export class SimulatedViewer {

@@ -8,6 +8,7 @@ import {
 import { GLYPH_SPECS, type Look } from '../../terminal/drawing-modes.ts';
 import type { CurrentFrame } from './current-frame.ts';
 import { type FramePacket, PacketPool, wireBytes } from './frame-packet.ts';
+import { QualityControl } from './quality-control.ts';
 import { RateControl } from './rate-control.ts';
 
 export interface RenditionSpec extends Look {
@@ -23,7 +24,7 @@ export interface Turn {
   readonly current: CurrentFrame;
   /** Rises with each turn. */
   readonly stamp: number;
-  /** The squared error that a byte must remove to be worth sending. */
+  /** The squared error that a byte must remove to be worth sending, in ordinary footage that moves. */
   readonly lambda: number;
   readonly now: number;
 }
@@ -52,6 +53,7 @@ export class Rendition {
   stamp = 0;
 
   readonly #encoder: Encoder;
+  readonly #qualityControl: QualityControl;
   readonly #rateControl: RateControl | undefined;
   readonly #packets = new Map<number | string, FramePacket | undefined>();
   readonly #packer = new PacketPool();
@@ -65,21 +67,30 @@ export class Rendition {
     this.plentyBytesPerSecond = plentyBytesPerSecond(spec.shape, spec.glyphs);
     this.tier = tierOf(spec);
     this.#encoder = createEncoder(spec.shape, spec, spec.bytesPerSecond);
+    this.#qualityControl = new QualityControl(this.cells, spec.glyphs);
     if (spec.bytesPerSecond < Infinity && !this.#encoder.holdsRate)
       this.#rateControl = new RateControl(spec.bytesPerSecond, this.cells, spec.compressed);
     if (parent) {
       this.#encoder.copy(parent.#encoder);
       this.stamp = parent.stamp;
+      this.#qualityControl.factor = parent.#qualityControl.factor;
     }
   }
 
   /** Whether painting could change anything. */
-  isBehind({ current, stamp, lambda }: Turn): boolean {
-    return stamp > this.stamp && (current.version !== this.#version || lambda < this.#lambda || !!this.#encoder.busy);
+  isBehind(turn: Turn): boolean {
+    if (turn.stamp <= this.stamp) return false;
+    return turn.current.version !== this.#version || this.#leastLambda(turn) < this.#lambda || !!this.#encoder.busy;
+  }
+
+  #leastLambda({ current, lambda, now }: Turn): number {
+    return current.sharpen(lambda * this.#qualityControl.factor, now);
   }
 
   /** Returns false when the byte rate leaves this frame out. */
-  paint({ current, stamp, lambda: least, now }: Turn): boolean {
+  paint(turn: Turn): boolean {
+    const { current, stamp, now } = turn;
+    const least = this.#leastLambda(turn);
     const rate = this.#rateControl;
     let lambda = rate ? rate.plan(least, current.frameMs, now) : least;
     if (lambda === undefined) return false;
@@ -96,6 +107,9 @@ export class Rendition {
       }
       rate.spend(bytes, now);
     }
+    // A frame that was sharpened, or coarsened to fit the byte rate, is meant to have another error.
+    if (lambda === turn.lambda * this.#qualityControl.factor)
+      this.#qualityControl.learn(turn.lambda, this.#encoder, now);
     this.stamp = stamp;
     this.#version = current.version;
     this.#lambda = lambda;

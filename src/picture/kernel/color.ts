@@ -93,6 +93,12 @@ export function dot(a: v128, b: v128): f32 {
   return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
 }
 
+/** As `error`, but summed over plain red, green and blue. */
+export function rgbError(a: v128, b: v128): f32 {
+  const gap = f32x4.mul(f32x4.sub(a, b), f32x4(1, 1 / ORANGE_BLUE_STRETCH, 1 / GREEN_PURPLE_STRETCH, 0));
+  return dot(gap, gap);
+}
+
 export function error(a: v128, b: v128): f32 {
   const gap = f32x4.sub(a, b);
   return dot(gap, gap);

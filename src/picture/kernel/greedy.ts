@@ -148,7 +148,7 @@ export function paintGreedily(painted: Canvas, lambda: f32, stamp: u32): void {
   avoidsBlotches = colors === COLORS_256 && !canvas.letters;
   // Coarser colours make larger errors. The film's noise would flip a cell between two of them, but for its inertia.
   const coarseness: f32 = colors === COLORS_16 ? 6 : colors === MONO ? 12 : avoidsBlotches ? 2 : 1;
-  const inertia: f32 = lambda * (colors === COLORS_16 ? 8 : colors === MONO ? 20 : 0);
+  const inertia: f32 = lambda * (colors === COLORS_16 ? 8 : colors === MONO ? 20 : avoidsBlotches ? 1 : 0);
   bytePrice = lambda * coarseness;
   blockPrice = bytePrice * (canvas.cp437 ? 1 : 3);
   colorPrice = bytePrice * (colors === TRUECOLOR ? 17 : colors === COLORS_256 ? 10 : colors === COLORS_16 ? 4 : 0);

@@ -9,6 +9,7 @@ export { copyCanvas, createCanvas } from './canvas';
 export { setCompressed } from './deflate-cost';
 export { clearRules, emit, emitted } from './emit';
 export { allocate, release } from './memory';
+export { pictureError } from './picture-error';
 export { difference } from './scale';
 
 /** Changes the cells that are worth their bytes, and stamps them. */
