@@ -1,8 +1,10 @@
 // Bytes against fidelity for a 160x90 picture, beside the other terminal players that are installed.
 import { findProgram } from '../../test/support/programs.ts';
 import type { ViewerOptions } from '../../test/support/screen.ts';
+import { UNCOMPRESSED } from './crowd.ts';
 import { type Card, type Figures, measure, watching } from './measure.ts';
 import type { Point } from './plot.ts';
+import { psnr } from './psnr.ts';
 import { figure, type Trial } from './report.ts';
 import { startMatinee, using } from './server.ts';
 
@@ -23,7 +25,9 @@ function matinee(name: string, quality: string, client: Partial<ViewerOptions>, 
     play: (card) =>
       using(startMatinee('serve', card.path, '--quality', quality), ({ ports }) => {
         const via = client.via === 'ssh' ? 'ssh' : 'telnet';
-        return watching([{ ...SCREEN, ...client, via, port: ports[via] }], (viewer) => measure(viewer, { card }));
+        return watching([{ ...SCREEN, ...client, via, port: ports[via] }], (viewer) =>
+          measure(viewer, { score: 'psnr' }),
+        );
       }),
   };
 }
@@ -31,7 +35,9 @@ function matinee(name: string, quality: string, client: Partial<ViewerOptions>, 
 function peer(name: string, command: string[], screen = SCREEN): Player[] {
   if (!findProgram(command[0]) || !findProgram('script')) return [];
   const play = (card: Card): Promise<Figures> =>
-    watching([{ via: 'command', ...screen, run: [...command, card.path] }], (viewer) => measure(viewer, { card }));
+    watching([{ via: 'command', ...screen, run: [...command, card.path] }], (viewer) =>
+      measure(viewer, { score: 'psnr' }),
+    );
   return [{ name, series: name, play }];
 }
 
@@ -39,8 +45,8 @@ function peer(name: string, command: string[], screen = SCREEN): Player[] {
 export function byteTrials(card: Card, points: Point[]): Trial[] {
   const players = [
     ...['low', 'good', 'best'].map((quality) => matinee(quality, quality, {}, 'Matinee')),
-    matinee('good, SSH', 'good', { via: 'ssh' }),
-    matinee('256 colours', 'good', { via: 'ssh', user: '256' }, 'Matinee, 256'),
+    matinee('good, compressed', 'good', { via: 'ssh' }, 'Matinee, compressed'),
+    matinee('256 colours', 'good', { via: 'ssh', user: '256', ssh: UNCOMPRESSED }, 'Matinee, 256'),
     matinee('good, 320x91', 'good', { cols: 320, rows: 91 }),
     // timg keeps two columns free.
     ...peer('timg', ['timg', '-p', 'half', '-V', '--loops'], { ...SCREEN, cols: SCREEN.cols + 2 }),
@@ -50,7 +56,8 @@ export function byteTrials(card: Card, points: Point[]): Trial[] {
   return players.map(({ name, series, play }) => ({
     name,
     async run() {
-      const { area, fps, bytesPerSecond, db, firstPictureMs } = await play(card);
+      const { area, fps, bytesPerSecond, samples, firstPictureMs } = await play(card);
+      const db = psnr(card.frames, area, samples);
       if (series) points.push({ panel: card.name, series, bytesPerSecond, db });
       return {
         Picture: `${area.width}x${area.height}`,

@@ -1,10 +1,14 @@
 // Many cheap viewers: they draw nothing, but answer status queries as a terminal would.
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { ConnectConfig } from 'ssh2';
 import type { Size } from '../../src/terminal/geometry.ts';
 import { type Client, ssh, TRUECOLOR, telnet } from '../../test/support/clients.ts';
 import { usage } from './usage.ts';
 
 export type Via = 'ssh' | 'telnet';
+
+/** For an SSH client, which otherwise lists compression as OpenSSH does, and is given it. */
+export const UNCOMPRESSED: ConnectConfig = { algorithms: { compress: ['none'] } };
 
 const ANSWERS: Record<string, string> = { '\x1b[5n': '\x1b[0n', '\x1b[6n': '\x1b[1;1R' };
 const LAST_QUERY_BYTE = 0x6e;
@@ -18,11 +22,12 @@ export function mixedSize(i: number): Size {
   return { cols: 60 + Math.round(spread * 180), rows: 18 + Math.round(spread * 43) + (i % 7) };
 }
 
-function join(via: Via, port: number, i: number, size: Size): Client {
+function join(i: number, { via, port, size, compressed }: CrowdOptions): Client {
   let tail = '';
   // Each dials from its own loopback address, so that the limits per address stay in force.
   const from = `127.1.${Math.floor(i / 250)}.${1 + (i % 250)}`;
-  const client = { ssh, telnet }[via]({ port, from, ...TRUECOLOR, ...size }, (data) => {
+  const options = { port, from, ...TRUECOLOR, cols: 80, rows: 24, ...size?.(i), ssh: compressed ? {} : UNCOMPRESSED };
+  const client = { ssh, telnet }[via](options, (data) => {
     for (let at = data.indexOf(LAST_QUERY_BYTE); at >= 0; at = data.indexOf(LAST_QUERY_BYTE, at + 1)) {
       const answer = ANSWERS[(tail + data.toString('latin1', Math.max(0, at - 3), at + 1)).slice(-4)];
       if (answer) client.send(answer);
@@ -36,12 +41,14 @@ export interface CrowdOptions {
   readonly via: Via;
   readonly port: number;
   readonly size?: (i: number) => Size;
+  /** Whether SSH viewers can take compression. */
+  readonly compressed?: boolean;
 }
 
-export async function gather(count: number, { via, port, size }: CrowdOptions): Promise<Client[]> {
+export async function gather(count: number, options: CrowdOptions): Promise<Client[]> {
   const crowd: Client[] = [];
   for (let i = 0; i < count; i++) {
-    crowd.push(join(via, port, i, size?.(i) ?? { cols: 80, rows: 24 }));
+    crowd.push(join(i, options));
     if (i % 10 === 9) await sleep(10_000 / ARRIVALS_PER_SECOND);
   }
   return crowd;

@@ -8,16 +8,22 @@ import { type Server, startFloor, startMatinee, using } from './server.ts';
 import { usage } from './usage.ts';
 
 const SETTLE_MS = 2_000;
+const ALONE_SECONDS = 3;
 
 interface Case extends Omit<CrowdOptions, 'port'> {
+  readonly name: string;
   readonly viewers: number;
+  /** For the server. */
+  readonly flags?: readonly string[];
 }
 
 const CASES: readonly Case[] = [
-  { viewers: 150, via: 'telnet' },
-  { viewers: 1500, via: 'telnet' },
-  { viewers: 500, via: 'ssh' },
-  { viewers: 500, via: 'telnet', size: mixedSize },
+  { name: '80x24', viewers: 150, via: 'telnet' },
+  { name: '80x24', viewers: 1500, via: 'telnet' },
+  { name: '80x24, `--compression off`', viewers: 500, via: 'ssh', flags: ['--compression', 'off'] },
+  { name: '80x24, compressed', viewers: 500, via: 'ssh', compressed: true },
+  { name: 'mixed sizes', viewers: 500, via: 'telnet', size: mixedSize },
+  { name: 'mixed sizes, `blocks`', viewers: 200, via: 'telnet', size: mixedSize, flags: ['--glyphs', 'blocks'] },
 ];
 
 async function crowdCost<T>(server: Server, crowdCase: Case, during: () => Promise<T>): Promise<Cost & { result: T }> {
@@ -27,10 +33,10 @@ async function crowdCost<T>(server: Server, crowdCase: Case, during: () => Promi
 }
 
 async function tryCrowd(card: Card, crowdCase: Case): Promise<Row> {
-  const { via, viewers } = crowdCase;
-  const served = await using(startMatinee('serve', card.path), (server) =>
+  const { via, viewers, flags = [] } = crowdCase;
+  const served = await using(startMatinee('serve', card.path, ...flags), (server) =>
     watching([{ via, port: server.ports[via] }], async (viewer) => {
-      await measure(viewer, { seconds: LOOP_SECONDS });
+      await measure(viewer, { seconds: ALONE_SECONDS });
       const aloneMb = usage(server.pid).mb;
       return { aloneMb, ...(await crowdCost(server, crowdCase, () => measure(viewer))) };
     }),
@@ -50,7 +56,7 @@ async function tryCrowd(card: Card, crowdCase: Case): Promise<Row> {
 
 export function crowdTrials(card: Card): Trial[] {
   return CASES.map((crowdCase) => ({
-    name: `${figure(crowdCase.viewers)} ${crowdCase.via}, ${crowdCase.size ? 'mixed sizes' : '80x24'}`,
+    name: `${figure(crowdCase.viewers)} ${crowdCase.via}, ${crowdCase.name}`,
     run: () => tryCrowd(card, crowdCase),
   }));
 }

@@ -3,12 +3,13 @@ import { Command, Option } from 'commander';
 import { byteTrials } from './bytes.ts';
 import { cardOf, typedPath } from './clip.ts';
 import { crowdTrials } from './crowds.ts';
+import { glyphTrials } from './glyphs.ts';
 import { linkTrials } from './links.ts';
 import { type Point, plot } from './plot.ts';
 import { report } from './report.ts';
 import { playerTrials } from './sync/players.ts';
 
-const PARTS = ['bytes', 'links', 'crowds', 'sync'];
+const PARTS = ['bytes', 'glyphs', 'links', 'crowds', 'sync'];
 
 const program = new Command('npm run bench --')
   .description('Measures Matinee from the outside, on loopback. Links and crowds are tried on the last clip.')
@@ -18,8 +19,17 @@ const program = new Command('npm run bench --')
   .option('--cards', 'the clips are test cards already')
   .option('--minutes <count>', 'how long the first trial of sync plays on', Number, 0)
   .option('--plot <file.svg>', 'also draw fidelity against bytes')
+  .option('--update <file.md>', 'also put each table in place of the one there with the same first heading')
   .parse();
-const flags = program.opts<{ only: string[]; from: number; minutes: number; cards?: boolean; plot?: string }>();
+const flags = program.opts<{
+  only: string[];
+  from: number;
+  minutes: number;
+  cards?: boolean;
+  plot?: string;
+  update?: string;
+}>();
+const page = flags.update && typedPath(flags.update);
 
 const needsClip = flags.only.some((part) => part !== 'sync');
 const clips = program.args.length > 0 || !needsClip ? program.args : [undefined];
@@ -27,9 +37,10 @@ const points: Point[] = [];
 for (const [index, clip] of clips.entries()) {
   const card = await cardOf(clip, flags);
   const last = index === clips.length - 1;
-  if (flags.only.includes('bytes')) await report(`Player (${card.name})`, byteTrials(card, points));
-  if (flags.only.includes('links') && last) await report(`Link (${card.name})`, linkTrials(card));
-  if (flags.only.includes('crowds') && last) await report(`Crowd (${card.name})`, crowdTrials(card));
+  if (flags.only.includes('bytes')) await report(`Player (${card.name})`, byteTrials(card, points), page);
+  if (flags.only.includes('glyphs')) await report(`Glyphs (${card.name})`, glyphTrials(card), page);
+  if (flags.only.includes('links') && last) await report(`Link (${card.name})`, linkTrials(card), page);
+  if (flags.only.includes('crowds') && last) await report(`Crowd (${card.name})`, crowdTrials(card), page);
 }
 if (flags.only.includes('sync')) await report('Beep after flash, ms', await playerTrials(flags.minutes));
 if (flags.plot) writeFileSync(typedPath(flags.plot), plot(points));

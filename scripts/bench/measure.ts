@@ -1,9 +1,11 @@
 // What one viewer gets from a looping test card, read back from a terminal emulator's screen.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { GLYPH_SPECS } from '../../src/terminal/drawing-modes.ts';
 import { Viewer, type ViewerOptions } from '../../test/support/screen.ts';
 import { until } from '../../test/support/wait.ts';
 import { type Area, CARD, findCard, framesAhead, readFrameNumber } from './card.ts';
-import { psnr, type Sample } from './psnr.ts';
+import type { Sample } from './psnr.ts';
+import { glance, ImageViewer } from './seen-picture.ts';
 
 const SAMPLE_MS = 150;
 const LAG_SAMPLE_MS = 50;
@@ -24,8 +26,8 @@ export interface Figures {
   readonly firstPictureMs: number;
   readonly fps: number;
   readonly bytesPerSecond: number;
-  /** NaN without a card. */
-  readonly db: number;
+  /** Scoring them would hold up any viewer who is still being measured, so that is left to the caller. */
+  readonly samples: readonly Sample[];
   /** How far the screen was behind the leader's, at each moment that it was read. */
   readonly lagsMs: readonly number[];
 }
@@ -33,7 +35,8 @@ export interface Figures {
 export interface Measuring {
   readonly seconds?: number;
   readonly settleSeconds?: number;
-  readonly card?: Card;
+  /** What the samples are for. Without this, none is taken. */
+  readonly score?: 'psnr' | 'sight';
   /** A fast viewer of the same screening. */
   readonly leader?: Viewer;
 }
@@ -44,7 +47,7 @@ export function locate(viewer: Viewer): Promise<Area> {
 
 /** Closes the viewers however `use` ends. */
 export async function watching<T>(clients: ViewerOptions[], use: (...viewers: Viewer[]) => Promise<T>): Promise<T> {
-  const viewers = clients.map((client) => new Viewer(client));
+  const viewers = clients.map((client) => new (GLYPH_SPECS[client.user]?.images ? ImageViewer : Viewer)(client));
   try {
     return await use(...viewers);
   } finally {
@@ -53,7 +56,7 @@ export async function watching<T>(clients: ViewerOptions[], use: (...viewers: Vi
 }
 
 export async function measure(viewer: Viewer, measuring: Measuring = {}): Promise<Figures> {
-  const { seconds = LOOP_SECONDS, settleSeconds = 0, card, leader } = measuring;
+  const { seconds = LOOP_SECONDS, settleSeconds = 0, score, leader } = measuring;
   const settled = sleep(1000 * settleSeconds);
   await locate(viewer);
   const firstPictureMs = performance.now() - viewer.startedAt;
@@ -68,9 +71,10 @@ export async function measure(viewer: Viewer, measuring: Measuring = {}): Promis
     const number = readFrameNumber(viewer, area);
     if (number === undefined) return;
     if (number !== last) [shown, previous, last] = [shown + 1, last, number];
-    if (!card || previous === undefined || performance.now() - sampledAt < SAMPLE_MS) return;
+    if (!score || previous === undefined || performance.now() - sampledAt < SAMPLE_MS) return;
     sampledAt = performance.now();
-    samples.push({ numbers: [last, previous], rgb: viewer.pixels(area) });
+    const seen = score === 'sight' ? glance(viewer, area) : undefined;
+    samples.push({ numbers: [last, previous], rgb: viewer.pixels(area), seen });
   };
 
   const lagsMs: number[] = [];
@@ -86,8 +90,7 @@ export async function measure(viewer: Viewer, measuring: Measuring = {}): Promis
   viewer.onParsed = () => {};
   clearInterval(lagTimer);
 
-  const db = card ? psnr(card.frames, area, samples) : Number.NaN;
-  return { area, firstPictureMs, fps: shown / elapsed, bytesPerSecond: bytes / elapsed, db, lagsMs };
+  return { area, firstPictureMs, fps: shown / elapsed, bytesPerSecond: bytes / elapsed, samples, lagsMs };
 }
 
 export function quantile(values: readonly number[], share: number): number {

@@ -1,4 +1,5 @@
 // Progress goes to standard error and tables to standard output, so the tables can be kept on their own.
+import { readFileSync, writeFileSync } from 'node:fs';
 
 /** A row of a table, by column heading. */
 export type Row = Readonly<Record<string, string>>;
@@ -6,7 +7,8 @@ export type Row = Readonly<Record<string, string>>;
 /** One measurement. */
 export interface Trial {
   readonly name: string;
-  run(): Promise<Row>;
+  /** Figures that are taken side by side come as several rows, by their names. */
+  run(): Promise<Row | Map<string, Row>>;
 }
 
 export function figure(value: number, decimals = 0): string {
@@ -25,17 +27,32 @@ function table(rows: readonly Row[]): string {
   return [head, rule, ...body].map((line) => `| ${line.join(' | ')} |`).join('\n');
 }
 
-/** Runs the trials in turn and prints their table. One that fails is reported, and fails the exit status. */
-export async function report(title: string, trials: readonly Trial[]): Promise<void> {
+/** Puts a table in place of the one in a Markdown file that has the same first heading. */
+function replaceTable(file: string, title: string, text: string): void {
+  const blocks = readFileSync(file, 'utf8').split('\n\n');
+  const at = blocks.findIndex((block) => block.startsWith(`| ${title} `));
+  if (at < 0) console.error(`  ${file} has no table headed "${title}"`);
+  else writeFileSync(file, blocks.with(at, text).join('\n\n'));
+}
+
+/**
+ * Runs the trials in turn and prints their table, which also replaces its twin in any `page`. A trial that fails is
+ * reported, and fails the exit status.
+ */
+export async function report(title: string, trials: readonly Trial[], page?: string): Promise<void> {
   const rows: Row[] = [];
   for (const [index, { name, run }] of trials.entries()) {
     console.error(`[${index + 1}/${trials.length}] ${title}: ${name}`);
     try {
-      rows.push({ [title]: name, ...(await run()) });
+      const result = await run();
+      for (const [label, row] of result instanceof Map ? result : [[name, result]])
+        rows.push({ [title]: label, ...row });
     } catch (error) {
       console.error(`  failed: ${(error as Error).message}`);
       process.exitCode = 1;
     }
   }
-  if (rows.length > 0) console.log(`\n${table(rows)}\n`);
+  if (rows.length === 0) return;
+  console.log(`\n${table(rows)}\n`);
+  if (page) replaceTable(page, title, table(rows));
 }

@@ -58,15 +58,21 @@ export class Screen {
     return this.lines().join('\n');
   }
 
-  /** [r, g, b] of the half cell at column `x` and half row `y`. */
-  pixel(x: number, y: number): number[] {
+  /** A cell's glyph, and the colours of its ink and its paper as 0xRRGGBB. */
+  cell(col: number, row: number): { glyph: string; fg: number; bg: number } {
     const screen = this.terminal.buffer.active;
-    const cell = screen.getLine(screen.baseY + (y >> 1))?.getCell(x, this.#cell);
-    if (!cell) throw new RangeError(`half cell ${x}, ${y} is off the screen`);
+    const cell = screen.getLine(screen.baseY + row)?.getCell(col, this.#cell);
+    if (!cell) throw new RangeError(`cell ${col}, ${row} is off the screen`);
     const fg = cell.isFgRGB() ? cell.getFgColor() : PALETTE[cell.isFgDefault() ? 7 : cell.getFgColor()];
     const bg = cell.isBgRGB() ? cell.getBgColor() : PALETTE[cell.isBgDefault() ? 0 : cell.getBgColor()];
-    const glyphInk = (INK[cell.getChars()] ?? TEXT_INK)[y & 1];
-    const ink = cell.isInverse() ? 1 - glyphInk : glyphInk;
+    const glyph = cell.getChars();
+    return cell.isInverse() ? { glyph, fg: bg, bg: fg } : { glyph, fg, bg };
+  }
+
+  /** [r, g, b] of the half cell at column `x` and half row `y`. */
+  pixel(x: number, y: number): number[] {
+    const { glyph, fg, bg } = this.cell(x, y >> 1);
+    const ink = (INK[glyph] ?? TEXT_INK)[y & 1];
     const mix = (shift: number) => ink * ((fg >> shift) & 255) + (1 - ink) * ((bg >> shift) & 255);
     return [mix(16), mix(8), mix(0)];
   }

@@ -1,4 +1,5 @@
 import { locate, measure, quantile, watching } from '../measure.ts';
+import { psnr } from '../psnr.ts';
 import { figure, type Row, type Trial } from '../report.ts';
 import { type Server, using } from '../server.ts';
 import { type Plan, startOrigin, withEdge, withNats } from './relay.ts';
@@ -7,7 +8,10 @@ const BIG = { via: 'telnet', cols: 160, rows: 48 } as const;
 
 /** One screen at a time, since emulating several large ones would take the servers' cores. */
 function fidelity({ card, seconds }: Plan, { ports }: Server): Promise<number> {
-  return watching([{ ...BIG, port: ports.telnet }], async (viewer) => (await measure(viewer, { card, seconds })).db);
+  return watching([{ ...BIG, port: ports.telnet }], async (viewer) => {
+    const { area, samples } = await measure(viewer, { score: 'psnr', seconds });
+    return psnr(card.frames, area, samples);
+  });
 }
 
 /** How far apart the screens of two servers are, at the 95th percentile. */
