@@ -50,7 +50,7 @@ export const IMAGE_FORMATS: Readonly<Record<ImageProtocol['format'], ImageFormat
   png: {
     coarsestLevel: 20,
     firstLevel: 12,
-    thinBytes: 24_000,
+    thinBytes: 16_000,
     plentyBytesPerSecond: 6_000_000,
     async encode(frame, level) {
       const step = PNG_STEPS[Math.min(level, PNG_STEPS.length - 1)] as number;

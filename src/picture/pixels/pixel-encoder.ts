@@ -26,6 +26,7 @@ const DEFLATED_SHARE = 0.77;
 // An image that takes more than this many times its budget, as after a cut, is made again more coarsely.
 const MOST_OVERSHOOT = 1.6;
 const MOST_DEBT_MS = 120;
+const LONGEST_GAP_MS = 320;
 // A picture that has stood this long is sent once more, with up to this much of the link's time.
 const STILL_AFTER_MS = 400;
 const STILL_BUDGET_MS = 1_000;
@@ -66,9 +67,10 @@ export class PixelEncoder {
     const bytesPerMs = this.#bytesPerMs / (compressed ? DEFLATED_SHARE : 1);
     this.#takeResult(stamp, bytesPerMs, now);
     this.#settled = false;
-    // The frame rate and the image's bytes give way alike. A terminal that needs a fixed time for each image would
-    // otherwise be sent ever smaller ones, to no avail.
-    const every = Math.max(1, Math.ceil(Math.sqrt(this.#format.thinBytes / (bytesPerMs * frameMs))));
+    // Once images are thin, the frame rate gives way. A terminal that needs a fixed time for each image looks like a
+    // link that slows as they shrink, and would otherwise be sent ever smaller ones, to no avail.
+    const gapMs = Math.min(this.#format.thinBytes / bytesPerMs, LONGEST_GAP_MS);
+    const every = Math.max(1, Math.ceil(gapMs / frameMs));
     const early = every > 1 && now - this.#startedAt < (every - 0.5) * frameMs;
     if (this.#job || early || this.#sentAt - now > MOST_DEBT_MS) return;
 

@@ -68,6 +68,12 @@ for (const [glyphs, bytesPerSecond] of [
   });
 }
 
+test('a terminal that draws slowly gets fewer images, and not ever smaller ones', async (t) => {
+  const { thinBytes } = IMAGE_FORMATS.jpeg;
+  const sent = await projector(t, 'iterm-pixels', 4 * thinBytes).play(50, (turn) => FOOTAGE[turn % FOOTAGE.length]);
+  assert.ok(sent.length <= 8 && sent.at(-1).length > 0.7 * thinBytes, String(sent.map(({ length }) => length)));
+});
+
 test('a small thing that moves on a still picture is sent', async (t) => {
   const { play } = projector(t, 'iterm-pixels');
   const dot = (turn: number) => frameOf(SIZE.width, SIZE.height, (x, y) => [x === turn && y < 3 ? 255 : 0, 0, 0]);
