@@ -1,5 +1,6 @@
 // Bytes against sharpness at 80x24, for each glyph set and for chafa, if it is installed.
 import { execFileSync } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
 import sharp from 'sharp';
 import { findProgram } from '../../test/support/programs.ts';
 import { Screen } from '../../test/support/screen.ts';
@@ -11,8 +12,8 @@ import { figure, type Row, type Trial } from './report.ts';
 import { glance } from './seen-picture.ts';
 import { startMatinee, using } from './server.ts';
 
-// Real pixels start coarsely.
-const SETTLE_SECONDS = 1.5;
+// Real pixels start coarsely, and a search of many screens for the card would hold up their handshakes.
+const SETTLE_MS = 1_500;
 // The rows above the status line.
 const CHAFA_SIZE = { cols: 80, rows: 23 };
 const CHAFA_EVERY_FRAMES = 8;
@@ -23,8 +24,10 @@ function matinee(card: Card, sets: readonly string[], flags: string[] = []): Tri
     const results = await using(startMatinee('serve', card.path, ...flags), ({ ports }) =>
       watching(
         sets.flatMap((user) => [UNCOMPRESSED, {}].map((ssh) => ({ via: 'ssh', port: ports.ssh, user, ssh }))),
-        (...viewers) =>
-          Promise.all(viewers.map((viewer) => measure(viewer, { score: 'sight', settleSeconds: SETTLE_SECONDS }))),
+        async (...viewers) => {
+          await sleep(SETTLE_MS);
+          return Promise.all(viewers.map((viewer) => measure(viewer, { score: 'sight' })));
+        },
       ),
     );
     return new Map(
