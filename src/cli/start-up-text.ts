@@ -1,4 +1,5 @@
 import { hostname } from 'node:os';
+import type { Room } from '../screening/room.ts';
 import { httpOrigin, isLoopback } from '../server/frontend/public-address.ts';
 import type { RunningServer } from '../server/server.ts';
 import { safeText } from '../terminal/safe-text.ts';
@@ -12,7 +13,7 @@ function nameFor(address: string): string {
 }
 
 /** What a server prints once it is open: what is on, and how to join. */
-export function startUpText({ config, ports, rooms }: RunningServer): string[] {
+export function startUpText({ config, ports, rooms, invitations }: RunningServer): string[] {
   const { settings, hostKeys } = config.current;
   const host = settings.publicHost ?? nameFor(settings.host);
   const sshPort = ports.ssh && (settings.publicSshPort ?? ports.ssh);
@@ -21,11 +22,31 @@ export function startUpText({ config, ports, rooms }: RunningServer): string[] {
   const telnet = telnetPort ? [`telnet ${host}${telnetPort === 23 ? '' : ` ${telnetPort}`}`] : [];
   const list = rooms.list();
   const several = list.length > 1;
+  const page = ports.http ? [settings.publicUrl ?? httpOrigin(host, ports.http)] : [];
+  const unlisted = list.filter(({ hidden, needsCode }) => hidden || needsCode);
+  const open = list.filter((room) => !unlisted.includes(room));
+  const forAll = (lines: string[]): string[] => (open.length > 0 || list.length === 0 ? lines : []);
+  // A code that the host chose is not printed, since this text often ends up in a service's journal.
+  const invite = ({ name, hidden, needsCode }: Room): string[] => {
+    const code = needsCode && (invitations?.list.find(({ room, auto }) => room === name && auto)?.code ?? 'CODE');
+    const user = code ? `${name}+${code}` : name;
+    const keys = hidden ? `${open.length === 1 ? 'press l and i' : 'press i'}, then type` : 'then type';
+    return [
+      code
+        ? `${name}, with the code ${code === 'CODE' ? 'that you chose in place of CODE' : code}`
+        : `${name}, in no list`,
+      ...ssh(`${user}@${host}`),
+      ...page.map((url) => `${url}/${name}${code ? `?invite=${code}` : ''}`),
+      ...telnet.map((line) => `${line}  # ${keys} ${code ? 'the code' : name}`),
+      ...ssh(`${user}@${host} audio | mpv -`),
+    ];
+  };
   const sections: Record<string, string[]> = {
     Showing: list.map(({ name, title, feed }) => (several ? `${name}: ` : '') + (title ?? feed.status().title)),
-    Watch: [...ssh(host), ...telnet, ...(ports.http ? [settings.publicUrl ?? httpOrigin(host, ports.http)] : [])],
-    'One room': several ? ssh(`${list.at(-1)?.name}@${host}`) : [],
-    Listen: ssh(`${host} audio | mpv -`),
+    Watch: forAll([...ssh(host), ...telnet, ...page]),
+    'One room': several && open.length > 0 ? ssh(`${open.at(-1)?.name}@${host}`) : [],
+    Listen: forAll(ssh(`${host} audio | mpv -`)),
+    Invite: unlisted.flatMap(invite),
     Booth: settings.operators ? ssh(`booth@${host}`) : [],
     'Host keys': hostKeys.map(({ type, fingerprint }) => `${fingerprint} (${type})`),
     Metrics: ports.admin ? [`${httpOrigin(nameFor(settings.adminHost), ports.admin)}/metrics`] : [],

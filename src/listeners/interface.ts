@@ -38,6 +38,8 @@ export interface WebPass {
   rooms(): readonly WebRoom[];
   /** What is on and what follows in every room, as the text of a file. */
   guide(format: 'json' | 'ics'): string | Promise<string>;
+  /** Shows a listener to the booth, until the returned function is called. */
+  addListener(listener: SoundOnlyClient): () => void;
   /** Takes over a viewer, who goes on with this pass. */
   welcome(connection: Connection): void;
 }
@@ -51,9 +53,17 @@ export interface Router {
   command(command: RemoteCommand): Promise<number>;
 }
 
+/** A client that has come only for the sound. */
+export interface SoundOnlyClient extends Pick<Connection, 'protocol' | 'address' | 'client'> {
+  /** Null for a phone, which follows its viewer. */
+  readonly room: string | null;
+  hangUp(reason: string): void;
+}
+
 /** A request such as `ssh user@host LINE`. */
 export interface RemoteCommand {
   readonly address: string;
+  readonly client: string;
   readonly user: string;
   readonly line: string;
   /** It asks for sound, and its output was found to go to a terminal. */

@@ -157,6 +157,7 @@ export class SshClient {
     const pipe = piped ? new BrokenPipeDetector(writer, mark) : undefined;
     return this.#options.router.command({
       address: this.#accepted.address,
+      client: this.#software,
       user: this.#user,
       line,
       onTerminal,

@@ -85,7 +85,10 @@ export const listenWeb: Listen = async (options) => {
       reply(response, 403, CODE_PAGE_HEADERS, renderCodePage(target.room, refusal?.reason));
     } else if (target.audio) {
       if (!room) throw new HttpError(503, 'no room is open');
-      if (await openStream(accepted, response, 'audio/mpeg')) await sendSound(room, accepted.socket);
+      if (!(await openStream(accepted, response, 'audio/mpeg'))) return;
+      const { address, socket } = accepted;
+      const listener = { protocol: 'http', address, client: clientName(headers), room: room.name } as const;
+      await sendSound(room, socket).finally(pass.addListener({ ...listener, hangUp: () => void hangUp(socket) }));
     } else if (!wantsPicture(headers, target)) {
       reply(response, 200, PAGE_HEADERS, renderPage(text, room?.name ?? '', text.slots(room, requestHostOf(request))));
     } else {

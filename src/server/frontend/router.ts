@@ -6,6 +6,7 @@ import { CODE_REFUSALS, type Pass, type Presented } from '../../viewer/pass.ts';
 import { roomSound } from '../../viewer/sound/stream.ts';
 import { guideJson, guideText } from './guide-formats.ts';
 import type { FrontendParts } from './interface.ts';
+import type { ListenerRoster } from './listener-roster.ts';
 import { type ServerAddress, soundHelp, soundLinesFor } from './sound-help.ts';
 import type { SoundListeners } from './sound-listeners.ts';
 
@@ -21,6 +22,7 @@ const MORE_HELP = 'While you watch, ? lists the keys. The command guide lists wh
 export interface RouterParts extends Pick<FrontendParts, 'booth'> {
   readonly viewers: Audience;
   readonly sound: SoundListeners;
+  readonly listeners: ListenerRoster;
   passFor(address: string): Pass;
   addressFor(client: Pick<Connection, 'address'>): ServerAddress;
   openConsole(connection: Connection, signal: AbortSignal): Promise<void>;
@@ -97,9 +99,9 @@ async function sendSound(
   const { room: wanted, refusal } = named ? await pass.presentUser(named) : byUser;
   const names = pass.list().map(({ name }) => name);
   const room = wanted ?? (named ? undefined : pass.first);
-  if (refusal || room?.locked) {
-    const advice = `the room ${room?.name} is by invitation; give its code, as in ssh ${room?.name}+CODE@host audio`;
-    print(command.stderr, refusal ? CODE_REFUSALS[refusal] : advice);
+  if (refusal) print(command.stderr, CODE_REFUSALS[refusal]);
+  if (room?.locked) {
+    print(command.stderr, `${room.name} is by invitation; give its code, as in ssh ${room.name}+CODE@host audio`);
     return 1;
   }
   if (!room) {
@@ -111,5 +113,13 @@ async function sendSound(
     const advice = `Name another as in ssh ROOM@host audio: ${names.join(', ')}`;
     print(command.stderr, `This is the sound of ${room.name}. ${advice}`);
   }
-  return (await parts.sound.stream(roomSound(room.feed), command.stdout)) === 'stalled' ? 1 : 0;
+  const removed = new AbortController();
+  const hangUp = (reason: string): void => {
+    print(command.stderr, reason);
+    removed.abort();
+  };
+  const { address, client, stdout } = command;
+  const unlist = parts.listeners.add({ protocol: 'ssh', address, client, room: room.name, hangUp });
+  const ending = await parts.sound.stream(roomSound(room.feed), stdout, { signal: removed.signal }).finally(unlist);
+  return ending === 'stalled' ? 1 : 0;
 }

@@ -8,16 +8,15 @@ import { Pass } from '../../viewer/pass.ts';
 import type { ServerConfig } from '../live-config.ts';
 import { FrontendMetrics, type MetricsJson } from '../metrics.ts';
 import type { Frontend, FrontendParts } from './interface.ts';
+import { ListenerRoster } from './listener-roster.ts';
 import { type ClientPorts, openEachPort, PROTOCOLS, type ProtocolName } from './protocols.ts';
 import { hostFor, httpOrigin, originForPhone } from './public-address.ts';
 import { ClientRouter } from './router.ts';
 import type { ServerAddress } from './sound-help.ts';
-import { SoundListeners } from './sound-listeners.ts';
+import { SOUND_BYTES_PER_SECOND, SoundListeners } from './sound-listeners.ts';
 import { webPass } from './web-pass.ts';
 
 const GOODBYE = 'The cinema is closing. Thank you for watching.';
-// MP3 at 128 kbit/s. Sound cannot be thinned, so it is taken off what the picture may use.
-const SOUND_BYTES_PER_SECOND = 16_000;
 const LEAST_PICTURE_SHARE = 0.1;
 
 /** The listeners of this process, and every client that has come in through them. */
@@ -29,6 +28,7 @@ export class SingleProcess implements Frontend {
     onSent: (bytes) => this.#metrics.sentSound(bytes),
     onChange: () => this.#shareBandwidth(),
   });
+  readonly #soundOnly = new ListenerRoster();
   readonly #gateway: Gateway;
   readonly #viewers: Audience;
   readonly #router: ClientRouter;
@@ -61,10 +61,12 @@ export class SingleProcess implements Frontend {
       addressFor: (client) => this.#addressFor(client),
       viewers: this.#viewers,
       sound: this.#sound,
+      listeners: this.#soundOnly,
       openConsole: (connection, signal) => openConsole(connection, { ...parts, signal }),
     });
     rooms.on('change', this.#viewers.refresh);
     parts.roster.add('', this.#viewers);
+    parts.roster.add('s', this.#soundOnly);
     this.configure(config);
   }
 
@@ -124,13 +126,19 @@ export class SingleProcess implements Frontend {
 
   #shareBandwidth(): void {
     const total = this.#maxBytesPerSecond;
+    // Sound cannot be thinned, so it is taken off what the picture may use.
     const left = total - SOUND_BYTES_PER_SECOND * this.#sound.size;
     this.#broadcaster.setMaxBytesPerSecond(Math.max(left, LEAST_PICTURE_SHARE * total));
   }
 
   #webPass(address: string): WebPass {
     const count = (room: string): number => this.#parts.audience.count(room);
-    return webPass(this.#passFor(address), { viewers: this.#viewers, sound: this.#sound, count });
+    return webPass(this.#passFor(address), {
+      viewers: this.#viewers,
+      sound: this.#sound,
+      listeners: this.#soundOnly,
+      count,
+    });
   }
 
   #addressFor(client: Pick<Connection, 'address' | 'pageOrigin'>): ServerAddress {

@@ -1,6 +1,9 @@
 import type { SoundSink } from '../../terminal/connection.ts';
 import { type SoundEnding, type SoundOptions, type SoundSource, streamSound } from '../../viewer/sound/stream.ts';
 
+/** MP3 at 128 kbit/s. */
+export const SOUND_BYTES_PER_SECOND = 16_000;
+
 /** Everyone in this process who takes a room's sound, and the bandwidth that they use. */
 export class SoundListeners {
   readonly #onSent: (bytes: number) => void;
@@ -19,9 +22,10 @@ export class SoundListeners {
   async stream(
     source: SoundSource,
     outlet: SoundSink,
-    options: Pick<SoundOptions, 'mayPause'> = {},
+    options: Pick<SoundOptions, 'mayPause' | 'signal'> = {},
   ): Promise<SoundEnding> {
     const stop = new AbortController();
+    options.signal?.addEventListener('abort', () => stop.abort());
     const counted: SoundSink = {
       signal: outlet.signal,
       mark: outlet.mark,

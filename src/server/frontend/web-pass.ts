@@ -3,16 +3,18 @@ import type { Audience } from '../../viewer/audience.ts';
 import { CODE_REFUSALS, type Pass } from '../../viewer/pass.ts';
 import { roomSound } from '../../viewer/sound/stream.ts';
 import { guideCalendar, guideJson } from './guide-formats.ts';
+import type { ListenerRoster } from './listener-roster.ts';
 import type { SoundListeners } from './sound-listeners.ts';
 
 export interface WebPassParts {
   readonly viewers: Pick<Audience, 'welcome'>;
   readonly sound: Pick<SoundListeners, 'stream'>;
+  readonly listeners: ListenerRoster;
   count(room: string): number;
 }
 
 /** A pass in the terms of the web listener, which knows nothing of feeds. */
-export function webPass(pass: Pass, { viewers, sound, count }: WebPassParts): WebPass {
+export function webPass(pass: Pass, { viewers, sound, listeners, count }: WebPassParts): WebPass {
   return {
     get isGuest() {
       return pass.isGuest;
@@ -37,6 +39,7 @@ export function webPass(pass: Pass, { viewers, sound, count }: WebPassParts): We
         };
       }),
     guide: (format) => (format === 'json' ? guideJson : guideCalendar)(pass),
+    addListener: (listener) => listeners.add(listener),
     welcome: (connection) => viewers.welcome(connection, pass),
   };
 }

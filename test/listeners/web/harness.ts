@@ -8,6 +8,7 @@ import type { PublicEndpoints } from '../../../src/listeners/interface.ts';
 import type { CompressionMode } from '../../../src/listeners/shared-deflate.ts';
 import { listenWeb } from '../../../src/listeners/web/listener.ts';
 import type { Room } from '../../../src/screening/room.ts';
+import { ListenerRoster } from '../../../src/server/frontend/listener-roster.ts';
 import { webPass } from '../../../src/server/frontend/web-pass.ts';
 import { streamSound } from '../../../src/viewer/sound/stream.ts';
 import { LOOPBACK } from '../../support/clients.ts';
@@ -49,6 +50,7 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
       passFor: (address) =>
         webPass(passFor(address), {
           viewers: audience,
+          listeners: new ListenerRoster(),
           sound: { stream: streamSound },
           count: (room) => audience.count(room),
         }),
