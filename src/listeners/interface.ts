@@ -20,6 +20,8 @@ export interface ListenOptions extends Endpoint {
   operators(): Operators | undefined;
   compression(): CompressionMode;
   passFor(address: string): WebPass;
+  /** Resolves to undefined if no viewer has the token, and rejects if that cannot be found out just now. */
+  pairPhone(token: string, gone: AbortSignal): Promise<PairedViewer | undefined>;
   publicEndpoints(): PublicEndpoints;
 }
 
@@ -40,8 +42,26 @@ export interface WebPass {
   guide(format: 'json' | 'ics'): string | Promise<string>;
   /** Shows a listener to the booth, until the returned function is called. */
   addListener(listener: SoundOnlyClient): () => void;
+  /** A JPEG to go with a link. It shows the room's film only if that room is `listed`. */
+  preview(room: string | undefined): Promise<Uint8Array>;
   /** Takes over a viewer, who goes on with this pass. */
-  welcome(connection: Connection): void;
+  welcome(connection: Connection): WebViewer;
+}
+
+export interface ViewerScreening extends Pick<WebRoom, 'status'> {
+  readonly room: string;
+  readonly private: boolean;
+}
+
+/** A viewer whom a page follows: the one at its own terminal, or the one whose QR code it came from. */
+export interface WebViewer extends Pick<WebRoom, 'streamSound'> {
+  /** Undefined in the lobby. */
+  screening(): ViewerScreening | undefined;
+}
+
+export interface PairedViewer extends WebViewer {
+  /** `replaced` says that another phone has taken over. It rejects when the viewer's process cannot be asked. */
+  readonly ended: Promise<'left' | 'replaced'>;
 }
 
 /** Takes over whoever the listeners let in. */
@@ -55,8 +75,7 @@ export interface Router {
 
 /** A client that has come only for the sound. */
 export interface SoundOnlyClient extends Pick<Connection, 'protocol' | 'address' | 'client'> {
-  /** Null for a phone, which follows its viewer. */
-  readonly room: string | null;
+  readonly room: string;
   hangUp(reason: string): void;
 }
 
@@ -79,6 +98,8 @@ export interface WebRoom {
   readonly name: string;
   readonly title: string | undefined;
   readonly hidden: boolean;
+  /** It is neither hidden nor by invitation. */
+  readonly listed: boolean;
   /** The client lacks its code, so all but the name is blank. */
   readonly locked: boolean;
   /** The code that the client gave for it. */

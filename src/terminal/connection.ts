@@ -59,8 +59,8 @@ export interface Connection extends EventEmitter<ConnectionEvents> {
   mark?(): void;
   /** Takes the viewer's sound, for a client that has asked for it beside the picture. */
   readonly sound?: SoundSink | undefined;
-  /** Told which room's shared screening is on the screen, or null, for a protocol that carries sound too. */
-  showing?(room: string | null): void;
+  /** For the page, whose words and buttons follow: the viewer has moved, or their own screening has changed. */
+  moved?(): void;
   /**
    * Sends what is queued, then hangs up. A client that has not taken it after `timeoutMs`, by default a second or two,
    * is cut off. A second call can bring that time forward.

@@ -11,7 +11,6 @@ import { audienceLabel } from './overlay/status-line.ts';
 import type { Pass } from './pass.ts';
 import type { Whereabouts } from './phone-pairing.ts';
 import type { Roster, ViewerReport } from './roster.ts';
-import type { VisitSound } from './sound/visit-sound.ts';
 import { Visit, type VisitContext } from './visit.ts';
 
 export interface AudienceOptions {
@@ -65,13 +64,13 @@ export class Audience implements Roster {
   }
 
   /** Looks after the connection until it closes. Gives what its viewer is to hear. */
-  welcome(connection: Connection, pass = this.#options.passFor(connection.address)): VisitSound {
+  welcome(connection: Connection, pass = this.#options.passFor(connection.address)): Visit {
     const id = String(++this.#arrivals);
     const visit = new Visit(connection, pass, this.#context);
     this.#visits.set(id, visit);
     void visit.session.done.then(() => this.#visits.delete(id));
     if (this.#goodbye !== undefined) void visit.session.leaveSoon(this.#goodbye);
-    return visit.sound;
+    return visit;
   }
 
   /** This process's share of a room's audience, private screenings included. */
@@ -101,7 +100,8 @@ export class Audience implements Roster {
 
   /** The screening of a viewer in this process who is at a private one. */
   privateFeed(id: string): Feed | undefined {
-    return this.#visits.get(id)?.privateFeed;
+    const screening = this.#visits.get(id)?.screening;
+    return screening?.private ? screening.feed : undefined;
   }
 
   /** Moves viewers out of rooms that have closed, and applies a change of picture settings. */

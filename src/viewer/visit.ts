@@ -76,9 +76,10 @@ export class Visit {
     this.#arrive(arrival);
   }
 
-  /** The viewer's own screening, while they are at one. */
-  get privateFeed(): Feed | undefined {
-    return this.#player?.feed;
+  /** Undefined in the lobby. */
+  get screening(): { readonly room: string; readonly private: boolean; readonly feed: Feed } | undefined {
+    const [room, player] = [this.#room, this.#player];
+    return room && { room: room.name, private: player !== undefined, feed: (player ?? room).feed };
   }
 
   report(id: string): ViewerReport {
@@ -107,7 +108,7 @@ export class Visit {
   #watching(): Watching | undefined {
     if (!this.session.open) return undefined;
     const where = { room: this.#room?.name ?? null, screening: this.#player ? (this.#player.id ?? '') : null };
-    return { ...where, lagMs: this.#film?.stats()?.lagMs ?? null, offsetMs: 0 };
+    return { ...where, lagMs: this.sound.pictureLagMs ?? null, offsetMs: this.sound.offsetMs };
   }
 
   #soundDirections(room: Room): SoundDirections {
@@ -198,6 +199,7 @@ export class Visit {
 
   #enter(room: Room, player?: Player): FilmScene {
     const context = this.#context;
+    const { connection } = this.session;
     this.#moveTo(room, player);
     this.#film = new FilmScene({
       session: this.session,
@@ -210,7 +212,8 @@ export class Visit {
       preferences: this.#preferences,
       picture: () => context.pictureOf(room.name),
       sound: {
-        lacking: !this.phone.paired && this.session.connection.protocol !== 'websocket',
+        // The page has its own button.
+        lacking: !this.phone.paired && !connection.sound && connection.protocol !== 'websocket',
         directions: () => this.#soundDirections(room),
       },
       navigate: (action) => this.#navigate(action, room),
@@ -229,7 +232,9 @@ export class Visit {
     this.#film = undefined;
     this.#waiting = false;
     this.sound.follow((player ?? room)?.feed);
-    if (this.session.open) this.session.connection.showing?.(room && !player ? room.name : null);
+    const { connection, open } = this.session;
+    if (open) connection.moved?.();
+    player?.feed.on('change', () => connection.moved?.());
   }
 
   #mayMove(): boolean {

@@ -24,7 +24,6 @@ export class MemoryConnection extends EventEmitter<ConnectionEvents> implements 
   readonly screen: Screen;
   queuedBytes = 0;
   closed = false;
-  room: string | null | undefined;
   /** Protocol marks that the server has sent. */
   marks = 0;
   /** All that the server has sent, a character for each byte. */
@@ -54,10 +53,6 @@ export class MemoryConnection extends EventEmitter<ConnectionEvents> implements 
   mark() {
     this.marks++;
     this.screen.write('').then(() => this.emit('receipt'));
-  }
-
-  showing(room: string | null) {
-    this.room = room;
   }
 
   async close() {

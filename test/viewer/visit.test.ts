@@ -18,7 +18,6 @@ test('a modern terminal that names only xterm-256color gets the picture in truec
   await viewer.shows(/► Sintel +1:15 .* 5:00 +1 watching +\? help/);
   assert.match(viewer.output, RGB);
   assert.equal(viewer.marks, 0);
-  assert.equal(viewer.room, 'main');
 });
 
 test('a terminal that answers late starts on 256 colours and protocol marks, and is then upgraded', async (t) => {

@@ -44,8 +44,8 @@ export interface AcceptedSocket {
   readonly forward?: Forward;
   /** Asks for a seat, and never rejects. The seat is released by itself when the socket closes. */
   admit(): Promise<Seat | Refusal>;
-  /** Lifts the deadline as `admit` does, but counts against no limit. */
-  admitOperator(): Seat;
+  /** Lifts the deadline as `admit` does, but counts against no limit. It is for operators, and for viewers' phones. */
+  admitWithoutSeat(): Seat;
   /** Cuts off a client that broke the protocol, and counts it in the log's summary. */
   drop(error: unknown): void;
 }
@@ -201,7 +201,7 @@ export class Gateway {
         this.#count(answer, address);
         return answer;
       },
-      admitOperator: hold,
+      admitWithoutSeat: hold,
       drop: (error) => this.#drop(socket, address, error),
     };
   }

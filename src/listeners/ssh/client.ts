@@ -93,7 +93,7 @@ export class SshClient {
   }
 
   #ready(): void {
-    if (this.#key) this.#accepted.admitOperator();
+    if (this.#key) this.#accepted.admitWithoutSeat();
     if (UNPINGABLE_CLIENT.test(this.#software)) return;
     // The answer is back before the client can have asked for a shell.
     this.#packets.transport.ping(() => {
@@ -123,7 +123,7 @@ export class SshClient {
       return refuse(session, `The command is longer than ${MAX_COMMAND_LENGTH} characters.`);
     }
     if (key && !operators()?.includes(key)) return refuse(session, KEY_REVOKED);
-    const seat = key ? this.#accepted.admitOperator() : await this.#accepted.admit();
+    const seat = key ? this.#accepted.admitWithoutSeat() : await this.#accepted.admit();
     if ('reason' in seat) return refuse(session, `Sorry, ${seat.reason}.`);
     if (!session.open) return seat.release();
     session.on('close', () => seat.release());

@@ -5,14 +5,17 @@ import type { Listen } from '../interface.ts';
 import { hangUp } from '../socket/graceful-close.ts';
 import { createClientViews, lockedError } from './client-view.ts';
 import { forwardingOf } from './forwarded.ts';
+import { CODE_PAGE_HEADERS, PAGE_HEADERS } from './html.ts';
 import { HttpConnection, openStream, sendSound } from './http-streams.ts';
-import { CODE_PAGE_HEADERS, PAGE_HEADERS, renderCodePage, renderPage } from './page-html.ts';
+import { renderCodePage, renderPage, renderSoundPage } from './page-html.ts';
 import {
   acceptsDeflate,
   clientName,
   isFromAnotherSite,
+  PREVIEW_PATH,
   parseTarget,
   requestHostOf,
+  SOUND_PAGE_PATH,
   toOriginForm,
   wantsPicture,
 } from './request.ts';
@@ -30,6 +33,7 @@ const KEEP_ALIVE_MS = 2000;
 const OTHER_SITE = "only this server's own page may open a WebSocket";
 const GUIDE_PATH = /^\/guide\.(json|ics)(\?|$)/;
 const GUIDE_TYPES = { json: 'application/json', ics: 'text/calendar; charset=utf-8' };
+const JPEG_HEADERS = { 'content-type': 'image/jpeg', 'cache-control': 'max-age=60' };
 const NOT_HTTP = 'this port speaks plain HTTP; open it in a browser, or with curl';
 
 /** Makes the response to a request whose offer to upgrade, such as `curl --http2` makes, is passed over. */
@@ -78,11 +82,24 @@ export const listenWeb: Listen = async (options) => {
     if (format) return reply(response, 200, { 'content-type': GUIDE_TYPES[format] }, await pass.guide(format));
 
     const text = pageText();
+    const requestHost = requestHostOf(request);
+    const [soundPage, preview] = [SOUND_PAGE_PATH.exec(url), PREVIEW_PATH.exec(url)];
+    if (preview) return reply(response, 200, JPEG_HEADERS, await pass.preview(preview[1]?.toLowerCase()));
+    // A room may be called listen.
+    if (soundPage && (soundPage[1] || !text.names.includes('listen'))) {
+      return reply(response, 200, PAGE_HEADERS, renderSoundPage(text, soundPage[1]?.toLowerCase(), requestHost));
+    }
+
     const target = parseTarget(url, text.names);
     const room = text.room(target.room);
     if (refusal || room?.locked) {
       if (target.audio || wantsPicture(headers, target)) throw lockedError(refusal);
-      reply(response, 403, CODE_PAGE_HEADERS, renderCodePage(target.room, refusal?.reason));
+      reply(
+        response,
+        403,
+        CODE_PAGE_HEADERS,
+        renderCodePage(target.room, refusal?.reason, text.preview(undefined, requestHost)),
+      );
     } else if (target.audio) {
       if (!room) throw new HttpError(503, 'no room is open');
       if (!(await openStream(accepted, response, 'audio/mpeg'))) return;
@@ -90,7 +107,7 @@ export const listenWeb: Listen = async (options) => {
       const listener = { protocol: 'http', address, client: clientName(headers), room: room.name } as const;
       await sendSound(room, socket).finally(pass.addListener({ ...listener, hangUp: () => void hangUp(socket) }));
     } else if (!wantsPicture(headers, target)) {
-      reply(response, 200, PAGE_HEADERS, renderPage(text, room?.name ?? '', text.slots(room, requestHostOf(request))));
+      reply(response, 200, PAGE_HEADERS, renderPage(text, room, requestHost));
     } else {
       const deflated = compression() !== 'off' && acceptsDeflate(headers);
       if (!(await openStream(accepted, response, PLAIN_TEXT, deflated))) return;

@@ -1,65 +1,39 @@
 import type { WebRoom } from '../interface.ts';
-import { GUIDE_ROWS, inviteQuery, type PageText, type Slots } from './page-text.ts';
-import { ASSET_PATH } from './static-files.ts';
+import { type Html, type HtmlPart, html, progress, renderDocument, slot } from './html.ts';
+import { GUIDE_ROWS, inviteQuery, type LinkPreview, type PageText, type Slots } from './page-text.ts';
+import type { RequestHost } from './request.ts';
 
-/** Text that is already markup. */
-interface Html {
-  readonly markup: string;
+// Each button of a private screening stands in for a key.
+// biome-ignore format: A row of buttons stays on one line.
+const TRANSPORT_ROWS = [
+  [['down', '−1 min'], ['left', '−5 s'], [' ', 'Pause'], ['right', '+5 s'], ['up', '+1 min']],
+  [['<', 'Previous'], ['[', 'Slower'], [']', 'Faster'], ['>', 'Next']],
+] as const;
+
+/** A button's words are a slot of their own name, so that the script can turn Pause into Play. */
+function caption(label: string): Html {
+  return slot({ [label]: label }, label);
 }
 
-type HtmlPart = string | false | Html | readonly Html[];
-
-// These hashes allow the one style element that xterm.js adds, for its scroll bar: first empty, then filled.
-const XTERM_STYLES = ['47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU=', 'hbqrMTMPEXiVRyrAquyvY19Wo6fpCmJF/PqCFRD1azs='];
-
-// The MP3 decoder is WebAssembly, which needs `wasm-unsafe-eval`.
-const POLICY = [
-  "default-src 'none'",
-  "script-src 'self' 'wasm-unsafe-eval'",
-  `style-src 'self' ${XTERM_STYLES.map((hash) => `'sha256-${hash}'`).join(' ')}`,
-  "img-src 'self'",
-  "connect-src 'self'",
-  "base-uri 'none'",
-  "form-action 'none'",
-  "frame-ancestors 'self'",
-].join('; ');
-export const PAGE_HEADERS = { 'content-type': 'text/html; charset=utf-8', 'content-security-policy': POLICY };
-
-export const CODE_PAGE_HEADERS = {
-  ...PAGE_HEADERS,
-  'content-security-policy': POLICY.replace("form-action 'none'", "form-action 'self'"),
-};
-
-function markupOf(part: HtmlPart = false): string {
-  if (part === false) return '';
-  if (typeof part === 'string') return part.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-  return 'markup' in part ? part.markup : part.map((each) => each.markup).join('');
-}
-
-/** Every string that is put in is escaped. */
-function html(template: TemplateStringsArray, ...parts: HtmlPart[]): Html {
-  return { markup: template.map((literal, index) => literal + markupOf(parts[index])).join('') };
-}
-
-function slot(slots: Slots, name: string, tag = 'span'): Html {
-  return html`<${tag} data-slot="${name}">${slots[name] ?? ''}</${tag}>`;
-}
-
-function progress(slots: Slots, prefix: string): Html {
-  const name = `${prefix}progress`;
-  return html`<progress data-slot="${name}" value="${slots[name] ?? '0'}" aria-label="Progress"></progress>
-      <span class="facts">${slot(slots, `${prefix}time`)} ${slot(slots, `${prefix}audience`)}</span>`;
+function transport(): Html {
+  const button = ([key, label]: readonly [string, string]): Html =>
+    html`<button class="pill" type="button" data-key="${key}">${caption(label)}</button>`;
+  const rows = TRANSPORT_ROWS.map((row) => html`<div>${row.map(button)}</div>`);
+  return html`<div id="transport" role="group" aria-label="Your own screening" hidden>${rows}</div>`;
 }
 
 function player(room: string, several: boolean): Html {
   const keys = Object.entries({ s: 'Subtitles', p: 'Private', ...(several && { l: 'Lobby' }), '?': 'Help' });
   return html`<section class="player">
-    <div id="viewport" data-showing="${room}">
-      <div id="screen"></div>
-      <div id="overlay">
-        <p id="message" role="status"><noscript>Without JavaScript, watch in your terminal.</noscript></p>
-        <button id="watch" class="pill" type="button" hidden>Watch here</button>
+    <div id="stage">
+      <div id="viewport" data-showing="${room}">
+        <div id="screen"></div>
+        <div id="overlay">
+          <p id="message" role="status"><noscript>Without JavaScript, watch in your terminal.</noscript></p>
+          <button id="watch" class="pill" type="button" hidden>Watch here</button>
+        </div>
       </div>
+      ${transport()}
     </div>
     <div class="controls">
       <button id="sound" class="pill" type="button" aria-pressed="false">Sound</button>
@@ -67,7 +41,7 @@ function player(room: string, several: boolean): Html {
       <button id="pixels" class="pill" type="button" aria-pressed="false">Pixels</button>
       <button id="full" class="pill" type="button">Full screen</button>
       <div class="keys">
-        ${keys.map(([key, label]) => html`<button type="button" data-key="${key}"><kbd>${key}</kbd>${label}</button>`)}
+        ${keys.map(([key, label]) => html`<button type="button" data-key="${key}"><kbd>${key}</kbd>${caption(label)}</button>`)}
       </div>
     </div>
   </section>`;
@@ -87,7 +61,7 @@ function joinCommands(slots: Slots, { publicEndpoints: { fingerprints } }: PageT
     </div>
     <div class="join-sound">
       <h2>Sound</h2>
-      <p>A terminal has none. Press Sound on this page while you watch there, or run:</p>
+      <p>Press <code>a</code> in the terminal to make your phone its speaker, or run:</p>
       ${command('listen')}
     </div>
   </section>`;
@@ -112,55 +86,51 @@ function roomList(slots: Slots, rooms: readonly WebRoom[], current: string): Htm
   return html`<nav class="rooms"><h2>Rooms</h2><ul>${rooms.map((room) => card(room.name, inviteQuery(room)))}</ul></nav>`;
 }
 
-function stylesheets(...names: string[]): Html[] {
-  return names.map((name) => html`<link rel="stylesheet" href="${ASSET_PATH}${name}.css">`);
+function nowShowing(slots: Slots): Html {
+  return html`<section class="now-showing">
+    <p class="eyebrow">${slot(slots, 'eyebrow')}</p>
+    ${slot(slots, 'film', 'h1')} ${progress(slots, '')}
+  </section>`;
 }
 
 /** The whole page. It says what is on and how to join even where its scripts do not run. */
-export function renderPage(pageText: PageText, room: string, slots: Slots): string {
+export function renderPage(pageText: PageText, room: WebRoom | undefined, host: RequestHost): string {
   const several = pageText.rooms.length > 1;
-  return html`<!doctype html>
-<html lang="en">
-<head>
-  <meta charset="utf-8">
-  <meta name="viewport" content="width=device-width, initial-scale=1">
-  <meta name="description" content="One film, live, in every terminal: ${slots.ssh || slots.telnet || slots.curl || ''}">
-  ${slot(slots, 'page', 'title')}
-  <link rel="icon" href="${ASSET_PATH}icon.svg">
-  ${stylesheets('page', 'player', 'join-commands')}
-  <script type="module" src="${ASSET_PATH}page.js"></script>
-</head>
-<body>
-<header><a href="/">MATINEE</a><hr><span>One film, live, in every terminal</span></header>
-<main>
-  ${player(room, several)}
-  <section class="now-showing">
-    <p class="eyebrow">${slot(slots, 'eyebrow')}</p>
-    ${slot(slots, 'film', 'h1')} ${progress(slots, '')}
-  </section>
+  const [slots, preview] = [pageText.slots(room, host), pageText.preview(room, host)];
+  const body = html`<main>
+  ${player(room?.name ?? '', several)}
+  ${nowShowing(slots)}
   ${joinCommands(slots, pageText)}
-  ${guide(slots, inviteQuery(pageText.room(room)))}
-  ${several && roomList(slots, pageText.rooms, room)}
-</main>
-</body>
-</html>
-`.markup;
+  ${guide(slots, inviteQuery(room))}
+  ${several && roomList(slots, pageText.rooms, room?.name ?? '')}
+</main>`;
+  return renderDocument({ preview, styles: ['player', 'join-commands'], script: 'page' }, body);
+}
+
+/** The sound page. It is served for any room's name, since only its script can tell whether it has a token. */
+export function renderSoundPage(pageText: PageText, name: string | undefined, host: RequestHost): string {
+  const found = pageText.room(name);
+  const room = found && !found.locked && found.name === (name ?? found.name) ? found : undefined;
+  const [slots, preview] = [room ? pageText.slots(room, host) : { film: 'The sound' }, pageText.preview(room, host)];
+  const body = html`<main class="listen">
+  ${nowShowing(slots)}
+  <button id="listen" type="button" aria-pressed="false" aria-label="Listen">
+    <svg viewBox="0 0 24 24" fill="none" stroke="currentColor" stroke-width="1.6" stroke-linecap="round">
+      <path d="M2 9v6h4l6 5V4L6 9z" fill="currentColor" stroke-linejoin="round"/>
+      <path class="when-on" d="M15.5 9a4.5 4.5 0 0 1 0 6M18.5 6a8.5 8.5 0 0 1 0 12"/>
+      <path class="when-off" d="M16 9l6 6M22 9l-6 6"/>
+    </svg>
+    <span class="when-off">Listen</span><span class="when-on">Listening</span>
+  </button>
+  <label>Volume <input id="volume" type="range" min="0" max="1" step="0.01" value="1"></label>
+  <p data-slot="message" role="status"><noscript>The sound needs JavaScript.</noscript></p>
+</main>`;
+  return renderDocument({ preview, styles: ['listen'], script: 'listen' }, body);
 }
 
 /** Asks for a room's code. It needs no script, and says nothing of the room but the name that the client came with. */
-export function renderCodePage(room: string | undefined, refusal: string | undefined): string {
-  return html`<!doctype html>
-<html lang="en">
-<head>
-  <meta charset="utf-8">
-  <meta name="viewport" content="width=device-width, initial-scale=1">
-  <title>By invitation · Matinee</title>
-  <link rel="icon" href="${ASSET_PATH}icon.svg">
-  ${stylesheets('page', 'join-commands')}
-</head>
-<body>
-<header><a href="/">MATINEE</a><hr><span>One film, live, in every terminal</span></header>
-<form class="join invitation" action="/${room ?? ''}">
+export function renderCodePage(room: string | undefined, refusal: string | undefined, preview: LinkPreview): string {
+  const body = html`<form class="join invitation" action="/${room ?? ''}">
   <div>
     <h2>Admit one · By invitation</h2>
     <label for="invite">Type the code that your host gave you${room ? ` for the room ${room}` : ''}.</label>
@@ -170,8 +140,6 @@ export function renderCodePage(room: string | undefined, refusal: string | undef
     </div>
     ${refusal !== undefined && html`<p role="alert">${refusal}</p>`}
   </div>
-</form>
-</body>
-</html>
-`.markup;
+</form>`;
+  return renderDocument({ preview: { ...preview, title: 'By invitation · Matinee' }, styles: ['join-commands'] }, body);
 }

@@ -1,12 +1,21 @@
 import { isIPv6 } from 'node:net';
 import { safeText } from '../../terminal/safe-text.ts';
+import { soundLines } from '../../terminal/sound-lines.ts';
 import { formatCountdown, formatTime } from '../../time/timecode.ts';
-import type { PublicEndpoints, WebRoom } from '../interface.ts';
-import type { RequestHost } from './request.ts';
+import type { PublicEndpoints, ViewerScreening, WebRoom } from '../interface.ts';
+import { originOf, type RequestHost } from './request.ts';
 
 /** The page's words that change, each by the name of its place. They are text, never markup. */
 export type Slots = Readonly<Record<string, string>>;
 
+/** What a chat program or a social network shows for a link. */
+export interface LinkPreview {
+  readonly title: string;
+  readonly description: string;
+  readonly imageUrl: string;
+}
+
+export const MOTTO = 'One film, live, in every terminal';
 const MAX_TITLE_CHARS = 200;
 /** The films to come that the page lists. */
 export const GUIDE_ROWS = [0, 1, 2, 3, 4] as const;
@@ -24,15 +33,30 @@ function guideRow({ next = [] }: Pick<WebRoom, 'next'>, row: number): Slots {
   return { [`next${row}`]: safeText(title.slice(0, MAX_TITLE_CHARS)), [`start${row}`]: time };
 }
 
+function filmSlots(status: WebRoom['status']): Record<'film' | 'time' | 'progress', string> {
+  return {
+    film: safeText(status.title.slice(0, MAX_TITLE_CHARS)),
+    time: timeOf(status),
+    progress: status.duration && status.startsIn === null ? (status.position / status.duration).toFixed(3) : '0',
+  };
+}
+
+/** What one viewer is watching. Undefined is the lobby. */
+export function viewerSlots(screening: ViewerScreening | undefined): Slots {
+  if (!screening) return { page: 'Matinee', eyebrow: 'In the lobby', film: 'Choose a room', time: '', progress: '0' };
+  const slots = filmSlots(screening.status);
+  const eyebrow = STATES[screening.status.state] + (screening.private ? ' · Your own screening' : '');
+  return { ...slots, page: `${slots.film} · Matinee`, eyebrow };
+}
+
 function describe({ name, title, viewers, status, next, locked }: WebRoom): Slots {
   const unless = (text: string): string => (locked ? '' : text);
   return {
     ...guideRow({ next }, 0),
     heading: safeText((title ?? name).slice(0, MAX_TITLE_CHARS)),
     state: locked ? 'Private' : STATES[status.state],
-    film: safeText(status.title.slice(0, MAX_TITLE_CHARS)),
+    ...filmSlots(status),
     time: unless(timeOf(status)),
-    progress: status.duration && status.startsIn === null ? (status.position / status.duration).toFixed(3) : '0',
     audience: unless(`${viewers.toLocaleString('en')} watching`),
   };
 }
@@ -83,7 +107,17 @@ export class PageText {
     };
   }
 
-  #commands(room: WebRoom | undefined, { name, authority, secure }: RequestHost): Slots {
+  /** A link may be pasted anywhere with its code, so the preview of a room that is not open to all names nothing. */
+  preview(room: WebRoom | undefined, requestHost: RequestHost): LinkPreview {
+    const origin = originOf(requestHost);
+    if (!room?.listed) return { title: 'Matinee', description: MOTTO, imageUrl: `${origin}/preview.jpg` };
+    const { page = '', ssh, telnet, curl } = this.slots(room, requestHost);
+    const imageUrl = `${origin}/${room.name}/preview.jpg`;
+    return { title: page, description: `${MOTTO}: ${ssh || telnet || curl}`, imageUrl };
+  }
+
+  #commands(room: WebRoom | undefined, requestHost: RequestHost): Slots {
+    const { name, authority, secure } = requestHost;
     const { host = name, sshPort, telnetPort } = this.publicEndpoints;
     const named = room && (this.rooms.length > 1 || room.hidden || room.code) ? room.name : '';
     const [user, query] = [room?.code ? `${named}+${room.code}` : named, inviteQuery(room)];
@@ -91,12 +125,12 @@ export class PageText {
     const url = `${secure ? 'https://' : ''}${authority}${named && `/${named}`}${query}`;
     // A shell would take an IPv6 address's brackets, or a question mark, for a pattern.
     const quote = (text: string): string => (isIPv6(name) || query ? `'${text}'` : text);
-    const soundUrl = `${secure ? 'https' : 'http'}://${authority}${room ? `/${room.name}` : ''}/audio${query}`;
+    const audioUrl = `${originOf(requestHost)}${room ? `/${room.name}` : ''}/audio${query}`;
     return {
       ssh: sshPort === undefined ? '' : ssh,
       telnet: telnetPort === undefined ? '' : `telnet ${host}${telnetPort === 23 ? '' : ` ${telnetPort}`}`,
       curl: `curl ${quote(url)}`,
-      listen: sshPort === undefined ? `mpv ${quote(soundUrl)}` : `${ssh} audio | mpv -`,
+      listen: soundLines({ host, sshPort, user, audioUrl })[0]?.lines[0] ?? '',
     };
   }
 }

@@ -26,6 +26,10 @@ export interface RequestHost {
   readonly secure: boolean;
 }
 
+/** Each holds the room's name, if there is one. */
+export const SOUND_PAGE_PATH = /^(?:\/([^/?]+))?\/listen\/?(?:\?|$)/i;
+export const PREVIEW_PATH = /^(?:\/([^/?]+))?\/preview\.jpg(?:\?|$)/i;
+
 const MAX_CLIENT_CHARS = 60;
 const TERMINAL_AGENT = /^(curl|wget2?|httpie|xh|fetch|lwp-request|openbsd ftp)\b/i;
 // Each of these browsers also claims to be those after it.
@@ -64,7 +68,8 @@ export function parseTarget(url: string, rooms: readonly string[]): RequestTarge
     const valid = rooms.length > 0 ? `the rooms are ${rooms.join(', ')}` : 'no room is open';
     throw new HttpError(404, `unknown room ${quoted(room)}; ${valid}`);
   }
-  if (extra.length > 0) throw new HttpError(404, `no such page; the room has /${room} and /${room}/audio`);
+  if (extra.length > 0)
+    throw new HttpError(404, `no such page; the room has /${room}/listen, /${room} and /${room}/audio`);
 
   const query = new URLSearchParams(search);
   const size = query.get('size');
@@ -100,6 +105,10 @@ export function requestHostOf({ headers, socket }: IncomingMessage): RequestHost
   if (authority) return { name: name ?? ipv6, authority, secure };
   const local = plainAddress(socket.localAddress ?? '');
   return { name: local, authority: `${isIPv6(local) ? `[${local}]` : local}:${socket.localPort}`, secure };
+}
+
+export function originOf({ secure, authority }: RequestHost): string {
+  return `${secure ? 'https' : 'http'}://${authority}`;
 }
 
 /**

@@ -29,7 +29,7 @@ export function refusalError({ cause, reason }: Refusal): HttpError {
   return new HttpError(REFUSAL_STATUS[cause] ?? 503, reason);
 }
 
-export function reply(response: ServerResponse, status: number, headers: object, body: Buffer | string): void {
+export function reply(response: ServerResponse, status: number, headers: object, body: Uint8Array | string): void {
   response.writeHead(status, { ...COMMON_HEADERS, 'content-length': Buffer.byteLength(body), ...headers }).end(body);
 }
 

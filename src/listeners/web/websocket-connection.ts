@@ -1,6 +1,7 @@
 // The messages of the page's WebSocket.
 //   To the page:   binary is terminal output, or MP3 frames if it begins with byte 255; text is the page's changed words, as JSON.
 //   From the page: binary is keys and the terminal's replies; text is JSON, {"size":"120x30"} or {"sound":true}.
+// With "sound" comes "delayMs", how long the page takes to play what arrives. A phone's token is the subprotocol.
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { PAGE_PROGRAM } from '../../terminal/capabilities.ts';
@@ -47,20 +48,27 @@ export function closeSocket(
   return closedWithin(socket, timeoutMs, () => socket.terminate());
 }
 
+interface PageTerminal extends Required<Pick<Connection, 'moved'>> {
+  readonly size: Size;
+  readonly pageOrigin: string;
+}
+
 /** The terminal in the page. */
 export class WebSocketConnection extends BaseConnection implements Connection {
   readonly protocol = 'websocket';
-  readonly showing: (room: string | null) => void;
+  readonly pageOrigin: string;
+  readonly moved: () => void;
   readonly compressed: boolean;
   readonly framingBytes = 4;
   readonly #socket: WebSocket;
   readonly #tcp: Socket;
   readonly #descriptor: number | undefined;
 
-  constructor(socket: WebSocket, tcp: Socket, peer: Peer, size: Size, showing: (room: string | null) => void) {
+  constructor(socket: WebSocket, tcp: Socket, peer: Peer, { size, pageOrigin, moved }: PageTerminal) {
     super(peer);
     Object.assign(this.terminal, XTERM_JS, { size });
-    this.showing = showing;
+    this.pageOrigin = pageOrigin;
+    this.moved = moved;
     this.compressed = socket.extensions.includes('permessage-deflate');
     this.#tcp = tcp;
     this.#descriptor = descriptorOf(tcp);
@@ -94,16 +102,18 @@ export class WebSocketConnection extends BaseConnection implements Connection {
 
 let serials = 0;
 
-/** A room's sound on the page's WebSocket. Its pings carry a serial number, and the picture's carry nothing. */
+/** The sound on the page's WebSocket. Its pings carry a serial number, and the picture's carry nothing. */
 export class WebSocketOutlet implements SoundSink {
   readonly signal: AbortSignal;
+  readonly delayMs: () => number;
   /** The picture's bytes are left out, or every large frame would punch a hole in the sound. */
   queuedBytes = 0;
   readonly #socket: WebSocket;
   readonly #marks = new Map<number, () => void>();
 
-  constructor(socket: WebSocket, signal: AbortSignal) {
+  constructor(socket: WebSocket, signal: AbortSignal, delayMs: () => number) {
     this.signal = signal;
+    this.delayMs = delayMs;
     this.#socket = socket.on('pong', this.#onPong);
     signal.addEventListener('abort', () => socket.off('pong', this.#onPong));
   }
@@ -114,9 +124,6 @@ export class WebSocketOutlet implements SoundSink {
       this.queuedBytes -= mp3.length;
     });
   }
-
-  /** The page holds its picture back by as long as it holds the sound. */
-  readonly delayMs = (): number => 0;
 
   readonly mark = (onReceipt: () => void): void => {
     this.#marks.set(++serials, onReceipt);

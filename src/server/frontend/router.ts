@@ -38,7 +38,7 @@ export class ClientRouter implements Router {
   }
 
   viewer(connection: Connection): void {
-    const sound = this.#parts.viewers.welcome(connection);
+    const { sound } = this.#parts.viewers.welcome(connection);
     if (connection.sound) void this.#parts.sound.stream(sound, connection.sound, { mayPause: true });
   }
 

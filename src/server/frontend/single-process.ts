@@ -8,11 +8,13 @@ import { Pass } from '../../viewer/pass.ts';
 import type { ServerConfig } from '../live-config.ts';
 import { FrontendMetrics, type MetricsJson } from '../metrics.ts';
 import type { Frontend, FrontendParts } from './interface.ts';
+import { LinkPreviews } from './link-previews.ts';
 import { ListenerRoster } from './listener-roster.ts';
+import { pairPhone } from './paired-phone.ts';
 import { type ClientPorts, openEachPort, PROTOCOLS, type ProtocolName } from './protocols.ts';
 import { hostFor, httpOrigin, originForPhone } from './public-address.ts';
 import { ClientRouter } from './router.ts';
-import type { ServerAddress } from './sound-help.ts';
+import { type ServerAddress, soundLinesFor } from './sound-help.ts';
 import { SOUND_BYTES_PER_SECOND, SoundListeners } from './sound-listeners.ts';
 import { webPass } from './web-pass.ts';
 
@@ -29,6 +31,7 @@ export class SingleProcess implements Frontend {
     onChange: () => this.#shareBandwidth(),
   });
   readonly #soundOnly = new ListenerRoster();
+  readonly #previews = new LinkPreviews();
   readonly #gateway: Gateway;
   readonly #viewers: Audience;
   readonly #router: ClientRouter;
@@ -46,8 +49,8 @@ export class SingleProcess implements Frontend {
       log,
       broadcaster: this.#broadcaster,
       count: (room) => audience.count(room),
-      waysToSound: (connection) => ({
-        commands: [],
+      waysToSound: (connection, pass, room) => ({
+        commands: soundLinesFor(pass, room, this.#addressFor(connection))[0]?.lines ?? [],
         pages: originForPhone(connection, this.#config.settings, this.#listeners.get('http')?.port),
       }),
       pictureOf: (room) => {
@@ -86,6 +89,8 @@ export class SingleProcess implements Frontend {
       operators: () => this.#config.operators,
       compression: () => this.#config.settings.compression,
       passFor: (address) => this.#webPass(address),
+      pairPhone: (token, gone) =>
+        pairPhone(token, gone, { ...this.#parts, viewers: this.#viewers, sound: this.#sound }),
       publicEndpoints: () => this.#publicEndpoints(),
     };
     return openEachPort(settings, async (protocol, port) => {
@@ -137,6 +142,7 @@ export class SingleProcess implements Frontend {
       viewers: this.#viewers,
       sound: this.#sound,
       listeners: this.#soundOnly,
+      previews: this.#previews,
       count,
     });
   }

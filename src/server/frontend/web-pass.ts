@@ -1,8 +1,10 @@
 import type { WebPass } from '../../listeners/interface.ts';
+import type { Room } from '../../screening/room.ts';
 import type { Audience } from '../../viewer/audience.ts';
 import { CODE_REFUSALS, type Pass } from '../../viewer/pass.ts';
 import { roomSound } from '../../viewer/sound/stream.ts';
 import { guideCalendar, guideJson } from './guide-formats.ts';
+import type { LinkPreviews } from './link-previews.ts';
 import type { ListenerRoster } from './listener-roster.ts';
 import type { SoundListeners } from './sound-listeners.ts';
 
@@ -10,11 +12,16 @@ export interface WebPassParts {
   readonly viewers: Pick<Audience, 'welcome'>;
   readonly sound: Pick<SoundListeners, 'stream'>;
   readonly listeners: ListenerRoster;
+  readonly previews: LinkPreviews;
   count(room: string): number;
 }
 
+function isListed({ hidden, needsCode, locked }: Room): boolean {
+  return !hidden && !needsCode && !locked;
+}
+
 /** A pass in the terms of the web listener, which knows nothing of feeds. */
-export function webPass(pass: Pass, { viewers, sound, listeners, count }: WebPassParts): WebPass {
+export function webPass(pass: Pass, { viewers, sound, listeners, previews, count }: WebPassParts): WebPass {
   return {
     get isGuest() {
       return pass.isGuest;
@@ -30,6 +37,7 @@ export function webPass(pass: Pass, { viewers, sound, listeners, count }: WebPas
           name,
           title,
           hidden,
+          listed: isListed(room),
           locked,
           code: pass.codeOf(room),
           viewers: locked ? 0 : count(name),
@@ -40,6 +48,13 @@ export function webPass(pass: Pass, { viewers, sound, listeners, count }: WebPas
       }),
     guide: (format) => (format === 'json' ? guideJson : guideCalendar)(pass),
     addListener: (listener) => listeners.add(listener),
-    welcome: (connection) => viewers.welcome(connection, pass),
+    preview: (name) => previews.picture(pass.list().find((room) => room.name === name && isListed(room))?.feed),
+    welcome(connection) {
+      const visit = viewers.welcome(connection, pass);
+      return {
+        screening: () => visit.screening && { ...visit.screening, status: visit.screening.feed.status() },
+        streamSound: (sink) => sound.stream(visit.sound, sink),
+      };
+    },
   };
 }

@@ -8,6 +8,7 @@ import type { PublicEndpoints } from '../../../src/listeners/interface.ts';
 import type { CompressionMode } from '../../../src/listeners/shared-deflate.ts';
 import { listenWeb } from '../../../src/listeners/web/listener.ts';
 import type { Room } from '../../../src/screening/room.ts';
+import { LinkPreviews } from '../../../src/server/frontend/link-previews.ts';
 import { ListenerRoster } from '../../../src/server/frontend/listener-roster.ts';
 import { webPass } from '../../../src/server/frontend/web-pass.ts';
 import { streamSound } from '../../../src/viewer/sound/stream.ts';
@@ -39,6 +40,7 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
   const { audience, passFor, reload } = openAudience(t, list);
   const admission = new Seats({ connectionsPerSecond: 1000, ...options.admission });
   const fingerprints = [{ type: 'ed25519', fingerprint: FINGERPRINT }];
+  const previews = new LinkPreviews();
   const listen = (port: number) =>
     listenWeb({
       host: LOOPBACK,
@@ -47,10 +49,12 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
       compression: () => options.compression ?? 'auto',
       gateway: new Gateway({ admission, log, ...options.gateway }),
       publicEndpoints: () => ({ sshPort: 2222, telnetPort: 2323, fingerprints, ...options.publicEndpoints }),
+      pairPhone: async () => undefined,
       passFor: (address) =>
         webPass(passFor(address), {
           viewers: audience,
           listeners: new ListenerRoster(),
+          previews,
           sound: { stream: streamSound },
           count: (room) => audience.count(room),
         }),

@@ -42,7 +42,7 @@ test('the join lines leave out standard ports and closed listeners, and name the
   const site = await openSite(t, [roomOf('main'), roomOf('late')], { publicEndpoints });
   const html = await (await site.request('/Late/', BROWSER)).whole;
   assert.match(html, />ssh late@cinema\.example</);
-  assert.match(html, />ssh late@cinema\.example audio \| mpv -</);
+  assert.match(html, />ssh -t late@cinema\.example av \| mpv [^<]* -</);
   assert.doesNotMatch(html, /telnet/);
 });
 

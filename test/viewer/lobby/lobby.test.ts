@@ -36,12 +36,12 @@ test('the lobby lists what is on, and arrows choose a room by its thumbnail', as
   await viewer.sees(BLUE, ...THUMBNAIL);
   viewer.type('\r');
   await viewer.shows('starts in 1:30:00');
-  assert.equal(viewer.room, 'late');
+  assert.equal(audience.count('late'), 1);
   assert.equal(viewer.screen.terminal.modes.mouseTrackingMode, 'none');
 
   viewer.type('l');
   await viewer.shows('► late');
-  assert.deepEqual([viewer.room, audience.count('late')], [null, 0]);
+  assert.equal(audience.count('late'), 0);
 });
 
 test('a click enters a room, and leaving from the lobby turns the mouse off', async (t) => {

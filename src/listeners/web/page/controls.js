@@ -1,4 +1,9 @@
 const COPIED_MS = 1500;
+/** @type {Record<string, string>} */
+const ARROWS = { up: '\x1b[A', down: '\x1b[B', right: '\x1b[C', left: '\x1b[D' };
+
+/** @param {string} id */
+export const find = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 /**
  * Brings the page's words up to date. What has not changed is left alone, so a selection survives.
@@ -38,6 +43,12 @@ export function markRoom(room) {
   }
 }
 
+/** @param {{ playing: boolean } | undefined} own The state of the viewer's private screening, while they are at one. */
+export function showOwnScreening(own) {
+  find('transport').hidden = !own;
+  fillSlots({ Pause: own?.playing ? 'Pause' : 'Play', Private: own ? 'Rejoin' : 'Private' });
+}
+
 /** Makes each Copy button copy the command before it. */
 export function offerCopying() {
   for (const button of document.querySelectorAll('.copy')) {
@@ -64,6 +75,6 @@ export function forwardKeys(type) {
   });
   for (const button of document.querySelectorAll('button')) {
     const { key } = button.dataset;
-    if (key) button.addEventListener('click', () => type(key));
+    if (key) button.addEventListener('click', () => type(ARROWS[key] ?? key));
   }
 }

@@ -1,13 +1,10 @@
-import { fillSlots, forwardKeys, markRoom, offerCopying } from './controls.js';
+import { fillSlots, find, forwardKeys, markRoom, offerCopying, showOwnScreening } from './controls.js';
 import { SoundPlayer } from './sound-player.js';
 import { Screen } from './terminal.js';
 import { PageSocket } from './websocket.js';
 
-// A picture takes this long anyway at 60 Hz: half a refresh to be read, half to be painted, and one to reach the display.
+// A picture takes this long after it has arrived, at 60 Hz: half a refresh to be read, half to be painted, and one to reach the display.
 const DISPLAY_LATENCY_MS = 33;
-
-/** @param {string} id */
-const find = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 const viewport = find('viewport');
 const overlay = find('overlay');
@@ -25,7 +22,6 @@ let soundPlayer;
 const screen = new Screen(find('screen'), {
   input: (text) => link.type(text),
   resized: () => link.ask({ size: screen.size }),
-  delayMs: () => (soundPlayer ? soundPlayer.delayMs - DISPLAY_LATENCY_MS : 0),
 });
 
 const link = new PageSocket({
@@ -38,7 +34,7 @@ const link = new PageSocket({
   },
   opened() {
     link.ask({ size: screen.size });
-    link.ask({ sound: soundPlayer !== undefined });
+    askForSound();
     showMessage(watching ? '' : 'Sound only, for watching in your terminal.');
   },
   picture: (bytes) => screen.write(bytes),
@@ -47,6 +43,7 @@ const link = new PageSocket({
     if (update.room !== room) showAddress(update);
     room = update.room;
     markRoom(room);
+    showOwnScreening(update.own);
     fillSlots(update.slots);
   },
   lost() {
@@ -60,6 +57,11 @@ const link = new PageSocket({
     showMessage(reason || goodbye || 'You have left the screening.');
   },
 });
+
+function askForSound() {
+  const delayMs = Math.max(0, (soundPlayer?.delayMs ?? 0) - DISPLAY_LATENCY_MS);
+  link.ask({ sound: soundPlayer !== undefined, delayMs });
+}
 
 function wantsPixels() {
   return new URLSearchParams(location.search).get('glyphs')?.endsWith('pixels') ?? false;
@@ -97,6 +99,7 @@ function setPicture(on) {
   watching = on;
   pictureButton.ariaPressed = String(on);
   find('watch').hidden = on;
+  showOwnScreening(undefined);
   void screen.clear();
   if (on || soundPlayer) link.open();
   else link.close();
@@ -106,9 +109,9 @@ function setPicture(on) {
 /** @param {boolean} on */
 async function setSound(on) {
   soundPlayer?.stop();
-  soundPlayer = on ? new SoundPlayer() : undefined;
+  soundPlayer = on ? new SoundPlayer(askForSound) : undefined;
   soundButton.ariaPressed = String(on);
-  if (watching) link.ask({ sound: on });
+  if (watching) askForSound();
   else setPicture(false);
   await soundPlayer?.start();
 }
@@ -119,7 +122,11 @@ pixelsButton.ariaPressed = String(wantsPixels());
 pixelsButton.addEventListener('click', () => setPixels(!wantsPixels()));
 find('watch').addEventListener('click', () => setPicture(true));
 fullButton.hidden = !document.fullscreenEnabled;
-fullButton.addEventListener('click', () => viewport.requestFullscreen().then(() => screen.focus()));
+fullButton.addEventListener('click', () =>
+  find('stage')
+    .requestFullscreen()
+    .then(() => screen.focus()),
+);
 forwardKeys((text) => link.type(text));
 offerCopying();
 setPicture(true);

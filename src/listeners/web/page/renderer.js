@@ -23,15 +23,14 @@ const IGNORED = [
  * @param {Terminal} terminal It must not be open yet.
  * @param {InlineImage} image
  * @param {() => { width: number, height: number }} area What the terminal is stretched over, in CSS pixels.
- * @param {() => number} delayMs How long to hold the picture back. Parsing never waits, so receipts stay prompt.
  */
-export function installRenderer(terminal, image, area, delayMs) {
+export function installRenderer(terminal, image, area) {
   const core = /** @type {Terminal & { _core: Core }} */ (terminal)._core;
   core.onWillOpen(() => {
     const painter = new Painter(core.screenElement);
     core._renderService.setRenderer({
       ...Object.fromEntries(IGNORED.map((name) => [name, () => {}])),
-      renderRows: () => painter.show(takeSnapshot(terminal), image.take(), delayMs()),
+      renderRows: () => painter.show(takeSnapshot(terminal), image.take()),
       get dimensions() {
         const canvas = area();
         return {
@@ -42,7 +41,7 @@ export function installRenderer(terminal, image, area, delayMs) {
   });
 }
 
-/** Shows snapshots, each when it falls due: any image, the blocks on a canvas over it, and the text as text. */
+/** Shows snapshots: any image, the blocks on a canvas over it, and the text as text. */
 class Painter {
   #canvas;
   #text;
@@ -50,8 +49,6 @@ class Painter {
   /** @type {PlacedImage | undefined} */
   #image;
   #cols = 0;
-  /** @type {{ snapshot: Snapshot, image: PlacedImage | undefined, due: number }[]} */
-  #waiting = [];
   /**
    * What each row of text holds, so that one that stays the same is left alone and can be selected.
    * @type {string[]}
@@ -68,25 +65,12 @@ class Painter {
    * Call it in an animation frame.
    * @param {Snapshot} snapshot
    * @param {PlacedImage | undefined} image
-   * @param {number} delayMs
    */
-  show(snapshot, image, delayMs) {
-    if (this.#waiting.push({ snapshot, image, due: performance.now() + delayMs }) === 1) this.#tick();
-  }
-
-  #tick() {
-    const now = performance.now();
-    const last = this.#waiting.findLastIndex(({ due }) => due <= now);
-    const due = this.#waiting.splice(0, last + 1);
-    const latest = due.at(-1);
-    if (latest) {
-      for (const image of [this.#image, ...due.map((each) => each.image)]) {
-        if (image !== latest.image) image?.bitmap.close();
-      }
-      this.#paint(latest.snapshot);
-      if (latest.image !== this.#image) this.#paintImage(latest.image, latest.snapshot);
-    }
-    if (this.#waiting.length > 0) requestAnimationFrame(() => this.#tick());
+  show(snapshot, image) {
+    this.#paint(snapshot);
+    if (image === this.#image) return;
+    this.#image?.bitmap.close();
+    this.#paintImage(image, snapshot);
   }
 
   /** @type {(image: PlacedImage | undefined, screen: Snapshot) => void} */

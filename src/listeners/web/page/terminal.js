@@ -12,7 +12,6 @@ const MAX_ROWS = 200;
  * @typedef {object} ScreenEvents
  * @property {(text: string) => void} input Keys, clicks, and the terminal's replies.
  * @property {() => void} resized
- * @property {() => number} delayMs How long to hold the picture back, so that it meets its sound.
  */
 
 /**
@@ -39,7 +38,7 @@ export class Screen {
     const terminal = this.#terminal;
     this.#element = element;
     this.#fit();
-    installRenderer(terminal, this.#image, () => this.#area, host.delayMs);
+    installRenderer(terminal, this.#image, () => this.#area);
     terminal.open(element);
     // A phone has buttons for the few keys, and its keyboard would cover the film.
     Object.assign(terminal.textarea ?? {}, { inputMode: 'none', ariaLabel: 'The screening' });
