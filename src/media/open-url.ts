@@ -16,12 +16,29 @@ import {
 import { type HttpPreview, isHttp, previewUrl, readRange, request } from './input/http-preview.ts';
 import { HEAD_BYTES, sniffPicture } from './input/picture-type.ts';
 import { pageInput } from './input/yt-dlp.ts';
-import { isHls } from './lists/m3u.ts';
+import { UNTRUSTED } from './inspect/ffmpeg-errors.ts';
+import { isHls, parseM3u } from './lists/m3u.ts';
 import { PipedFilm } from './piped-film.ts';
 import { sourceName } from './source-name.ts';
 
 const UNCHECKED = "the server's certificate is unchecked, so it could be anyone; --verify-tls on refuses such servers";
+const ALWAYS_CHECKED =
+  "the server's certificate is not trusted, and this ffmpeg always checks that of HLS; name an older one with --ffmpeg";
 const WEB_PAGE = /<(?:!doctype html|html|head|body)\b/i;
+
+/** Whether the way from an HLS playlist to its first segment leads past a certificate that is not trusted. */
+async function hasUntrustedSegments(
+  { url, text = '', bytes }: HttpPreview,
+  options: OpenOptions,
+  depth = 2,
+): Promise<boolean> {
+  const first = isHls(text) && depth > 0 ? parseM3u(`${bytes}`)[0]?.location : undefined;
+  const next = first !== undefined && URL.canParse(first, url) ? new URL(first, url).href : '';
+  const isPlaylist = text.includes('#EXT-X-STREAM-INF');
+  if (!isHttp(next) || !(isPlaylist || usesTls(next))) return false;
+  const preview = await previewUrl(next, HEAD_BYTES, options.signal, false).catch(() => undefined);
+  return preview !== undefined && (preview.untrusted || hasUntrustedSegments(preview, options, depth - 1));
+}
 
 /** Opens what a web server holds, by what a first request has shown of it. */
 async function openHttp(url: string, preview: HttpPreview, options: OpenOptions): Promise<OpenedFilm> {
@@ -60,9 +77,18 @@ export async function openUrl(url: string, options: OpenOptions): Promise<Opened
   const verify = verifiesTls(options);
   const preview = isHttp(url) ? await previewUrl(url, HEAD_BYTES, options.signal, verify) : undefined;
   if (preview?.text && WEB_PAGE.test(preview.text)) return openInput(await pageInput(url, options), options);
-  const opened = await (preview ? openHttp(url, preview, options) : openUnseen(url, options));
+  // ffmpeg does not pass its TLS option on to the segments of HLS, which it checks always or never, by its version.
+  const checksSegments = verifiesTls({ ...options, verifyTls: 'auto' });
+  const isOursToCheck = preview && !checksSegments && options.verifyTls !== 'off';
+  const untrustedSegments = isOursToCheck && (await hasUntrustedSegments(preview, options));
+  if (untrustedSegments && verify) throw new MediaError('unreadable', sourceName(url), UNTRUSTED);
+  const opened = await (preview ? openHttp(url, preview, options) : openUnseen(url, options)).catch((error: Error) => {
+    throw !verify && error.message.endsWith(UNTRUSTED)
+      ? new MediaError('unreadable', sourceName(url), ALWAYS_CHECKED)
+      : error;
+  });
   const { film } = opened;
-  if (options.verifyTls === 'auto' && !verify && (preview?.untrusted ?? usesTls(url))) {
+  if (options.verifyTls === 'auto' && !verify && (untrustedSegments || (preview?.untrusted ?? usesTls(url)))) {
     Object.assign(film, { warnings: [...(film.warnings ?? []), safeText(`${sourceName(url)}: ${UNCHECKED}`)] });
   }
   if (preview) {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
+import { type TestContext, test } from 'node:test';
 import { countingClip, frameNumber, scratchFolder } from '../support/clips.ts';
 import { needs, runProgram } from '../support/programs.ts';
 import { testEachBuild } from './builds.ts';
@@ -19,15 +19,18 @@ testEachBuild('HLS from a server plays whatever its segments are called', async 
   }
 });
 
+async function selfSignedSegment(t: TestContext): Promise<string> {
+  const pem = join(scratchFolder(), 'server.pem');
+  const subject = ['-subj', '/CN=127.0.0.1', '-keyout', pem, '-out', `${pem}.crt`];
+  await runProgram('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', ...subject]);
+  const identity = { key: readFileSync(pem), cert: readFileSync(`${pem}.crt`) };
+  return `${(await serveHttps(t, identity, files(folderOf({ 'a.ts': segment })))).url}/a.ts`;
+}
+
 testEachBuild(
   'a self-signed server plays with a warning or is refused, as the setting says',
   async (ffmpeg, t) => {
-    const pem = join(scratchFolder(), 'server.pem');
-    const subject = ['-subj', '/CN=127.0.0.1', '-keyout', pem, '-out', `${pem}.crt`];
-    await runProgram('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', ...subject]);
-    const identity = { key: readFileSync(pem), cert: readFileSync(`${pem}.crt`) };
-    const { url } = await serveHttps(t, identity, files(folderOf({ 'a.ts': segment })));
-    const source = `${url}/a.ts?token=secret`;
+    const source = `${await selfSignedSegment(t)}?token=secret`;
     const refusal = /a\.ts: the server's certificate is not trusted.*--verify-tls off/;
     await refuses(open(source, { ffmpeg, verifyTls: 'on' }), 'unreadable', refusal);
     const unchecked = await open(source, { ffmpeg, verifyTls: 'off' });
@@ -35,6 +38,21 @@ testEachBuild(
     assert.doesNotMatch(String(unchecked.warnings), /certificate/);
     if (ffmpeg.generation >= 63) return refuses(open(source, { ffmpeg }), 'unreadable', refusal);
     assert.match(String((await open(source, { ffmpeg })).warnings), /a\.ts: .* unchecked.*--verify-tls on/);
+  },
+  needs('openssl'),
+);
+
+testEachBuild(
+  'so does HLS whose segments alone are on such a server',
+  async (ffmpeg, t) => {
+    const master = '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=1000\nlow.m3u8\n';
+    const lists = { 'a.m3u8': master, 'low.m3u8': playlistOf(await selfSignedSegment(t)) };
+    const source = `${(await serveHttp(t, files(folderOf(lists)))).url}/a.m3u8`;
+    await refuses(open(source, { ffmpeg, verifyTls: 'on' }), 'unreadable', /certificate is not trusted/);
+    const unchecked = open(source, { ffmpeg, verifyTls: 'off' });
+    if (ffmpeg.generation >= 63) return refuses(unchecked, 'unreadable', /this ffmpeg always checks/);
+    assert.doesNotMatch(String((await unchecked).warnings), /certificate/);
+    assert.match(String((await open(source, { ffmpeg })).warnings), /unchecked.*--verify-tls on/);
   },
   needs('openssl'),
 );

@@ -7,7 +7,9 @@ export const MAX_PIXELS = 16_384 * 8192;
 export const PIXEL_LIMIT = ['-max_pixels', `${MAX_PIXELS}`];
 export const TOO_MANY_PIXELS = `the picture is over the limit of ${Math.floor(MAX_PIXELS / 1e6)} megapixels`;
 export const NO_PICTURE = 'no picture in it could be decoded';
-const UNTRUSTED = "the server's certificate is not trusted; to play it all the same, use --verify-tls off";
+export const UNTRUSTED = "the server's certificate is not trusted; to play it all the same, use --verify-tls off";
+// To an ffmpeg that is too old for them, these look like damaged MP4 files.
+const HEIF = /\.(?:avif|hei[cf])$/i;
 const UNKNOWN = 'damaged, or in no format that ffmpeg knows';
 
 /** What ffmpeg says, and what that means. The first match counts, and `$1` is its group. */
@@ -44,10 +46,12 @@ export function diagnose({ name, args }: FfmpegInput, { code, reason, log: whole
   if (code === null) return new MediaError('unreadable', name, `ffmpeg ${reason}`);
   // The source's own name must not pass for a complaint.
   const log = whole.replaceAll(args.at(-1) ?? name, '');
+  const damage = (cause: string): string => (HEIF.test(name) ? `${cause}; AVIF and HEIC may need ffmpeg 9` : cause);
   for (const [pattern, kind, cause] of COMPLAINTS) {
     const match = pattern.exec(log);
+    if (match && kind === 'invalid-data') return new MediaError(kind, name, damage(cause));
     if (match) return new MediaError(kind, name, cause.replace('$1', match[1] ?? ''));
   }
   if (/Input\/output error/.test(log)) return new MediaError('unreadable', name, 'it could not be read');
-  return new MediaError('invalid-data', name, NO_PICTURE);
+  return new MediaError('invalid-data', name, damage(NO_PICTURE));
 }

@@ -7,7 +7,7 @@ import { fileInput } from '../../../src/media/input/file.ts';
 import { inspect } from '../../../src/media/inspect/inspect.ts';
 import { colourAt, countingClip, ffmpeg, generated, makeClip, scratchFolder } from '../../support/clips.ts';
 import { needs, runProgram, skipFor } from '../../support/programs.ts';
-import { NEWER_FFMPEG, testEachBuild } from '../builds.ts';
+import { NEWER_FFMPEG, PACKAGED_FFMPEG, testEachBuild } from '../builds.ts';
 import { assertNear, fileOf, frameAt, framesOf, open, refuses } from '../viewing.ts';
 
 const withFfprobe = skipFor(!ffmpeg.ffprobe && !process.env.MATINEE_FFMPEG && 'ffprobe is not installed');
@@ -70,4 +70,6 @@ test('a tiled AVIF is joined and turned upright', needs(NEWER_FFMPEG, 'avifenc')
     assert.deepEqual([frame.width, frame.height], [128, 256]);
     assertNear([...colourAt(frame, 0.8, 0.2), ...colourAt(frame, 0.8, 0.8)], [0, 0, 255, 255, 0, 0], 20);
   }
+  if (!PACKAGED_FFMPEG) return;
+  await refuses(open(path, { ffmpeg: await findFfmpeg(PACKAGED_FFMPEG) }), 'invalid-data', /may need ffmpeg 9/);
 });
