@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { QUALITIES } from '../../broadcast/subscription.ts';
 import {
   FILM_DEFAULTS,
@@ -12,6 +10,7 @@ import {
   TLS_CHECKS,
 } from '../../media/film-options.ts';
 import { RECURSIVE_MODES } from '../../media/lists/folder.ts';
+import { namesFile } from '../../media/subtitles/tracks.ts';
 import { parseEncoding } from '../../media/text-file.ts';
 import { CHAT_MODES } from '../../screening/chat/messages.ts';
 import { MAX_VOLUME, PLAYBACK_DEFAULTS } from '../../screening/config.ts';
@@ -24,9 +23,8 @@ import * as types from '../value-types.ts';
 
 const mebibytes = (bytes: number): string => `${bytes / 2 ** 20}MiB`;
 
-/** No language or track id holds a dot or a slash. */
 const track = types.custom('FILE|LANG', (text, base) =>
-  /[./\\]/.test(text) || existsSync(resolve(base, text)) ? types.path('FILE').parse([text], base) : text,
+  namesFile(text, base) ? types.path('FILE').parse([text], base) : text,
 );
 
 export const PROGRAMME = {

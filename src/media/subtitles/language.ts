@@ -9,16 +9,16 @@ export interface Label {
   readonly partial: boolean;
 }
 
-// What people write that is neither a standard code nor an English name.
+// What people write that is neither a standard code nor a language's name, in English or in itself.
 const NICKNAMES = new Map(
   Object.entries({
     ...{ cz: 'cs', dk: 'da', gr: 'el', jp: 'ja', ua: 'uk', farsi: 'fa', chs: 'zh-Hans', cht: 'zh-Hant' },
-    ...{ pob: 'pt-BR', brazilian: 'pt-BR', deutsch: 'de', español: 'es', français: 'fr', italiano: 'it' },
+    ...{ pob: 'pt-BR', brazilian: 'pt-BR', bokmal: 'nb', espanol: 'es', francais: 'fr', portugues: 'pt' },
   }),
 );
 // Some of these are also the codes of languages: `sdh` is Southern Kurdish.
 const QUALIFIER =
-  /^(?:\d{1,2}|forced|foreign|signs|songs|full|default|sdh|cc|simplified|traditional|latin|american?|european|canadian)$/i;
+  /^(?:\d{1,2}|forced|foreign|signs|songs|full|default|sdh|cc|simplified|traditional|latin|american?|european|canad(?:a|ian)|brasil|brazil|spain|españa|latinoamérica)$/i;
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyz'];
 
 let english: Intl.DisplayNames | undefined;
@@ -30,13 +30,17 @@ function nameOf(code: string): string | undefined {
 }
 
 function codeNamed(name: string): string | undefined {
-  codesByName ??= new Map(LETTERS.flatMap((a) => LETTERS.map((b) => [nameOf(a + b), a + b] as const)));
+  if (!codesByName) {
+    const codes = LETTERS.flatMap((a) => LETTERS.map((b) => a + b)).filter(nameOf);
+    const ownName = (code: string) => new Intl.DisplayNames([code, 'en'], { type: 'language' }).of(code)?.toLowerCase();
+    codesByName = new Map([ownName, nameOf].flatMap((name) => codes.map((code) => [name(code), code] as const)));
+  }
   return codesByName.get(name);
 }
 
 /** One spelling for each language: `en` for `eng`, `EN` and `English`; `pt-BR` for `pt_br`. Undefined for other words. */
 export function languageOf(word: string | undefined): string | undefined {
-  const lower = word?.toLowerCase().replace('_', '-') ?? '';
+  const lower = word?.normalize().toLowerCase().replace('_', '-') ?? '';
   const isCode = /^[a-z]{2,3}(?:-(?:[a-z]{2}|[a-z]{4}|\d{3}))?$/.test(lower);
   const code = NICKNAMES.get(lower) ?? (isCode ? lower : lower && codeNamed(lower));
   if (!code || code === 'und') return undefined;

@@ -3,7 +3,7 @@ import type { Cue } from '../film.ts';
 import { cleanLines } from '../text-file.ts';
 import { fromAss, fromHtml, fromMicroDvd } from './markup.ts';
 
-export type SubtitleFormat = 'srt' | 'vtt' | 'ass' | 'microdvd' | 'subviewer';
+export type SubtitleFormat = 'srt' | 'vtt' | 'ass' | 'microdvd' | 'mpl2' | 'tmplayer' | 'subviewer';
 
 export interface ParsedSubtitles {
   readonly format: SubtitleFormat;
@@ -20,6 +20,8 @@ const SPACED_TIMES = /^\d{1,2}: \d\d: \d\d.{0,12}>/;
 const SUBVIEWER_TIMING = /^(\d\d?:\d\d:\d\d\.\d{1,3}),(\d\d?:\d\d:\d\d\.\d{1,3})$/;
 const MICRODVD_CUE = /^\{(\d{1,9})\} ?\{(\d{0,9})\}(.*)/s;
 const MICRODVD_RATE = /^\{[01]\} ?\{\d*\} *(\d{1,3}(?:[.,]\d+)?)(?: ?fps)?$/i;
+const MPL2_TIMES = /^\[(\d{1,9})\]\[(\d{0,9})\]/;
+const TMPLAYER_TIME = /^(\d\d?:\d\d:\d\d)[:=]/;
 const USUAL_FPS = 23.976;
 // How long a cue that states no end stays, unless the next comes sooner.
 const OPEN_CUE_SECONDS = 5;
@@ -113,7 +115,7 @@ function parseMicroDvd(lines: readonly string[], name: string, filmFps?: number)
     const [, start, end, words = ''] = MICRODVD_CUE.exec(line) ?? [];
     const last = found.at(-1);
     if (start !== undefined) found.push({ start: time(start), end: Number(end) ? time(`${end}`) : undefined, words });
-    else if (/^\{[^:]*?\}\{|^\{-?\d/.test(line)) throw badTimes(name, index, line);
+    else if (/^\{[^:]*?\}\{|^\{-?\d|^\[\d+\]\[/.test(line)) throw badTimes(name, index, line);
     else if (last) last.words += `|${line}`;
   }
   const cues = found.map(({ start, end, words }, n) => {
@@ -123,15 +125,28 @@ function parseMicroDvd(lines: readonly string[], name: string, filmFps?: number)
   return (stated ?? filmFps) === undefined ? { cues, assumedFps: USUAL_FPS } : { cues };
 }
 
+/** MPL2 is MicroDVD in square brackets and tenths of a second. TMPlayer is the same with only a start, as a time. */
+function asMicroDvd(line: string): string {
+  return line.replace(MPL2_TIMES, '{$1}{$2}').replace(TMPLAYER_TIME, (_, time: string) => `{${10 * seconds(time)}}{}`);
+}
+
+function parseLines(lines: string[], format: SubtitleFormat, name: string, fps?: number) {
+  if (format === 'microdvd') return parseMicroDvd(lines, name, fps);
+  if (format === 'mpl2' || format === 'tmplayer') return parseMicroDvd(lines.map(asMicroDvd), name, 10);
+  return { cues: format === 'ass' ? parseAss(lines, name) : parseTimed(withoutStub(lines), format, name) };
+}
+
 /** What kind of subtitles a text, or its start, holds. */
 export function subtitleFormat(text: string): SubtitleFormat | undefined {
   if (/^WEBVTT\b/i.test(text.trimStart())) return 'vtt';
   if (/^[ \t]{0,80}\[(?:script info|events)\]/im.test(text)) return 'ass';
-  for (const line of cleanLines(text)) {
+  const lines = cleanLines(text);
+  for (const line of lines) {
     if (MICRODVD_CUE.test(line)) return 'microdvd';
+    if (MPL2_TIMES.test(line)) return 'mpl2';
     if (timesIn(line)) return SUBVIEWER_TIMING.test(line) ? 'subviewer' : 'srt';
   }
-  return undefined;
+  return TMPLAYER_TIME.test(lines.find(Boolean) ?? '') ? 'tmplayer' : undefined;
 }
 
 /** Reads subtitles with `\n` line ends, for a film of this rate. Throws a `MediaError` that begins with `name`. */
@@ -139,13 +154,9 @@ export function parseSubtitles(text: string, name: string, fps?: number): Parsed
   const format = subtitleFormat(text);
   if (text.trim() === '') throw new MediaError('invalid-data', name, 'empty');
   if (format === undefined) {
-    throw new MediaError('unsupported', name, 'not SubRip, WebVTT or ASS subtitles, nor MicroDVD or SubViewer');
+    throw new MediaError('unsupported', name, 'not SubRip, WebVTT or ASS subtitles, nor any other kind that is read');
   }
-  const lines = cleanLines(text);
-  const parsed =
-    format === 'microdvd'
-      ? parseMicroDvd(lines, name, fps)
-      : { cues: format === 'ass' ? parseAss(lines, name) : parseTimed(withoutStub(lines), format, name) };
+  const parsed = parseLines(cleanLines(text), format, name, fps);
   // Styled subtitles repeat a line in layers, for its outline and its shadow.
   const distinct = new Map(parsed.cues.map((cue) => [`${cue.start} ${cue.end} ${cue.text}`, cue]));
   const cues = [...distinct.values()].filter((cue) => cue.text !== '');

@@ -16,6 +16,7 @@ export const SUBTITLE_EXTENSION = /\.(?:srt|vtt|ass|ssa|sub|idx)$/i;
 const UNREAD_EXTENSION = /\.(?:smi|sami|sup|ttml|dfxp|sbv)$/i;
 const SUBFOLDER = /^(?:subs?|subtitles?)$/i;
 const VIDEO_EXTENSION = /\.(?:mp4|m4v|mov|mkv|webm|avi|wmv|flv|mpe?g|m2ts|mts|ts|ogv|3gp|vob)$/i;
+const UNOWNED = 'it is named after neither the film nor a language; rename it, or give it to --subtitles';
 const EXTRA = /(?:^|[-._ ])(?:sample|trailer)\.\w+$|^\./i;
 
 const stemOf = (name: string): string => fold(parse(name).name);
@@ -66,14 +67,16 @@ export async function findSidecars(filmPath: string): Promise<Sidecar[]> {
   const otherFilms = new Set(others.map(stemOf));
   const candidates: Sidecar[] = [];
 
-  function consider(folder: string, name: string, folderLabel = ''): void {
+  /** Returns whether the file's name makes it a candidate. */
+  function consider(folder: string, name: string, folderLabel = ''): boolean {
     const [path, suffix] = [join(folder, name), suffixOf(name, film)];
-    if (otherFilms.has(stemOf(name))) return;
+    if (otherFilms.has(stemOf(name))) return false;
     if (suffix !== undefined) candidates.push({ path, ...parseLabel(`${suffix} ${folderLabel}`) });
     else if (isLabel(`${stemOf(name)} ${folderLabel}`)) {
       const problem = others.length > 0 ? 'several films could own it; name it after one' : undefined;
       candidates.push({ path, ...parseLabel(`${stemOf(name)} ${folderLabel}`), problem });
-    }
+    } else return false;
+    return true;
   }
 
   for (const name of beside) consider(dir, name);
@@ -84,7 +87,11 @@ export async function findSidecars(filmPath: string): Promise<Sidecar[]> {
         for (const file of await list(inner)) candidates.push({ path: join(inner, file), ...labelOfFile(file) });
       } else if (isLabel(name) && !otherFilms.has(fold(name))) {
         for (const file of await list(inner)) consider(inner, file, name);
-      } else consider(subs, name);
+      } else if (!consider(subs, name) && others.length === 0 && !name.startsWith('.')) {
+        // Discs' tracks are saved by their numbers, with names of any kind.
+        const problem = /^\d{1,2}(?:_|\.\w+$)/.test(name) ? undefined : UNOWNED;
+        candidates.push({ path: inner, ...labelOfFile(name), problem });
+      }
     }
   }
   const found = (await Promise.all(candidates.map(asSidecar))).filter((sidecar) => sidecar !== undefined);

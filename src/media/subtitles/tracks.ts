@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { asMediaError, MediaError } from '../error.ts';
 import type { Film, SubtitleTrack } from '../film.ts';
@@ -91,15 +91,17 @@ function forcedAmong(tracks: readonly Track[], spoken: string | undefined): Trac
   return inLanguage(forced, spoken) ?? forced[0];
 }
 
-/** The subtitle file that the host named. No language or id holds a dot or a slash. */
-function namedFile({ subtitles: requested }: OpenOptions): string | undefined {
-  if (requested === undefined || NO_SUBTITLES.test(requested)) return undefined;
-  return /[./\\]/.test(requested) || (!languageOf(requested) && existsSync(requested)) ? requested : undefined;
+/** Whether a value of the `subtitles` setting is a path. No language or id holds a dot or a slash. */
+export function namesFile(requested: string, folder = '.'): boolean {
+  if (/[./\\]/.test(requested)) return true;
+  if (NO_SUBTITLES.test(requested) || languageOf(requested)) return false;
+  const path = resolve(folder, requested);
+  return existsSync(path) && !statSync(path).isDirectory();
 }
 
 /** Each file is read now for its warnings, and again when it is shown. Only the one that the host named may fail. */
 async function findFiles({ input, video }: Facts, options: OpenOptions, warnings: string[]): Promise<FoundTrack[]> {
-  const given = namedFile(options);
+  const given = options.subtitles !== undefined && namesFile(options.subtitles) ? options.subtitles : undefined;
   const isGiven = ({ path }: Sidecar): boolean => given !== undefined && resolve(path) === resolve(given);
   const files = input.path === undefined ? [] : await findSidecars(input.path);
   if (given !== undefined && !files.some(isGiven)) files.unshift({ path: given, ...labelOfFile(given) });

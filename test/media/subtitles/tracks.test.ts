@@ -6,6 +6,7 @@ import iconv from 'iconv-lite';
 import { probe } from '../../../src/media/probe.ts';
 import { parseSubtitles } from '../../../src/media/subtitles/parse.ts';
 import { readSubtitles } from '../../../src/media/subtitles/read.ts';
+import { namesFile } from '../../../src/media/subtitles/tracks.ts';
 import { colourAt, colourClip, ffmpeg, makeClip } from '../../support/clips.ts';
 import { fileOf, folderOf, frameAt, open, refuses } from '../viewing.ts';
 
@@ -131,7 +132,12 @@ test('files that are named for a language belong to the film that their folder s
     return [...subtitles.map(({ id }) => id), ...warnings.map((warning) => warning.replace(/.*[/\\]/, ''))];
   };
   const alone = ['Subs/2_English.srt', 'Subs/3_Brazilian Portuguese.srt', 'Subs/ger/1.srt', 'Subs/SDH.fre.srt'];
-  assert.deepEqual(await idsAmong(...alone, 'Subs/Other.it.srt', 'sample.mkv'), ['en', 'pt-BR', 'de', 'fr']);
+  assert.deepEqual(await idsAmong(...alone, 'sample.mkv'), ['en', 'pt-BR', 'de', 'fr']);
+  const native = ['Subs/Русский.srt', 'Subs/Français (Canada).fre.srt', 'Subs/15_Director.srt'];
+  assert.deepEqual(await idsAmong(...native, 'Subs/Other.it.srt'), [
+    ...['1', 'fr', 'ru'],
+    'Other.it.srt: it is named after neither the film nor a language; rename it, or give it to --subtitles',
+  ]);
   assert.deepEqual(await idsAmong('Next.mp4', 'Subs/Film/2_English.srt', 'Subs/Next/3_French.srt', 'Subs/Dutch.srt'), [
     'en',
     'Dutch.srt: several films could own it; name it after one',
@@ -175,6 +181,30 @@ test('MicroDVD counts in frames at its own rate, or else at that of the film', a
   assert.equal((await timed(`{1}{1}50,000\n${body}`))?.[0]?.start, 0.5);
   assert.match(String((await readSubtitles(fileOf('a.sub', body))).warnings), /assume 23\.976 fps/);
   await refuses(readSubtitles(fileOf('a.sub', `${body}{130}{1x}Lost`)), 'invalid-data', /line 4 has no times/);
+});
+
+test('MPL2 and TMPlayer, which come as .txt files, are tracks too', async () => {
+  const { subtitles } = await filmAmong({
+    'Film.cs.txt': '00:00:01:Ticho.|Prosím.\n0:00:03=Ano\n',
+    'Film.pl.txt': '[5][35]Cisza.|/Proszę.\n',
+    'Film.notes.txt': 'Chapters\n00:00:01: Titles\n',
+  });
+  assert.deepEqual(await Promise.all(subtitles.map((track) => track.cues())), [
+    [
+      { start: 1, end: 3, text: 'Ticho.\nProsím.' },
+      { start: 3, end: 8, text: 'Ano' },
+    ],
+    [{ start: 0.5, end: 3.5, text: 'Cisza.\nProszę.' }],
+  ]);
+  await refuses(readSubtitles(fileOf('a.txt', '[5][35]Tak\n[40][4x]Nie')), 'invalid-data', /line 2 has no times/);
+});
+
+test('a folder that is named like a track is not taken for a subtitle file', () => {
+  const folder = folderOf({ 'en/a.mp4': '', '2/a.mp4': '', words: srt('Hi') });
+  assert.deepEqual(
+    ['en', '2', 'words', 'missing.srt'].filter((name) => namesFile(name, folder)),
+    ['words', 'missing.srt'],
+  );
 });
 
 test('a colour code or a NUL costs no cue, and a damaged first line is not passed over', async () => {
