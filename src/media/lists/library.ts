@@ -1,6 +1,5 @@
 // Keeps the listing of some sources true to the disk. It polls, since a network mount reports no changes.
 import type { Stats } from 'node:fs';
-import { stat } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { MediaError } from '../error.ts';
@@ -8,6 +7,7 @@ import type { Source } from '../film.ts';
 import { wholenessOf } from '../input/container.ts';
 import { isUrl } from '../source-name.ts';
 import { type Listing, type ListOptions, listSources } from './list-sources.ts';
+import { statAgain, statOf } from './polled-stat.ts';
 import { directReader, type FolderEntry, type ListReader, readFolder, type SourceKind } from './reader.ts';
 
 /** The times below add up to less than 10 s, from a film's last byte to its place in the listing. */
@@ -31,6 +31,7 @@ const MAX_OPENED = 64;
 interface Folder {
   /** Undefined when it has to be read again. */
   stamp: string | undefined;
+  device?: number | undefined;
   entries: Promise<readonly FolderEntry[]>;
 }
 
@@ -41,7 +42,6 @@ interface Sighting {
   readonly sinceMs: number;
 }
 
-const statOf = (path: string): Promise<Stats | undefined> => stat(path).catch(() => undefined);
 const stampOf = (stats: Stats | undefined): string =>
   stats ? [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join() : '';
 
@@ -206,7 +206,8 @@ export class Library {
     let hasChanged = false;
     for (const [index, [path, folder]] of folders.entries()) {
       if (index % polls !== turn.poll % polls) continue;
-      const stats = await statOf(path);
+      const stats = await statAgain(path, folder.device);
+      folder.device = stats?.dev;
       if (folder.stamp === stampOf(stats)) continue;
       folder.stamp = stats && Date.now() - stats.mtimeMs > COARSEST_TIME_MS ? stampOf(stats) : undefined;
       const before = await folder.entries.catch(String);

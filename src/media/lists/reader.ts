@@ -1,6 +1,8 @@
 // All that a listing asks of the disk and the network.
-import { readdir, stat } from 'node:fs/promises';
+import { readdir } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { MediaError } from '../error.ts';
 import { isContainer } from '../input/container.ts';
 import { fileInput } from '../input/file.ts';
@@ -9,6 +11,7 @@ import { isUrl } from '../source-name.ts';
 import { sniffTextFile } from '../text-file.ts';
 import { hasFilmName, isHidden, isNeverFilm, naturalOrder } from './file-names.ts';
 import { fetchM3u, type M3uList, readM3u } from './m3u.ts';
+import { statOf } from './polled-stat.ts';
 
 export interface FolderEntry {
   readonly path: string;
@@ -27,16 +30,21 @@ export interface ListReader {
   isFilm(path: string): Promise<boolean>;
 }
 
+// Over thousands of folders, the callback form costs a good deal less than that of `fs/promises`.
+const readEntries = promisify(readdir);
+
 export async function readFolder(folder: string): Promise<FolderEntry[]> {
-  const wanted = (await readdir(folder, { withFileTypes: true }))
+  const wanted = (await readEntries(folder, { withFileTypes: true }))
     .filter((entry) => !isHidden(entry.name) && !(isNeverFilm(entry.name) && !entry.isDirectory()))
     .sort((a, b) => naturalOrder(a.name, b.name));
-  const entries = wanted.map(async (entry) => {
-    const [path, isLink] = [join(folder, entry.name), entry.isSymbolicLink()];
-    const target = isLink ? await stat(path).catch(() => undefined) : entry;
-    return target?.isFile() || target?.isDirectory() ? [{ path, isFolder: target.isDirectory(), isLink }] : [];
+  const targets = wanted.some((entry) => entry.isSymbolicLink())
+    ? await Promise.all(wanted.map((entry) => (entry.isSymbolicLink() ? statOf(join(folder, entry.name)) : entry)))
+    : wanted;
+  return wanted.flatMap((entry, index) => {
+    const target = targets[index];
+    if (!target?.isFile() && !target?.isDirectory()) return [];
+    return { path: join(folder, entry.name), isFolder: target.isDirectory(), isLink: entry.isSymbolicLink() };
   });
-  return (await Promise.all(entries)).flat();
 }
 
 /** Asks afresh each time. */

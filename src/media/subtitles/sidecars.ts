@@ -63,6 +63,7 @@ export async function findSidecars(filmPath: string): Promise<Sidecar[]> {
   const film = stemOf(filmPath);
   const names = await namesIn(dir);
   const beside = withoutFilms(names);
+  if (beside.length === 0) return [];
   const others = names.filter((name) => VIDEO_EXTENSION.test(name) && !EXTRA.test(name) && stemOf(name) !== film);
   const otherFilms = new Set(others.map(stemOf));
   const candidates: Sidecar[] = [];

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import type { Item } from '../../media/lists/list-sources.ts';
 import { sourceName } from '../../media/source-name.ts';
 
@@ -14,17 +13,24 @@ function scramble(value: number): number {
   return (second ^ (second >>> 16)) >>> 0;
 }
 
+function hashOf(text: string, salt: number): number {
+  let hash = salt;
+  for (let index = 0; index < text.length; index++) hash = scramble(hash + text.charCodeAt(index));
+  return hash;
+}
+
 /**
  * The order follows from the seed and the round alone, so the guide can tell it ahead and a restart finds it again.
  * An item that is added does not disturb the order of the rest. No round begins with the item that ended the last.
  */
 export function shuffleOf(items: readonly Item[], seed: string): Shuffle {
+  const salt = hashOf(seed, 1);
   const seen = new Map<string, number>();
   const keys = Uint32Array.from(items, ({ source }) => {
     const name = sourceName(source);
     const repeat = seen.get(name) ?? 0;
     seen.set(name, repeat + 1);
-    return createHash('sha256').update(`${seed}\n${repeat}\n${name}`).digest().readUInt32BE();
+    return hashOf(name, scramble(salt + repeat));
   });
   const draw = (round: number): Item[] => {
     const lots = keys.map((key) => scramble(key ^ scramble(round)));
