@@ -105,9 +105,11 @@ export class Library {
     };
     const listing = await listSources(this.#sources, { ...this.options, warn, reader, isLazy: true }, signal);
     for (const path of this.#named.keys()) if (!this.#kinds.has(path)) this.#named.delete(path);
+    // A folder whose films are on their way is not empty.
+    const errors = listing.errors.filter(({ kind }) => kind !== 'no-video' || this.#unsettled.size === 0);
     const told = this.#errors;
-    this.#errors = new Set(listing.errors.map(({ message }) => message));
-    return { ...listing, errors: listing.errors.filter(({ message }) => !told.has(message)) };
+    this.#errors = new Set(errors.map(({ message }) => message));
+    return { ...listing, errors: errors.filter(({ message }) => !told.has(message)) };
   }
 
   /**

@@ -13,7 +13,7 @@ export interface Item {
   /** From a list; it outranks the film's own. */
   readonly title?: string;
   /** For an entry of a list that has not been looked for yet: finds its file, which may be spelt in another way. */
-  readonly locate?: () => Promise<string>;
+  readonly find?: () => Promise<string | undefined>;
 }
 
 export interface Listing {
@@ -88,7 +88,10 @@ export async function listSources(
     for (const source of films) if (hasRoom(folder)) items.push({ source });
   }
 
-  async function addList({ id, entries, warning, locate, spell }: M3uList, within: readonly string[]): Promise<void> {
+  async function addList(
+    { id, entries, warning, locate, spell, find }: M3uList,
+    within: readonly string[],
+  ): Promise<void> {
     const name = sourceName(id);
     if (within.includes(id)) throw new MediaError('invalid-data', name, 'a list that includes itself');
     if (within.length >= MAX_NESTING) throw new MediaError('too-large', name, `lists nest over ${MAX_NESTING} deep`);
@@ -100,7 +103,7 @@ export async function listSources(
       const isTrusted = spell !== undefined && trusts(location, entries.length);
       const source = isTrusted ? spell(location) : await locate(location).catch((error) => leaveOut(id, error));
       if (source === undefined) continue;
-      const item = { source, ...(title && { title }), ...(isTrusted && { locate: () => locate(location) }) };
+      const item = { source, ...(title && { title }), ...(isTrusted && { find: find?.bind(undefined, location) }) };
       await add(item, [...within, id], isTrusted).catch((error) => leaveOut(source, error));
     }
   }

@@ -1,14 +1,14 @@
-import { existsSync } from 'node:fs';
-import { readdir, realpath } from 'node:fs/promises';
-import { basename, dirname, join, resolve } from 'node:path';
+import { realpath } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
 import { safeText } from '../../terminal/safe-text.ts';
 import { iconv, isGuess, type Reading, rankReadings } from '../code-pages.ts';
 import { MediaError } from '../error.ts';
 import { isNetworkUrl } from '../input/ffmpeg-input.ts';
 import { isHttp, previewUrl } from '../input/http-preview.ts';
-import { fold, isUrl, sourceName, withoutFileScheme } from '../source-name.ts';
+import { isUrl, sourceName, withoutFileScheme } from '../source-name.ts';
 import { cleanLines, type DecodedText, decodeText, readSmallFile, sniffTextFile, tooLarge } from '../text-file.ts';
+import { findLoosely } from './loose-path.ts';
 
 export interface M3uEntry {
   /** A path or a URL, as written. */
@@ -26,12 +26,13 @@ export interface M3uList {
   locate(location: string): Promise<string>;
   /** For a list on disk: the path that a location most likely stands for, without a look at the disk. */
   readonly spell?: (location: string) => string;
+  /** For a list on disk: as `locate`, but undefined if there is no such file. */
+  readonly find?: (location: string) => Promise<string | undefined>;
 }
 
 export const MAX_LIST_BYTES = 4 * 2 ** 20;
 // Each is looked for on disk in some thirty code pages.
 const MAX_TRIED_PATHS = 6;
-const FOLDER_FRESH_MS = 250;
 
 /** HLS playlists look like M3U lists, but are one film, and ffmpeg's to read. */
 export function isHls(text: string): boolean {
@@ -64,37 +65,15 @@ export function parseM3u(text: string): M3uEntry[] {
   return entries;
 }
 
-let lastFolder: { path: string; readAtMs: number; names: Map<string, string | undefined> } | undefined;
-
-/** A folder's names by their folded form, where only one has it. A list may miss thousands of times in one folder. */
-async function foldedNames(path: string): Promise<Map<string, string | undefined>> {
-  if (lastFolder?.path === path && performance.now() - lastFolder.readAtMs < FOLDER_FRESH_MS) return lastFolder.names;
-  const names = new Map<string, string | undefined>();
-  for (const name of await readdir(path).catch(() => []))
-    names.set(fold(name), names.has(fold(name)) ? undefined : name);
-  lastFolder = { path, readAtMs: performance.now(), names };
-  return names;
-}
-
-/** A path that exists and differs from this one at most in letter case and in how its accents are composed. */
-async function findLoosely(path: string): Promise<string | undefined> {
-  if (existsSync(path)) return path;
-  const folder = dirname(path) === path ? undefined : await findLoosely(dirname(path));
-  if (folder === undefined) return undefined;
-  const match = (await foldedNames(folder)).get(fold(basename(path)));
-  return match && join(folder, match);
-}
-
 /** What an entry of a list on disk names. Lists travel between systems, so a path may be spelt in another's way. */
-async function locateLocal(entry: string, listPath: string): Promise<string> {
+async function findLocal(entry: string, listPath: string): Promise<string | undefined> {
   const location = withoutFileScheme(entry);
   if (isUrl(location)) return location;
-  const spellings = new Set([location, location.replaceAll('\\', '/'), unescapeUrl(location)]);
-  for (const spelling of spellings) {
+  for (const spelling of new Set([location, location.replaceAll('\\', '/'), unescapeUrl(location)])) {
     const path = await findLoosely(resolve(dirname(listPath), spelling));
     if (path !== undefined) return path;
   }
-  return resolve(dirname(listPath), location);
+  return undefined;
 }
 
 /** What an entry of a list on a server names, which is never a local file. Rejects with a `MediaError`. */
@@ -125,7 +104,7 @@ async function decodeLocalList(bytes: Buffer, path: string): Promise<DecodedText
   for (const reading of rankReadings(bytes)) {
     let found = 0;
     for (const { location } of parseM3u(iconv().decode(tried, reading.encoding))) {
-      if (!exists.has(location)) exists.set(location, existsSync(await locateLocal(location, path)));
+      if (!exists.has(location)) exists.set(location, (await findLocal(location, path)) !== undefined);
       if (exists.get(location)) found++;
     }
     if (found > most) [most, candidates] = [found, []];
@@ -149,7 +128,8 @@ export async function readM3u(path: string): Promise<M3uList | undefined> {
   return {
     id: await realpath(path),
     ...contentsOf(decoded, path),
-    locate: (entry) => locateLocal(entry, path),
+    locate: async (entry) => (await findLocal(entry, path)) ?? resolve(dirname(path), withoutFileScheme(entry)),
+    find: (entry) => findLocal(entry, path),
     spell: (entry) => resolve(dirname(path), withoutFileScheme(entry).replaceAll('\\', '/')),
   };
 }

@@ -222,7 +222,8 @@ export class Programme {
     const failure = this.#failures.get(source);
     if (failure && clock.now() - failure.atMs < RETRY_MS) return failure.error;
     try {
-      const located = (await item.locate?.()) ?? source;
+      const located = item.find ? await item.find() : source;
+      if (located === undefined) throw new MediaError('not-found', sourceName(source), 'no such file');
       if (typeof located === 'string') await library?.checkComplete(located);
       const film = await films.open(located, signal);
       if (seekableOnly && !film.seekable) throw new MediaError('unsupported', film.title, 'a live stream');

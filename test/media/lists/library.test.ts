@@ -74,7 +74,7 @@ test('a folder may go missing and come back, and is reported once', async () => 
   assert.deepEqual(await after(4), ['late/b.mp4']);
   renameSync(path('away'), path('films'));
   assert.deepEqual(await after(4), ['films/a.mp4', 'late/b.mp4']);
-  assert.deepEqual(errors(), ['not-found', 'not-found', 'no-video', 'no-video']);
+  assert.deepEqual(errors(), ['not-found', 'not-found']);
 });
 
 test('a list is read again when it has been edited, and when a film that it missed has come', async () => {
@@ -96,5 +96,5 @@ test('a list at its limit is whole, and its films are looked for only when their
   const list = range(0, MAX_ITEMS).map((number) => `FILMS\\${number}.mp4`);
   const { items, errors, path } = await libraryOf({ 'a.m3u': list.join('\n'), 'films/7.mp4': film }, 'a.m3u');
   assert.deepEqual([items.length, errors()], [MAX_ITEMS, []]);
-  assert.equal(await items[7].locate?.(), path('films/7.mp4'));
+  assert.deepEqual([await items[6].find?.(), await items[7].find?.()], [undefined, path('films/7.mp4')]);
 });
