@@ -82,7 +82,14 @@ function update(file: string, from: string, to: string, body: readonly string[])
 update('docs/settings.md', '<!-- The tables', '<!-- End', [...manual(), '']);
 update('config/matinee.toml', '# Relative paths', '## Rooms', [...example(), '', '']);
 
-const viewerModes = { shared: 'room', private: 'private', local: '`play`', lobby: 'lobby', typing: 'typing' };
+const viewerModes = {
+  shared: 'room',
+  private: 'private',
+  local: '`play`',
+  lobby: 'lobby',
+  typing: 'typing',
+  chat: 'chat',
+};
 const consoleModes = { panels: 'panels', sheet: 'sheet', prompt: 'prompt' };
 update('docs/watching.md', '<!-- The table', '<!-- End', keyTable(VIEWER_KEYS, viewerModes));
 update('docs/booth.md', '<!-- The table', '<!-- End', keyTable(CONSOLE_KEYS, consoleModes));

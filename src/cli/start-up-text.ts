@@ -12,6 +12,14 @@ function nameFor(address: string): string {
   return EVERYWHERE.test(address) ? hostname() : address;
 }
 
+function chatLines(rooms: readonly Room[]): string[] {
+  const modeOf = ({ feed }: Room): string | undefined => feed.channel.latest('chat')?.mode;
+  const having = rooms.filter((room) => (modeOf(room) ?? 'off') !== 'off');
+  if (having.length === 0) return rooms.some(modeOf) ? ['off; serve with --chat on to let viewers talk'] : [];
+  const state = (room: Room): string => (modeOf(room) === 'on' ? 'on; t types a line' : 'reactions, with 1 to 5');
+  return having.map((room) => (rooms.length > 1 ? `${room.name}: ` : '') + state(room));
+}
+
 /** What a server prints once it is open: what is on, and how to join. */
 export function startUpText({ config, ports, rooms, invitations }: RunningServer): string[] {
   const { settings, hostKeys } = config.current;
@@ -47,6 +55,7 @@ export function startUpText({ config, ports, rooms, invitations }: RunningServer
     'One room': several && open.length > 0 ? ssh(`${open.at(-1)?.name}@${host}`) : [],
     Listen: forAll(ssh(`${host} audio | mpv -`)),
     Invite: unlisted.flatMap(invite),
+    Chat: chatLines(list),
     Booth: settings.operators ? ssh(`booth@${host}`) : [],
     'Host keys': hostKeys.map(({ type, fingerprint }) => `${fingerprint} (${type})`),
     Metrics: ports.admin ? [`${httpOrigin(nameFor(settings.adminHost), ports.admin)}/metrics`] : [],

@@ -29,6 +29,8 @@ export interface ConnectionEvents {
   resize: [];
   /** The answer to one `mark`, in the order sent. */
   receipt: [];
+  /** From a client that has `showChat`: text from its own field, or whether it is showing the lines itself. */
+  chat: [request: string | boolean];
   /** Once, however the connection ends. */
   close: [];
 }
@@ -61,6 +63,8 @@ export interface Connection extends EventEmitter<ConnectionEvents> {
   readonly sound?: SoundSink | undefined;
   /** For the page, whose words and buttons follow: the viewer has moved, or their own screening has changed. */
   moved?(): void;
+  /** Sends news of the chat to a client that can show it by itself. Returns false if the link has no room just now. */
+  showChat?(news: object): boolean;
   /**
    * Sends what is queued, then hangs up. A client that has not taken it after `timeoutMs`, by default a second or two,
    * is cut off. A second call can bring that time forward.

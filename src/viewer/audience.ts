@@ -4,6 +4,7 @@ import type { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Feed } from '../screening/feed.ts';
 import type { Room } from '../screening/room.ts';
 import type { Connection } from '../terminal/connection.ts';
+import { ChatCopy } from './chat/chat-copy.ts';
 import type { RoomPicture } from './film-scene.ts';
 import { Lobby } from './lobby/lobby.ts';
 import { CaptionUpdater } from './overlay/caption-updater.ts';
@@ -33,6 +34,7 @@ export class Audience implements Roster {
   readonly #visits = new Map<string, Visit>();
   readonly #counts = new Map<string, number>();
   readonly #captions = new WeakMap<Room, CaptionUpdater>();
+  readonly #chats = new WeakMap<Room, ChatCopy>();
   #arrivals = 0;
   #goodbye: string | undefined;
 
@@ -50,6 +52,7 @@ export class Audience implements Roster {
       pictureOf: (room) => options.pictureOf(room),
       waysToSound: options.waysToSound,
       captionsOf: (room) => this.#captionsOf(room),
+      chatOf: (room) => this.#chatOf(room),
       lobbyFor: (pass) => (pass.isGuest ? lobbyOf(pass) : strangersLobby),
       moved: (from, to) => {
         if (from) this.#counts.set(from.name, this.count(from.name) - 1);
@@ -66,7 +69,7 @@ export class Audience implements Roster {
   /** Looks after the connection until it closes. Gives what its viewer is to hear. */
   welcome(connection: Connection, pass = this.#options.passFor(connection.address)): Visit {
     const id = String(++this.#arrivals);
-    const visit = new Visit(connection, pass, this.#context);
+    const visit = new Visit(id, connection, pass, this.#context);
     this.#visits.set(id, visit);
     void visit.session.done.then(() => this.#visits.delete(id));
     if (this.#goodbye !== undefined) void visit.session.leaveSoon(this.#goodbye);
@@ -120,9 +123,16 @@ export class Audience implements Roster {
     return Math.max(this.count(room), this.#options.count?.(room) ?? 0);
   }
 
+  #chatOf(room: Room): ChatCopy {
+    const chat = this.#chats.get(room) ?? new ChatCopy(room.feed.channel, () => this.#total(room.name));
+    this.#chats.set(room, chat);
+    return chat;
+  }
+
   #captionsOf(room: Room): CaptionUpdater {
     const updater =
-      this.#captions.get(room) ?? new CaptionUpdater(room.feed, () => audienceLabel(this.#total(room.name)));
+      this.#captions.get(room) ??
+      new CaptionUpdater(room.feed, () => audienceLabel(this.#total(room.name)), room.feed, this.#chatOf(room));
     this.#captions.set(room, updater);
     return updater;
   }

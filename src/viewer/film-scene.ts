@@ -1,5 +1,6 @@
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
 import type {
+  Caption,
   FrameSink,
   Quality,
   ReceiptKind,
@@ -16,8 +17,10 @@ import { moveTo } from '../terminal/escape-sequences.ts';
 import type { Rect } from '../terminal/geometry.ts';
 import type { KeyHelp } from '../terminal/key-bindings.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
-import { type FilmMode, type KeyAction, keyToPress } from './keymap.ts';
+import type { ViewerChat } from './chat/viewer-chat.ts';
+import { type FilmMode, type KeyAction, type KeyMode, keyToPress } from './keymap.ts';
 import type { CaptionUpdater } from './overlay/caption-updater.ts';
+import { placeForChat } from './overlay/chat-lines.ts';
 import { keyboardOf } from './overlay/compose.ts';
 import type { SoundDirections } from './overlay/sound-card.ts';
 import { hasRoomForStatus, speedLabel } from './overlay/status-line.ts';
@@ -57,6 +60,7 @@ export interface FilmSceneOptions {
   /** Moves the viewer's sound against the picture, and gives the new offset in milliseconds. */
   moveSound?(direction: 1 | -1): number;
   readonly preferences: Preferences;
+  readonly chat?: ViewerChat;
   picture(): RoomPicture;
   /** Absent where the sound comes from this machine's own speaker. */
   readonly sound?: { readonly lacking: boolean; directions(): SoundDirections };
@@ -83,7 +87,6 @@ function describeResult({ type }: PlaybackCommand, levels: CommandResult): strin
 
 /** A screening on one viewer's screen: their subscription to the broadcast, and the text around the picture. */
 export class FilmScene implements Scene {
-  readonly keyMode: FilmMode;
   readonly #options: FilmSceneOptions;
   #subscription: Subscription | undefined;
   /** What the subscription was made with. A change in either needs a new one. */
@@ -98,10 +101,28 @@ export class FilmScene implements Scene {
   /** The keys that the status line is pointing out, each with the timer that ends it. */
   readonly #tips = new Map<KeyHelp, NodeJS.Timeout>();
   #stopCaptions: (() => void) | undefined;
+  /** All but the line that the viewer is typing. */
+  #sharedCaptions: readonly Caption[] = [];
+  readonly #stopChat: (() => void) | undefined;
 
   constructor(options: FilmSceneOptions) {
     this.#options = options;
-    this.keyMode = options.mode;
+    this.#stopChat = options.chat?.showIn({
+      updateCaptions: () => {
+        if (this.#drawn && this.#drawn.view.place !== this.#place) options.session.redraw();
+        this.#updateCaptions();
+      },
+      updatePrompt: () => this.#setCaptions(this.#sharedCaptions),
+      tell: (text) => this.tell(text),
+    });
+  }
+
+  get keyMode(): KeyMode {
+    return this.#options.chat?.takesKeys ? 'chat' : this.#options.mode;
+  }
+
+  get #place(): Viewport['place'] {
+    return this.#options.chat?.wantsRoom ? placeForChat : undefined;
   }
 
   /** The room's picture settings have changed since the viewer subscribed. */
@@ -129,7 +150,8 @@ export class FilmScene implements Scene {
     }
     const terminal = session.capabilities();
     const screen = session.connection.terminal.size;
-    const view = { ...terminal.look, screen, footRows: preferences.statusLine && hasRoomForStatus(screen) ? 1 : 0 };
+    const footRows = preferences.statusLine && hasRoomForStatus(screen) ? 1 : 0;
+    const view = { ...terminal.look, screen, footRows, place: this.#place };
     this.#removeImage();
     this.#drawn = { view, terminal };
     if (this.#subscription && this.#receiptKind === session.receiptKind && !this.outdated) {
@@ -144,8 +166,9 @@ export class FilmScene implements Scene {
     else this.#updateCaptions();
   }
 
-  onKey(action: KeyAction | undefined): void {
-    const { session, preferences, navigate } = this.#options;
+  onKey(action: KeyAction | undefined, key: string): void {
+    const { session, preferences, navigate, chat } = this.#options;
+    if (chat?.onKey(action, key)) return;
     if (typeof action === 'object') {
       this.#send(action);
     } else if (action === 'next-colors') {
@@ -202,6 +225,7 @@ export class FilmScene implements Scene {
 
   close(): void {
     this.#unsubscribe();
+    this.#stopChat?.();
     this.#removeImage();
     for (const tip of this.#tips.keys()) this.#endTip(tip);
     this.tell(undefined);
@@ -266,13 +290,19 @@ export class FilmScene implements Scene {
     this.#subscription = undefined;
   }
 
+  #setCaptions(shared: readonly Caption[]): void {
+    const drawn = this.#drawn;
+    const prompt = drawn && this.#options.chat?.promptCaptions(drawn.view.screen, drawn.terminal);
+    this.#sharedCaptions = shared;
+    this.#subscription?.setCaptions(prompt?.length ? [...shared, ...prompt] : shared);
+  }
+
   /** Has the captions kept current for the layout as it now is. Without a subscription it stops them. */
   #updateCaptions(): void {
     const { session, captions, mode, preferences } = this.#options;
     const stopPrevious = this.#stopCaptions;
-    const subscription = this.#subscription;
     this.#stopCaptions = undefined;
-    if (subscription && this.#drawn) {
+    if (this.#subscription && this.#drawn) {
       const { view, terminal } = this.#drawn;
       const layout = {
         screen: view.screen,
@@ -287,8 +317,9 @@ export class FilmScene implements Scene {
         track: preferences.track,
         remark: this.#remark,
         tips: [...this.#tips.keys()],
+        chat: this.#options.chat?.layout,
       };
-      this.#stopCaptions = captions.subscribe(layout, (list) => session.guard(() => subscription.setCaptions(list)));
+      this.#stopCaptions = captions.subscribe(layout, (list) => session.guard(() => this.#setCaptions(list)));
     }
     // This comes last, so that the updater's timer does not stop and start again for its only viewer.
     stopPrevious?.();

@@ -4,21 +4,24 @@ import { type Keymap, keyLabel } from '../terminal/key-bindings.ts';
 /** Whose screening is on: a room's, the viewer's own in that room, or that of `matinee play`. */
 export type FilmMode = 'shared' | 'private' | 'local';
 
-/** In `typing`, every printable key is a letter. */
-export type KeyMode = FilmMode | 'lobby' | 'typing';
+/** In `typing` and `chat`, every printable key is a letter. */
+export type KeyMode = FilmMode | 'lobby' | 'typing' | 'chat';
 
 /** A command goes to the screening. The names are carried out by `TerminalSession`, the film scene and the lobby. */
 export type KeyAction =
   | ('sound-earlier' | 'sound-later')
   | PlaybackCommand
   | ('leave' | 'redraw' | 'redraw-over-echo')
+  | ('open-chat' | 'react' | 'toggle-who' | 'toggle-chat')
+  | ('send-line' | 'cancel-line' | 'last-line' | 'erase-character' | 'erase-word' | 'erase-line')
   | ('toggle-help' | 'close-help' | 'next-colors' | 'next-glyphs' | 'next-subtitles' | 'toggle-status-line')
   | ('open-lobby' | 'toggle-private' | 'suggest-private' | 'toggle-sound-card')
   | ('previous-room' | 'next-room' | 'first-room' | 'last-room' | 'enter-room' | 'enter-invitation' | 'close-lobby');
 
 const FILM: readonly KeyMode[] = ['shared', 'private', 'local'];
+const IN_ROOM: readonly KeyMode[] = ['shared', 'private'];
 const OWN_FILM: readonly KeyMode[] = ['private', 'local'];
-const EVERYWHERE: readonly KeyMode[] = [...FILM, 'lobby', 'typing'];
+const EVERYWHERE: readonly KeyMode[] = [...FILM, 'lobby', 'typing', 'chat'];
 
 const backAndForth = (command: (direction: 1 | -1) => KeyAction): KeyAction[] => [command(-1), command(1)];
 const seek = (seconds: number): KeyAction[] =>
@@ -40,7 +43,21 @@ const PLAYBACK_KEYS: Keymap<KeyMode, KeyAction> = [
   { keys: ['m'], actions: [{ type: 'toggle-mute' }], where: OWN_FILM, help: 'mute' },
 ];
 
-/** Every key that a viewer has, in either letter case. Help puts the present value for `{colors}` and `{glyphs}`. */
+/** The help leaves these out where chat is off. */
+// biome-ignore format: A row of the table stays on one line.
+export const CHAT_KEYS: Keymap<KeyMode, KeyAction> = [
+  { keys: ['t'], actions: ['open-chat'], where: IN_ROOM, help: 'chat', manual: 'type a line of [chat](chat.md)' },
+  { keys: [...'12345'], actions: Array(5).fill('react'), where: IN_ROOM, help: '{reactions}', manual: 'react' },
+  { keys: ['w'], actions: ['toggle-who'], where: IN_ROOM, help: 'who is here' },
+  { keys: ['x'], actions: ['toggle-chat'], where: IN_ROOM, help: 'hide, show chat' },
+  { keys: ['enter'], actions: ['send-line'], where: ['chat'], manual: 'send', hint: 'sends' },
+  { keys: ['escape'], actions: ['cancel-line'], where: ['chat'], manual: 'cancel', hint: 'cancels', hintKeys: 'Esc' },
+  { keys: ['up'], actions: ['last-line'], where: ['chat'], manual: 'bring back the last line' },
+  { keys: ['backspace'], actions: ['erase-character'], where: ['chat'] },
+  { keys: ['ctrl-w', 'ctrl-u'], actions: ['erase-word', 'erase-line'], where: ['chat'], manual: 'erase a word, all' },
+];
+
+/** Every key that a viewer has, in either letter case. Help puts the present value for a word in braces. */
 // biome-ignore format: A row of the table stays on one line.
 export const VIEWER_KEYS: Keymap<KeyMode, KeyAction> = [
   { keys: ['q'], actions: ['leave'], where: FILM, help: 'leave', hint: 'quit' },
@@ -57,6 +74,7 @@ export const VIEWER_KEYS: Keymap<KeyMode, KeyAction> = [
   { keys: ['l'], actions: ['open-lobby'], where: ['shared', 'private'], help: 'lobby', manual: 'go to the lobby' },
   { keys: ['p'], actions: ['toggle-private'], where: ['shared'], help: 'private screening' },
   { keys: ['p'], actions: ['toggle-private'], where: ['private'], help: 'rejoin the room' },
+  ...CHAT_KEYS,
   ...PLAYBACK_KEYS,
   { keys: PLAYBACK_KEYS.flatMap(({ keys }) => keys), actions: ['suggest-private'], where: ['shared'] },
 

@@ -80,7 +80,9 @@ export class TerminalSession {
     this.#chosen = chosen;
     this.#pixelWord = isPixelWord(chosen.glyphs) ? chosen.glyphs : 'pixels';
     this.#log = log;
-    const reader = new InputReader((input) => this.guard(() => this.#onInput(input)));
+    const reader = new InputReader((input) => this.guard(() => this.#onInput(input)), {
+      typing: () => this.#scene?.keyMode === 'chat',
+    });
     connection.on('input', (bytes) => reader.push(bytes));
     connection.on('resize', () => {
       // A telnet client that negotiated late has only now turned out to be interactive.

@@ -8,6 +8,8 @@ import type { Connection } from '../terminal/connection.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
 import { parseUser, type UserWords } from '../terminal/user-name-options.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
+import type { ChatCopy } from './chat/chat-copy.ts';
+import { ViewerChat } from './chat/viewer-chat.ts';
 import { defaultPreferences, FilmScene, type RoomPicture } from './film-scene.ts';
 import { keyToPress } from './keymap.ts';
 import { FullScreenLobby } from './lobby/full-screen-scene.ts';
@@ -35,6 +37,7 @@ export interface VisitContext {
   lobbyFor(pass: Pass): Lobby;
   pictureOf(room: string): RoomPicture;
   captionsOf(room: Room): CaptionUpdater;
+  chatOf(room: Room): ChatCopy;
   waysToSound(connection: Connection, pass: Pass, room: Room): WaysToSound;
   /** A viewer has gone from one room to another; undefined is the lobby, or outside. */
   moved(from: Room | undefined, to: Room | undefined): void;
@@ -53,6 +56,7 @@ export class Visit {
   });
   readonly sound = new VisitSound(() => this.#film?.stats()?.lagMs);
   readonly #context: VisitContext;
+  readonly #chat: ViewerChat;
   readonly #moves = new TokenBucket();
   readonly #preferences = defaultPreferences();
   #room: Room | undefined;
@@ -64,7 +68,7 @@ export class Visit {
   /** The viewer is in the lobby only because no room was open. */
   #waiting = false;
 
-  constructor(connection: Connection, pass: Pass, context: VisitContext) {
+  constructor(id: string, connection: Connection, pass: Pass, context: VisitContext) {
     this.pass = pass;
     this.#context = context;
     const arrival = pass.presentUser(connection.user);
@@ -73,6 +77,7 @@ export class Visit {
       this.#moveTo(undefined);
       this.sound.close();
     });
+    this.#chat = new ViewerChat(id, this.session);
     this.#arrive(arrival);
   }
 
@@ -205,11 +210,14 @@ export class Visit {
       session: this.session,
       broadcaster: context.broadcaster,
       feed: (player ?? room).feed,
-      captions: player ? new CaptionUpdater(player.feed, () => 'private', room.feed) : context.captionsOf(room),
+      captions: player
+        ? new CaptionUpdater(player.feed, () => 'private', room.feed, context.chatOf(room))
+        : context.captionsOf(room),
       mode: player ? 'private' : 'shared',
       player,
       moveSound: (direction) => this.sound.move(direction),
       preferences: this.#preferences,
+      chat: this.#chat,
       picture: () => context.pictureOf(room.name),
       sound: {
         // The page has its own button.
@@ -225,6 +233,7 @@ export class Visit {
   #moveTo(room: Room | undefined, player?: Player): void {
     this.#closePrivate(this.#player);
     this.#context.moved(this.#room, room);
+    this.#chat.moveTo(room && this.#context.chatOf(room));
     this.#room = room;
     this.pass.current = room;
     this.#requests++;

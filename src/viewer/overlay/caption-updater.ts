@@ -1,5 +1,7 @@
 import type { Caption } from '../../broadcast/subscription.ts';
 import type { Feed, Status } from '../../screening/feed.ts';
+import type { ChatCopy } from '../chat/chat-copy.ts';
+import { ChatBudget, redrawBytes } from './chat-budget.ts';
 import { type OverlayContent, type OverlayLayout, overlay } from './compose.ts';
 import { CaptionCache } from './styled-text.ts';
 
@@ -40,11 +42,15 @@ export class CaptionUpdater {
   readonly #audience: () => string;
   readonly #groups = new Map<string, LayoutGroup>();
   readonly #cache = new CaptionCache();
+  readonly #chat: ChatCopy | undefined;
+  readonly #chatBudget: ChatBudget | undefined;
   #announcement: { readonly text: string; readonly until: number } | undefined;
   #timer: NodeJS.Timeout | undefined;
 
   /** `roomFeed` is the room's shared feed, whose announcements reach a private screening too. */
-  constructor(feed: Feed, audience: () => string, roomFeed: Feed = feed) {
+  constructor(feed: Feed, audience: () => string, roomFeed: Feed = feed, chat?: ChatCopy) {
+    this.#chat = chat;
+    this.#chatBudget = chat && new ChatBudget(chat);
     this.#feed = feed;
     this.#roomFeed = roomFeed;
     this.#audience = audience;
@@ -56,7 +62,7 @@ export class CaptionUpdater {
     const key = JSON.stringify(layout);
     let group = this.#groups.get(key);
     if (!group) {
-      group = { layout, listeners: new Set(), captions: this.#render(layout, this.#content()) };
+      group = { layout, listeners: new Set(), captions: this.#render(layout, this.#content(performance.now())) };
       if (this.#groups.size === 0) this.#start();
       this.#groups.set(key, group);
     }
@@ -72,20 +78,30 @@ export class CaptionUpdater {
 
   #start(): void {
     this.#feed.on('change', this.#refresh);
+    this.#chat?.on('change', this.#onChat);
     for (const feed of this.#announcers) feed.on('announcement', this.#announce);
     this.#schedule(this.#feed.status());
   }
 
   #stop(): void {
     this.#feed.off('change', this.#refresh);
+    this.#chat?.off('change', this.#onChat);
     for (const feed of this.#announcers) feed.off('announcement', this.#announce);
     clearTimeout(this.#timer);
   }
 
   #schedule(status: Status): void {
+    const chatWaitMs = this.#chatBudget?.waitMs(performance.now());
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(this.#refresh, msToNextTick(status));
+    this.#timer = setTimeout(
+      this.#refresh,
+      Math.min(msToNextTick(status), chatWaitMs ? chatWaitMs + TICK_MARGIN_MS : Infinity),
+    );
   }
+
+  readonly #onChat = (): void => {
+    if (this.#chatBudget?.waitMs(performance.now()) === 0) this.#refresh();
+  };
 
   readonly #announce = (text: string): void => {
     this.#announcement = { text, until: performance.now() + readingTimeMs(text) };
@@ -93,26 +109,31 @@ export class CaptionUpdater {
   };
 
   readonly #refresh = (): void => {
-    const content = this.#content();
-    this.#schedule(content.status);
+    const nowMs = performance.now();
+    const content = this.#content(nowMs);
+    let chatBytes = 0;
     this.#cache.sweep();
     for (const group of this.#groups.values()) {
       const before = group.captions;
       const captions = this.#render(group.layout, content);
       if (captions.length === before.length && captions.every((caption, i) => caption === before[i])) continue;
       group.captions = captions;
+      if (group.layout.chat?.shown) chatBytes = Math.max(chatBytes, redrawBytes(before, captions));
       for (const listener of group.listeners) listener(captions);
     }
+    this.#chatBudget?.charge(nowMs, chatBytes);
+    if (this.#groups.size > 0) this.#schedule(content.status);
   };
 
-  #content(): OverlayContent {
+  #content(nowMs: number): OverlayContent {
     const announcement = this.#announcement;
     return {
       status: this.#feed.status(),
       audience: this.#audience(),
-      announcement: announcement && performance.now() < announcement.until ? announcement.text : undefined,
+      announcement: announcement && nowMs < announcement.until ? announcement.text : undefined,
       banner: this.#roomFeed.channel.latest('banner')?.text ?? undefined,
       showtime: this.#roomFeed.channel.latest('guide')?.showtime ?? undefined,
+      chat: this.#chatBudget?.content(nowMs),
       subtitle: (track) => this.#feed.subtitle(track),
     };
   }

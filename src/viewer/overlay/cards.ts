@@ -4,7 +4,8 @@ import { describeKeys, type KeyHelp } from '../../terminal/key-bindings.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
 import { formatCountdown, MAX_COUNTDOWN_SECONDS } from '../../time/timecode.ts';
-import { type FilmMode, VIEWER_KEYS } from '../keymap.ts';
+import { CHAT_KEYS, type FilmMode, VIEWER_KEYS } from '../keymap.ts';
+import { type ChatContent, reactionLabels } from './chat-lines.ts';
 import { centred, legible, type StyledLine, symbolsFor, type TextRun, type Tone, widthOf } from './styled-text.ts';
 
 const MAX_TEXT_COLS = 60;
@@ -50,6 +51,23 @@ export function noticeCard(notice: string, area: Size, terminal: Capabilities): 
   return card(lines, area);
 }
 
+/** As many names as fit in the upper half of the area, and a count of everyone else. */
+export function whoCard({ names, audience }: ChatContent, area: Size, terminal: Capabilities): TextRun[] {
+  const rows: string[] = [];
+  let listed = 0;
+  for (const name of names.map((each) => legible(each, terminal))) {
+    const longer = `${rows.at(-1)}, ${name}`;
+    if (rows.length > 0 && textWidth(longer) <= cardCols(area)) rows[rows.length - 1] = longer;
+    else if (rows.length < area.rows / 2 - 4) rows.push(name);
+    else break;
+    listed++;
+  }
+  const others = Math.max(0, audience - listed).toLocaleString('en');
+  const count = listed === 0 ? `${others} watching` : others !== '0' && `and ${others} more`;
+  const lines = rows.map((text): StyledLine => [['card', text]]);
+  return card([[['card-accent', 'Who is here']], ...lines, ...(count ? [[['card-dim', count] as const]] : [])], area);
+}
+
 /** The countdown stands low on the screen, clear of the name in the built-in animation behind it. */
 export function showtimeCard(
   { title, when, startsIn }: { title: string; when: string | undefined; startsIn: number },
@@ -93,11 +111,16 @@ function column(list: readonly KeyHelp[], maxCols: number): StyledLine[] {
 }
 
 /** The keys that work in this mode. A long list, or one that is too tall for the area, takes two columns. */
-export function helpCard(mode: FilmMode, area: Size, { look }: Capabilities): TextRun[] {
-  const list = describeKeys(VIEWER_KEYS, mode, 'help').map(
+export function helpCard(mode: FilmMode, hasChat: boolean, area: Size, terminal: Capabilities): TextRun[] {
+  const { look } = terminal;
+  const keymap = VIEWER_KEYS.filter((row) => hasChat || !CHAT_KEYS.includes(row));
+  const list = describeKeys(keymap, mode, 'help').map(
     ([keys, text]): KeyHelp => [
       keys.toLowerCase(),
-      text.replace('{colors}', look.colors).replace('{glyphs}', look.glyphs),
+      text
+        .replace('{colors}', look.colors)
+        .replace('{glyphs}', look.glyphs)
+        .replace('{reactions}', reactionLabels(terminal).join(' ')),
     ],
   );
   const cols = cardCols(area);

@@ -4,7 +4,8 @@ import type { Connection } from '../../terminal/connection.ts';
 import type { Rect, Size } from '../../terminal/geometry.ts';
 import { describeKeys, type KeyHelp } from '../../terminal/key-bindings.ts';
 import { type FilmMode, keyToPress, VIEWER_KEYS } from '../keymap.ts';
-import { banner, helpCard, noticeCard, showtimeCard } from './cards.ts';
+import { banner, helpCard, noticeCard, showtimeCard, whoCard } from './cards.ts';
+import { type ChatContent, type ChatLayout, chatRuns, stageOf } from './chat-lines.ts';
 import { type SoundDirections, soundCard } from './sound-card.ts';
 import { statusLine } from './status-line.ts';
 import { stack, type TextRun } from './styled-text.ts';
@@ -26,6 +27,7 @@ export interface OverlayLayout {
   readonly remark: string | undefined;
   /** Keys for the status line to point out to a newcomer. */
   readonly tips?: readonly KeyHelp[];
+  readonly chat?: ChatLayout | undefined;
 }
 
 /** What there is to say of the screening at one moment. */
@@ -37,6 +39,7 @@ export interface OverlayContent {
   readonly banner?: string | undefined;
   /** When the showing starts, in words. */
   readonly showtime?: string | undefined;
+  readonly chat?: ChatContent | undefined;
   subtitle(track: string): string;
 }
 
@@ -49,38 +52,49 @@ export function keyboardOf({ terminal, protocol }: Connection): Keyboard {
 }
 
 /** The most needed come first: help, which leads to the rest, or else the way out, where that is not plain. */
-function hintsFor({ keyboard, mode }: OverlayLayout): KeyHelp[] {
+function hintsFor({ keyboard, mode, chat }: OverlayLayout): KeyHelp[] {
   // With no keyboard, only the shell's interrupt ends the client.
   if (keyboard === 'none') return [['Ctrl-C', 'quits']];
   const hints = describeKeys(VIEWER_KEYS, mode, 'hint');
   if (keyboard === 'lines') return hints.map(([key, verb]) => [`${key} Enter`, `${verb}s`]);
   const isHelp = ([key]: KeyHelp): number => Number(key === keyToPress('toggle-help'));
-  return hints.sort((a, b) => isHelp(b) - isHelp(a));
+  const chatHints: KeyHelp[] = chat ? [chat.mode === 'on' ? [keyToPress('open-chat'), 'chat'] : ['1-5', 'react']] : [];
+  return [...chatHints, ...hints].sort((a, b) => isHelp(b) - isHelp(a));
 }
 
 /** Every piece of text on one viewer's screen. */
 export function overlay(layout: OverlayLayout, content: OverlayContent): TextRun[] {
-  const { screen, terminal } = layout;
+  const { screen, picture, terminal, chat } = layout;
   const { status, audience } = content;
-  const area = { cols: screen.cols, rows: screen.rows - (layout.statusLine ? 1 : 0) };
+  // The line that a viewer types takes the place of the status line.
+  const whole = { cols: screen.cols, rows: screen.rows - (layout.statusLine || chat?.typing ? 1 : 0) };
+  const area = chat?.shown ? stageOf(chat, whole, picture) : whole;
   const standing = content.banner ? banner(content.banner, 'card', 0, area, terminal) : [];
   const top = Math.max(standing.length, area.rows >= 12 ? 1 : 0);
   const announcement = content.announcement ? banner(content.announcement, 'banner', top, area, terminal) : [];
   const track = trackShown(layout.track, status);
   const cue = track === null ? '' : content.subtitle(track);
+  const cueRuns = cue ? subtitles(cue, picture, area, terminal) : [];
+  const remark = layout.remark ? banner(layout.remark, 'card', top + announcement.length, area, terminal) : [];
+  // Chat keeps a row free for a banner, so that one which comes and goes does not move it.
+  const chatTop = top + Math.max(1, announcement.length + remark.length);
+  const around = { area: whole, picture, terminal, top: chatTop, subtitles: track === null ? undefined : cueRuns };
+  const covered = layout.help || layout.soundCard;
   return stack(screen, [
     layout.soundCard ? soundCard(layout.soundCard, screen, terminal) : [],
-    layout.statusLine
+    layout.statusLine && !chat?.typing
       ? statusLine({ status, audience, hints: hintsFor(layout), tips: layout.tips }, screen, terminal)
       : [],
     announcement,
-    layout.remark ? banner(layout.remark, 'card', top + announcement.length, area, terminal) : [],
-    layout.help ? helpCard(layout.mode, area, terminal) : [],
+    remark,
+    layout.help ? helpCard(layout.mode, chat !== undefined, area, terminal) : [],
     status.notice && !layout.help ? noticeCard(status.notice, area, terminal) : [],
     status.startsIn !== null && !status.notice && !layout.help
       ? showtimeCard({ title: status.title, when: content.showtime, startsIn: status.startsIn }, area, terminal)
       : [],
-    cue ? subtitles(cue, layout.picture, area, terminal) : [],
+    cueRuns,
     standing,
+    chat?.who && content.chat && !covered ? whoCard(content.chat, area, terminal) : [],
+    chat?.shown && content.chat ? chatRuns(chat, content.chat, around) : [],
   ]);
 }

@@ -16,6 +16,7 @@ export interface Symbols {
   readonly ellipsis: string;
   /** Whether half blocks can be drawn. */
   readonly blocks: boolean;
+  readonly emoji: boolean;
 }
 
 const ASCII: Symbols = {
@@ -26,9 +27,10 @@ const ASCII: Symbols = {
   dot: '-',
   ellipsis: '...',
   blocks: false,
+  emoji: false,
 };
 const DOS: Symbols = { ...ASCII, played: '═', toCome: '─', dot: '·', blocks: true };
-const UNICODE: Symbols = { ...DOS, forward: '►', reverse: '◄', played: '━', ellipsis: '…' };
+const UNICODE: Symbols = { ...DOS, forward: '►', reverse: '◄', played: '━', ellipsis: '…', emoji: true };
 
 // The colours of each part that text can play: with 256 colours, with 16, and with none. Parts that begin with `card`
 // stand on a raised panel, the rest on black. The 256 serve truecolor terminals too, in fewer bytes. Among the 16,

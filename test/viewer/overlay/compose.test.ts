@@ -120,7 +120,8 @@ test('help lists the controls only where they work', async () => {
     (await show(layoutOf(80, 24, { help: true, mode }), contentOf())).join('\n');
   assert.match(await help('shared'), /p {2}private screening/);
   assert.doesNotMatch(await help('shared'), /pause/);
-  assert.match(await help('private'), /space {2}pause[\s\S]*p {2}rejoin/);
+  assert.match(await help('private'), /space {2}pause/);
+  assert.match(await help('private'), /p {2}rejoin/);
   assert.doesNotMatch(await help('local'), /lobby/);
 });
 
