@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { Command, Option } from 'commander';
 import { byteTrials } from './bytes.ts';
+import { chatTrials } from './chat.ts';
 import { cardOf, typedPath } from './clip.ts';
 import { crowdTrials } from './crowds.ts';
 import { glyphTrials } from './glyphs.ts';
@@ -9,7 +10,7 @@ import { type Point, plot } from './plot.ts';
 import { report } from './report.ts';
 import { playerTrials } from './sync/players.ts';
 
-const PARTS = ['bytes', 'glyphs', 'links', 'crowds', 'sync'];
+const PARTS = ['bytes', 'glyphs', 'links', 'crowds', 'chat', 'sync'];
 
 const program = new Command('npm run bench --')
   .description('Measures Matinee from the outside, on loopback. Links and crowds are tried on the last clip.')
@@ -41,6 +42,7 @@ for (const [index, clip] of clips.entries()) {
   if (flags.only.includes('glyphs')) await report(`Glyphs (${card.name})`, glyphTrials(card), page);
   if (flags.only.includes('links') && last) await report(`Link (${card.name})`, linkTrials(card), page);
   if (flags.only.includes('crowds') && last) await report(`Crowd (${card.name})`, crowdTrials(card), page);
+  if (flags.only.includes('chat') && last) await report(`Chat (${card.name})`, chatTrials(card), page);
 }
 if (flags.only.includes('sync')) await report('Beep after flash, ms', await playerTrials(flags.minutes));
 if (flags.plot) writeFileSync(typedPath(flags.plot), plot(points));

@@ -4,7 +4,12 @@ import type { SoundSink } from '../../terminal/connection.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { Slots } from './page-text.ts';
 import { parseSize } from './request.ts';
-import { closeSocket, type WebSocketConnection, WebSocketOutlet } from './websocket-connection.ts';
+import {
+  closeSocket,
+  MAX_QUEUED_FOR_UPDATE_BYTES,
+  type WebSocketConnection,
+  WebSocketOutlet,
+} from './websocket-connection.ts';
 
 /** What a page is told each second. Of the slots it is sent only those that have changed. */
 export interface PageUpdate {
@@ -28,13 +33,13 @@ const POLICY_VIOLATION = 1008;
 const MAX_DELAY_MS = 5000;
 const REQUEST = v.union([
   v.object({ size: v.string() }),
+  v.object({ chat: v.union([v.string(), v.boolean()]) }),
   v.object({ sound: v.boolean(), delayMs: v.optional(v.pipe(v.number(), v.minValue(0), v.maxValue(MAX_DELAY_MS)), 0) }),
 ]);
-const REQUESTS = 'a text message is {"size":"120x30"} or {"sound":true}; keys go in binary ones';
+const REQUESTS = 'a text message is {"size":"120x30"}, {"sound":true} or {"chat":"Hi"}; keys go in binary ones';
 const SOUND_ENDED = 'The sound has ended.';
 // Each switch may start a room's sound encoder. One that is held back is made at the next update.
 const SOUND_SWITCHES: Rate = { perSecond: 1, burst: 5 };
-const MAX_QUEUED_FOR_UPDATE_BYTES = 65_536;
 
 /** One open page: its terminal, its sound and its changing words, all on one WebSocket. */
 export class OpenPage {
@@ -72,6 +77,7 @@ export class OpenPage {
     try {
       const request = v.parse(REQUEST, JSON.parse(message.toString()));
       if ('sound' in request) this.#wanted = request;
+      else if ('chat' in request) this.#content.terminal?.emit('chat', request.chat);
       else {
         const { cols, rows } = parseSize(request.size);
         this.#content.terminal?.resize(cols, rows);

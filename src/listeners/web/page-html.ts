@@ -47,6 +47,17 @@ function player(room: string, several: boolean): Html {
   </section>`;
 }
 
+const CHAT = html`<section id="chat" aria-label="Chat" hidden>
+    <ol role="log" tabindex="0"></ol>
+    <form>
+      <input class="pill" dir="auto" maxlength="1000" autocomplete="off" enterkeyhint="send">
+      <button class="pill" type="submit"></button>
+    </form>
+    <p role="status"></p>
+    <div class="reactions"></div>
+    <div class="keys"><button type="button" data-key="w"><kbd>w</kbd>Who is here</button></div>
+  </section>`;
+
 function joinCommands(slots: Slots, { publicEndpoints: { fingerprints } }: PageText): Html {
   const command = (name: string): HtmlPart =>
     Boolean(slots[name]) &&
@@ -99,12 +110,13 @@ export function renderPage(pageText: PageText, room: WebRoom | undefined, host: 
   const [slots, preview] = [pageText.slots(room, host), pageText.preview(room, host)];
   const body = html`<main>
   ${player(room?.name ?? '', several)}
+  ${CHAT}
   ${nowShowing(slots)}
   ${joinCommands(slots, pageText)}
   ${guide(slots, inviteQuery(room))}
   ${several && roomList(slots, pageText.rooms, room?.name ?? '')}
 </main>`;
-  return renderDocument({ preview, styles: ['player', 'join-commands'], script: 'page' }, body);
+  return renderDocument({ preview, styles: ['player', 'chat', 'join-commands'], script: 'page' }, body);
 }
 
 /** The sound page. It is served for any room's name, since only its script can tell whether it has a token. */

@@ -44,6 +44,7 @@ export async function loadStaticFiles(): Promise<RequestListener> {
   const loading = [
     ...own.map((name) => loadFile(name, new URL(name, folder))),
     loadFile('xterm.js', packageFile('@xterm/xterm', 'xterm.mjs')),
+    loadFile('xterm-unicode.js', packageFile('@xterm/addon-unicode11', 'addon-unicode11.mjs')),
     loadFile('mpg123.js', packageFile('mpg123-decoder', 'dist/mpg123-decoder.min.js')),
   ];
   const files = new Map(await Promise.all(loading));

@@ -2,6 +2,7 @@
 //   To the page:   binary is terminal output, or MP3 frames if it begins with byte 255; text is the page's changed words, as JSON.
 //   From the page: binary is keys and the terminal's replies; text is JSON, {"size":"120x30"} or {"sound":true}.
 // With "sound" comes "delayMs", how long the page takes to play what arrives. A phone's token is the subprotocol.
+// {"chat":true} says that the page shows the chat itself, and {"chat":"TEXT"} is from its field. It gets {"chat":NEWS}.
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { PAGE_PROGRAM } from '../../terminal/capabilities.ts';
@@ -12,6 +13,8 @@ import { deflater } from '../shared-deflate.ts';
 import { descriptorOf, writeThrough } from '../socket/file-descriptors.ts';
 import { closedWithin, HANG_UP_MS } from '../socket/graceful-close.ts';
 
+/** Behind more than this, the page's words wait for a later turn. */
+export const MAX_QUEUED_FOR_UPDATE_BYTES = 65_536;
 const NORMAL_CLOSURE = 1000;
 const MAX_REASON_BYTES = 123;
 const XTERM_JS = {
@@ -85,6 +88,12 @@ export class WebSocketConnection extends BaseConnection implements Connection {
     // ws holds back nothing that it does not deflate itself, so its messages and these keep their order.
     if (this.compressed) writeThrough(this.#tcp, this.#descriptor, deflatedMessage(chunks));
     else this.#socket.send((chunks.length === 1 && chunks[0]) || Buffer.concat(chunks));
+  }
+
+  showChat(news: object): boolean {
+    const hasRoom = this.#open && this.queuedBytes <= MAX_QUEUED_FOR_UPDATE_BYTES;
+    if (hasRoom) this.#socket.send(JSON.stringify({ chat: news }));
+    return hasRoom;
   }
 
   mark(): void {

@@ -1,3 +1,4 @@
+import { ChatBox } from './chat.js';
 import { fillSlots, find, forwardKeys, markRoom, offerCopying, showOwnScreening } from './controls.js';
 import { SoundPlayer } from './sound-player.js';
 import { Screen } from './terminal.js';
@@ -35,10 +36,12 @@ const link = new PageSocket({
   opened() {
     link.ask({ size: screen.size });
     askForSound();
+    chat.start();
     showMessage(watching ? '' : 'Sound only, for watching in your terminal.');
   },
   picture: (bytes) => screen.write(bytes),
   sound: (mp3) => soundPlayer?.play(mp3),
+  chat: (news) => chat.update(news),
   update(update) {
     if (update.room !== room) showAddress(update);
     room = update.room;
@@ -47,6 +50,7 @@ const link = new PageSocket({
     fillSlots(update.slots);
   },
   lost() {
+    chat.stop();
     void screen.clear();
     showMessage('The connection was lost. Trying again…');
   },
@@ -57,6 +61,9 @@ const link = new PageSocket({
     showMessage(reason || goodbye || 'You have left the screening.');
   },
 });
+
+/** @type {ChatBox} */
+const chat = new ChatBox(find('chat'), link);
 
 function askForSound() {
   const delayMs = Math.max(0, (soundPlayer?.delayMs ?? 0) - DISPLAY_LATENCY_MS);
@@ -100,6 +107,7 @@ function setPicture(on) {
   pictureButton.ariaPressed = String(on);
   find('watch').hidden = on;
   showOwnScreening(undefined);
+  chat.stop();
   void screen.clear();
   if (on || soundPlayer) link.open();
   else link.close();

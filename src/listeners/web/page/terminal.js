@@ -1,6 +1,7 @@
 import { InlineImage } from './inline-image.js';
 import { installRenderer } from './renderer.js';
 import { Terminal } from './xterm.js';
+import { Unicode11Addon } from './xterm-unicode.js';
 
 // Narrow enough for a fine picture, wide enough to read the subtitles.
 const CELL_WIDTH_PX = 7;
@@ -25,7 +26,7 @@ function isForTerminal(event) {
 
 /** An xterm.js terminal that fills an element. */
 export class Screen {
-  #terminal = new Terminal({ scrollback: 0, logLevel: 'off' });
+  #terminal = new Terminal({ scrollback: 0, logLevel: 'off', allowProposedApi: true });
   #image = new InlineImage(this.#terminal);
   #element;
   #area = { width: 0, height: 0 };
@@ -37,6 +38,9 @@ export class Screen {
   constructor(element, host) {
     const terminal = this.#terminal;
     this.#element = element;
+    // By its own tables an emoji takes one cell, where the server leaves it two.
+    terminal.loadAddon(new Unicode11Addon());
+    terminal.unicode.activeVersion = '11';
     this.#fit();
     installRenderer(terminal, this.#image, () => this.#area);
     terminal.open(element);

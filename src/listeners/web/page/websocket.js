@@ -7,6 +7,7 @@
  * @property {(bytes: Uint8Array) => void} [picture]
  * @property {(mp3: Uint8Array) => void} sound
  * @property {(update: { room: string, code?: string, own?: { playing: boolean }, slots: Record<string, string> }) => void} update
+ * @property {(news: import('./chat.js').ChatNews) => void} [chat]
  * @property {() => void} lost The link broke, and will be tried again.
  * @property {(reason: string) => void} ended The server hung up, perhaps with a reason.
  */
@@ -43,7 +44,10 @@ export class PageSocket {
     socket.onmessage = ({ data }) => {
       this.#retries = 0;
       this.#awaitMessage();
-      if (typeof data === 'string') return host.update(JSON.parse(data));
+      if (typeof data === 'string') {
+        const words = JSON.parse(data);
+        return words.chat ? host.chat?.(words.chat) : host.update(words);
+      }
       const bytes = new Uint8Array(data);
       return bytes[0] === MP3_SYNC ? host.sound(bytes) : host.picture?.(bytes);
     };
@@ -69,7 +73,7 @@ export class PageSocket {
     this.#send(new TextEncoder().encode(text));
   }
 
-  /** @param {{ size: string } | { sound: boolean, delayMs?: number }} request */
+  /** @param {{ size: string } | { sound: boolean, delayMs?: number } | { chat: string | boolean }} request */
   ask(request) {
     this.#send(JSON.stringify(request));
   }
