@@ -52,7 +52,7 @@ export function describeAudience(count: number): string {
 /** A viewer's row in a table, by column heading. The client's name is not yet safe. */
 export const VIEWER_COLUMNS = {
   ID: (viewer) => viewer.id,
-  ROOM: (viewer) => (viewer.room ?? '(lobby)') + (viewer.private ? ' (private)' : ''),
+  ROOM: (viewer) => (viewer.room ?? (viewer.soundOnly ? '(phone)' : '(lobby)')) + (viewer.private ? ' (private)' : ''),
   ADDRESS: (viewer) => viewer.address,
   VIA: (viewer) => viewer.protocol,
   SIZE: (viewer) => (viewer.soundOnly ? 'sound' : `${viewer.cols}x${viewer.rows}`),

@@ -31,18 +31,17 @@ export function startUpText({ config, ports, rooms, invitations }: RunningServer
   const list = rooms.list();
   const several = list.length > 1;
   const page = ports.http ? [settings.publicUrl ?? httpOrigin(host, ports.http)] : [];
-  const unlisted = list.filter(({ hidden, needsCode }) => hidden || needsCode);
-  const open = list.filter((room) => !unlisted.includes(room));
+  const restricted = list.filter(({ hidden, needsCode }) => hidden || needsCode);
+  const open = list.filter((room) => !restricted.includes(room));
   const forAll = (lines: string[]): string[] => (open.length > 0 || list.length === 0 ? lines : []);
-  // A code that the host chose is not printed, since this text often ends up in a service's journal.
   const invite = ({ name, hidden, needsCode }: Room): string[] => {
-    const code = needsCode && (invitations?.list.find(({ room, auto }) => room === name && auto)?.code ?? 'CODE');
+    const made = invitations?.list.find(({ room, auto }) => room === name && auto)?.code;
+    // A code that the host chose is not printed, since this text often ends up in a service's journal.
+    const code = needsCode ? (made ?? 'CODE') : undefined;
     const user = code ? `${name}+${code}` : name;
-    const keys = hidden ? `${open.length === 1 ? 'press l and i' : 'press i'}, then type` : 'then type';
+    const keys = several || hidden ? 'in the lobby, press i and type' : 'then type';
     return [
-      code
-        ? `${name}, with the code ${code === 'CODE' ? 'that you chose in place of CODE' : code}`
-        : `${name}, in no list`,
+      `to ${name}, ${code ? `with the code ${made ?? 'that you chose'}` : 'which is in no list'}:`,
       ...ssh(`${user}@${host}`),
       ...page.map((url) => `${url}/${name}${code ? `?invite=${code}` : ''}`),
       ...telnet.map((line) => `${line}  # ${keys} ${code ? 'the code' : name}`),
@@ -54,7 +53,7 @@ export function startUpText({ config, ports, rooms, invitations }: RunningServer
     Watch: forAll([...ssh(host), ...telnet, ...page]),
     'One room': several && open.length > 0 ? ssh(`${open.at(-1)?.name}@${host}`) : [],
     Listen: forAll(ssh(`${host} audio | mpv -`)),
-    Invite: unlisted.flatMap(invite),
+    Invite: restricted.flatMap(invite),
     Chat: chatLines(list),
     Booth: settings.operators ? ssh(`booth@${host}`) : [],
     'Host keys': hostKeys.map(({ type, fingerprint }) => `${fingerprint} (${type})`),

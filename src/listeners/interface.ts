@@ -22,6 +22,8 @@ export interface ListenOptions extends Endpoint {
   passFor(address: string): WebPass;
   /** Resolves to undefined if no viewer has the token, and rejects if that cannot be found out just now. */
   pairPhone(token: string, gone: AbortSignal): Promise<PairedViewer | undefined>;
+  /** Shows a listener to the booth, until the returned function is called. */
+  addListener(listener: SoundOnlyClient): () => void;
   publicEndpoints(): PublicEndpoints;
 }
 
@@ -40,8 +42,6 @@ export interface WebPass {
   rooms(): readonly WebRoom[];
   /** What is on and what follows in every room, as the text of a file. */
   guide(format: 'json' | 'ics'): string | Promise<string>;
-  /** Shows a listener to the booth, until the returned function is called. */
-  addListener(listener: SoundOnlyClient): () => void;
   /** A JPEG to go with a link. It shows the room's film only if that room is `listed`. */
   preview(room: string | undefined): Promise<Uint8Array>;
   /** Takes over a viewer, who goes on with this pass. */
@@ -75,7 +75,8 @@ export interface Router {
 
 /** A client that has come only for the sound. */
 export interface SoundOnlyClient extends Pick<Connection, 'protocol' | 'address' | 'client'> {
-  readonly room: string;
+  /** Null for a phone, which follows its viewer. */
+  readonly room: string | null;
   hangUp(reason: string): void;
 }
 

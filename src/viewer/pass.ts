@@ -13,7 +13,7 @@ export const CODE_REFUSALS = {
 } as const;
 
 export interface Presented {
-  /** The room that was asked for, which may be locked, or else the one that the code opened. */
+  /** The room that was asked for, unless the code opened only another. Without a right code, it may be locked. */
   readonly room: Room | undefined;
   readonly refusal?: keyof typeof CODE_REFUSALS | undefined;
 }
@@ -74,7 +74,7 @@ export class Pass {
     const opened = await this.#redeem(code);
     const named = this.#find([name ?? '']);
     if (typeof opened === 'string') return { room: named, refusal: opened };
-    return named?.locked ? { room: named, refusal: 'wrong' } : { room: named ?? opened };
+    return { room: named && !named.locked ? named : opened };
   }
 
   /** The same for words such as `late+CODE+mono`. A lone first word is no code: it is most often a login name. */

@@ -100,11 +100,8 @@ export class Visit {
     if (!this.session.open) return;
     const rooms = this.pass.list();
     const room = this.#room;
-    if (room && !rooms.includes(room))
-      this.#route(
-        rooms.find(({ name }) => name === room.name),
-        `The room ${room.name} has closed.`,
-      );
+    const successor = rooms.find(({ name }) => name === room?.name);
+    if (room && room !== successor) this.#route(successor, `The room ${room.name} has closed.`);
     else if (this.#waiting) this.#arrive(this.pass.presentUser(this.session.connection.user));
     else if (!room || this.#film?.outdated) this.session.redraw();
     if (rooms.length === 0) this.#waiting = true;

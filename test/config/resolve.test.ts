@@ -98,6 +98,10 @@ test('a mistake names its place and the way out', () => {
   refuses({ flags: { sshPort: '2323' } }, /^--ssh-port: 2323 is also the telnet-port/);
   refuses({ flags: { start: '20', end: '10' } }, /^--end: must be later/);
   refuses({ flags: { sources: ['-', '-'] } }, /only once/);
+  for (const invite of ['abc', '-----', 'true', 'two words', 'a+b@cde']) {
+    refuses({ flags: { invite } }, /^--invite: expected auto, or a code [^"]*$/);
+  }
+  for (const invite of ['Mono', 'booth', 'main']) refuses({ flags: { invite } }, /pick another/);
 });
 
 test('a misspelt variable is pointed out, and those of an orchestrator are not', () => {

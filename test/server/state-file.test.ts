@@ -27,6 +27,17 @@ async function embed(t, options) {
 const newState = () => join(scratchFolder(), 'state.json');
 const savedRoom = (state: string) => JSON.parse(readFileSync(state, 'utf8')).rooms[0];
 
+test('a restart keeps the code that was made, and the end of a ban', async (t) => {
+  const options = { state: newState(), invite: 'auto' };
+  const recall = ({ server }) => Promise.all(['invitations --json', 'bans --json'].map(server.booth));
+  const first = await embed(t, options);
+  await first.run('ban 192.0.2.1 --for 2h');
+  const before = await recall(first);
+  await first.server.close();
+  assert.match(before.map(({ output }) => output).join(), /"code":"\d{4}-.*"until":"\d{4}-/);
+  assert.deepEqual(await recall(await embed(t, options)), before);
+});
+
 test('a restart brings back the film, its place, the pause, the queue, the track, the banner and the bans', async (t) => {
   const options = { state: newState(), mediaFolders: join(green, '..') };
   const first = await embed(t, options);

@@ -30,7 +30,7 @@ function andSound(streams: number): string {
 
 /** A stream on a connection of its own is taken for the viewer's, unless someone else watches from their address. */
 function soundOf(viewer: ViewerReport | undefined, everyone: readonly ViewerReport[]): ViewerReport[] {
-  if (!viewer || viewer.soundOnly) return [];
+  if (!viewer?.room || viewer.soundOnly) return [];
   const neighbours = everyone.filter((it) => it !== viewer && it.address === viewer.address && it.room === viewer.room);
   return neighbours.every(({ soundOnly }) => soundOnly) ? neighbours : [];
 }

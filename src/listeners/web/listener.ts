@@ -105,7 +105,7 @@ export const listenWeb: Listen = async (options) => {
       if (!(await openStream(accepted, response, 'audio/mpeg'))) return;
       const { address, socket } = accepted;
       const listener = { protocol: 'http', address, client: clientName(headers), room: room.name } as const;
-      await sendSound(room, socket).finally(pass.addListener({ ...listener, hangUp: () => void hangUp(socket) }));
+      await sendSound(room, socket).finally(options.addListener({ ...listener, hangUp: () => void hangUp(socket) }));
     } else if (!wantsPicture(headers, target)) {
       reply(response, 200, PAGE_HEADERS, renderPage(text, room, requestHost));
     } else {

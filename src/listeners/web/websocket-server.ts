@@ -33,7 +33,7 @@ const PHONE_ENDINGS = {
 
 /** Returns the handler for requests to open a WebSocket. */
 export function createWebSocketHandler(
-  { compression, pairPhone }: ListenOptions,
+  { compression, pairPhone, addListener }: ListenOptions,
   viewOf: ViewOf,
 ): (accepted: AcceptedSocket, request: IncomingMessage, head: Buffer) => void {
   const settings = { noServer: true, clientTracking: false, maxPayload: MAX_MESSAGE_BYTES };
@@ -58,6 +58,16 @@ export function createWebSocketHandler(
     return page;
   }
 
+  function listForBooth(
+    { address }: AcceptedSocket,
+    { headers }: IncomingMessage,
+    socket: WebSocket,
+    room: string | null,
+  ): void {
+    const hangUp = (reason: string): void => void closeSocket(socket, reason);
+    socket.once('close', addListener({ protocol: 'websocket', address, client: clientName(headers), room, hangUp }));
+  }
+
   async function admit(accepted: AcceptedSocket, request: IncomingMessage, socket: WebSocket): Promise<void> {
     const { url = '', headers } = request;
     const { pass, pageText, refusal } = await viewOf(accepted.address, url);
@@ -73,8 +83,7 @@ export function createWebSocketHandler(
     const host = requestHostOf(request);
     const peer = { address: accepted.address, client: clientName(headers), user: target.user };
     if (target.audio && room) {
-      const hangUp = (reason: string): void => void closeSocket(socket, reason);
-      socket.once('close', pass.addListener({ ...peer, protocol: 'websocket', room: room.name, hangUp }));
+      listForBooth(accepted, request, socket, room.name);
       open(socket, roomSoundContent(room, pageText, host), true);
       return;
     }
@@ -85,7 +94,7 @@ export function createWebSocketHandler(
   }
 
   /** The viewer's seat covers their phone, and they have one phone at a time. */
-  async function admitPhone(accepted: AcceptedSocket, socket: WebSocket): Promise<void> {
+  async function admitPhone(accepted: AcceptedSocket, request: IncomingMessage, socket: WebSocket): Promise<void> {
     const gone = new AbortController();
     socket.once('close', () => gone.abort());
     const tryLater = (): void => void closeSocket(socket, '', TRY_AGAIN_LATER);
@@ -94,6 +103,7 @@ export function createWebSocketHandler(
     if (socket.readyState !== socket.OPEN) return;
     if (!viewer) throw new HttpError(403, PHONE_ENDINGS.left);
     accepted.admitWithoutSeat();
+    listForBooth(accepted, request, socket, null);
     open(socket, phoneContent(viewer), false);
   }
 
@@ -110,7 +120,7 @@ export function createWebSocketHandler(
       // The page's first messages wait for admission, which may be decided in another process.
       socket.pause();
       const isPhone = socket.protocol !== '' && SOUND_PAGE_PATH.test(request.url ?? '');
-      const admission = isPhone ? admitPhone(accepted, socket) : admit(accepted, request, socket);
+      const admission = isPhone ? admitPhone(accepted, request, socket) : admit(accepted, request, socket);
       admission
         .finally(() => socket.resume())
         .catch((error: unknown) => {

@@ -91,6 +91,7 @@ export class SingleProcess implements Frontend {
       passFor: (address) => this.#webPass(address),
       pairPhone: (token, gone) =>
         pairPhone(token, gone, { ...this.#parts, viewers: this.#viewers, sound: this.#sound }),
+      addListener: (listener) => this.#soundOnly.add(listener),
       publicEndpoints: () => this.#publicEndpoints(),
     };
     return openEachPort(settings, async (protocol, port) => {
@@ -141,7 +142,6 @@ export class SingleProcess implements Frontend {
     return webPass(this.#passFor(address), {
       viewers: this.#viewers,
       sound: this.#sound,
-      listeners: this.#soundOnly,
       previews: this.#previews,
       count,
     });

@@ -5,13 +5,11 @@ import { CODE_REFUSALS, type Pass } from '../../viewer/pass.ts';
 import { roomSound } from '../../viewer/sound/stream.ts';
 import { guideCalendar, guideJson } from './guide-formats.ts';
 import type { LinkPreviews } from './link-previews.ts';
-import type { ListenerRoster } from './listener-roster.ts';
 import type { SoundListeners } from './sound-listeners.ts';
 
 export interface WebPassParts {
   readonly viewers: Pick<Audience, 'welcome'>;
   readonly sound: Pick<SoundListeners, 'stream'>;
-  readonly listeners: ListenerRoster;
   readonly previews: LinkPreviews;
   count(room: string): number;
 }
@@ -21,7 +19,7 @@ function isListed({ hidden, needsCode, locked }: Room): boolean {
 }
 
 /** A pass in the terms of the web listener, which knows nothing of feeds. */
-export function webPass(pass: Pass, { viewers, sound, listeners, previews, count }: WebPassParts): WebPass {
+export function webPass(pass: Pass, { viewers, sound, previews, count }: WebPassParts): WebPass {
   return {
     get isGuest() {
       return pass.isGuest;
@@ -47,7 +45,6 @@ export function webPass(pass: Pass, { viewers, sound, listeners, previews, count
         };
       }),
     guide: (format) => (format === 'json' ? guideJson : guideCalendar)(pass),
-    addListener: (listener) => listeners.add(listener),
     preview: (name) => previews.picture(pass.list().find((room) => room.name === name && isListed(room))?.feed),
     welcome(connection) {
       const visit = viewers.welcome(connection, pass);

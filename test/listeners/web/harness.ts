@@ -9,7 +9,6 @@ import type { CompressionMode } from '../../../src/listeners/shared-deflate.ts';
 import { listenWeb } from '../../../src/listeners/web/listener.ts';
 import type { Room } from '../../../src/screening/room.ts';
 import { LinkPreviews } from '../../../src/server/frontend/link-previews.ts';
-import { ListenerRoster } from '../../../src/server/frontend/listener-roster.ts';
 import { webPass } from '../../../src/server/frontend/web-pass.ts';
 import { streamSound } from '../../../src/viewer/sound/stream.ts';
 import { LOOPBACK } from '../../support/clients.ts';
@@ -48,12 +47,12 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
       log,
       compression: () => options.compression ?? 'auto',
       gateway: new Gateway({ admission, log, ...options.gateway }),
+      addListener: () => () => {},
       publicEndpoints: () => ({ sshPort: 2222, telnetPort: 2323, fingerprints, ...options.publicEndpoints }),
       pairPhone: async () => undefined,
       passFor: (address) =>
         webPass(passFor(address), {
           viewers: audience,
-          listeners: new ListenerRoster(),
           previews,
           sound: { stream: streamSound },
           count: (room) => audience.count(room),
