@@ -35,7 +35,9 @@ export async function openInput(source: FfmpegInput, options: OpenOptions): Prom
     warnings: [...sound.warnings, ...(subtitles.warnings ?? [])],
     decode: decodeWithoutBars(plan, (settled) => {
       Object.assign(film, settled.size);
-      return facts.still ? stillFrames(settled) : (request) => (isLive ? decodeLive : decodeFrom)(settled, request);
+      if (isLive)
+        return (request) => decodeLive(settled, request, (streamClock) => Object.assign(film, { streamClock }));
+      return facts.still ? stillFrames(settled) : (request) => decodeFrom(settled, request);
     }),
   };
   return { film, plan, tracks };

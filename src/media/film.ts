@@ -74,6 +74,12 @@ export interface AudioTrack {
   readonly stdin?: () => Readable;
 }
 
+/** Ties a live stream's own timestamps to the film's time, for as long as one connection gives the picture. */
+export interface StreamClock {
+  /** The seconds to add to a timestamp. It changes at a splice. */
+  offset: number;
+}
+
 /** An opened source. It holds no process: each `decode` starts its own. */
 export interface Film {
   /** As found: it may hold control characters. */
@@ -90,6 +96,8 @@ export interface Film {
   /** The track that the host asked for, or else the film's own sound. */
   readonly sound: AudioTrack | undefined;
   readonly audio?: readonly AudioTrack[];
+  /** Present while a live stream's picture is being decoded. */
+  readonly streamClock?: StreamClock | undefined;
   readonly subtitles: readonly SubtitleTrack[];
   /** The ids of the tracks that can only be burned in. */
   readonly bitmapSubtitles?: readonly string[];

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MediaError } from '../error.ts';
-import type { DecodeRequest } from '../film.ts';
+import type { DecodeRequest, StreamClock } from '../film.ts';
 import type { TimedFrame } from '../frame.ts';
 import { inspect } from '../inspect/inspect.ts';
 import type { DecodePlan, StartPoint } from './decode-plan.ts';
@@ -12,13 +12,13 @@ const STEADY_SECONDS = 2;
 
 /**
  * Frames from wherever a stream now is, with times that start at `request.from`.
- * `onFrame` is told how far each is into the stream itself.
+ * `onFrame` is told how far each is into the stream itself, and how much its time exceeds its own timestamp.
  */
 export async function* decodeOnward(
   plan: DecodePlan,
   request: DecodeRequest,
   start: StartPoint,
-  onFrame?: (streamTime: number) => void,
+  onFrame?: (streamTime: number, offset: number) => void,
 ): AsyncGenerator<TimedFrame> {
   if (request.signal.aborted) return;
   const decoder = plan.startDecoder(start, request);
@@ -28,7 +28,7 @@ export async function* decodeOnward(
     if (stamp === undefined || !(await decoder.read(rgb))) return await decoder.finish();
     const offset = request.from - stamp;
     for await (const frame of plan.follow(decoder, { ...plan.size, rgb, time: request.from }, offset, request)) {
-      onFrame?.(frame.time - offset - plan.facts.origin);
+      onFrame?.(frame.time - offset - plan.facts.origin, frame.time - decoder.stamp);
       yield frame;
     }
   } finally {
@@ -42,15 +42,21 @@ async function hasEnded({ input, facts, options }: DecodePlan, signal: AbortSign
   return (await inspect(input, { ...options, signal }).catch(() => undefined))?.duration !== undefined;
 }
 
-/** The frames of a live stream, in one run of times across every reconnection. */
-export async function* decodeLive(plan: DecodePlan, request: DecodeRequest): AsyncGenerator<TimedFrame> {
+/** The frames of a live stream, in one run of times across every reconnection. `onClock` hears of each connection. */
+export async function* decodeLive(
+  plan: DecodePlan,
+  request: DecodeRequest,
+  onClock: (clock: StreamClock | undefined) => void,
+): AsyncGenerator<TimedFrame> {
   const { to = Number.POSITIVE_INFINITY, signal } = request;
   let next = request.from;
   for (let failures = 0; ; failures++) {
     const from = next;
     let fault = new MediaError('unreadable', plan.input.name, 'the stream has stopped');
+    const clock = { offset: 0 };
+    const setClock = (_: number, offset: number): void => onClock(Object.assign(clock, { offset }));
     try {
-      for await (const frame of decodeOnward(plan, { ...request, from, to: undefined }, {})) {
+      for await (const frame of decodeOnward(plan, { ...request, from, to: undefined }, {}, setClock)) {
         if (frame.time >= to - SAME_TIME) return;
         next = frame.time + 1 / plan.fps;
         yield frame;
@@ -59,6 +65,8 @@ export async function* decodeLive(plan: DecodePlan, request: DecodeRequest): Asy
     } catch (error) {
       if (!(error instanceof MediaError)) throw error;
       fault = error;
+    } finally {
+      onClock(undefined);
     }
     if (next - from >= STEADY_SECONDS) failures = 0;
     const waitMs = BACK_OFF_MS[failures];

@@ -37,6 +37,8 @@ const INTERRUPTED = 255;
  * followed by a random word that no title or tag in that log can forge.
  */
 export class VideoDecoder {
+  /** The timestamp of the frame that was read last. */
+  stamp = Number.NaN;
   readonly #job: DecodeJob;
   readonly #child: Child;
   readonly #pixels: ByteReader;
@@ -85,7 +87,7 @@ export class VideoDecoder {
 
   /** Takes the frame that `peek` announced. False if it never came whole. */
   async read(rgb: Uint8Array): Promise<boolean> {
-    this.#stamps.shift();
+    this.stamp = this.#stamps.shift() ?? Number.NaN;
     if (!(await this.#wait(this.#pixels.read(rgb)))) return false;
     this.#gaveFrame = true;
     return !this.#job.signal.aborted;

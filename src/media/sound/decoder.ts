@@ -10,7 +10,8 @@ import { BYTES_PER_SAMPLE, SAMPLE_RATE } from './pcm.ts';
 /** Two seconds. With this much in hand, ffmpeg is held back. */
 const MAX_HELD_BYTES = 2 * SAMPLE_RATE * BYTES_PER_SAMPLE;
 
-// The ffmpeg of 2018 leaves the splices of HLS in the timestamps. Register 0 holds the shift that closes them.
+// Splices stay in the timestamps with -copyts, and in HLS with the ffmpeg of 2018.
+// Register 0 holds the shift that closes them.
 const AT_SPLICE = `lt(T,PREV_INT-${MAX_DISORDER_SECONDS})+gt(T,PREV_INT+${MAX_GAP_SECONDS})`;
 const CLOSE_SPLICES = `asetpts='if(${AT_SPLICE},st(0,PREV_OUTPTS+NB_SAMPLES/SR/TB-PTS));PTS+ld(0)'`;
 
@@ -42,6 +43,8 @@ export class SoundDecoder {
   state: 'running' | 'ended' | 'broken' = 'running';
   /** Whether it starts at the time that was asked for. A live stream starts wherever it now is. */
   readonly isTimed: boolean;
+  /** A live stream's own timestamp for the first sample, once ffmpeg has told. */
+  streamStart: number | undefined;
   readonly #child: Child;
   readonly #chunks: Buffer[] = [];
   readonly #abort = new AbortController();
@@ -61,11 +64,12 @@ export class SoundDecoder {
     const seek = this.isTimed ? from + sound.offset : 0;
     const skipped = sound.discontinuous ? seek : 0;
     const filters = [
-      ...(sound.discontinuous ? [CLOSE_SPLICES] : []),
+      ...(sound.discontinuous || !this.isTimed ? [CLOSE_SPLICES] : []),
       // Gaps in the timestamps are filled with silence.
       `aresample=${SAMPLE_RATE}:async=1`,
       downmixFilters(sound.channels),
-      ...(this.isTimed ? [`atrim=start=${skipped.toFixed(6)}`, LOG_START] : []),
+      ...(this.isTimed ? [`atrim=start=${skipped.toFixed(6)}`] : []),
+      LOG_START,
       ...tempoFilters(speed),
     ];
     const input = [...(seek > 0 && !sound.discontinuous ? ['-ss', seek.toFixed(6)] : []), ...sound.args];
@@ -82,11 +86,15 @@ export class SoundDecoder {
     const onLine = (line: string): boolean => {
       const start = LOGGED_START.exec(line)?.[1];
       if (start === undefined) return false;
-      const lateSeconds = Math.max(0, Number(start) - skipped) || 0;
+      this.streamStart ??= Number(start);
+      const lateSeconds = (this.isTimed && Math.max(0, Number(start) - skipped)) || 0;
       this.#silentBytes ??= BYTES_PER_SAMPLE * Math.round((lateSeconds / speed) * SAMPLE_RATE);
       return true;
     };
-    this.#child = ffmpeg.start(['-v', 'error', ...input, ...output], { stdin: sound.stdin?.(), onLine });
+    this.#child = ffmpeg.start(['-v', 'error', ...(this.isTimed ? [] : ['-copyts']), ...input, ...output], {
+      stdin: sound.stdin?.(),
+      onLine,
+    });
     this.#surveying = sound.survey?.finish(this.#abort.signal);
     const leveller = new Leveller(sound.survey);
     this.#child.stdout.on('data', (chunk: Buffer) => {

@@ -20,8 +20,9 @@ export interface PipelineServices extends Omit<FrameSchedulerOptions, 'limits' |
   readonly waitsForViewer: boolean;
 }
 
-// The seconds of frames that are decoded before the clock sets off. A live stream needs more, against jitter.
-const PREROLL_SECONDS = { seekable: 0.12, live: 0.5 };
+// The seconds of frames that are decoded before the clock sets off. A live stream needs more, against jitter,
+// and its picture is held back further so that its sound can be sent ahead.
+const PREROLL_SECONDS = { seekable: 0.12, live: 0.5, liveWithSound: 1.2 };
 // While frames are wanted, a buffer that has run dry is noticed this soon.
 const HEARTBEAT_MS = 100;
 
@@ -122,7 +123,10 @@ export class FramePipeline {
     let { held } = engine.state;
     if (!watched) held = this.#services.waitsForViewer;
     else if (motion === 'held')
-      held = !prefetcher?.isReady(segment, PREROLL_SECONDS[film.seekable ? 'seekable' : 'live']);
+      held = !prefetcher?.isReady(
+        segment,
+        PREROLL_SECONDS[film.seekable ? 'seekable' : film.sound ? 'liveWithSound' : 'live'],
+      );
     else if (speed < 0 || !film.seekable) held ||= !prefetcher?.isReady(segment, 0);
     if (held !== engine.state.held) engine.report({ type: 'buffering', held });
   }

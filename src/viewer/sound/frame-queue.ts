@@ -2,7 +2,7 @@ import { SILENT_FRAME } from '../../media/sound/mp3-frame.ts';
 import { BLOCK_MS } from '../../media/sound/pcm.ts';
 
 // Sound that is in step is left alone until it is this far out, since every correction is a click.
-const TOLERANCE_MS = 30;
+const TOLERANCE_MS = 22;
 // A frame that is late is waited for this long, which a player's own buffer covers.
 const PATIENCE_MS = 150;
 // Frames that carry no time would stay late for good after a hiccup, so no more than this many wait.

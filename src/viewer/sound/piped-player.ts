@@ -7,16 +7,17 @@ import type { SoundLink } from './link.ts';
 
 // The burst. It is also how long a frame may be held up on its way, behind a large picture, without a gap.
 const CUSHION_FRAMES = 10;
-const CUSHION_MS = CUSHION_FRAMES * BLOCK_MS;
+export const CUSHION_MS = CUSHION_FRAMES * BLOCK_MS;
 // What mpv and ffplay add to it, with their sound server.
 const OUTPUT_MS = 30;
 // With this much a player knows the format, and opens its sound card.
 const OPENING_FRAMES = 16;
 // How long a player is given to start and to play that.
-const OPENING_MS = 1300;
-// A player is let run dry in a silence, where nobody hears it, this often and for this long at most.
-const DRAIN_EVERY_MS = 20_000;
-const DRAIN_MS = 1000;
+const OPENING_MS = 1800;
+// A player is also let run dry where nobody hears it: in every long silence, and now and then in a short one.
+const LONG_SILENCE_FRAMES = 50;
+const DRAIN_EVERY_MS = 30_000;
+const MAX_DRAIN_FRAMES = 3000 / BLOCK_MS;
 
 /** From a frame's arrival until it is heard. */
 export const PIPED_PLAYER_DELAY_MS = CUSHION_MS + OUTPUT_MS;
@@ -35,6 +36,8 @@ export class PipedPlayer {
   readonly #mayPause: boolean;
   #state: PipeState = { name: 'new' };
   #drainedAtMs = -Infinity;
+  #turnMs = -Infinity;
+  #silentFrames = 0;
 
   /** Without `mayPause` the stream is broken only by a stall, as one that may be recorded must be. */
   constructor(link: SoundLink, mayPause: boolean) {
@@ -42,18 +45,21 @@ export class PipedPlayer {
     this.#mayPause = mayPause;
   }
 
-  /** Call it once for each frame's length of time. */
-  send(mp3: Uint8Array, nowMs: number): void {
+  /** Each turn is a frame's length after the last, unless this process has stalled for longer than the cushion. */
+  send(mp3: Uint8Array, turnMs: number): void {
+    if (turnMs - this.#turnMs > CUSHION_MS && this.#state.name === 'flowing') this.#fill(CUSHION_FRAMES);
+    this.#turnMs = turnMs;
+    this.#silentFrames = isSilent(mp3) ? this.#silentFrames + 1 : 0;
     const delayMs = this.#link.takeDelayMs();
     if (delayMs > PIPED_PLAYER_DELAY_MS && this.#state.name === 'flowing') {
       this.#link.mark();
       this.#state = { name: 'stalled', piledMs: delayMs };
     }
-    this.#state = this.#next(mp3, nowMs);
+    this.#state = this.#next(turnMs);
     if (this.#state.name === 'flowing') this.#link.send(mp3);
   }
 
-  #next(mp3: Uint8Array, nowMs: number): PipeState {
+  #next(nowMs: number): PipeState {
     const state = this.#state;
     switch (state.name) {
       case 'new':
@@ -61,10 +67,9 @@ export class PipedPlayer {
         this.#fill(OPENING_FRAMES);
         return { name: 'draining', untilMs: nowMs + OPENING_MS };
       case 'flowing':
-        if (!this.#mayPause || nowMs - this.#drainedAtMs < DRAIN_EVERY_MS || !isSilent(mp3)) return state;
-        return { name: 'quiet', frames: 1 };
+        return this.#mayPause && this.#isTimeToDrain(nowMs) ? { name: 'quiet', frames: 1 } : state;
       case 'quiet':
-        if (isSilent(mp3) && state.frames++ < DRAIN_MS / BLOCK_MS) return state;
+        if (this.#silentFrames > 0 && state.frames++ < MAX_DRAIN_FRAMES) return state;
         if (state.frames > 2 * CUSHION_FRAMES) this.#drainedAtMs = nowMs;
         return this.#fill(Math.min(state.frames, CUSHION_FRAMES));
       case 'stalled':
@@ -72,6 +77,11 @@ export class PipedPlayer {
       case 'draining':
         return nowMs < state.untilMs || !this.#link.isSettled ? state : this.#fill(CUSHION_FRAMES);
     }
+  }
+
+  #isTimeToDrain(nowMs: number): boolean {
+    const isDue = nowMs - this.#drainedAtMs > DRAIN_EVERY_MS;
+    return this.#silentFrames === LONG_SILENCE_FRAMES || (this.#silentFrames === 1 && isDue);
   }
 
   #fill(frames: number): PipeState {

@@ -5,7 +5,7 @@ import { type Clock, systemClock } from '../../time/clock.ts';
 import { ScheduledTask } from '../../time/scheduled-task.ts';
 import { FrameQueue } from './frame-queue.ts';
 import { SoundLink } from './link.ts';
-import { PIPED_PLAYER_DELAY_MS, PipedPlayer } from './piped-player.ts';
+import { CUSHION_MS, PIPED_PLAYER_DELAY_MS, PipedPlayer } from './piped-player.ts';
 
 /** What a listener is to hear, and when. It is read again for every frame. */
 export interface SoundSource {
@@ -32,8 +32,6 @@ export type SoundEnding = 'gone' | 'stalled' | 'ended';
 
 // The feed is asked for sound between one and two of these sooner than it is needed, since it comes in fits.
 const LEAD_STEP_MS = 40;
-// After a longer stall of this process, the sound that was missed is left out.
-const MAX_BACKLOG_MS = 500;
 
 /** A room's sound for a listener whose picture is not known. */
 export function roomSound(feed: Feed): SoundSource {
@@ -67,11 +65,12 @@ class SoundStream {
     const playerMs = this.#sink.delayMs?.() ?? PIPED_PLAYER_DELAY_MS;
     const leadMs = Math.min(latencyMs + playerMs - pictureLagMs - offsetMs, MAX_SOUND_LEAD_MS - 2 * LEAD_STEP_MS);
     this.#listen(feed, Math.max(0, LEAD_STEP_MS * Math.floor(leadMs / LEAD_STEP_MS + 2)));
-    if (nowMs - this.#turnMs > MAX_BACKLOG_MS) this.#turnMs = turnAt(nowMs);
+    // After a stall of this process that has let the player run dry, the sound that was missed is left out.
+    if (nowMs - this.#turnMs >= CUSHION_MS + BLOCK_MS) this.#turnMs = turnAt(nowMs);
     for (; this.#turnMs <= nowMs; this.#turnMs += BLOCK_MS) {
       const mp3 = this.#queue.take(this.#turnMs + leadMs, nowMs - this.#turnMs);
       if (!mp3) break;
-      this.#player.send(mp3, nowMs);
+      this.#player.send(mp3, this.#turnMs);
     }
     return turnAt(nowMs) + BLOCK_MS;
   }

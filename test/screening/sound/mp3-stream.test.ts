@@ -1,8 +1,12 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
 import { test } from 'node:test';
 import type { TimedFrame } from '../../../src/media/frame.ts';
-import { MP3_FRAME_BYTES } from '../../../src/media/sound/mp3-frame.ts';
+import { isSilent, MP3_FRAME_BYTES, SILENT_FRAME } from '../../../src/media/sound/mp3-frame.ts';
 import { BLOCK_MS, SAMPLE_RATE } from '../../../src/media/sound/pcm.ts';
 import { colourClip, ffmpeg, flashAndBeepClip, generated, makeClip } from '../../support/clips.ts';
 import { until } from '../../support/wait.ts';
@@ -133,6 +137,31 @@ test('another track takes over in step, and the next film is heard in its langua
   assertTogether(beeps(room.levels()), room.flashes.slice(2), 30);
 });
 
+test("a live stream's sound is placed by its timestamps, or played as it comes if they are its own", async (t) => {
+  const source = await flashAndBeepClip(12);
+  const joinedAt = async (seconds: number, stamp: number) => {
+    const output = `-c:v libx264 -preset ultrafast -c:a aac -output_ts_offset ${stamp}`.split(' ');
+    return readFileSync(await makeClip('live.ts', ['-ss', `${seconds}`, '-i', source, ...output]));
+  };
+  const [picture, earlier, rebased] = await Promise.all([joinedAt(1.6, 101.6), joinedAt(1, 101), joinedAt(1, 1)]);
+  let stream = picture;
+  const server = createServer((_, response) => response.write(stream));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  t.after(() => server.close().closeAllConnections());
+  const room = await soundRoom(t, { sources: [`http://127.0.0.1:${(server.address() as AddressInfo).port}/live.ts`] });
+  await room.rolling();
+  const hear = async (bytes: typeof stream) => {
+    stream = bytes;
+    const [blocks, fromMs]: [Buffer[], number] = [[], room.clock.ms];
+    const stop = room.screening.sound({ leadMs: 0, write: (block) => blocks.push(block) });
+    await room.pass(1700);
+    stop();
+    return beeps(envelope(Buffer.concat(blocks))).map((ms) => fromMs + ms);
+  };
+  assertTogether(await hear(earlier), room.flashes, 30);
+  assert.equal((await hear(rebased)).length, 2);
+});
+
 test('the sound comes back in step after its decoder is killed', async (t) => {
   const room = await pcmRoom(t, { sources: [await flashAndBeepClip(30)] });
   await room.pass(500);
@@ -173,6 +202,28 @@ test('one MP3 stream serves all listeners, leaves with its picture, and can be j
 
   for (const stop of stops) stop();
   await until(() => room.alive('encoder').length + room.alive('sound').length === 0);
+});
+
+test('each frame comes as early as is asked, and says when its picture is due', async (t) => {
+  const room = await soundRoom(t);
+  await room.rolling();
+  const frames: { mp3: Uint8Array; dueMs: number }[] = [];
+  room.feed.listen((mp3, aheadMs = Number.NaN) => frames.push({ mp3, dueMs: room.clock.ms + aheadMs }));
+  await room.pass(500);
+  room.feed.listen(() => {}, 800);
+  await room.pass(1700);
+  await until(() => (frames.at(-1)?.dueMs ?? 0) >= room.clock.ms + 800 - BLOCK_MS);
+  for (const [index, { dueMs }] of frames.entries()) near(dueMs, frames[0].dueMs + index * BLOCK_MS, 0.01);
+  const heard = beeps(await decodeMp3(frames.map(({ mp3 }) => mp3))).map((ms) => frames[0].dueMs + ms);
+  assertTogether(
+    heard.filter((ms) => ms > 500 && ms < 2500),
+    [1000, 2000],
+    5,
+  );
+
+  const silentAt = (ms: number) => isSilent(frames[Math.round((ms - frames[0].dueMs) / BLOCK_MS)].mp3);
+  assert.deepEqual([1100, 1600, 2100].map(silentAt), [false, true, false]);
+  assert.deepEqual(new Set(await decodeMp3(Array(20).fill(SILENT_FRAME))), new Set([0]));
 });
 
 test('the stream goes on after its encoder is killed', async (t) => {

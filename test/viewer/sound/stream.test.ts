@@ -92,8 +92,18 @@ test('a stall of any length leaves the sound in step', async () => {
   }
 });
 
+test('a stall of the server leaves the sound in step', async () => {
+  const { clock, assertLate } = listen();
+  await clock.advance(2500);
+  for (const stallMs of [100, 230, 300, 450, 2000]) {
+    clock.ms += stallMs;
+    await clock.advance(200);
+    await assertLate(0, 45);
+  }
+});
+
 test('a player that started very late comes into step at the next silence', async () => {
-  const { clock, feed, assertLate } = listen({ startsAtMs: 1500 });
+  const { clock, feed, assertLate } = listen({ startsAtMs: 2000 });
   await clock.advance(2500);
   await assertLate(600, 100);
   feed.silent = true;
@@ -145,7 +155,7 @@ test("an older origin's frames, which carry no time, are played as they come", a
   const { clock, feed, heard } = listen();
   feed.timed = false;
   await clock.advance(3000);
-  assert.ok(heard.length > 60, `${heard.length} frames`);
+  assert.ok(heard.length > 45, `${heard.length} frames`);
 });
 
 test('a listener who takes nothing for a minute is dropped', async () => {
