@@ -63,7 +63,7 @@ export class Subscriber implements Subscription {
     this.#options = options;
     this.#view = options.view;
     this.tier = tierOf(options.view);
-    this.#pacer = new Pacer(options.marks !== 'none', this.#services.now());
+    this.#pacer = new Pacer(options.marks !== 'none', this.#services.now(), options.link.sound !== undefined);
   }
 
   setView(view: Viewport): void {

@@ -25,7 +25,7 @@ export interface Caption {
 }
 
 /** The way to one viewer's terminal. */
-export interface FrameSink extends Pick<Connection, 'queuedBytes' | 'compressed' | 'framingBytes'> {
+export interface FrameSink extends Pick<Connection, 'queuedBytes' | 'compressed' | 'framingBytes' | 'sound'> {
   /** Unless it leaves `queuedBytes` above 0, the chunks' memory is used again for the next frame. */
   write(...chunks: Uint8Array[]): void;
   /** Asks the protocol for a receipt. */

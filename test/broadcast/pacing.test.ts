@@ -39,6 +39,18 @@ test('when a link drops the lag is soon back down, and when it recovers so does 
   assert.deepEqual(cellsOf(await viewer.screen()), cellsOf(await fast.screen()));
 });
 
+test('on a slow link the sound comes first, and the picture takes what is left', (t) => {
+  const simulation = new Simulation(t);
+  const links = [0.26, 0.32, 0.4, 0.6].map((share) => ({ bytesPerSecond: share * MBIT, roundTripMs: 80, sound: true }));
+  const viewers = links.map((link) => simulation.admit(link));
+  simulation.play(40);
+  for (const viewer of viewers) {
+    const queuedMs = Math.max(...viewer.sounds.filter(({ at }) => at > 5000).map((sound) => sound.queuedMs));
+    assert.ok(queuedMs <= 300, `sound waited ${queuedMs} ms at ${viewer.bytesPerSecond} bytes a second`);
+    assertLive(viewer, 35, { lagMs: 350, fps: 8, bytesPerSecond: 0.7 * (viewer.bytesPerSecond - 18_000) });
+  }
+});
+
 test('slow viewers share renditions', (t) => {
   const simulation = new Simulation(t);
   for (let i = 0; i < 60; i++) simulation.admit({ bytesPerSecond: MBIT * (0.3 + i / 60), roundTripMs: 20 + i });

@@ -6,6 +6,7 @@ import { Screen } from '../support/screen.ts';
 import { FakeFeed } from '../viewer/fake-feed.ts';
 
 export const FRAME_MS = 40;
+const SOUND = { everyMs: 24, bytes: 430 };
 const TICK_MS = 5;
 const MARK = Buffer.from('\x1b[6n');
 const FILM = Array.from({ length: 50 }, (_, i) => scenery(160, 90, Math.abs(i - 25) / 10, 30));
@@ -18,6 +19,8 @@ export class SimulatedViewer {
   marks = 0;
   /** For each write that has arrived, but for lone marks: when it did, how long it took, and its size on the wire. */
   arrivals = [];
+  /** With the option `sound`, for each of its frames: when it arrived, and how long it stood in the queue. */
+  sounds = [];
   /** What was last written, as it was given. */
   lastChunks = [];
   picture;
@@ -28,12 +31,15 @@ export class SimulatedViewer {
   #inFlight = [];
   #receiptsAt = [];
   #arrived = [];
+  #soundDueAt;
 
   constructor(simulation, options) {
     const { cols = 80, rows = 24, colors = 'truecolor', glyphs = 'half', footRows = 0, marks = 'cursor' } = options;
     [this.#simulation, this.#options] = [simulation, options];
     this.bytesPerSecond = options.bytesPerSecond ?? Infinity;
     this.compressed = options.compressed ?? false;
+    this.sound = options.sound;
+    this.#soundDueAt = options.sound ? simulation.now : Infinity;
     this.framingBytes = options.framingBytes ?? 0;
     this.view = { screen: { cols, rows }, footRows, colors, glyphs };
     this.subscription = simulation.broadcaster.subscribe(simulation.feed, options.quality ?? 'good', {
@@ -62,6 +68,9 @@ export class SimulatedViewer {
   carry(ms) {
     const { now } = this.#simulation;
     const { roundTripMs = 0, bufferBytes = Infinity, mute = false } = this.#options;
+    for (; this.#soundDueAt <= now; this.#soundDueAt += SOUND.everyMs) {
+      this.#inFlight.push({ left: SOUND.bytes, sentAt: now });
+    }
     let room = (this.bytesPerSecond * ms) / 1000;
     while (room > 0 && this.#inFlight.length > 0) {
       const [write] = this.#inFlight;
@@ -69,6 +78,10 @@ export class SimulatedViewer {
       [room, write.left] = [room - taken, write.left - taken];
       if (write.left > 0) break;
       this.#inFlight.shift();
+      if (!write.bytes) {
+        this.sounds.push({ at: now, queuedMs: now - write.sentAt });
+        continue;
+      }
       this.#arrived.push(write.bytes);
       const lagMs = now + roundTripMs / 2 - write.sentAt;
       if (write.bytes.length > 8) this.arrivals.push({ at: now, lagMs, bytes: write.size });

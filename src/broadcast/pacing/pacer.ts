@@ -4,6 +4,8 @@ import { Receipts } from './receipts.ts';
 
 // Frames stop while a receipt is this much later than the round trip.
 const OVERDUE_MS = 160;
+// On a slow link, sound waits behind that queue and one more frame, and its player has little in hand.
+const OVERDUE_BESIDE_SOUND_MS = 50;
 // Until a link has shown what it can carry, it may hold this much, or as much as it has delivered.
 const FIRST_WINDOW_BYTES = 16_000;
 const PROVEN_BYTES = 200_000;
@@ -24,6 +26,7 @@ const TOO_MANY_SKIPS = 0.3;
 export class Pacer {
   readonly stats = { fps: 0, lagMs: null as number | null, bytesPerSecond: 0 };
   readonly #marks: boolean;
+  readonly #besideSound: boolean;
   readonly #receipts = new Receipts();
   readonly #estimator = new BandwidthEstimator();
   #readyAt: number;
@@ -36,8 +39,9 @@ export class Pacer {
   #bytes = 0;
   #strugglingReviews = 0;
 
-  /** Without `marks`, only the socket paces the viewer. */
-  constructor(marks: boolean, now: number) {
+  /** Without `marks`, only the socket paces the viewer. With `besideSound`, the link carries their sound too. */
+  constructor(marks: boolean, now: number, besideSound = false) {
+    this.#besideSound = besideSound;
     this.#marks = marks;
     this.#readyAt = now;
     this.#reviewedAt = now;
@@ -126,7 +130,8 @@ export class Pacer {
     if (receipts.lastReceiptAt === undefined || receipts.outstanding === 0) return false;
     const { confirmedBytes, unconfirmedBytes } = receipts;
     if (confirmedBytes < PROVEN_BYTES && unconfirmedBytes > Math.max(FIRST_WINDOW_BYTES, confirmedBytes)) return true;
-    return receipts.overdueMs(now) > OVERDUE_MS + ownMs;
+    const holdsUpSound = this.#besideSound && this.allowance < Infinity;
+    return receipts.overdueMs(now) > (holdsUpSound ? OVERDUE_BESIDE_SOUND_MS : OVERDUE_MS) + ownMs;
   }
 
   #review(plenty: number, now: number): void {

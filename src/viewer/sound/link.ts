@@ -17,7 +17,7 @@ export class SoundLink {
   readonly #clock: Pick<Clock, 'now'>;
   readonly #receipts = new Receipts();
   #unmarkedBytes = 0;
-  #worstDelayMs = 0;
+  #heldUpMs: number | undefined;
 
   constructor(outlet: Outlet, clock: Pick<Clock, 'now'>) {
     this.#outlet = outlet;
@@ -36,11 +36,16 @@ export class SoundLink {
     return this.#receipts.outstanding === 0;
   }
 
-  /** The longest that sound has been held up on its way since the last call, counting what is still on its way. */
-  takeDelayMs(): number {
-    const delayMs = Math.max(this.#worstDelayMs, this.#receipts.overdueMs(this.#clock.now()));
-    this.#worstDelayMs = 0;
-    return delayMs;
+  /** How long the oldest frames that are still on their way have been held up. */
+  get overdueMs(): number {
+    return this.#receipts.overdueMs(this.#clock.now());
+  }
+
+  /** The longest that any frame was held up, of those confirmed since the last call, if any were. */
+  takeHeldUpMs(): number | undefined {
+    const heldUpMs = this.#heldUpMs;
+    this.#heldUpMs = undefined;
+    return heldUpMs;
   }
 
   /** Sends a frame, unless the listener is behind. */
@@ -61,7 +66,7 @@ export class SoundLink {
     this.#unmarkedBytes = 0;
     this.#receipts.marked(this.#clock.now());
     this.#outlet.mark?.(() => {
-      this.#worstDelayMs = Math.max(this.#worstDelayMs, this.#receipts.received(this.#clock.now())?.delayMs ?? 0);
+      this.#heldUpMs = Math.max(this.#heldUpMs ?? 0, this.#receipts.received(this.#clock.now())?.delayMs ?? 0);
     });
   }
 }

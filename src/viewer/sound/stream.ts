@@ -5,7 +5,7 @@ import { type Clock, systemClock } from '../../time/clock.ts';
 import { ScheduledTask } from '../../time/scheduled-task.ts';
 import { FrameQueue } from './frame-queue.ts';
 import { SoundLink } from './link.ts';
-import { CUSHION_MS, PIPED_PLAYER_DELAY_MS, PipedPlayer } from './piped-player.ts';
+import { PipedPlayer, type SoundOutput } from './piped-player.ts';
 
 /** What a listener is to hear, and when. It is read again for every frame. */
 export interface SoundSource {
@@ -32,6 +32,8 @@ export type SoundEnding = 'gone' | 'stalled' | 'ended';
 
 // The feed is asked for sound between one and two of these sooner than it is needed, since it comes in fits.
 const LEAD_STEP_MS = 40;
+// Even a player that holds nothing back is sent what a stall of this process has kept for so long.
+const LEAST_BACKLOG_MS = 150;
 
 /** A room's sound for a listener whose picture is not known. */
 export function roomSound(feed: Feed): SoundSource {
@@ -42,19 +44,18 @@ export function roomSound(feed: Feed): SoundSource {
 class SoundStream {
   readonly link: SoundLink;
   readonly #source: SoundSource;
-  readonly #sink: SoundSink;
   readonly #clock: Clock;
-  readonly #player: Pick<PipedPlayer, 'send'>;
+  readonly #output: SoundOutput;
   readonly #queue = new FrameQueue();
   #listening: { readonly feed: Feed; readonly leadMs: number; stop(): void } | undefined;
   #turnMs: number;
 
   constructor(source: SoundSource, sink: SoundSink, clock: Clock, mayPause: boolean) {
     this.#source = source;
-    this.#sink = sink;
     this.#clock = clock;
     this.link = new SoundLink(sink, clock);
-    this.#player = sink.delayMs ? this.link : new PipedPlayer(this.link, mayPause);
+    const { delayMs } = sink;
+    this.#output = delayMs ? { delayMs, send: (mp3) => this.link.send(mp3) } : new PipedPlayer(this.link, mayPause);
     this.#turnMs = turnAt(clock.now());
   }
 
@@ -62,15 +63,15 @@ class SoundStream {
   run(nowMs: number): number {
     const { latencyMs } = this.link;
     const { feed, pictureLagMs = latencyMs, offsetMs } = this.#source;
-    const playerMs = this.#sink.delayMs?.() ?? PIPED_PLAYER_DELAY_MS;
+    const playerMs = this.#output.delayMs();
     const leadMs = Math.min(latencyMs + playerMs - pictureLagMs - offsetMs, MAX_SOUND_LEAD_MS - 2 * LEAD_STEP_MS);
     this.#listen(feed, Math.max(0, LEAD_STEP_MS * Math.floor(leadMs / LEAD_STEP_MS + 2)));
     // After a stall of this process that has let the player run dry, the sound that was missed is left out.
-    if (nowMs - this.#turnMs >= CUSHION_MS + BLOCK_MS) this.#turnMs = turnAt(nowMs);
+    if (nowMs - this.#turnMs > Math.max(playerMs, LEAST_BACKLOG_MS)) this.#turnMs = turnAt(nowMs);
     for (; this.#turnMs <= nowMs; this.#turnMs += BLOCK_MS) {
       const mp3 = this.#queue.take(this.#turnMs + leadMs, nowMs - this.#turnMs);
       if (!mp3) break;
-      this.#player.send(mp3, this.#turnMs);
+      this.#output.send(mp3, this.#turnMs);
     }
     return turnAt(nowMs) + BLOCK_MS;
   }

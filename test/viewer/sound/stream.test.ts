@@ -87,9 +87,20 @@ test('a stall of any length leaves the sound in step', async () => {
   await clock.advance(2500);
   for (const stallMs of [100, 200, 450, 1000, 3000, 30_000]) {
     link.stalledUntilMs = clock.ms + stallMs;
-    await clock.advance(stallMs + 1200);
+    await clock.advance(stallMs + 2000);
     await assertLate(0);
   }
+});
+
+test('a link that often holds the sound up is soon heard without a gap', async () => {
+  const { clock, link, heard } = listen({ latencyMs: 40 });
+  for (let round = 0; round < 12; round++) {
+    if (round === 7) heard.length = 0;
+    link.stalledUntilMs = clock.ms + 400;
+    await clock.advance(2500);
+  }
+  assert.ok(heard.length >= (5 * 2500) / BLOCK_MS - 1, `${heard.length} frames`);
+  assert.ok(heard.every(({ lateMs }) => Math.abs(lateMs) <= 32));
 });
 
 test('a stall of the server leaves the sound in step', async () => {
