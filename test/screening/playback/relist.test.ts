@@ -12,8 +12,9 @@ import { settingsOf, statusOf } from '../../../src/screening/playback/state.ts';
 import { loadProgramme } from '../../../src/screening/programme/load.ts';
 import { parseScheduleEntry } from '../../../src/time/schedule.ts';
 import { countingClip, ffmpeg, scratchFolder } from '../../support/clips.ts';
+import { HandClock } from '../../support/hand-clock.ts';
 import { until } from '../../support/wait.ts';
-import { HandClock, near, painted, rig } from '../rig.ts';
+import { near, painted, rig } from '../rig.ts';
 
 const FILMS = Object.fromEntries([...'abcdefgh'].map((title) => [title, painted(title, 10)]));
 // It has no length that its first mark could be within, so it never opens.
