@@ -8,7 +8,9 @@ import { glyphTrials } from './glyphs.ts';
 import { linkTrials } from './links.ts';
 import { type Point, plot } from './plot.ts';
 import { report } from './report.ts';
-import { playerTrials } from './sync/players.ts';
+import { BROWSER_CASES } from './sync/browsers.ts';
+import { PLAYER_CASES } from './sync/players.ts';
+import { syncTrials } from './sync/trial.ts';
 
 const PARTS = ['bytes', 'glyphs', 'links', 'crowds', 'chat', 'sync'];
 
@@ -18,7 +20,8 @@ const program = new Command('npm run bench --')
   .addOption(new Option('--only <parts...>', 'the parts to run').choices(PARTS).default(PARTS))
   .option('--from <seconds>', 'where in each clip its ten seconds start', Number, 0)
   .option('--cards', 'the clips are test cards already')
-  .option('--minutes <count>', 'how long the first trial of sync plays on', Number, 0)
+  .option('--minutes <count>', 'how long two trials of sync play on', Number, 0)
+  .option('--case <words>', 'only the trials of sync that have this in their names', '')
   .option('--plot <file.svg>', 'also draw fidelity against bytes')
   .option('--update <file.md>', 'also put each table in place of the one there with the same first heading')
   .parse();
@@ -26,6 +29,7 @@ const flags = program.opts<{
   only: string[];
   from: number;
   minutes: number;
+  case: string;
   cards?: boolean;
   plot?: string;
   update?: string;
@@ -44,5 +48,8 @@ for (const [index, clip] of clips.entries()) {
   if (flags.only.includes('crowds') && last) await report(`Crowd (${card.name})`, crowdTrials(card), page);
   if (flags.only.includes('chat') && last) await report(`Chat (${card.name})`, chatTrials(card), page);
 }
-if (flags.only.includes('sync')) await report('Beep after flash, ms', await playerTrials(flags.minutes));
+if (flags.only.includes('sync')) {
+  const cases = [...PLAYER_CASES, ...BROWSER_CASES].filter(({ name }) => name.includes(flags.case));
+  await report('Beep after flash, ms', await syncTrials(cases, flags.minutes));
+}
 if (flags.plot) writeFileSync(typedPath(flags.plot), plot(points));

@@ -124,6 +124,8 @@ export interface WebRoom {
 export interface PublicEndpoints {
   /** By default, the name by which the browser came. */
   readonly host?: string | undefined;
+  /** Of the page itself, with the same default. */
+  readonly url?: string | undefined;
   readonly sshPort: number | undefined;
   readonly telnetPort: number | undefined;
   readonly fingerprints: readonly { readonly type: string; readonly fingerprint: string }[];

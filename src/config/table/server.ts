@@ -52,7 +52,7 @@ export const LISTENING = {
   publicTelnetPort: { type: publicPort, help: 'The telnet port in those directions', example: '23' },
   publicUrl: {
     type: types.optional(origin),
-    help: "The page's address in the QR code and the start-up text, when a proxy has another",
+    help: "The page's address in QR codes, link previews and directions, when a proxy has another",
     example: 'https://movies.example.org',
   },
   compression: {

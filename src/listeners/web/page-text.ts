@@ -16,6 +16,7 @@ export interface LinkPreview {
 }
 
 export const MOTTO = 'One film, live, in every terminal';
+const IN_THE_LOBBY = { page: 'Matinee', eyebrow: 'In the lobby', film: 'Choose a room', time: '', progress: '0' };
 const MAX_TITLE_CHARS = 200;
 /** The films to come that the page lists. */
 export const GUIDE_ROWS = [0, 1, 2, 3, 4] as const;
@@ -43,10 +44,10 @@ function filmSlots(status: WebRoom['status']): Record<'film' | 'time' | 'progres
 
 /** What one viewer is watching. Undefined is the lobby. */
 export function viewerSlots(screening: ViewerScreening | undefined): Slots {
-  if (!screening) return { page: 'Matinee', eyebrow: 'In the lobby', film: 'Choose a room', time: '', progress: '0' };
+  if (!screening) return IN_THE_LOBBY;
   const slots = filmSlots(screening.status);
   const eyebrow = STATES[screening.status.state] + (screening.private ? ' · Your own screening' : '');
-  return { ...slots, page: `${slots.film} · Matinee`, eyebrow };
+  return { ...slots, page: `${slots.film} · Matinee`, eyebrow, audience: '' };
 }
 
 function describe({ name, title, viewers, status, next, locked }: WebRoom): Slots {
@@ -109,7 +110,7 @@ export class PageText {
 
   /** A link may be pasted anywhere with its code, so the preview of a room that is not open to all names nothing. */
   preview(room: WebRoom | undefined, requestHost: RequestHost): LinkPreview {
-    const origin = originOf(requestHost);
+    const origin = this.publicEndpoints.url ?? originOf(requestHost);
     if (!room?.listed) return { title: 'Matinee', description: MOTTO, imageUrl: `${origin}/preview.jpg` };
     const { page = '', ssh, telnet, curl } = this.slots(room, requestHost);
     const imageUrl = `${origin}/${room.name}/preview.jpg`;

@@ -27,7 +27,7 @@ const UPDATE_INTERVAL_MS = 1000;
 const OWN_CLOSE_CODES = 4000;
 const TRY_AGAIN_LATER = 1013;
 const PHONE_ENDINGS = {
-  left: 'This code was for a visit that has ended. For a new one, press a where you are watching.',
+  left: 'This code was for a visit that has ended. For a new one, press “a” where you are watching.',
   replaced: 'The sound has moved to another phone.',
 } as const;
 

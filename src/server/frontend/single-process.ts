@@ -159,6 +159,7 @@ export class SingleProcess implements Frontend {
     const [ssh, telnet] = [this.#listeners.get('ssh'), this.#listeners.get('telnet')];
     return {
       host: settings.publicHost,
+      url: settings.publicUrl,
       sshPort: ssh && (settings.publicSshPort ?? ssh.port),
       telnetPort: telnet && (settings.publicTelnetPort ?? telnet.port),
       fingerprints: hostKeys.map(({ type, fingerprint }) => ({ type, fingerprint })),

@@ -3,7 +3,7 @@ import type { Size } from '../../terminal/geometry.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
 import { keyToPress } from '../keymap.ts';
 import { drawQrCode, type QrCode } from './qr-code.ts';
-import { centred, legible, type StyledLine, type TextRun, type Tone, widthOf } from './styled-text.ts';
+import { legible, type StyledLine, type TextRun, type Tone, widthOf } from './styled-text.ts';
 
 /** How one viewer can get sound, as plain data. */
 export interface SoundDirections {
@@ -24,7 +24,7 @@ function pad(line: StyledLine, cols: number): StyledLine {
 /** A shell reads on after a pipe, so a command that is broken there can still be pasted. */
 function commandLines(command: string, cols: number): StyledLine[] {
   const parts = command.length <= cols ? [command] : command.split(/(?<=\|) /);
-  return parts.flatMap((part) => wrap(part, cols)).map((text) => [['card-accent', text]]);
+  return parts.flatMap((part, i) => wrap(part, cols - 2 * i).map((text) => [['card-accent', '  '.repeat(i) + text]]));
 }
 
 /** The words about the phone, and the heading of the commands. */
@@ -44,7 +44,7 @@ function prose(
   const keys = `Early or late? + and - move the sound. ${keyToPress('toggle-sound-card')} closes this.`;
   return {
     above: [...paragraph('card-dim', 'SOUND FROM A PHONE'), ...how, [], ...paragraph('card-dim', keys)],
-    heading: commands.length > 0 ? [[], ...paragraph('card-dim', 'OR LEAVE, AND COME BACK WITH')] : [],
+    heading: commands.length > 0 ? [[], ...paragraph('card-dim', 'OR TYPE ONE OF THESE IN A SHELL')] : [],
   };
 }
 
@@ -62,12 +62,11 @@ function upperPart(directions: SoundDirections, area: Size, terminal: Capabiliti
 }
 
 /**
- * The panel of the `a` key. The commands stand on rows of their own, so that they can be copied. Where rows are few,
- * the code keeps its place, and the later commands give way.
+ * The panel of the `a` key. It is as wide as the screen, so that a command can be copied with no picture in it. Where
+ * rows are few, the code keeps its place, and the later commands give way.
  */
 export function soundCard(directions: SoundDirections, screen: Size, terminal: Capabilities): TextRun[] {
-  // A column of padding goes on each side, and the screen's last column stays free.
-  const cols = screen.cols - 3;
+  const cols = screen.cols - 2;
   const commands = directions.commands.map((command) => commandLines(legible(command, terminal), cols));
   const beside = (count: number): StyledLine[] | undefined =>
     upperPart(directions, { cols, rows: screen.rows - commands.slice(0, count).flat().length }, terminal);
@@ -76,7 +75,11 @@ export function soundCard(directions: SoundDirections, screen: Size, terminal: C
   for (const command of commands) if (lines.length + command.length <= screen.rows) lines.push(...command);
 
   const framed = lines.length + 2 <= screen.rows ? [[], ...lines, []] : lines.slice(0, screen.rows);
-  const width = Math.max(0, ...framed.map(widthOf)) + 2;
+  const left = ' '.repeat(Math.max(0, screen.cols - Math.max(0, ...framed.map(widthOf))) >> 1);
   const top = Math.floor((screen.rows - framed.length) / 2);
-  return framed.map((line, i) => centred(screen, top + i, pad([['card', ' '], ...line], width)));
+  return framed.map((line, i) => {
+    const row = top + i;
+    const width = row === screen.rows - 1 ? screen.cols - 1 : screen.cols;
+    return { col: 0, row, cols: width, spans: pad([['card', left], ...line], width) };
+  });
 }

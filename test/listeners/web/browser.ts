@@ -1,16 +1,15 @@
 import { after, type TestContext } from 'node:test';
 import { type Browser, type BrowserContextOptions, chromium } from 'playwright-core';
+import { CHROMIUM_FLAGS } from '../../support/chromium.ts';
 import { findProgram } from '../../support/programs.ts';
 import { until } from '../../support/wait.ts';
-
-const QUIET = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map((name) => `--disable-${name}`);
 
 let browser: Promise<Browser> | undefined;
 after(async () => (await browser)?.close());
 
 /** A tab of Debian's Chromium. An error in the page, a breach of its policy or a request to elsewhere fails the test. */
 export async function openTab(t: TestContext, url: string, options: BrowserContextOptions = {}, script = () => {}) {
-  browser ??= chromium.launch({ executablePath: findProgram('chromium'), args: [...QUIET, '--no-first-run'] });
+  browser ??= chromium.launch({ executablePath: findProgram('chromium'), args: CHROMIUM_FLAGS });
   const page = await (await browser).newPage({ viewport: { width: 1100, height: 700 }, ...options });
   const faults: string[] = [];
   page.on('pageerror', (error) => faults.push(error.message));

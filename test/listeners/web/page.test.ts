@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { PHONE } from '../../support/chromium.ts';
 import { LOOPBACK } from '../../support/clients.ts';
 import { frameOf } from '../../support/frames.ts';
 import { needs } from '../../support/programs.ts';
@@ -88,8 +89,7 @@ test('someone watching in a terminal can have the sound without the picture', CH
 
 test('a phone needs no sideways scrolling, whatever the title, and has buttons for keys', CHROMIUM, async (t) => {
   const site = await openSite(t, [roomOf('main', new FakeFeed({ title: 'W'.repeat(150) })), roomOf('late')]);
-  const phone = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
-  const { page, sees, shows, press } = await openTab(t, site.url, phone);
+  const { page, sees, shows, press } = await openTab(t, site.url, PHONE);
   await sees(RED);
   assert.equal(await page.evaluate('document.documentElement.scrollWidth'), 360);
   await press('Lobby');
