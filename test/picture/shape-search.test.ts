@@ -140,6 +140,19 @@ test('edges hold still under grain, in every colour mode', async () => {
   }
 });
 
+test('an edge that two eighths fit equally holds still under grain, even when bytes are free', async () => {
+  const frames = Array.from({ length: 16 }, (_, seed) => {
+    const noise = random(seed);
+    return frameOf(160, 16, (_, y) => [1, 1, 1].map(() => (y < 6 ? 200 : y < 10 ? 120 : 40) + 8 * (noise() - 0.5)));
+  });
+  const shapesAfter = async (count) => {
+    const look = { colors: 'truecolor', glyphs: 'blocks' };
+    const { screen } = await play(frames.slice(0, count), { cols: 20, rows: 1, height: 2 }, look, 0);
+    return screen.text();
+  };
+  assert.equal(await shapesAfter(16), await shapesAfter(12));
+});
+
 test('without bright backgrounds, the light part of a cell is its ink', async () => {
   const frame = frameOf(8, 16, (_, y) => (y < 10 ? [255, 255, 255] : [0, 0, 0]));
   for (const colors of ['16', 'mono']) {

@@ -43,6 +43,8 @@ const FULL_AGE_FRAMES: f32 = 16;
 // The same step in level is plainer in shadow.
 const SHADOW_WEIGHT: f32 = 0.5;
 const SHADOW_LIGHT: f32 = 50 * LIGHT_PER_LEVEL;
+// A calm cell keeps a shape that is nearly the best, or grain would move an edge that lies between two shapes.
+const HELD_GAIN: f32 = 0.9;
 
 // Kept in sixteenths, so that the running mean can die away.
 const MOTION_SCALE: f32 = 16;
@@ -114,13 +116,25 @@ function targetHalves(canvas: Canvas, cell: Cell, target: Target, upper: v128, l
   target.stale = (2 * speckle(canvas, cell) + upperError + lowerError) * weight;
 }
 
+/** Whether a glyph gains `HELD_GAIN` of what the best one does. An even glyph never does. */
+function nearlyAsGood(glyph: u32, sum: v128, best: u32, bestSum: v128): bool {
+  const gain = dot(sum, sum) * ink(best) * (1 - ink(best));
+  return gain > HELD_GAIN * dot(bestSum, bestSum) * ink(glyph) * (1 - ink(glyph));
+}
+
 /** Aims at the best glyph for the cell that was measured last. shape-search.ts explains the sums. */
 function targetShape(canvas: Canvas, cell: Cell, target: Target, mean: v128, lambda: f32, halved: bool): void {
   const weight = weigh(cell, mean) * 2;
   // Where the picture ends half way down a row, any other shape would fray its edge. The ink goes below,
   // since many fonts' upper halves fall short of the cell's top, and would leave a black line.
-  const shape = halved ? LOWER : bestShape(lambda / weight);
-  const sum = inkSum(shape);
+  const best = halved ? LOWER : bestShape(lambda / weight);
+  const shown = select<u32>(cell.glyph, FULL, cell.glyph < FIRST_SHADE);
+  const bestSum = inkSum(best);
+  const shownSum = inkSum(shown);
+  const calm = f32(cell.motion) < CALM_MOTION * MOTION_SCALE;
+  const held = calm && canvas.colors === TRUECOLOR && !halved && nearlyAsGood(shown, shownSum, best, bestSum);
+  const shape = select(shown, best, held);
+  const sum = pick(shownSum, bestSum, held);
   const share = ink(shape);
   const step = times(sum, 1 / (share * (1 - share)));
   target.a = f32x4.add(mean, times(step, 1 - share));
@@ -131,9 +145,8 @@ function targetShape(canvas: Canvas, cell: Cell, target: Target, mean: v128, lam
 
   const bg = toneOfWord(cell.bg);
   const fg = inkTone(cell, bg);
-  const shown = select<u32>(cell.glyph, FULL, cell.glyph < FIRST_SHADE);
   const even = ink(shown) * error(mean, fg) + (1 - ink(shown)) * error(mean, bg);
-  const stale = speckle(canvas, cell) + even - 2 * dot(inkSum(shown), f32x4.sub(fg, bg)) + dot(sum, step);
+  const stale = speckle(canvas, cell) + even - 2 * dot(shownSum, f32x4.sub(fg, bg)) + dot(sum, step);
   target.stale = select<f32>(stale * weight, 0, stale > 0);
 }
 
