@@ -30,6 +30,8 @@ const BYTE_ORDER_MARKS = [
 ] as const;
 
 const SEQUENCE_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+// Its Japanese is in ASCII's bytes, after an escape sequence. Node decodes it, and iconv-lite does not.
+const JIS = { encoding: 'iso-2022-jp', escape: '\x1b$B' };
 const WESTERN = 'windows-1252';
 const SAMPLE_BYTES = 65_536;
 const SNIFF_BYTES = 4096;
@@ -77,14 +79,19 @@ function knownEncoding(bytes: Buffer, stated?: string): string | undefined {
   const isPlainlyUtf8 = isUtf8(bytes) && !isAscii(bytes) && !bytes.includes(0);
   return (
     BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ??
+    (isAscii(bytes) && bytes.includes(JIS.escape) ? JIS.encoding : undefined) ??
     (isPlainlyUtf8 ? 'utf-8' : stated) ??
     unmarkedUtf16(bytes.subarray(0, SAMPLE_BYTES)) ??
     (isMostlyUtf8(bytes) ? 'utf-8' : undefined)
   );
 }
 
+function decodeLegacy(bytes: Buffer, encoding: string): string {
+  return encoding === JIS.encoding ? new TextDecoder(encoding).decode(bytes) : iconv().decode(bytes, encoding);
+}
+
 function decodeAs(bytes: Buffer, encoding: string): DecodedText {
-  const raw = encoding === 'utf-8' ? decodeUtf8(bytes) : iconv().decode(bytes, encoding);
+  const raw = encoding === 'utf-8' ? decodeUtf8(bytes) : decodeLegacy(bytes, encoding);
   // Files joined end to end have marks in the middle, and DOS editors close a file with Ctrl-Z.
   const text = raw.replace(/\r\r\n|\r\n?/g, '\n').replace(/\ufeff|\x1a(?=\n?$)/g, '');
   return { text, encoding, doubtful: encoding === 'utf-8' ? !isUtf8(bytes) : /[\x80-\x9f\ufffd]/.test(text) };

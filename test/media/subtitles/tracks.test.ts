@@ -73,6 +73,10 @@ test('every common encoding is detected, with any line ends', async () => {
   }
 });
 
+test('so is Japanese that is written in escape sequences', async () => {
+  assert.deepEqual((await readSubtitles(fileOf('a.srt', srt('\x1b$B1G2h\x1b(B')))).cues, cues('映画'));
+});
+
 test('a byte from a Western code page within UTF-8 keeps its letter', async () => {
   const bytes = Buffer.concat([Buffer.from(srt('Привет, как дела?').trim()), Buffer.from(' Zoë', 'latin1')]);
   assert.deepEqual((await readSubtitles(fileOf('a.srt', bytes))).cues, cues('Привет, как дела? Zoë'));
