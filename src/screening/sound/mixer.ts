@@ -34,6 +34,8 @@ const OVERLAP_SECONDS = 1;
 const START_EVERY_MS = 150;
 /** After a longer stall of this process, the sound that was missed is left out. */
 const MAX_BACKLOG_MS = 500;
+/** Up to this much of it is read all the same. On a busy machine, starting new decoders would cause the next stall. */
+const MAX_SKIPPED_MS = 5000;
 
 /** One unbroken run of samples by the clock: the film's sound where it has any, and silence elsewhere. */
 export class Mixer {
@@ -66,8 +68,8 @@ export class Mixer {
 
   #run(nowMs: number): number {
     const { leadMs } = this.#outlet;
-    if (nowMs - this.#blockDueMs > MAX_BACKLOG_MS) this.#blockDueMs = nowMs;
     const segments = this.#parts.segments(nowMs);
+    if (nowMs - this.#blockDueMs > MAX_BACKLOG_MS) this.#skipBacklog(segments, nowMs);
     for (; this.#blockDueMs - leadMs <= nowMs; this.#blockDueMs += BLOCK_MS) {
       const block = this.#mix(segments, (this.#blockDueMs - nowMs) / 1000, nowMs);
       const gain = this.#parts.gain();
@@ -76,6 +78,14 @@ export class Mixer {
       this.#outlet.write(block, this.#blockDueMs);
     }
     return Math.min(this.#blockDueMs - leadMs, nowMs + BLOCK_MS);
+  }
+
+  #skipBacklog(segments: Segments, nowMs: number): void {
+    const missedMs = nowMs - this.#blockDueMs;
+    if (missedMs <= MAX_SKIPPED_MS) {
+      for (let agoMs = missedMs; agoMs > 0; agoMs -= BLOCK_MS) this.#mix(segments, -agoMs / 1000, nowMs);
+    }
+    this.#blockDueMs = nowMs;
   }
 
   /** The block that is heard `ahead` seconds from now. */

@@ -172,6 +172,16 @@ test('the sound comes back in step after its decoder is killed', async (t) => {
   near(beeps(room.levels()).at(-1) as number, room.flashes.at(-1) as number, 30);
 });
 
+test('after a stall of the process, the same decoder goes on in step', async (t) => {
+  const room = await pcmRoom(t, { sources: [await flashAndBeepClip(30)] });
+  await room.pass(500);
+  room.clock.ms += 1000;
+  await room.pass(1000);
+  assert.equal(room.started('sound').length, 1);
+  // The second that was missed is left out of the stream.
+  near(beeps(room.levels()).at(-1) as number, (room.flashes.at(-1) as number) - 1000, 50);
+});
+
 test('one MP3 stream serves all listeners, leaves with its picture, and can be joined anywhere', async (t) => {
   const room = await soundRoom(t);
   await room.rolling();
