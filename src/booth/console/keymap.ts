@@ -42,6 +42,9 @@ const changeVolume = (direction: 1 | -1): ConsoleAction => ({
 const nextSubtitles: ConsoleAction = {
   run: (room) => `subtitles ${JSON.stringify(nextTrack(undefined, room) ?? 'off')}`,
 };
+const nextAudio: ConsoleAction = {
+  run: ({ audio, audioTracks }) => `audio ${audioTracks[audioTracks.indexOf(audio ?? '') + 1] ?? audioTracks[0] ?? 1}`,
+};
 const onViewer = (command: string): ConsoleAction => ({ begin: (viewer) => `${command} ${viewer?.id ?? ''}` });
 const ban: ConsoleAction = { begin: (viewer) => `ban ${viewer?.address ?? ''}` };
 const clear: ConsoleAction = { run: () => 'clear', ask: () => 'Take down all lines of chat? y does.' };
@@ -63,7 +66,7 @@ export const CONSOLE_KEYS: Keymap<ConsoleMode, ConsoleAction> = [
   { keys: ['I', 'O'], actions: run('in off', 'out off'), where: PANELS, help: 'clear the marks' },
   { keys: ['l'], actions: begin('loop '), where: PANELS, help: 'loop' },
   { keys: ['<', '>'], actions: run('previous', 'next'), where: PANELS, help: 'previous, next' },
-  { keys: ['s'], actions: [nextSubtitles], where: PANELS, help: 'next subtitles' },
+  { keys: ['s', 'S'], actions: [nextSubtitles, nextAudio], where: PANELS, help: 'next subtitles, audio' },
   { keys: ['9', '0'], actions: [changeVolume(-1), changeVolume(1)], where: PANELS, help: 'volume down, up' },
   { keys: ['t'], actions: begin('say '), where: PANELS, help: 'say to everyone', hint: 'say' },
   { keys: ['T'], actions: begin('banner '), where: PANELS, help: 'set the banner' },
