@@ -3,6 +3,7 @@ import type { Room } from '../screening/room.ts';
 import { httpOrigin, isLoopback } from '../server/frontend/public-address.ts';
 import type { RunningServer } from '../server/server.ts';
 import { safeText } from '../terminal/safe-text.ts';
+import { soundLines } from '../terminal/sound-lines.ts';
 
 const EVERYWHERE = /^(0\.0\.0\.0|::)$/;
 const LABEL_COLS = 12;
@@ -27,6 +28,8 @@ export function startUpText({ config, ports, rooms, invitations }: RunningServer
   const sshPort = ports.ssh && (settings.publicSshPort ?? ports.ssh);
   const telnetPort = ports.telnet && (settings.publicTelnetPort ?? ports.telnet);
   const ssh = (rest: string): string[] => (sshPort ? [`ssh ${sshPort === 22 ? '' : `-p ${sshPort} `}${rest}`] : []);
+  const sound = (user?: string): string[] =>
+    soundLines({ host, sshPort, user }).flatMap(({ lines }) => lines.slice(0, 1));
   const telnet = telnetPort ? [`telnet ${host}${telnetPort === 23 ? '' : ` ${telnetPort}`}`] : [];
   const list = rooms.list();
   const several = list.length > 1;
@@ -45,14 +48,14 @@ export function startUpText({ config, ports, rooms, invitations }: RunningServer
       ...ssh(`${user}@${host}`),
       ...page.map((url) => `${url}/${name}${code ? `?invite=${code}` : ''}`),
       ...telnet.map((line) => `${line}  # ${keys} ${code ? 'the code' : name}`),
-      ...ssh(`${user}@${host} audio | mpv -`),
+      ...sound(user).slice(0, 1),
     ];
   };
   const sections: Record<string, string[]> = {
     Showing: list.map(({ name, title, feed }) => (several ? `${name}: ` : '') + (title ?? feed.status().title)),
     Watch: forAll([...ssh(host), ...telnet, ...page]),
     'One room': several && open.length > 0 ? ssh(`${open.at(-1)?.name}@${host}`) : [],
-    Listen: forAll(ssh(`${host} audio | mpv -`)),
+    Listen: forAll(sound()),
     Invite: restricted.flatMap(invite),
     Chat: chatLines(list),
     Booth: settings.operators ? ssh(`booth@${host}`) : [],
