@@ -12,6 +12,7 @@ import { type Server, startMatinee, using } from './server.ts';
 const [VIEWERS, TYPISTS] = [1000, 50];
 const KEYS_PER_SECOND = 12;
 const SETTLE_MS = 3_000;
+const STILL_MS = 15_000;
 const CALM = { lines: 8, gapMs: 1_000 };
 const LINES = ['that robot is much too big for that bridge', 'ha', 'is this the one where he says that he is sorry?'];
 // Lines stand over the corner of the first, and beside the picture on the second.
@@ -78,14 +79,15 @@ function tryStill(card: Card): Promise<Row> {
     const crowd = await gather(TYPISTS + SCREENS.length, { via: 'telnet', port: server.ports.telnet, size });
     await sleep(SETTLE_MS);
     const stop = typeFlatOut(crowd.slice(0, TYPISTS));
-    const rate = async (clients: Client[]): Promise<string> =>
-      figure((await cost(clients, server.pid, () => sleep(15_000))).meanBytesPerSecond / 1000, 2);
-    const [small, large, typist] = await Promise.all(
-      [[crowd[TYPISTS]], [crowd[TYPISTS + 1]], crowd.slice(0, TYPISTS)].map(rate),
+    const rates = SCREENS.flatMap(({ cols, rows }, index) =>
+      Object.entries({ 'kB/s': crowd[TYPISTS + index], "A typist's": crowd[index] }).map(async ([who, client]) => {
+        const { meanBytesPerSecond } = await cost([client], server.pid, () => sleep(STILL_MS));
+        return [`${who} at ${cols}x${rows}`, figure(meanBytesPerSecond / 1000, 2)];
+      }),
     );
-    stop();
+    const row = Object.fromEntries(await Promise.all(rates).finally(stop));
     await disperse(crowd);
-    return { 'kB/s at 80x24': small, 'At 200x50': large, 'To a typist': typist };
+    return row;
   });
 }
 

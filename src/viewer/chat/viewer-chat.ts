@@ -49,7 +49,12 @@ export class ViewerChat {
       onChange: (before) => session.guard(() => this.#onChange(before)),
       onReply: (refusal) => session.guard(() => this.#onReply(refusal)),
     });
-    this.#page = connection.showChat && new PageChat(connection, this.#speaker, () => this.#relayOut());
+    this.#page =
+      connection.showChat &&
+      new PageChat(connection, this.#speaker, () => {
+        this.#setPrompt(undefined);
+        this.#layOutAgain();
+      });
   }
 
   /** A terminal that does not mark a paste sends its line breaks as Enter. The next line must not run as keys. */
@@ -111,6 +116,8 @@ export class ViewerChat {
     }
     if (this.#prompt) this.#type(this.#prompt, action, key);
     else if (action === 'react') this.#ifOn(() => this.#speaker.react(keysFor(action).indexOf(key)));
+    else if (action === 'open-chat' && this.#mode === 'reactions')
+      this.#scene?.tell('This room takes only reactions: 1 to 5.');
     else if (action === 'open-chat') this.#ifOn(() => this.#openPrompt());
     else if (action === 'toggle-chat') this.#ifOn(() => this.#toggleHidden());
     else if (action === 'toggle-who') this.#ifOn(() => this.#showWho(!this.#who));
@@ -133,11 +140,11 @@ export class ViewerChat {
 
   #toggleHidden(): void {
     this.#hidden = !this.#hidden;
-    this.#relayOut();
+    this.#layOutAgain();
     this.#scene?.tell(this.#hidden ? `Chat is hidden. ${keyToPress('toggle-chat')} shows it.` : undefined);
   }
 
-  #relayOut(): void {
+  #layOutAgain(): void {
     this.#recall();
     this.#page?.update(this.#hidden);
     this.#scene?.updateCaptions();
@@ -152,8 +159,6 @@ export class ViewerChat {
   }
 
   #openPrompt(): void {
-    // The prompt opens even where the room will refuse it, since the letters that follow would otherwise run as keys.
-    if (this.#mode === 'reactions') this.#scene?.tell('This room takes only reactions: keys 1 to 5.');
     if (this.#hidden) this.#toggleHidden();
     this.#setPrompt(new Prompt(this.#speaker.name ? MAX_LINE_COLS : MAX_NAME_COLS));
     this.#markToggle();
@@ -214,7 +219,7 @@ export class ViewerChat {
     this.#page?.update(this.#hidden);
     if (before.mode === this.#mode) return;
     this.#who = false;
-    this.#relayOut();
+    this.#layOutAgain();
     const invitation = this.#mode === 'on' ? `Chat is on: press ${keyToPress('open-chat')}.` : 'React with 1 to 5.';
     this.#scene?.tell(this.#mode === 'off' ? 'Chat is off.' : invitation);
   }

@@ -1,7 +1,7 @@
 import type { Caption } from '../../broadcast/subscription.ts';
 import type { Feed, Status } from '../../screening/feed.ts';
 import type { ChatCopy } from '../chat/chat-copy.ts';
-import { ChatBudget, redrawBytes } from './chat-budget.ts';
+import { ChatBudget } from './chat-budget.ts';
 import { type OverlayContent, type OverlayLayout, overlay } from './compose.ts';
 import { CaptionCache } from './styled-text.ts';
 
@@ -11,6 +11,7 @@ type CaptionListener = (captions: readonly Caption[]) => void;
 interface LayoutGroup {
   readonly layout: OverlayLayout;
   readonly listeners: Set<CaptionListener>;
+  readonly chatBudget: ChatBudget | undefined;
   captions: readonly Caption[];
 }
 
@@ -43,14 +44,14 @@ export class CaptionUpdater {
   readonly #groups = new Map<string, LayoutGroup>();
   readonly #cache = new CaptionCache();
   readonly #chat: ChatCopy | undefined;
-  readonly #chatBudget: ChatBudget | undefined;
   #announcement: { readonly text: string; readonly until: number } | undefined;
   #timer: NodeJS.Timeout | undefined;
+  /** Runs while some screens wait for their budget. */
+  #chatTimer: NodeJS.Timeout | undefined;
 
   /** `roomFeed` is the room's shared feed, whose announcements reach a private screening too. */
   constructor(feed: Feed, audience: () => string, roomFeed: Feed = feed, chat?: ChatCopy) {
     this.#chat = chat;
-    this.#chatBudget = chat && new ChatBudget(chat);
     this.#feed = feed;
     this.#roomFeed = roomFeed;
     this.#audience = audience;
@@ -62,7 +63,8 @@ export class CaptionUpdater {
     const key = JSON.stringify(layout);
     let group = this.#groups.get(key);
     if (!group) {
-      group = { layout, listeners: new Set(), captions: this.#render(layout, this.#content(performance.now())) };
+      const chatBudget = this.#budgetFor(layout);
+      group = { layout, listeners: new Set(), chatBudget, captions: this.#render(layout, this.#content(), chatBudget) };
       if (this.#groups.size === 0) this.#start();
       this.#groups.set(key, group);
     }
@@ -78,30 +80,32 @@ export class CaptionUpdater {
 
   #start(): void {
     this.#feed.on('change', this.#refresh);
-    this.#chat?.on('change', this.#onChat);
+    this.#chat?.on('change', this.#refreshChat);
     for (const feed of this.#announcers) feed.on('announcement', this.#announce);
     this.#schedule(this.#feed.status());
   }
 
   #stop(): void {
     this.#feed.off('change', this.#refresh);
-    this.#chat?.off('change', this.#onChat);
+    this.#chat?.off('change', this.#refreshChat);
     for (const feed of this.#announcers) feed.off('announcement', this.#announce);
     clearTimeout(this.#timer);
+    clearTimeout(this.#chatTimer);
   }
 
   #schedule(status: Status): void {
-    const chatWaitMs = this.#chatBudget?.waitMs(performance.now());
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(
-      this.#refresh,
-      Math.min(msToNextTick(status), chatWaitMs ? chatWaitMs + TICK_MARGIN_MS : Infinity),
-    );
+    this.#timer = setTimeout(this.#refresh, msToNextTick(status));
   }
 
-  readonly #onChat = (): void => {
-    if (this.#chatBudget?.waitMs(performance.now()) === 0) this.#refresh();
-  };
+  /** Screens of one size share a budget, so that it outlasts a change of layout and a huge screen delays no other. */
+  #budgetFor({ chat, screen }: OverlayLayout): ChatBudget | undefined {
+    if (!chat || !this.#chat) return undefined;
+    for (const { layout, chatBudget } of this.#groups.values()) {
+      if (chatBudget && layout.screen.cols === screen.cols && layout.screen.rows === screen.rows) return chatBudget;
+    }
+    return new ChatBudget(this.#chat, performance.now());
+  }
 
   readonly #announce = (text: string): void => {
     this.#announcement = { text, until: performance.now() + readingTimeMs(text) };
@@ -109,36 +113,47 @@ export class CaptionUpdater {
   };
 
   readonly #refresh = (): void => {
-    const nowMs = performance.now();
-    const content = this.#content(nowMs);
-    let chatBytes = 0;
+    this.#schedule(this.#feed.status());
     this.#cache.sweep();
-    for (const group of this.#groups.values()) {
-      const before = group.captions;
-      const captions = this.#render(group.layout, content);
-      if (captions.length === before.length && captions.every((caption, i) => caption === before[i])) continue;
-      group.captions = captions;
-      if (group.layout.chat?.shown) chatBytes = Math.max(chatBytes, redrawBytes(before, captions));
-      for (const listener of group.listeners) listener(captions);
-    }
-    this.#chatBudget?.charge(nowMs, chatBytes);
-    if (this.#groups.size > 0) this.#schedule(content.status);
+    this.#redraw('all');
   };
 
-  #content(nowMs: number): OverlayContent {
+  readonly #refreshChat = (): void => this.#redraw('chat');
+
+  #redraw(which: 'all' | 'chat'): void {
+    const [content, nowMs] = [this.#content(), performance.now()];
+    const budgets = new Set([...this.#groups.values()].flatMap(({ chatBudget }) => chatBudget ?? []));
+    const advanced = new Set([...budgets].filter((budget) => budget.advance(nowMs)));
+    const waitMs = Math.min(...[...budgets].map((budget) => budget.waitMs(nowMs) || Infinity));
+    clearTimeout(this.#chatTimer);
+    if (waitMs < Infinity) this.#chatTimer = setTimeout(this.#refreshChat, Math.max(MIN_TICK_MS, waitMs));
+    for (const group of this.#groups.values()) {
+      const { layout, chatBudget, captions: before } = group;
+      const chatMoved = chatBudget && advanced.has(chatBudget);
+      if (which === 'chat' && !chatMoved) continue;
+      const captions = this.#render(layout, content, chatBudget);
+      if (captions.length === before.length && captions.every((caption, i) => caption === before[i])) continue;
+      if (chatMoved) chatBudget.charge(before, captions);
+      group.captions = captions;
+      for (const listener of group.listeners) listener(captions);
+    }
+  }
+
+  #content(): OverlayContent {
     const announcement = this.#announcement;
     return {
       status: this.#feed.status(),
       audience: this.#audience(),
-      announcement: announcement && nowMs < announcement.until ? announcement.text : undefined,
+      announcement: announcement && performance.now() < announcement.until ? announcement.text : undefined,
       banner: this.#roomFeed.channel.latest('banner')?.text ?? undefined,
       showtime: this.#roomFeed.channel.latest('guide')?.showtime ?? undefined,
-      chat: this.#chatBudget?.content(nowMs),
       subtitle: (track) => this.#feed.subtitle(track),
     };
   }
 
-  #render(layout: OverlayLayout, content: OverlayContent): Caption[] {
-    return overlay(layout, content).map((run) => this.#cache.captionFor(run, layout.terminal));
+  #render(layout: OverlayLayout, content: OverlayContent, chatBudget: ChatBudget | undefined): Caption[] {
+    return overlay(layout, { ...content, chat: chatBudget?.content }).map((run) =>
+      this.#cache.captionFor(run, layout.terminal),
+    );
   }
 }

@@ -3,13 +3,13 @@ import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { ChatCopy } from '../chat/chat-copy.ts';
 import type { ChatContent } from './chat-lines.ts';
 
-// With what a viewer's own typing takes, this keeps chat under 2 kB/s. A calm room never uses up the burst.
-const BYTES: Rate = { perSecond: 1100, burst: 4000 };
+// This leaves half of chat's 2 kB/s for the echo of a viewer's own typing. A calm room never uses up the burst.
+const BYTES: Rate = { perSecond: 1000, burst: 4000 };
 // Moving to a caption, and resetting the pen after it.
 const PLACING_BYTES = 11;
 
 /** About what it takes to turn one list of captions into another. */
-export function redrawBytes(before: readonly Caption[], after: readonly Caption[]): number {
+function redrawBytes(before: readonly Caption[], after: readonly Caption[]): number {
   const drawn = after.filter((caption) => !before.includes(caption));
   const rows = new Set(drawn.map(({ row }) => row));
   const erased = before.filter((caption) => !after.includes(caption) && !rows.has(caption.row));
@@ -17,30 +17,43 @@ export function redrawBytes(before: readonly Caption[], after: readonly Caption[
   return sizes.reduce((sum, size) => sum + size + PLACING_BYTES, 0);
 }
 
-/** Holds the chat that is drawn still while redrawing it has cost too much, so that a busy room's lines come in batches. */
+/**
+ * The chat as it is drawn on the screens of one size. It stands still while redrawing it has cost too much, so a busy
+ * room's lines come in batches.
+ */
 export class ChatBudget {
+  content: ChatContent;
   readonly #copy: ChatCopy;
   readonly #bytes = new TokenBucket();
-  #content: ChatContent | undefined;
+  /** What has been spent on drawing this content. */
+  #chargedBytes = 0;
 
-  constructor(copy: ChatCopy) {
+  constructor(copy: ChatCopy, nowMs: number) {
     this.#copy = copy;
+    this.content = this.#read(nowMs);
   }
 
-  /** 0 when the drawn chat may move on. */
+  /** 0 when the content may move on. */
   waitMs(nowMs: number): number {
     return Math.max(0, (-1000 * this.#bytes.available(BYTES, nowMs)) / BYTES.perSecond);
   }
 
-  content(nowMs: number): ChatContent {
-    if (!this.#content || this.waitMs(nowMs) === 0) {
-      this.#content = { ...this.#copy.state, atMs: nowMs, audience: this.#copy.audience() };
-    }
-    return this.#content;
+  /** Brings the content up to date if it may, and returns whether it did. */
+  advance(nowMs: number): boolean {
+    if (this.waitMs(nowMs) > 0) return false;
+    this.content = this.#read(nowMs);
+    this.#chargedBytes = 0;
+    return true;
   }
 
-  /** Only a redraw for which the chat moved on is charged. */
-  charge(nowMs: number, bytes: number): void {
-    if (this.#content?.atMs === nowMs) this.#bytes.spend(bytes);
+  /** Of the layouts that are redrawn after one `advance`, only the dearest counts, since each viewer has only one. */
+  charge(before: readonly Caption[], after: readonly Caption[]): void {
+    const more = Math.max(0, redrawBytes(before, after) - this.#chargedBytes);
+    this.#bytes.spend(more);
+    this.#chargedBytes += more;
+  }
+
+  #read(nowMs: number): ChatContent {
+    return { ...this.#copy.state, atMs: nowMs, audience: this.#copy.audience() };
   }
 }

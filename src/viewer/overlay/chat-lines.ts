@@ -1,4 +1,4 @@
-import { type ChatMode, REACTIONS } from '../../screening/chat/messages.ts';
+import { type ChatMode, MAX_SHOWN_LINES, REACTIONS } from '../../screening/chat/messages.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect, Size } from '../../terminal/geometry.ts';
 import { textWidth } from '../../terminal/safe-text.ts';
@@ -102,7 +102,9 @@ function run(col: number, row: number, spans: readonly StyledSpan[]): TextRun {
 }
 
 function inMargin(lines: readonly TimedLine[], zone: Rect, terminal: Capabilities): TextRun[] {
-  return lastRows(lines, zone, terminal).map(([name, text], i) =>
+  // With fewer rows than there are lines, it is the rows that decide when the panel moves.
+  const rows = Math.min(zone.rows, MAX_SHOWN_LINES - 1);
+  return lastRows(lines, { ...zone, rows }, terminal).map(([name, text], i) =>
     run(zone.col, zone.row + i, [
       ['accent', name],
       ['plain', text],

@@ -92,11 +92,11 @@ test('reactions are counted, in words where there is no UTF-8, and a viewer is t
   ann.type('22');
   old.type('25');
   await Promise.all([ann.shows(/😂 ?2 +💖 ?1/), old.shows('haha 2  love 1')]);
-  ann.type('tAnn\r');
+  ann.type('t');
   await ann.shows('only reactions');
   chat.configure('on');
-  await ann.shows(/Chat is on.*Your name:/s);
-  ann.type(`Ann\r${'again\r'.repeat(8)}`);
+  await ann.shows('Chat is on');
+  ann.type(`tAnn\r${'again\r'.repeat(8)}`);
   await ann.shows('too fast');
 });
 

@@ -36,6 +36,7 @@ export class ChatBox {
   /** @type {Map<number, HTMLElement>} */
   #lines = new Map();
   #name = '';
+  #earlierName = '';
   #sent = '';
 
   /**
@@ -53,7 +54,10 @@ export class ChatBox {
     this.#reactions = part('.reactions');
     part('form').addEventListener('submit', (event) => {
       event.preventDefault();
-      this.#send();
+      this.#send(this.#field.value.trim());
+      this.#field.value = '';
+      // A phone's keyboard would close if the button kept the focus.
+      this.#field.focus();
     });
     this.#field.addEventListener('keydown', (event) => {
       // Elsewhere on the page, letters are keys for the screening.
@@ -64,9 +68,9 @@ export class ChatBox {
     document.addEventListener('fullscreenchange', () => this.#askForLines());
   }
 
-  /** Call it when the link opens. The server knows nothing of the last one, so the name is offered to be sent again. */
+  /** Call it when the link opens. The server knows nothing of the last one, so the name will be sent again. */
   start() {
-    this.#field.value = this.#name || this.#field.value;
+    this.#earlierName ||= this.#name;
     this.#lines.clear();
     this.#list.replaceChildren();
     this.#askForLines();
@@ -96,6 +100,10 @@ export class ChatBox {
     }
     if (refusal !== undefined) this.#note.textContent = refusal;
     if (refusal) this.#field.value ||= this.#sent;
+    if (mode === 'on' && this.#earlierName) {
+      this.#send(this.#earlierName);
+      this.#earlierName = '';
+    }
     if (following) list.scrollTop = list.scrollHeight;
   }
 
@@ -113,13 +121,10 @@ export class ChatBox {
     return Object.assign(button, { className: 'pill', title: `${word} (${index + 1})`, ariaLabel: word });
   }
 
-  #send() {
-    const text = this.#field.value.trim();
+  /** @param {string} text */
+  #send(text) {
     if (text) this.#link.ask({ chat: text });
     this.#sent = text;
-    this.#field.value = '';
-    // A phone's keyboard would close if the button kept the focus.
-    this.#field.focus();
   }
 
   /** On a full screen the page is out of sight, so there the terminal draws the lines and takes the typing. */
