@@ -182,6 +182,7 @@ export class FilmScene implements Scene {
       session.choose({ glyphs });
       this.tell(glyphs === 'cp437' ? 'Glyphs: cp437, for DOS terminals' : `Glyphs: ${glyphs}`);
     } else if (action === 'sound-earlier' || action === 'sound-later') {
+      this.#soundCard = undefined;
       this.tell(offsetLabel(this.#options.moveSound?.(action === 'sound-later' ? 1 : -1) ?? 0));
     } else if (action === 'toggle-status-line') {
       preferences.statusLine = !preferences.statusLine;

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { runProgram } from './programs.ts';
-import type { Screen } from './screen.ts';
+import type { Screen, Viewer } from './screen.ts';
 
 const ZOOM = 4;
 
@@ -18,4 +18,12 @@ export async function scanScreen(screen: Screen): Promise<string> {
   const { stdout } = await runProgram('zbarimg', ['--quiet', '--raw', '--nodbus', '-Sdisable', '-Sqr.enable', file]);
   rmSync(folder, { recursive: true });
   return stdout.trim();
+}
+
+/** Presses `a` once the viewer is watching, and reads the code. */
+export async function scanSoundCard(viewer: Viewer): Promise<URL> {
+  await viewer.shows('watching');
+  viewer.send('a');
+  await viewer.shows('ffplay');
+  return new URL(await scanScreen(viewer));
 }

@@ -3,7 +3,7 @@ import { chromium, type Page } from 'playwright-core';
 import { CHROMIUM_FLAGS, PHONE } from '../../../test/support/chromium.ts';
 import { LOOPBACK } from '../../../test/support/clients.ts';
 import { findProgram } from '../../../test/support/programs.ts';
-import { scanScreen } from '../../../test/support/qr.ts';
+import { scanSoundCard } from '../../../test/support/qr.ts';
 import { Viewer } from '../../../test/support/screen.ts';
 import { flashesOn } from './flashes.ts';
 import { ALL_EVENTS, type SyncCase, type Venue, type Watcher } from './trial.ts';
@@ -27,10 +27,7 @@ async function openPage({ links, microphone, atEnd }: Venue, path: string): Prom
 async function withPhone(venue: Venue): Promise<Watcher> {
   const viewer = new Viewer({ via: 'ssh', port: venue.links.ssh.port });
   venue.atEnd(() => viewer.close());
-  await viewer.shows('watching');
-  viewer.send('a');
-  await viewer.shows('ffplay');
-  const { pathname, hash } = new URL(await scanScreen(viewer));
+  const { pathname, hash } = await scanSoundCard(viewer);
   await (await openPage(venue, pathname + hash)).getByRole('button', { name: 'Listen' }).tap();
   await viewer.shows('watching');
   return { viewer, flashes: flashesOn(viewer) };

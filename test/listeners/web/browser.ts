@@ -14,7 +14,7 @@ export async function openTab(t: TestContext, url: string, options: BrowserConte
   const faults: string[] = [];
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
-  page.on('request', (request) => new URL(request.url()).host !== new URL(url).host && faults.push(request.url()));
+  page.on('request', (request) => new URL(request.url()).origin !== new URL(url).origin && faults.push(request.url()));
   t.after(async () => {
     await page.close();
     if (faults.length > 0) throw new Error(faults.join('\n'));
