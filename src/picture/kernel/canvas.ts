@@ -21,7 +21,7 @@ export class Cell {
   /** Frames since then, up to 255. */
   age: u16;
   /** A running mean of the squared change in `seen`. */
-  motion: u32;
+  motion: f32;
 }
 
 const HEADER_BYTES: u32 = 64;
@@ -98,7 +98,9 @@ export function copyCanvas(to: usize, from: Canvas): usize {
 
 /** A space shows no foreground and a full block no background, so a change to those alone is none. */
 export function paintCell(cell: Cell, glyph: u32, fg: u32, bg: u32, stamp: u32): void {
-  if (cell.glyph === glyph && (glyph === SPACE || cell.fg === fg) && (glyph === FULL || cell.bg === bg)) return;
+  const fgChange = select(cell.fg ^ fg, 0, glyph !== SPACE);
+  const bgChange = select(cell.bg ^ bg, 0, glyph !== FULL);
+  if (((cell.glyph ^ glyph) | fgChange | bgChange) === 0) return;
   cell.glyph = u16(glyph);
   cell.fg = fg;
   cell.bg = bg;

@@ -21,7 +21,8 @@ export const LUMA_BLUE: f32 = 0.0722;
 export const BLACK: u32 = 0;
 export const WHITE: u32 = 0xffffff;
 
-function combine(axes: v128, first: v128, second: v128, third: v128): v128 {
+/** The sum of three vectors, each times one of the first three lanes of `axes`. */
+export function combine(axes: v128, first: v128, second: v128, third: v128): v128 {
   const a = f32x4.mul(v128.shuffle<f32>(axes, axes, 0, 0, 0, 0), first);
   const b = f32x4.mul(v128.shuffle<f32>(axes, axes, 1, 1, 1, 1), second);
   const c = f32x4.mul(v128.shuffle<f32>(axes, axes, 2, 2, 2, 2), third);
@@ -87,10 +88,13 @@ export function blend(from: v128, to: v128, share: f32): v128 {
   return f32x4.add(from, times(f32x4.sub(to, from), share));
 }
 
-export function dot(a: v128, b: v128): f32 {
-  const products = f32x4.mul(a, b);
-  const pairs = f32x4.add(products, v128.shuffle<f32>(products, products, 2, 3, 2, 3));
+export function sumOf(lanes: v128): f32 {
+  const pairs = f32x4.add(lanes, v128.shuffle<f32>(lanes, lanes, 2, 3, 2, 3));
   return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+}
+
+export function dot(a: v128, b: v128): f32 {
+  return sumOf(f32x4.mul(a, b));
 }
 
 /** As `error`, but summed over plain red, green and blue. */

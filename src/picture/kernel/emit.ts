@@ -28,6 +28,15 @@ const SHOW_IF_OLD: u32 = 3;
 // A cell takes at most two moves, two colours and a glyph.
 const MAX_CELL_BYTES: u32 = 56;
 
+// Each number below 1000, as its digits and a semicolon.
+const parameters = memory.data(4 * 1000);
+for (let value: u32 = 0; value < 1000; value++) {
+  let text = (SEMICOLON << 8) | (ZERO + (value % 10));
+  for (let rest = value / 10; rest > 0; rest /= 10) text = (text << 8) | (ZERO + (rest % 10));
+  store<u32>(parameters + 4 * value, text);
+}
+
+const chosen = new Scratch();
 const output = new Scratch();
 const rules = new Scratch();
 let oldBefore: u32 = 0;
@@ -53,30 +62,20 @@ function put(at: usize, text: u32, length: u32): usize {
   return at + length;
 }
 
-function digits(value: u32): u32 {
-  return 1 + u32(value >= 10) + u32(value >= 100);
+/** Text of one to four bytes, of which the last is not zero. */
+function putText(at: usize, text: u32): usize {
+  return put(at, text, 4 - (clz(text) >> 3));
 }
 
 /** Below 1000. */
-function putNumber(at: usize, value: u32): usize {
-  const text = (ZERO + value / 100) | ((ZERO + ((value / 10) % 10)) << 8) | ((ZERO + (value % 10)) << 16);
-  return put(at, text >> (8 * (3 - digits(value))), digits(value));
-}
-
 function putParameter(at: usize, value: u32): usize {
-  return put(putNumber(at, value), SEMICOLON, 1);
+  return putText(at, load<u32>(parameters + 4 * value));
 }
 
 /** A control sequence with one parameter, which is left out when it is 1. */
 function putControl(at: usize, count: u32, final: u32): usize {
   const next = put(at, CSI, 2);
-  return put(count === 1 ? next : putNumber(next, count), final, 1);
-}
-
-/** The length of the sequence that sets this colour alone, with 256 colours or more. */
-export function colorBytes(word: u32): u32 {
-  if (word >> 24) return 8 + digits(word >> 24);
-  return 10 + digits(channel(word, 16)) + digits(channel(word, 8)) + digits(channel(word, 0));
+  return put(select(next, putParameter(next, count) - 1, count === 1), final, 1);
 }
 
 /** `base` is 30 for the foreground and 40 for the background. */
@@ -98,9 +97,15 @@ function putPens(at: usize, colors: u32, fg: u32, bg: u32): usize {
   return put(next - 1, M, 1);
 }
 
-function putGlyph(at: usize, cp437: bool, glyph: u32): usize {
-  const text = cp437 ? cp437Byte(glyph) : utf8(glyph);
-  return put(at, text, 4 - (clz(text) >> 3));
+/** Lists the columns of a row's chosen cells, and returns how many there are. It has no branch to mispredict. */
+function chooseCells(canvas: Canvas, row: u32, from: u32, ruled: bool): u32 {
+  let count: u32 = 0;
+  for (let col: u32 = 0, cols = canvas.cols, index = row * cols, list = chosen.start; col < cols; col++, index++) {
+    const stamp = canvas.cell(index).stamp;
+    store<u32>(list + 4 * count, col);
+    count += u32(ruled ? isChosen(stamp, from, load<u8>(rules.start + index)) : stamp >= from);
+  }
+  return count;
 }
 
 /**
@@ -113,34 +118,40 @@ function putGlyph(at: usize, cp437: bool, glyph: u32): usize {
 export function emit(canvas: Canvas, firstRow: u32, endRow: u32, from: u32, flush: bool, ruled: bool): usize {
   const cols = canvas.cols;
   const start = output.reserve((endRow - firstRow) * cols * MAX_CELL_BYTES);
+  const colors = canvas.colors;
+  const cp437 = canvas.cp437;
+  chosen.reserve(4 * cols);
   let at = start;
   let penFg = NO_PEN;
   let penBg = NO_PEN;
   let cursorRow = firstRow;
   let cursorCol: u32 = 0;
   for (let row = firstRow; row < endRow; row++) {
-    for (let col: u32 = 0, index = row * cols; col < cols; col++, index++) {
-      const cell = canvas.cell(index);
-      if (!isChosen(cell.stamp, from, ruled ? load<u8>(rules.start + index) : 0)) continue;
+    const count = chooseCells(canvas, row, from, ruled);
+    if (count === 0) continue;
+    if (row > cursorRow && flush) {
+      at = put(at, CR_LF, 2);
+      cursorRow++;
+      cursorCol = 0;
+    }
+    if (row > cursorRow) at = putControl(at, row - cursorRow, DOWN);
+    cursorRow = row;
 
-      if (row > cursorRow && flush) {
-        at = put(at, CR_LF, 2);
-        cursorRow++;
-        cursorCol = 0;
-      }
-      if (row > cursorRow) at = putControl(at, row - cursorRow, DOWN);
+    for (let i: u32 = 0; i < count; i++) {
+      const col = load<u32>(chosen.start + 4 * i);
+      const cell = canvas.cell(row * cols + col);
       if (col > cursorCol) at = putControl(at, col - cursorCol, RIGHT);
       if (col < cursorCol) at = putControl(at, cursorCol - col, LEFT);
-      cursorRow = row;
       cursorCol = col + 1;
 
       const glyph = u32(cell.glyph);
-      const fg = glyph !== SPACE && cell.fg !== penFg ? cell.fg : NO_PEN;
-      const bg = glyph !== FULL && cell.bg !== penBg ? cell.bg : NO_PEN;
-      if (fg !== NO_PEN || bg !== NO_PEN) at = putPens(at, canvas.colors, fg, bg);
-      if (fg !== NO_PEN) penFg = fg;
-      if (bg !== NO_PEN) penBg = bg;
-      at = putGlyph(at, canvas.cp437, glyph);
+      const fg = select(penFg, cell.fg, glyph === SPACE);
+      const bg = select(penBg, cell.bg, glyph === FULL);
+      if ((fg ^ penFg) | (bg ^ penBg))
+        at = putPens(at, colors, select(NO_PEN, fg, fg === penFg), select(NO_PEN, bg, bg === penBg));
+      penFg = fg;
+      penBg = bg;
+      at = putText(at, cp437 ? cp437Byte(glyph) : utf8(glyph));
     }
   }
   return at - start;

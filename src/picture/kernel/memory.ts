@@ -23,8 +23,8 @@ export class Scratch {
   reserve(bytes: usize): usize {
     if (bytes > this.size) {
       release(this.start);
-      this.start = allocate(bytes);
-      this.size = bytes;
+      this.size = max(bytes, this.size + this.size / 2);
+      this.start = allocate(this.size);
     }
     return this.start;
   }

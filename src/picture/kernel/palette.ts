@@ -12,8 +12,8 @@ const VGA = memory.data<u32>([
 ]);
 // The Linux console and BBS terminals have no bright backgrounds.
 const VGA_BACKGROUNDS: u32 = 8;
-const FIRST_CUBE: u32 = 16;
-const FIRST_GREY: u32 = 232;
+export const FIRST_CUBE: u32 = 16;
+export const FIRST_GREY: u32 = 232;
 
 // How much of a shade glyph's speckle the eye sees. Mono has nothing else to draw with.
 const GRAIN_256: f32 = 0.015;
@@ -52,10 +52,6 @@ function cubeLevel(step: u32): u32 {
   return step === 0 ? 0 : 55 + 40 * step;
 }
 
-function cubeStep(level: u32): u32 {
-  return level < 115 ? u32(level >= 48) : (level - 35) / 40;
-}
-
 function rgbAt(index: u32): u32 {
   if (index < FIRST_CUBE) return load<u32>(VGA + 4 * index);
   if (index >= FIRST_GREY) return (8 + 10 * (index - FIRST_GREY)) * 0x010101;
@@ -79,17 +75,6 @@ function toneAt(index: u32): v128 {
 /** As `toneOfWord`, and quicker for a palette colour. */
 export function toneOfPen(word: u32): v128 {
   return word >> 24 ? toneAt(word >> 24) : toneOfWord(word);
-}
-
-export function cubeWordNear(rgb: u32): u32 {
-  return wordAt(
-    FIRST_CUBE + 36 * cubeStep(channel(rgb, 16)) + 6 * cubeStep(channel(rgb, 8)) + cubeStep(channel(rgb, 0)),
-  );
-}
-
-export function greyWordNear(rgb: u32): u32 {
-  const sum = i32(channel(rgb, 16) + channel(rgb, 8) + channel(rgb, 0));
-  return wordAt(FIRST_GREY + min(23, max(0, sum - 9) / 30));
 }
 
 /** The error that the speckle of a shade glyph counts as. */

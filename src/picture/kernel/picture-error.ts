@@ -4,6 +4,8 @@ import { blend, LIGHT_PER_LEVEL, lightness, rgbError, toneOfWord } from './color
 import { FULL, ink, inverse, SPACE } from './glyphs';
 import { Target, targetAt } from './targets';
 
+// One cell in this many is measured.
+const STRIDE: u32 = 3;
 const BLACK_LIGHT: f32 = 2 * LIGHT_PER_LEVEL;
 
 /** A block of another shape than the target's is judged by its mean alone. */
@@ -24,8 +26,9 @@ export function pictureError(canvas: Canvas): f32 {
   let top = canvas.rows;
   let right: u32 = 0;
   let bottom: u32 = 0;
-  for (let row: u32 = 0, index: u32 = 0; row < canvas.rows; row++) {
-    for (let col: u32 = 0; col < canvas.cols; col++, index++) {
+  for (let row: u32 = 0; row < canvas.rows; row++) {
+    for (let col = row % STRIDE; col < canvas.cols; col += STRIDE) {
+      const index = row * canvas.cols + col;
       const cell = canvas.cell(index);
       sum += cellError(cell, targetAt(index));
       if (lightness(cell.seen) < BLACK_LIGHT) continue;
@@ -36,5 +39,5 @@ export function pictureError(canvas: Canvas): f32 {
     }
   }
   const area = bottom === 0 ? canvas.count : (right - left) * (bottom - top);
-  return sum / 3 / f32(area);
+  return (sum * f32(STRIDE)) / f32(area * 3);
 }

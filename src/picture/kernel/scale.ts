@@ -1,6 +1,6 @@
 // Scales frames by area averaging, down the rows first: that pass reads every source byte, and can take thirty-two at a time.
 import { Canvas, COLORS_16, MONO } from './canvas';
-import { greyToneOfRgb, times, toneOfRgb } from './color';
+import { combine, greyToneOfRgb, times, toneOfRgb } from './color';
 import { Scratch } from './memory';
 
 export const TONE_BYTES: u32 = 16;
@@ -8,36 +8,29 @@ export const TONE_BYTES: u32 = 16;
 // Rows are weighed in 256ths, so that a weighted sum of bytes fits sixteen bits.
 const ROW_WEIGHT: u32 = 256;
 
-/** The source pixels under one output column: whole ones, between two that it covers in part. */
+/** Where an output column ends: in this source pixel, of which it covers a share. */
 @unmanaged
-class Span {
-  first: u32;
-  last: u32;
-  firstShare: f32;
-  lastShare: f32;
+class Edge {
+  /** In bytes from the start of a row that `scaleRow` wrote. */
+  offset: u32;
+  share: f32;
 }
 
-const spans = new Scratch();
+const SUM_BYTES: u32 = 6;
+
+const edges = new Scratch();
 const weights = new Scratch();
-const sums = new Scratch();
+const upperSums = new Scratch();
+const lowerSums = new Scratch();
 const tones = new Scratch();
 
-function spanAt(x: u32): Span {
-  return changetype<Span>(spans.start + x * offsetof<Span>());
-}
+// What one unit of each channel in a sum adds to a tone.
+let redTone = f32x4.splat(0);
+let greenTone = f32x4.splat(0);
+let blueTone = f32x4.splat(0);
 
-function planSpans(from: u32, to: u32): void {
-  spans.reserve(to * offsetof<Span>());
-  for (let x: u32 = 0; x < to; x++) {
-    // In units of 1/to of a source pixel.
-    const start = x * from;
-    const end = start + from;
-    const span = spanAt(x);
-    span.first = start / to;
-    span.last = (end - 1) / to;
-    span.firstShare = f32(min(end, (span.first + 1) * to) - start) / f32(to);
-    span.lastShare = span.last > span.first ? f32(end - span.last * to) / f32(to) : 0;
-  }
+function edgeAt(x: u32): Edge {
+  return changetype<Edge>(edges.start + x * offsetof<Edge>());
 }
 
 /** Returns how many source rows lie under row `y`. Rounding the running total makes their weights add up exactly. */
@@ -79,44 +72,64 @@ export function scaleRow(out: usize, rgb: usize, fromWidth: u32, fromHeight: u32
   }
 }
 
-function sumAt(row: usize, x: u32): v128 {
-  return v128.load16x4_u(row + 6 * x);
+function primaryTone(canvas: Canvas, primary: v128): v128 {
+  // Of sixteen colours the backgrounds are dim, and so pure that faint hues miss them.
+  const gain = canvas.colors === COLORS_16 && canvas.spaces ? f32x4(0.67, 0.67, 1.6, 0) : f32x4.splat(1);
+  return f32x4.mul(canvas.colors === MONO ? greyToneOfRgb(primary) : toneOfRgb(primary), gain);
 }
 
-function sumColumns(out: usize, width: u32, factors: v128, grey: bool): void {
-  const row = sums.start;
-  for (let x: u32 = 0; x < width; x++) {
-    const span = spanAt(x);
-    const last = span.last;
-    let whole = i32x4.splat(0);
-    for (let at = span.first + 1; at < last; at++) whole = i32x4.add(whole, sumAt(row, at));
-    const head = f32x4.mul(f32x4.convert_i32x4_s(sumAt(row, span.first)), f32x4.splat(span.firstShare));
-    const tail = f32x4.mul(f32x4.convert_i32x4_s(sumAt(row, last)), f32x4.splat(span.lastShare));
-    const sum = f32x4.add(f32x4.convert_i32x4_s(whole), f32x4.add(head, tail));
-    v128.store(out + x * TONE_BYTES, f32x4.mul(grey ? greyToneOfRgb(sum) : toneOfRgb(sum), factors));
+/** Prepares `scaleHalves` for a canvas and frames of this width. */
+export function planHalves(canvas: Canvas, fromWidth: u32): void {
+  const cols = canvas.cols;
+  const unit = f32(cols) / f32(fromWidth * ROW_WEIGHT);
+  redTone = primaryTone(canvas, f32x4(unit, 0, 0, 0));
+  greenTone = primaryTone(canvas, f32x4(0, unit, 0, 0));
+  blueTone = primaryTone(canvas, f32x4(0, 0, unit, 0));
+  tones.reserve(2 * TONE_BYTES * cols);
+  upperSums.reserve(SUM_BYTES * fromWidth + 80);
+  lowerSums.reserve(SUM_BYTES * fromWidth + 80);
+  edges.reserve(cols * offsetof<Edge>());
+  for (let x: u32 = 0; x < cols; x++) {
+    const end = (x + 1) * fromWidth;
+    edgeAt(x).offset = SUM_BYTES * (end / cols);
+    edgeAt(x).share = f32(end % cols) / f32(cols);
   }
+}
+
+/** The tone of whole source pixels, with the part of one that lies `beyond` them, less the part `taken` by the column before. */
+function toneOfSum(whole: v128, beyond: v128, taken: v128): v128 {
+  const sum = f32x4.add(f32x4.convert_i32x4_s(whole), f32x4.sub(beyond, taken));
+  return combine(sum, redTone, greenTone, blueTone);
 }
 
 /**
- * Scales packed RGB from `allocate` to rows of tones at the canvas's size.
- * One black row follows them. They last until the next call.
+ * Scales packed RGB from `allocate` to one row of cells: the upper and then the lower tone of each. Below the picture
+ * they are black. They last until the next call.
  */
-export function scale(rgb: usize, fromWidth: u32, fromHeight: u32, canvas: Canvas): usize {
-  const width = canvas.cols;
-  const height = canvas.height;
-  // Of sixteen colours the backgrounds are dim, and so pure that faint hues miss them.
-  const gain = canvas.colors === COLORS_16 && canvas.spaces ? f32x4(0.67, 0.67, 1.6, 0) : f32x4.splat(1);
-  const factors = times(gain, f32(width) / f32(fromWidth * ROW_WEIGHT));
-  const stride = width * TONE_BYTES;
-  const out = tones.reserve(stride * (height + 1));
-  sums.reserve(6 * fromWidth + 80);
-  planSpans(fromWidth, width);
-  for (let y: u32 = 0; y < height; y++) {
-    scaleRow(sums.start, rgb, fromWidth, fromHeight, height, y);
-    sumColumns(out + y * stride, width, factors, canvas.colors === MONO);
+export function scaleHalves(canvas: Canvas, rgb: usize, fromWidth: u32, fromHeight: u32, row: u32): usize {
+  const upperRow = upperSums.start;
+  const lowerRow = lowerSums.start;
+  scaleRow(upperRow, rgb, fromWidth, fromHeight, canvas.height, 2 * row);
+  if (row * 2 + 1 < canvas.height) scaleRow(lowerRow, rgb, fromWidth, fromHeight, canvas.height, 2 * row + 1);
+  else memory.fill(lowerRow, 0, SUM_BYTES * fromWidth);
+  let upperTaken = f32x4.splat(0);
+  let lowerTaken = upperTaken;
+  for (let x: u32 = 0, at: u32 = 0, out = tones.start, cols = canvas.cols; x < cols; x++, out += 2 * TONE_BYTES) {
+    const edge = edgeAt(x);
+    let upper = i32x4.splat(0);
+    let lower = upper;
+    for (const end = edge.offset; at < end; at += SUM_BYTES) {
+      upper = i32x4.add(upper, v128.load16x4_u(upperRow + at));
+      lower = i32x4.add(lower, v128.load16x4_u(lowerRow + at));
+    }
+    const upperBeyond = times(f32x4.convert_i32x4_s(v128.load16x4_u(upperRow + at)), edge.share);
+    const lowerBeyond = times(f32x4.convert_i32x4_s(v128.load16x4_u(lowerRow + at)), edge.share);
+    v128.store(out, toneOfSum(upper, upperBeyond, upperTaken));
+    v128.store(out, toneOfSum(lower, lowerBeyond, lowerTaken), TONE_BYTES);
+    upperTaken = upperBeyond;
+    lowerTaken = lowerBeyond;
   }
-  memory.fill(out + height * stride, 0, stride);
-  return out;
+  return tones.start;
 }
 
 /** The mean difference between two runs of bytes, in levels. Both must be zero up to a multiple of 16 bytes. */

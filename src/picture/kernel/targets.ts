@@ -1,11 +1,11 @@
 // Compares the film with the screen, and says for each cell what it should show and how much that matters.
 import { Canvas, Cell, COLORS_256, MONO, TRUECOLOR } from './canvas';
 import { measureCell, measureRow, planDetail } from './cell-detail';
-import { blend, dot, error, LIGHT_PER_LEVEL, lightness, times, toneOfWord } from './color';
-import { FIRST_LETTER, FIRST_SHADE, FULL, ink, LOWER, SPACE, UPPER } from './glyphs';
+import { blend, dot, error, LIGHT_PER_LEVEL, lightness, sumOf, times, toneOfWord } from './color';
+import { FIRST_LETTER, FIRST_SHADE, FULL, ink, LOWER, UPPER } from './glyphs';
 import { Scratch } from './memory';
 import { grain } from './palette';
-import { scale, TONE_BYTES } from './scale';
+import { planHalves, scaleHalves, TONE_BYTES } from './scale';
 import { bestShape, inkSum, planShapes } from './shape-search';
 
 /** What one cell should show: tone `a` in the ink of the glyph `shape`, and `b` around it. */
@@ -19,10 +19,6 @@ export class Target {
   /** The cost of leaving the cell as it is, beyond that of drawing `a` and `b` exactly. */
   stale: f32;
   shape: u32;
-  /** The truecolor plan for the cell, and the colours of the pens that it sets. */
-  move: u32;
-  fg: u32;
-  bg: u32;
 
   get mean(): v128 {
     return blend(this.b, this.a, this.aWeight / (this.aWeight + this.bWeight));
@@ -46,23 +42,25 @@ const SHADOW_LIGHT: f32 = 50 * LIGHT_PER_LEVEL;
 // A calm cell keeps a shape that is nearly the best, or grain would move an edge that lies between two shapes.
 const HELD_GAIN: f32 = 0.9;
 
-// Kept in sixteenths, so that the running mean can die away.
-const MOTION_SCALE: f32 = 16;
+// The running mean of motion stays above this, since the processor is very slow with numbers that are almost zero.
+const LEAST_MOTION: f32 = 0.001;
+// A bit for each glyph that inks that half of a cell.
+const INKS_UPPER: u32 = (1 << FULL) | (1 << UPPER);
+const INKS_LOWER: u32 = (1 << FULL) | (1 << LOWER);
 const BAYER = memory.data<u8>([0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5]);
 
-const TARGET_BYTES: u32 = 64;
 const targets = new Scratch();
 
 export function targetAt(index: u32): Target {
-  return changetype<Target>(targets.start + index * TARGET_BYTES);
+  return changetype<Target>(targets.start + index * offsetof<Target>());
 }
 
 /** Brings the cell's history up to date, and returns what a unit of error costs in half of it. */
 function weigh(cell: Cell, mean: v128): f32 {
-  const motion = (f32(i32(cell.motion)) * (1 / MOTION_SCALE) + error(mean, cell.seen)) * 0.5;
+  const motion = (cell.motion + error(mean, cell.seen) + LEAST_MOTION) * 0.5;
   const age = f32(i32(cell.age));
   cell.seen = mean;
-  cell.motion = min(i32(motion * MOTION_SCALE), i32(u16.MAX_VALUE));
+  cell.motion = motion;
   cell.age += u16(cell.age < 255);
   const light = lightness(mean) * (1 / SHADOW_LIGHT);
   const lasting: f32 =
@@ -99,21 +97,25 @@ function pick(a: v128, b: v128, condition: bool): v128 {
   return v128.bitselect(a, b, i32x4.splat(-i32(condition)));
 }
 
-function targetHalves(canvas: Canvas, cell: Cell, target: Target, upper: v128, lower: v128): void {
-  const mean = times(f32x4.add(upper, lower), 0.5);
-  const weight = weigh(cell, mean);
-  if (!canvas.splits) upper = lower = mean;
-  const bg = toneOfWord(cell.bg);
-  const fg = inkTone(cell, bg);
+/** The error of a cell's two halves together. */
+function halvesError(canvas: Canvas, cell: Cell, upper: v128, lower: v128): f32 {
   const glyph = u32(cell.glyph);
-  const inked = u32(glyph !== SPACE);
-  const upperError = error(upper, pick(fg, bg, bool(inked & u32(glyph !== LOWER))));
-  const lowerError = error(lower, pick(fg, bg, bool(inked & u32(glyph !== UPPER))));
+  if (glyph >= FIRST_SHADE) {
+    const tint = inkTone(cell, toneOfWord(cell.bg));
+    return 2 * speckle(canvas, cell) + error(upper, tint) + error(lower, tint);
+  }
+  const upperGap = f32x4.sub(upper, toneOfWord(select(cell.fg, cell.bg, (INKS_UPPER >> glyph) & 1)));
+  const lowerGap = f32x4.sub(lower, toneOfWord(select(cell.fg, cell.bg, (INKS_LOWER >> glyph) & 1)));
+  return sumOf(f32x4.add(f32x4.mul(upperGap, upperGap), f32x4.mul(lowerGap, lowerGap)));
+}
+
+function targetHalves(canvas: Canvas, cell: Cell, target: Target, upper: v128, lower: v128): void {
+  const weight = weigh(cell, times(f32x4.add(upper, lower), 0.5));
   target.a = upper;
   target.b = lower;
   target.aWeight = target.bWeight = weight;
   target.shape = UPPER;
-  target.stale = (2 * speckle(canvas, cell) + upperError + lowerError) * weight;
+  target.stale = halvesError(canvas, cell, upper, lower) * weight;
 }
 
 /** Whether a glyph gains `HELD_GAIN` of what the best one does. An even glyph never does. */
@@ -131,7 +133,7 @@ function targetShape(canvas: Canvas, cell: Cell, target: Target, mean: v128, lam
   const shown = select<u32>(cell.glyph, FULL, cell.glyph < FIRST_SHADE);
   const bestSum = inkSum(best);
   const shownSum = inkSum(shown);
-  const calm = f32(cell.motion) < CALM_MOTION * MOTION_SCALE;
+  const calm = cell.motion < CALM_MOTION;
   const held = calm && canvas.colors === TRUECOLOR && !halved && nearlyAsGood(shown, shownSum, best, bestSum);
   const shape = select(shown, best, held);
   const sum = pick(shownSum, bestSum, held);
@@ -155,24 +157,30 @@ function nudgeAt(span: v128, row: u32, col: u32): v128 {
   return f32x4.mul(span, f32x4(threshold(row, col), threshold(col, row), threshold(row + 1, col), 0));
 }
 
+/** Adds the dither to a row from `scaleHalves`, and evens out the halves of cells that cannot be split. */
+function evenAndDither(canvas: Canvas, tones: usize, span: v128, row: u32): void {
+  const mixed: f32 = canvas.splits ? 0 : 0.5;
+  for (let col: u32 = 0, at = tones; col < canvas.cols; col++, at += 2 * TONE_BYTES) {
+    const nudge = nudgeAt(span, row, col);
+    const upper = f32x4.add(v128.load(at), nudge);
+    const lower = f32x4.add(v128.load(at, TONE_BYTES), nudge);
+    v128.store(at, blend(upper, lower, mixed));
+    v128.store(at, blend(lower, upper, mixed), TONE_BYTES);
+  }
+}
+
 /** Finds a target for every cell from a frame of packed RGB. The targets last until the next call. */
 export function findTargets(canvas: Canvas, rgb: usize, width: u32, height: u32, lambda: f32): void {
-  targets.reserve(canvas.count * TARGET_BYTES);
+  targets.reserve(canvas.count * offsetof<Target>());
   const span = ditherSpan(canvas);
   const cols = canvas.cols;
   if (canvas.across === 1) {
-    const stride = cols * TONE_BYTES;
-    let upper = scale(rgb, width, height, canvas);
-    for (let row: u32 = 0, index: u32 = 0; row < canvas.rows; row++, upper += stride) {
-      for (let col: u32 = 0; col < cols; col++, index++, upper += TONE_BYTES) {
-        const nudge = nudgeAt(span, row, col);
-        targetHalves(
-          canvas,
-          canvas.cell(index),
-          targetAt(index),
-          f32x4.add(v128.load(upper), nudge),
-          f32x4.add(v128.load(upper + stride), nudge),
-        );
+    planHalves(canvas, width);
+    for (let row: u32 = 0, index: u32 = 0; row < canvas.rows; row++) {
+      let tones = scaleHalves(canvas, rgb, width, height, row);
+      if (!canvas.splits || lightness(span) > 0) evenAndDither(canvas, tones, span, row);
+      for (const end = index + cols; index < end; index++, tones += 2 * TONE_BYTES) {
+        targetHalves(canvas, canvas.cell(index), targetAt(index), v128.load(tones), v128.load(tones, TONE_BYTES));
       }
     }
     return;

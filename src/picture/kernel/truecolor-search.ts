@@ -14,11 +14,12 @@ import { targetAt } from './targets';
 // A move is a set of these bits, and then the lane of the path that made it.
 export const A_IN_FG: u32 = 1;
 export const B_IN_FG: u32 = 2;
-export const DRAWN: u32 = 4;
+const DRAWN: u32 = 4;
 export const NEW_FG: u32 = 8;
 export const NEW_BG: u32 = 16;
 const LANE_SHIFT: u32 = 5;
-const MOVE_BITS: u32 = 127;
+export const CELL_SHIFT: u32 = 7;
+const MOVE_BITS: u32 = (1 << CELL_SHIFT) - 1;
 
 const COLOR_BYTES: f32 = 17;
 // Two colours share one escape sequence.
@@ -27,6 +28,7 @@ const NEVER: f32 = 1e18;
 
 /** For each cell, the move that each lane's path made there. */
 const trail = new Scratch();
+const steps = new Scratch();
 
 function distance(l: v128, u: v128, v: v128, tone: v128): v128 {
   const dl = f32x4.sub(l, v128.shuffle<f32>(tone, tone, 0, 0, 0, 0));
@@ -56,7 +58,7 @@ function greatest(lanes: v128): v128 {
 }
 
 function has(moves: v128, bit: u32): v128 {
-  return i32x4.eq(v128.and(moves, i32x4.splat(bit)), i32x4.splat(bit));
+  return i32x4.shr_s(i32x4.shl(moves, clz(bit)), 31);
 }
 
 /** Moves one axis of a pen's mean towards the tones drawn with it. */
@@ -167,13 +169,23 @@ function advance(canvas: Canvas, lambda: f32): u32 {
   return ctz(i32x4.bitmask(i32x4.eq(cost, least(cost))));
 }
 
-/** Plans the frame from its targets. Each is given its `move`. */
-export function search(canvas: Canvas, lambda: f32): void {
+/** Plans the frame from its targets, and returns how many cells it draws. */
+export function search(canvas: Canvas, lambda: f32): u32 {
   trail.reserve(16 * canvas.count);
+  steps.reserve(4 * canvas.count);
   let lane = advance(canvas, lambda);
+  let count: u32 = 0;
   for (let index = i32(canvas.count) - 1; index >= 0; index--) {
     const move = load<u32>(trail.start + 16 * index + 4 * lane) & MOVE_BITS;
-    targetAt(index).move = move;
+    // Every step is written and only some are counted, since a branch here could not be predicted.
+    store<u32>(steps.start + 4 * count, (index << CELL_SHIFT) | move);
+    count += u32((move & DRAWN) !== 0);
     lane = move >> LANE_SHIFT;
   }
+  return count;
+}
+
+/** A cell that the plan draws, counted from the last: its move, and from `CELL_SHIFT` up its index. */
+export function stepAt(fromLast: u32): u32 {
+  return load<u32>(steps.start + 4 * fromLast);
 }
