@@ -25,7 +25,7 @@ const config = join(scratchFolder(), 'matinee.toml');
 
 /** Every text of the rooms that are not open holds the word "Secret". The first of them is the default room. */
 function writeConfig(code: string): void {
-  const closed = `sources = ["${secret}"]\ntitle = "Secret title"\nbanner = "Secret banner"`;
+  const closed = `sources = ["${secret}"]\ntitle = "Secret title"\nbanner = "Secret banner"\nchat = "on"`;
   writeFileSync(
     config,
     `connections-per-second = 1000
@@ -54,8 +54,8 @@ async function get(server: RunningServer, path: string, agent = 'curl', from = n
 }
 
 /** The first words that a page's WebSocket is sent, or why it is closed. */
-function firstWords(server: RunningServer, path: string): Promise<string> {
-  const socket = new WebSocket(`ws://${LOOPBACK}:${server.ports.http}${path}`, { localAddress: newAddress() });
+function firstWords(server: RunningServer, path: string, token?: string): Promise<string> {
+  const socket = new WebSocket(`ws://${LOOPBACK}:${server.ports.http}${path}`, token, { localAddress: newAddress() });
   return new Promise<string>((resolve) => {
     socket.on('close', (code, reason) => resolve(`${code} ${reason}`));
     socket.on('message', (data, binary) => binary || resolve(String(data)));
@@ -88,6 +88,7 @@ async function keepsStrangersOut(server: RunningServer): Promise<void> {
     await firstWords(server, '/vault?invite=tuna'),
     /^4404 unknown room "vault"; the rooms are party, open$/,
   );
+  assert.match(await firstWords(server, '/party/listen', 'made-up-token'), /^4403 /);
   answers.push(await firstWords(server, '/'), await firstWords(server, '/audio'));
 
   const lines = ['guide', 'guide --json', 'help', 'audio', 'av', 'status'];
@@ -158,6 +159,11 @@ test('invitations hold in workers and at an edge', needs('ssh', 'ssh-keygen', 'n
   const [, made] = /\/vault\?invite=(\S+)/.exec(origin.stdout);
   const say = () => operator.run(origin, 'say Secret --room party').then(() => operator.run(origin, 'say Doors open'));
 
+  const host = origin.join('ssh', { user: `party+${CODE}` });
+  await sees(host, RED);
+  host.send('tAnn\rSecret line\r');
+  await host.shows('Ann: Secret line');
+
   for (const [where, server] of Object.entries({ 'in workers': origin, 'at an edge': edge })) {
     await t.test(`no route gives a stranger anything ${where}`, () => keepsStrangersOut(server));
     await t.test(`a terminal asks for the code ${where}`, () => asksForTheCode(server, say));
@@ -204,14 +210,14 @@ test('one process that gives its only room a code keeps its viewers, and asks th
   const server = await startServer(t, [western, '--config', file]);
   const early = server.join('telnet');
   await sees(early, BLUE);
-  writeFileSync(file, `invite = "${CODE}"`);
+  writeFileSync(file, 'invite = "auto"');
   server.child.kill('SIGHUP');
-  await server.logged(/^reloaded$/);
+  const [, made] = await until(() => /invite=(\S+)\n/.exec(server.stdout));
   const late = server.join('telnet');
   await late.shows('The room main is by invitation');
   await sees(early, BLUE);
   early.send('l');
   await early.shows('By invitation');
-  late.send(`${CODE}\r`);
+  late.send(`${made}\r`);
   await sees(late, BLUE);
 });

@@ -29,6 +29,7 @@ export async function serve(role: 'origin' | 'edge', invocation: Invocation, { b
     // Whatever went wrong, it is unlikely to be worse than losing the whole audience.
     process.on('uncaughtException', (error) => log.error({ err: error }, 'an unexpected error was ignored'));
     if (booth) consoleClosed = runConsole(server, processLog, stopping.signal);
+    else printNewCodes(server);
     return server;
   });
 
@@ -38,6 +39,16 @@ export async function serve(role: 'origin' | 'edge', invocation: Invocation, { b
   const closed = starting.then((server) => Promise.all([consoleClosed, server.close()]));
   await Promise.race([closed, sleep(STOP_DEADLINE_MS)]);
   return EXIT.fine;
+}
+
+/** A host who has no booth could learn in no other way of a code that a reload has made. */
+function printNewCodes(server: RunningServer): void {
+  let known = server.invitations?.list ?? [];
+  server.config.on('change', () => {
+    const list = server.invitations?.list ?? [];
+    if (list.some((each) => each.auto && !known.includes(each))) print(startUpText(server));
+    known = list;
+  });
 }
 
 /**
