@@ -18,13 +18,17 @@ import { dial, footage } from '../harness.ts';
 async function startWeb(t, compression) {
   const log = pino({ level: 'silent' });
   const connections = [];
+  const welcome = (connection) => {
+    connections.push(connection);
+    return { screening() {} };
+  };
   const listener = await listenWeb({
     host: LOOPBACK,
     port: 0,
     log,
     gateway: new Gateway({ admission: new Seats({}), log }),
     compression: () => compression,
-    passFor: () => ({ present() {}, rooms: () => [], welcome: (connection) => connections.push(connection) }),
+    passFor: () => ({ present() {}, rooms: () => [], welcome }),
     publicEndpoints: () => ({ fingerprints: [] }),
   });
   t.after(() => listener.close());
