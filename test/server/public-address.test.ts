@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { hostFor, originForPhone } from '../../src/server/frontend/public-address.ts';
 
 const own = (...networks: string[]) => networks.map((cidr) => ({ address: cidr.split('/')[0], cidr }));
-const LAPTOP = own('127.0.0.1/8', 'fe80::1/64', '2a01:4f8::5/64', '192.168.1.20/24', '10.8.0.2/24');
+const LAPTOP = own('127.0.0.1/8', 'fe80::1/64', '2a01:4f8::5/64', '192.168.1.20/24', '10.8.0.2/24', '100.64.0.3/32');
 const RENTED = own('127.0.0.1/8', '10.0.0.5/8', '5.9.0.7/24');
 const EVERYWHERE = { host: '0.0.0.0' };
 
@@ -13,6 +13,7 @@ test('a phone is sent to an address that it can reach from beside its viewer', (
     [{ address: '127.0.0.1' }, EVERYWHERE, LAPTOP, 'http://192.168.1.20:8080'],
     [{ address: '127.0.0.1', pageOrigin: 'http://localhost:8080' }, { host: '::' }, LAPTOP, 'http://192.168.1.20:8080'],
     [{ address: '10.8.0.9' }, EVERYWHERE, LAPTOP, 'http://10.8.0.2:8080'],
+    [{ address: '100.64.7.7' }, EVERYWHERE, LAPTOP, 'http://100.64.0.3:8080'],
     [{ address: '8.8.4.4' }, EVERYWHERE, RENTED, 'http://5.9.0.7:8080'],
     [{ address: '2a02::1' }, { host: '::' }, LAPTOP, 'http://[2a01:4f8::5]:8080'],
     [{ address: '192.168.1.9' }, { host: '192.168.1.20' }, [], 'http://192.168.1.20:8080'],
@@ -28,7 +29,7 @@ test('where there is no such address, the reason is given', () => {
   for (const [address, settings, port, reason] of [
     ['127.0.0.1', { host: '127.0.0.1' }, 8080, /only on its own machine/],
     ['::1', { host: '::1', publicHost: 'localhost' }, 8080, /only on its own machine/],
-    ['8.8.4.4', EVERYWHERE, 8080, /--public-host/],
+    ['8.8.4.4', EVERYWHERE, 8080, /--public-url/],
     ['192.168.1.9', { ...EVERYWHERE, publicUrl: 'https://films.example' }, undefined, /turned off/],
   ] as const) {
     assert.match(originForPhone({ address }, settings, port, LAPTOP).problem, reason);

@@ -30,11 +30,15 @@ export interface PageContent {
 }
 
 const POLICY_VIOLATION = 1008;
-const MAX_DELAY_MS = 5000;
+// Enough for Bluetooth. The whole room's sound is mixed as far ahead as any page asks.
+const MAX_DELAY_MS = 600;
 const REQUEST = v.union([
   v.object({ size: v.string() }),
   v.object({ chat: v.union([v.string(), v.boolean()]) }),
-  v.object({ sound: v.boolean(), delayMs: v.optional(v.pipe(v.number(), v.minValue(0), v.maxValue(MAX_DELAY_MS)), 0) }),
+  v.object({
+    sound: v.boolean(),
+    delayMs: v.optional(v.pipe(v.number(), v.toMinValue(0), v.toMaxValue(MAX_DELAY_MS)), 0),
+  }),
 ]);
 const REQUESTS = 'a text message is {"size":"120x30"}, {"sound":true} or {"chat":"Hi"}; keys go in binary ones';
 const SOUND_ENDED = 'The sound has ended.';

@@ -13,11 +13,15 @@ type OwnAddress = Pick<NetworkInterfaceInfo, 'address' | 'cidr'>;
 const EVERYWHERE = /^(0\.0\.0\.0|::)$/;
 const NO_HTTP = 'this server has its web page turned off.';
 const LOOPBACK_ONLY = 'this server listens only on its own machine. Its host can add --host 0.0.0.0';
-const NO_NAME = 'this server does not know its public address. Its host can add --public-host';
+const NO_NAME = 'this server does not know its public address. Its host can add --public-url';
+
+function withoutBrackets(host: string): string {
+  return host.replace(/^\[(.*)\]$/, '$1');
+}
 
 /** `unicast` for a public address, `name` for a host name, or else such as `loopback` or `private`. */
 function rangeOf(host: string): string {
-  const bare = host.replace(/^\[(.*)\]$/, '$1');
+  const bare = withoutBrackets(host);
   if (ipaddr.isValid(bare)) return ipaddr.process(bare).range();
   return /(^|\.)localhost$/i.test(bare) ? 'loopback' : 'name';
 }
@@ -52,13 +56,15 @@ function addressNear(client: string, host: string, machine: readonly OwnAddress[
   const reachable = usable.find(
     ({ address }) => rangeOf(client) !== 'unicast' || ['unicast', 'name'].includes(rangeOf(address)),
   );
-  return (sameNetwork ?? reachable)?.address;
+  const sameRange = usable.find(({ address }) => rangeOf(address) === rangeOf(client));
+  return (sameNetwork ?? sameRange ?? reachable)?.address;
 }
 
 /** The host to put in a line that this client is to type. */
-export function hostFor(client: Client, { host, publicHost }: HostSettings, machine = machineAddresses()): string {
+export function hostFor(client: Client, settings: HostSettings, machine = machineAddresses()): string {
+  const { host, publicHost, publicUrl = client.pageOrigin } = settings;
   if (publicHost) return publicHost;
-  if (client.pageOrigin) return new URL(client.pageOrigin).hostname.replace(/^\[(.*)\]$/, '$1');
+  if (publicUrl && URL.canParse(publicUrl)) return withoutBrackets(new URL(publicUrl).hostname);
   if (!EVERYWHERE.test(host)) return host === '127.0.0.1' ? 'localhost' : host;
   return isLoopback(client.address) ? 'localhost' : (addressNear(client.address, host, machine) ?? hostname());
 }
