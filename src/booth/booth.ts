@@ -26,7 +26,7 @@ const HELP: BoothCommand = {
 };
 
 const COMMANDS: ReadonlyMap<string, BoothCommand> = new Map(
-  Object.entries({ ...PLAYBACK_COMMANDS, ...CHAT_COMMANDS, ...SERVER_COMMANDS, ...ACCESS_COMMANDS, help: HELP }),
+  Object.entries({ ...PLAYBACK_COMMANDS, ...CHAT_COMMANDS, ...ACCESS_COMMANDS, ...SERVER_COMMANDS, help: HELP }),
 );
 
 function selectRooms(server: BoothOptions, name: string | undefined): ControlledRoom[] {
