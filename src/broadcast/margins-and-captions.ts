@@ -32,7 +32,7 @@ function overlaps(a: Caption, b: Caption): boolean {
   return a.row === b.row && a.col < b.col + b.cols && b.col < a.col + a.cols;
 }
 
-function covers(a: Caption, b: Caption): boolean {
+export function covers(a: Caption, b: Caption): boolean {
   return a.row === b.row && a.col <= b.col && a.col + a.cols >= b.col + b.cols;
 }
 

@@ -1,3 +1,4 @@
+import { covers } from '../../broadcast/margins-and-captions.ts';
 import type { Caption } from '../../broadcast/subscription.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { ChatCopy } from '../chat/chat-copy.ts';
@@ -11,8 +12,7 @@ const PLACING_BYTES = 11;
 /** About what it takes to turn one list of captions into another. */
 function redrawBytes(before: readonly Caption[], after: readonly Caption[]): number {
   const drawn = after.filter((caption) => !before.includes(caption));
-  const rows = new Set(drawn.map(({ row }) => row));
-  const erased = before.filter((caption) => !after.includes(caption) && !rows.has(caption.row));
+  const erased = before.filter((caption) => !after.includes(caption) && !drawn.some((other) => covers(other, caption)));
   const sizes = [...drawn.map(({ bytes }) => bytes.length), ...erased.map(({ cols }) => cols)];
   return sizes.reduce((sum, size) => sum + size + PLACING_BYTES, 0);
 }

@@ -1,4 +1,4 @@
-import { type ChatMode, MAX_SHOWN_LINES, REACTIONS } from '../../screening/chat/messages.ts';
+import { type ChatMode, REACTIONS } from '../../screening/chat/messages.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Rect, Size } from '../../terminal/geometry.ts';
 import { textWidth } from '../../terminal/safe-text.ts';
@@ -37,6 +37,8 @@ export interface ChatSurroundings {
 
 const BESIDE_COLS = { least: 24, most: 44 };
 const UNDER_ROWS = { least: 6, most: 12 };
+// Redrawing this many fits in the burst of a `ChatBudget`, so that it never delays a calm room's next line.
+const MAX_PANEL_ROWS = 36;
 const MAX_UNDER_COLS = 100;
 const CORNER: Size = { cols: 44, rows: 6 };
 const MIN_AREA: Size = { cols: 20, rows: 6 };
@@ -102,12 +104,14 @@ function run(col: number, row: number, spans: readonly StyledSpan[]): TextRun {
 }
 
 function inMargin(lines: readonly TimedLine[], zone: Rect, terminal: Capabilities): TextRun[] {
-  // With fewer rows than there are lines, it is the rows that decide when the panel moves.
-  const rows = Math.min(zone.rows, MAX_SHOWN_LINES - 1);
+  const rows = Math.min(zone.rows, MAX_PANEL_ROWS);
+  // A row that is as long as the one before it needs no erasing.
+  const padding = (row: string): string =>
+    ' '.repeat(Math.max(0, Math.min(zone.cols, BESIDE_COLS.most) - textWidth(row)));
   return lastRows(lines, { ...zone, rows }, terminal).map(([name, text], i) =>
     run(zone.col, zone.row + i, [
       ['accent', name],
-      ['plain', text],
+      ['plain', text + padding(name + text)],
     ]),
   );
 }
