@@ -101,8 +101,6 @@ export class FilmScene implements Scene {
   /** The keys that the status line is pointing out, each with the timer that ends it. */
   readonly #tips = new Map<KeyHelp, NodeJS.Timeout>();
   #stopCaptions: (() => void) | undefined;
-  /** All but the line that the viewer is typing. */
-  #sharedCaptions: readonly Caption[] = [];
   readonly #stopChat: (() => void) | undefined;
 
   constructor(options: FilmSceneOptions) {
@@ -112,7 +110,6 @@ export class FilmScene implements Scene {
         if (this.#drawn && this.#drawn.view.place !== this.#place) options.session.redraw();
         this.#updateCaptions();
       },
-      updatePrompt: () => this.#setCaptions(this.#sharedCaptions),
       tell: (text) => this.tell(text),
     });
   }
@@ -294,7 +291,6 @@ export class FilmScene implements Scene {
   #setCaptions(shared: readonly Caption[]): void {
     const drawn = this.#drawn;
     const prompt = drawn && this.#options.chat?.promptCaptions(drawn.view.screen, drawn.terminal);
-    this.#sharedCaptions = shared;
     this.#subscription?.setCaptions(prompt?.length ? [...shared, ...prompt] : shared);
   }
 

@@ -16,10 +16,8 @@ import { ChatSpeaker } from './speaker.ts';
 
 /** What chat needs of the scene that shows it. */
 export interface ChatScene {
-  /** `layout` or `wantsRoom` has changed. */
+  /** `layout`, `wantsRoom` or `promptCaptions` has changed. */
   updateCaptions(): void;
-  /** Only `promptCaptions` has changed. */
-  updatePrompt(): void;
   tell(text: string | undefined): void;
 }
 
@@ -34,7 +32,8 @@ export class ViewerChat {
   #scene: ChatScene | undefined;
   #prompt: Prompt | undefined;
   #cache: CaptionCache | undefined;
-  #promptDrawing: NodeJS.Immediate | undefined;
+  #drawing: NodeJS.Immediate | undefined;
+  #pasteMarks = false;
   #lastLine = '';
   #hidden = false;
   #who = false;
@@ -85,7 +84,7 @@ export class ViewerChat {
 
   /** Undefined is the lobby, or outside. */
   moveTo(room: ChatCopy | undefined): void {
-    if (room !== this.#speaker.room) this.#recall();
+    if (room && room !== this.#speaker.room) this.#recall();
     this.#speaker.moveTo(room);
     this.#page?.update(this.#hidden);
   }
@@ -97,6 +96,7 @@ export class ViewerChat {
       if (this.#scene === scene) this.#scene = undefined;
       this.#who = false;
       this.#setPrompt(undefined);
+      this.#setPasteMarks(false);
     };
   }
 
@@ -110,7 +110,7 @@ export class ViewerChat {
 
   /** Returns whether the key was chat's. */
   onKey(action: KeyAction | undefined, key: string): boolean {
-    if (!this.#prompt && this.#justToggled) {
+    if (!this.#prompt && (this.#justToggled || (key === 'paste-start' && this.#mode === 'on'))) {
       this.#openPrompt();
       if (keysFor('open-chat').includes(key)) return true;
     }
@@ -135,7 +135,7 @@ export class ViewerChat {
 
   #showWho(who: boolean): void {
     this.#who = who;
-    this.#scene?.updateCaptions();
+    this.#drawSoon();
   }
 
   #toggleHidden(): void {
@@ -147,19 +147,20 @@ export class ViewerChat {
   #layOutAgain(): void {
     this.#recall();
     this.#page?.update(this.#hidden);
-    this.#scene?.updateCaptions();
+    this.#drawSoon();
   }
 
   #recall(): void {
     clearTimeout(this.#recallTimer);
     this.#recallTimer = setTimeout(() => {
       this.#recallTimer = undefined;
-      this.#session.guard(() => this.#scene?.updateCaptions());
+      this.#drawSoon();
     }, RECALL_MS).unref();
   }
 
   #openPrompt(): void {
     if (this.#hidden) this.#toggleHidden();
+    this.#setPasteMarks(true);
     this.#setPrompt(new Prompt(this.#speaker.name ? MAX_LINE_COLS : MAX_NAME_COLS));
     this.#markToggle();
   }
@@ -172,32 +173,36 @@ export class ViewerChat {
   }
 
   #setPrompt(prompt: Prompt | undefined): void {
-    const { connection } = this.#session;
-    if (connection.terminal.interactive && !prompt !== !this.#prompt) {
-      connection.write(Buffer.from(prompt ? PASTE_MARKS_ON : PASTE_MARKS_OFF));
-    }
     this.#prompt = prompt;
     this.#justToggled &&= prompt !== undefined;
     this.#cache = prompt && new CaptionCache();
-    this.#scene?.updateCaptions();
+    this.#drawSoon();
+  }
+
+  /** The marks stay on from the first line to the end of the scene, which spares two writes for each line. */
+  #setPasteMarks(on: boolean): void {
+    const { connection } = this.#session;
+    if (on === this.#pasteMarks || !connection.terminal.interactive) return;
+    this.#pasteMarks = on;
+    connection.write(Buffer.from(on ? PASTE_MARKS_ON : PASTE_MARKS_OFF));
+  }
+
+  /** All the keys of one read, such as a paste, are drawn once. */
+  #drawSoon(): void {
+    this.#drawing ??= setImmediate(() => {
+      this.#drawing = undefined;
+      this.#session.guard(() => this.#scene?.updateCaptions());
+    });
   }
 
   #type(prompt: Prompt, action: KeyAction | undefined, key: string): void {
-    if (prompt.edit(action, key, performance.now())) this.#drawPromptSoon();
+    if (prompt.edit(action, key, performance.now())) this.#drawSoon();
     else if (action === 'cancel-line') this.#setPrompt(undefined);
     else if (action === 'send-line') this.#enter(prompt.text.trim());
     else if (action === 'last-line' && this.#speaker.name) {
       prompt.text ||= this.#lastLine;
-      this.#drawPromptSoon();
+      this.#drawSoon();
     }
-  }
-
-  /** A paste is many keys, and is drawn once. */
-  #drawPromptSoon(): void {
-    this.#promptDrawing ??= setImmediate(() => {
-      this.#promptDrawing = undefined;
-      this.#session.guard(() => this.#scene?.updatePrompt());
-    });
   }
 
   #enter(text: string): void {
