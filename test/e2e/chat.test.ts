@@ -58,6 +58,13 @@ test('one chat spans workers and an edge', needs('nats-server', 'ssh', 'ssh-keyg
     await again.shows('The booth has silenced you.');
   });
 
+  await t.test('chat goes on at a private screening', async () => {
+    ann.send('p');
+    await ann.shows('Your own screening');
+    ann.send('tstill with you\r');
+    await ann.shows(/Ann: still with you.*private/s);
+  });
+
   await t.test('slow and clear reach everyone, and no line is logged', async () => {
     await booth.run(edge, 'slow 600');
     ann.send('tagain\r');

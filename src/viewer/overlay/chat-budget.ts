@@ -5,7 +5,7 @@ import type { ChatCopy } from '../chat/chat-copy.ts';
 import type { ChatContent } from './chat-lines.ts';
 
 // This leaves half of chat's 2 kB/s for the echo of a viewer's own typing. A calm room never uses up the burst.
-const BYTES: Rate = { perSecond: 1000, burst: 4000 };
+const BYTES: Rate = { perSecond: 1000, burst: 3200 };
 // Moving to a caption, and resetting the pen after it.
 const PLACING_BYTES = 11;
 

@@ -24,4 +24,11 @@ test('the page chats through a real text field, and shows lines as text', needs(
   await press('wow');
   await Promise.all([ann.shows(/😮 ?1/), shows('#chat .reactions button', '😮1')]);
   assert.doesNotMatch(await page.locator('#screen').innerText(), /quite/);
+
+  // The page keeps its name when its link is opened anew.
+  await press('Picture');
+  ann.send('w');
+  await ann.shows(/Who is here.*\n.* Ann {2}/);
+  await press('Picture');
+  await ann.shows('Ann, Quil');
 });

@@ -69,6 +69,10 @@ test('a paste arrives whole up to the limit, and none of it runs as keys', async
   ann.type('\rtunmarked\rquit');
   await ann.shows(' Ann: quit ');
   await said(`one quit ${'x'.repeat(191)}`, 'unmarked');
+  ann.type('\x15\x1b');
+  await ann.shows('t chat');
+  ann.type('\x1b[200~quite stray\x1b[201~');
+  await ann.shows(' Ann: quite stray ');
 });
 
 test('lines stand beside the picture on a wide screen, and x gives the room back', async (t) => {
