@@ -125,7 +125,10 @@ export class Subscriber implements Subscription {
     const markInPacket = this.#markAfter && marks === 'cursor' && mayHoldMark;
     try {
       if (this.#markBefore) this.#mark();
-      if (packet) link.write(...this.#chunks, markInPacket ? packet.marked : packet.plain, ...this.#chunksAfter);
+      const picture = markInPacket ? packet.marked : packet?.plain;
+      // Most writes are a picture alone, and spreading even empty lists shows in a crowd.
+      if (picture && this.#chunks.length + this.#chunksAfter.length === 0) link.write(picture);
+      else if (picture) link.write(...this.#chunks, picture, ...this.#chunksAfter);
       else if (this.#chunks.length > 0) link.write(...this.#chunks);
       if (packet && link.queuedBytes > 0) packet.held = true;
       if (this.#markAfter && !markInPacket) this.#mark();

@@ -9,7 +9,7 @@ interface Kernel {
   readonly memory: { readonly buffer: ArrayBuffer };
   allocate(bytes: number): Pointer;
   release(start: Pointer): void;
-  difference(a: Pointer, b: Pointer, bytes: number): number;
+  difference(a: Pointer, b: Pointer, bytes: number, enough: number): number;
   createCanvas(cols: number, height: number, colors: number, ...glyphSet: (number | boolean)[]): Pointer;
   copyCanvas(to: Pointer, from: Pointer): Pointer;
   setCompressed(compressed: boolean): void;
@@ -52,13 +52,13 @@ export class InputFrame {
     this.#previous = kernel.allocate(3 * width * height);
   }
 
-  /** Takes a frame of the same size, and returns how far it differs from the last, as a mean in levels. */
-  load(frame: Frame): number {
+  /** Takes a frame of the same size, and returns how far it differs from the last, as a mean in levels, up to `enough`. */
+  load(frame: Frame, enough = Infinity): number {
     const bytes = 3 * this.width * this.height;
     this.loads++;
     [this.rgb, this.#previous] = [this.#previous, this.rgb];
     memoryAt(this.rgb, bytes).set(frame.rgb.subarray(0, bytes));
-    return kernel.difference(this.rgb, this.#previous, bytes);
+    return kernel.difference(this.rgb, this.#previous, bytes, enough);
   }
 
   free(): void {

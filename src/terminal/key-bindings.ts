@@ -41,8 +41,10 @@ export function describeKeys<Mode extends string>(
   mode: Mode,
   kind: 'help' | 'hint',
 ): KeyHelp[] {
-  return keymap.flatMap(({ keys, actions, where, hintKeys, [kind]: text }) => {
-    const label = (kind === 'hint' && hintKeys) || keys.slice(0, actions.length).map(keyLabel).join(' ');
-    return text && where.includes(mode) ? [[label, text] as const] : [];
-  });
+  return keymap
+    .filter((row) => row[kind] && row.where.includes(mode))
+    .map(({ keys, actions, hintKeys, [kind]: text = '' }) => [
+      (kind === 'hint' && hintKeys) || keys.slice(0, actions.length).map(keyLabel).join(' '),
+      text,
+    ]);
 }

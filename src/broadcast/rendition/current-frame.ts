@@ -28,7 +28,7 @@ export class CurrentFrame {
       this.input.free();
       this.input = new InputFrame(frame);
     }
-    const change = this.input.load(frame);
+    const change = this.input.load(frame, STILL_LEVELS);
     if (change > 0 || resized) this.version++;
     if (change > STILL_LEVELS || resized) this.#movedAt = now;
     this.frameMs += (Math.min(now - this.#loadedAt, 200) - this.frameMs) / 8;

@@ -1,6 +1,6 @@
 // Scales frames by area averaging, down the rows first: that pass reads every source byte, and can take thirty-two at a time.
 import { Canvas, COLORS_16, MONO } from './canvas';
-import { combine, greyToneOfRgb, times, toneOfRgb } from './color';
+import { combine, greyToneOfRgb, sumOf, times, toneOfRgb } from './color';
 import { Scratch } from './memory';
 
 export const TONE_BYTES: u32 = 16;
@@ -17,6 +17,8 @@ class Edge {
 }
 
 const SUM_BYTES: u32 = 6;
+// `difference` checks its total after each block.
+const BLOCK_BYTES: usize = 4096;
 
 const edges = new Scratch();
 const weights = new Scratch();
@@ -132,15 +134,21 @@ export function scaleHalves(canvas: Canvas, rgb: usize, fromWidth: u32, fromHeig
   return tones.start;
 }
 
-/** The mean difference between two runs of bytes, in levels. Both must be zero up to a multiple of 16 bytes. */
-export function difference(a: usize, b: usize, bytes: usize): f32 {
-  let total = i32x4.splat(0);
-  for (let at: usize = 0; at < bytes; at += 16) {
-    const x = v128.load(a + at);
-    const y = v128.load(b + at);
-    const gaps = v128.or(i8x16.sub_sat_u(x, y), i8x16.sub_sat_u(y, x));
-    total = i32x4.add(total, i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(gaps)));
+/**
+ * The mean difference between two runs of bytes, in levels. It stops early once that is sure to be over `enough`.
+ * Both runs must be zero up to a multiple of 16 bytes.
+ */
+export function difference(a: usize, b: usize, bytes: usize, enough: f32): f32 {
+  let mean: f32 = 0;
+  for (let at: usize = 0; at < bytes && mean <= enough; ) {
+    let total = i32x4.splat(0);
+    for (const end = min(bytes, at + BLOCK_BYTES); at < end; at += 16) {
+      const x = v128.load(a + at);
+      const y = v128.load(b + at);
+      const gaps = v128.or(i8x16.sub_sat_u(x, y), i8x16.sub_sat_u(y, x));
+      total = i32x4.add(total, i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(gaps)));
+    }
+    mean += sumOf(f32x4.convert_i32x4_s(total)) / f32(bytes);
   }
-  const pairs = i32x4.add(total, v128.shuffle<i32>(total, total, 2, 3, 2, 3));
-  return (f32(i32x4.extract_lane(pairs, 0)) + f32(i32x4.extract_lane(pairs, 1))) / f32(bytes);
+  return mean;
 }
