@@ -1,5 +1,5 @@
 import { pino } from 'pino';
-import { BaseFeed, type Feed, type Status } from '../../src/screening/feed.ts';
+import { BaseFeed, type Feed, type SoundListener, type Status } from '../../src/screening/feed.ts';
 
 export const RED = [200, 0, 0];
 export const BLUE = [0, 0, 200];
@@ -21,7 +21,7 @@ export class FakeFeed extends BaseFeed implements Feed {
   frame;
   watchers = 0;
   cues: Record<string, string> = {};
-  readonly soundListeners = new Set<(mp3: Uint8Array) => void>();
+  readonly soundListeners = new Set<SoundListener>();
   readonly #asked = new Set<string>();
   #status: Status;
 
@@ -61,7 +61,7 @@ export class FakeFeed extends BaseFeed implements Feed {
     return () => void this.watchers--;
   }
 
-  listen(listener: (mp3: Uint8Array) => void) {
+  listen(listener: SoundListener) {
     this.soundListeners.add(listener);
     return () => void this.soundListeners.delete(listener);
   }

@@ -11,6 +11,8 @@ const MAX_PIXELS = 2 * MAX_FRAME.width * MAX_FRAME.height;
 const FRAME_MS = 40;
 // While frames wait behind it, one is shown only this often.
 const CATCH_UP_MS = 100;
+// The lag is an average over about two seconds, in which a codec's start counts for little.
+const LAG = { smoothing: 0.02, mostMs: 400 };
 
 export interface H264DecoderEvents {
   /** The frame's memory is good until the next call. */
@@ -21,8 +23,10 @@ export interface H264DecoderEvents {
 /** Turns the packets of one format back into frames, starting from a key frame. */
 export class H264Decoder {
   readonly format: H264Format;
+  /** How much later coding and decoding make a frame. */
+  lagMs = 0;
   readonly #pipe: FfmpegPipe;
-  readonly #waiting: { readonly sinceMs: number; readonly hidden: boolean }[] = [];
+  readonly #waiting: { readonly sinceMs: number; readonly codingMs: number; readonly hidden: boolean }[] = [];
   #written = 0;
   #runningSinceMs: number | undefined;
 
@@ -52,8 +56,8 @@ export class H264Decoder {
   }
 
   /** A hidden packet is decoded only for the sake of those that follow. */
-  write({ format, bytes }: H264Packet, hidden = false): void {
-    this.#waiting.push({ sinceMs: performance.now(), hidden });
+  write({ format, bytes, codingMs = 0 }: H264Packet, hidden = false): void {
+    this.#waiting.push({ sinceMs: performance.now(), codingMs, hidden });
     this.#pipe.write(packTag({ kind: format ? 'key' : 'delta', bytes }, FRAME_MS * this.#written++));
   }
 
@@ -69,7 +73,9 @@ export class H264Decoder {
       if (!(await reader.read(frame.rgb)) || this.#pipe.stopped) return;
       const nowMs = performance.now();
       this.#runningSinceMs ??= nowMs;
-      if (this.#waiting.shift()?.hidden || (this.#waiting.length > 1 && nowMs - shownAtMs < CATCH_UP_MS)) continue;
+      const { sinceMs = nowMs, codingMs = 0, hidden } = this.#waiting.shift() ?? {};
+      if (!hidden) this.lagMs += LAG.smoothing * (Math.min(codingMs + nowMs - sinceMs, LAG.mostMs) - this.lagMs);
+      if (hidden || (this.#waiting.length > 1 && nowMs - shownAtMs < CATCH_UP_MS)) continue;
       shownAtMs = nowMs;
       pair.swap();
       onFrame(frame);

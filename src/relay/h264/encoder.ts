@@ -20,6 +20,8 @@ export interface H264Packet {
   /** Only a key frame has it, and needs no frame before it. */
   readonly format?: H264Format | undefined;
   readonly bytes: Uint8Array;
+  /** How long it took to code. An older origin does not say. */
+  readonly codingMs?: number | undefined;
 }
 
 // An edge that has skipped waits at most this many frames for a key frame.
@@ -57,6 +59,8 @@ interface EncoderProcess {
   readonly height: number;
   /** Copies of the frames in flight, used in turn. */
   readonly copies: Buffer[];
+  /** When each frame in flight was written. */
+  readonly writtenAtMs: number[];
   written: number;
   read: number;
   activeAtMs: number;
@@ -121,6 +125,7 @@ export class H264Encoder implements PictureSink {
     // A first pixel whose colour spells "ID3" would be taken for a tag. The I is odd.
     if (run.written === 1) copy[0] = copy.readUInt8() & ~1;
     run.pipe.write(copy);
+    run.writtenAtMs.push(nowMs);
     run.activeAtMs = nowMs;
     this.#due = false;
   }
@@ -133,7 +138,16 @@ export class H264Encoder implements PictureSink {
       read: (reader) => this.#read(reader, () => run),
       onFailure: (cause) => this.#fail(cause),
     });
-    const run: EncoderProcess = { pipe, width, height, copies: [], written: 0, read: 0, activeAtMs: 0 };
+    const run: EncoderProcess = {
+      pipe,
+      width,
+      height,
+      copies: [],
+      writtenAtMs: [],
+      written: 0,
+      read: 0,
+      activeAtMs: 0,
+    };
     this.#run = run;
     return run;
   }
@@ -149,7 +163,9 @@ export class H264Encoder implements PictureSink {
       }
       run.read++;
       this.#bytes.spend(bytes.length);
-      this.#onPacket({ bytes, format: kind === 'key' ? { width: run.width, height: run.height, config } : undefined });
+      const format = kind === 'key' ? { width: run.width, height: run.height, config } : undefined;
+      const nowMs = performance.now();
+      this.#onPacket({ bytes, format, codingMs: Math.round(nowMs - (run.writtenAtMs.shift() ?? nowMs)) });
       this.#write();
     }
   }

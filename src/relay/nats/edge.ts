@@ -6,7 +6,7 @@ import { TEXT } from '../../screening/channel.ts';
 import type { CheckCode } from '../../screening/room.ts';
 import { FOLLOW_WAIT_MS, type FollowViewer } from '../../viewer/phone-pairing.ts';
 import type { Roster } from '../../viewer/roster.ts';
-import { type Demand, type DownstreamMethods, HEARTBEAT_MS, wants } from '../messages.ts';
+import { type Demand, type DownstreamMethods, HEARTBEAT_MS, type SoundMessage, wants } from '../messages.ts';
 import { RemoteRooms, remoteBooth } from '../remote-rooms.ts';
 import { Rpc } from '../rpc.ts';
 import type { Bus } from './bus.ts';
@@ -109,11 +109,19 @@ export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
     this.#silentBeats = 0;
     this.#reportRival();
     if (message.type === 'picture' || message.type === 'still') this.#pictures.get(message.feed)?.receive(message);
+    else if (message.type === 'sound') this.#receiveSound(message);
     else if (message.type === 'call' || message.type === 'reply') this.#calls.receive(message);
     else if (message.type === 'policy') this.emit('policy', message);
     else if (message.type === 'reload') this.emit('reload');
     else if (message.type === 'farewell') this.#loseOrigin('the origin has closed');
     else if (message.type !== 'unknown') this.rooms.receive(message);
+  }
+
+  /** The sound is due when its picture has been through the codecs. */
+  #receiveSound(message: SoundMessage): void {
+    const { feed, times } = message;
+    const lagMs = this.#pictures.get(feed)?.lagMs ?? 0;
+    this.rooms.receive({ ...message, times: times && { ...times, dueMs: times.dueMs + lagMs } });
   }
 
   /** Told only once both have spoken in turn: an origin that has restarted is heard before the old one is given up. */

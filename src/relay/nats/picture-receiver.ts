@@ -46,6 +46,11 @@ export class PictureReceiver {
     this.#unsubscribe = options.subscribe();
   }
 
+  /** How much later the picture is here than at the origin, apart from its way through NATS. */
+  get lagMs(): number {
+    return this.#decoder?.lagMs ?? 0;
+  }
+
   receive(message: PictureMessage | StillMessage): void {
     if (message.type === 'picture') this.#take(message);
     else if (message.serial + 1 !== this.#nextSerial) this.#catchUp();

@@ -43,6 +43,7 @@ const PICTURE = v.object({
   serial: COUNT,
   /** It is by the origin's monotonic clock, so only the differences mean anything. */
   sentAtMs: NUMBER,
+  codingMs: v.optional(COUNT),
   /** In a replay, says how many frames of it follow. */
   following: v.optional(COUNT),
   format: v.optional(v.object({ width: side(MAX_FRAME.width), height: side(MAX_FRAME.height), config: TEXT })),

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { test } from 'node:test';
 import { connect } from '@nats-io/transport-node';
+import { SILENT_FRAME } from '../../../src/media/sound/mp3-frame.ts';
 import { Packer } from '../../../src/relay/nats/framing.ts';
 import type { Feed } from '../../../src/screening/feed.ts';
 import { LOOPBACK } from '../../support/clients.ts';
@@ -51,6 +52,20 @@ test("an edge has the feed's status, cues, sound and announcements, and the boot
   unwatch();
   unlisten();
   await until(() => source.watchers === 0 && source.soundListeners.size === 0, 'the origin to stop decoding');
+});
+
+test("at an edge, the sound is due later by what the picture's codecs take", NATS, async (t) => {
+  const { url } = await startNats(t);
+  const source = new FakeFeed();
+  await startOrigin(t, via(url), source);
+  const { feed } = await startEdge(t, via(url));
+  t.after(feed.watch());
+  await until(() => feed.frame);
+  const aheadMs = await new Promise((resolve) => {
+    t.after(feed.listen((_, ahead) => resolve(ahead), 300));
+    void until(() => [...source.soundListeners][0]).then((ear) => ear(SILENT_FRAME, 300));
+  });
+  assert.ok(Number(aheadMs) > 300.001 && Number(aheadMs) < 700, `${aheadMs} ms`);
 });
 
 test('a new edge shows the very frame of a paused room, within a small message limit', NATS, async (t) => {
