@@ -5,20 +5,23 @@ import { framesOf } from '../media/sound/mp3-frame.ts';
 import { MAX_TRACKS, type RoomMessage } from '../screening/channel.ts';
 import { BaseFeed, BLANK_STATUS, type Feed, type SoundListener, type Status } from '../screening/feed.ts';
 import { SoundFanOut } from '../screening/sound/fan-out.ts';
+import { RecentMinimum } from '../time/recent-minimum.ts';
 import type { Demand, SoundMessage } from './messages.ts';
-import { TransitJitter } from './transit-jitter.ts';
 
 // The picture outlasts its last viewer by this much, so that visitors who come and go do not restart codecs.
 const LINGER_MS = 2000;
 // A position or a countdown that is this far from where time would have taken it has been moved.
 const JUMP_SECONDS = 0.5;
+// Another origin has another clock, so the difference is soon learnt anew.
+const CLOCK_EPOCH_MS = 1000;
 
 /** A feed that runs somewhere else. Time is counted from each message's arrival, so no two clocks need agree. */
 export class RemoteFeed extends BaseFeed implements Feed {
   readonly #id: string;
   readonly #onDemand: () => void;
   readonly #listeners = new SoundFanOut(() => this.#onDemand());
-  readonly #jitter = new TransitJitter();
+  /** This clock less the sender's, on the quickest message. */
+  readonly #clockOffsetMs = new RecentMinimum(CLOCK_EPOCH_MS);
   readonly #tracks = new Set<string>();
   #frame: Frame | undefined;
   #status = BLANK_STATUS;
@@ -80,7 +83,9 @@ export class RemoteFeed extends BaseFeed implements Feed {
 
   /** The picture has come the same way, so only what this message took beyond the usual makes it late. */
   play({ bytes, times }: SoundMessage): void {
-    const aheadMs = times && times.dueMs - times.sentMs - this.#jitter.lateMs(times.sentMs, performance.now());
+    const nowMs = performance.now();
+    if (times) this.#clockOffsetMs.note(nowMs - times.sentMs, nowMs);
+    const aheadMs = times && times.dueMs + this.#clockOffsetMs.value - nowMs;
     for (const frame of framesOf(bytes)) this.#listeners.send(frame, aheadMs);
   }
 

@@ -1,3 +1,5 @@
+import { RecentMinimum } from '../../time/recent-minimum.ts';
+
 /** What one receipt told of the link. */
 export interface Receipt {
   /** From the mark's sending to its answer. */
@@ -33,9 +35,7 @@ export class Receipts {
   #unmarkedBytes = 0;
   #firstByteAt = 0;
   #probed = false;
-  #epochStart = 0;
-  #quickestMs = Infinity;
-  #quickestBeforeMs = Infinity;
+  readonly #quickestMs = new RecentMinimum(EPOCH_MS);
 
   get outstanding(): number {
     return this.#marks.length;
@@ -43,7 +43,7 @@ export class Receipts {
 
   /** The round trip of an empty link. */
   get baseMs(): number {
-    return Math.min(this.#quickestMs, this.#quickestBeforeMs);
+    return this.#quickestMs.value;
   }
 
   /** How much longer than on an empty link the oldest mark has been away. */
@@ -87,17 +87,8 @@ export class Receipts {
     }
 
     const roundTripMs = now - mark.sentAt;
-    this.#noteRoundTrip(roundTripMs, now);
+    this.#quickestMs.note(roundTripMs, now);
     const busyMs = now - Math.max(previousAt, mark.firstByteAt + this.baseMs);
     return { roundTripMs, delayMs: roundTripMs - this.baseMs, bytes: mark.bytes, busyMs };
-  }
-
-  #noteRoundTrip(ms: number, now: number): void {
-    if (now - this.#epochStart > EPOCH_MS) {
-      this.#quickestBeforeMs = this.#quickestMs;
-      this.#quickestMs = Infinity;
-      this.#epochStart = now;
-    }
-    this.#quickestMs = Math.min(this.#quickestMs, ms);
   }
 }
