@@ -76,7 +76,7 @@ test('the prompt takes any text, can be edited or cancelled, and shows an error 
   await operator.shows(/ 3 +Red/);
   assert.deepEqual(logged, ['say q {bold}café 🎬', '--room main queue Red.mp4']);
   operator.type(':rewind\r');
-  await operator.shows(/unknown command "rewind".*reload,.*\shelp\s/s);
+  await operator.shows(/unknown command "rewind".*reload,\s+help/s);
 });
 
 test('the named keys of the prompt, the rooms and a sheet reach their actions', async (t) => {
