@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { dubbed } from '../media/sound/listening.ts';
 import { LOOPBACK } from '../support/clients.ts';
 import { colourClip, countingClip, ffmpeg, scratchFolder } from '../support/clips.ts';
 import { needs, runProgram, sshArguments } from '../support/programs.ts';
@@ -114,6 +115,16 @@ test("serve --booth opens the console on the host's terminal", needs('script'), 
   assert.match(desk.text(), /INFO.*booth command/);
   desk.send('\x03');
   assert.equal(await desk.closed, 0);
+});
+
+test("an operator's audio command chooses a track, unless it names a room", OPENSSH, async (t) => {
+  const film = await dubbed([{ language: 'eng' }, { language: 'ger' }]);
+  const server = await startServer(t, [film, '--operators', `${operator}.pub`]);
+  assert.match((await booth(server, 'audio de')).stdout, /audio de/);
+  assert.match((await booth(server, 'audio fr')).stderr, /this film has en, de/);
+  const ssh = spawn('ssh', [...asOperator(server), 'audio main'], { stdio: 'ignore' });
+  t.after(() => ssh.kill());
+  await until(async () => (await server.metric('matinee_sound_listeners')) === 1, 'the operator to listen');
 });
 
 test("ssh host audio streams the film's sound", needs('ssh'), async (t) => {

@@ -62,7 +62,10 @@ export class ClientRouter implements Router {
       print(command.stdout, `${help()}\n\n${MORE_HELP}`);
       return 0;
     }
-    if (audio) return sendSound(this.#parts, command, pass, presented, audio[1]);
+    // The booth has a command of the same name, whose argument is a track and not a room.
+    const mayBeTrack = command.operator && audio?.[1] !== undefined && !line.includes('--room');
+    const isTrack = mayBeTrack && !(await pass.presentUser(audio[1] as string)).room;
+    if (audio && !isTrack) return sendSound(this.#parts, command, pass, presented, audio[1]);
     const guide = GUIDE.exec(line);
     if (guide) {
       print(command.stdout, (guide[1] ? guideJson : guideText)(pass));

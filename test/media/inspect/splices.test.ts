@@ -3,19 +3,17 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import type { Ffmpeg } from '../../../src/media/ffmpeg.ts';
 import type { Film } from '../../../src/media/film.ts';
-import { hasSound, SoundDecoder } from '../../../src/media/sound/decoder.ts';
-import { BYTES_PER_SAMPLE, SAMPLE_RATE } from '../../../src/media/sound/pcm.ts';
 import { colourAt, countingClip, ffmpeg, frameNumber, generated, makeClip } from '../../support/clips.ts';
-import { until } from '../../support/wait.ts';
 import { testEachBuild } from '../builds.ts';
 import { files, serveHttp } from '../servers.ts';
+import { hertz, listen, sideOf } from '../sound/listening.ts';
 import { assertNear, fileOf, folderOf, frameAt, framesOf, open, range } from '../viewing.ts';
 
 const H264 = ['-c:v', 'libx264', '-preset', 'veryfast', '-pix_fmt', 'yuv420p', '-g', '25', '-c:a', 'aac'];
 
 /** Four seconds of one colour and one tone. */
-async function part(colour: string, hertz: number, encode: string[], name = 'a.ts'): Promise<Buffer> {
-  const inputs = [...generated(`color=${colour}:s=160x90:r=25:d=4`), ...generated(`sine=${hertz}:d=4`)];
+async function part(colour: string, pitch: number, encode: string[], name = 'a.ts'): Promise<Buffer> {
+  const inputs = [...generated(`color=${colour}:s=160x90:r=25:d=4`), ...generated(`sine=${pitch}:d=4`)];
   return readFileSync(await makeClip(name, [...inputs, ...encode]));
 }
 
@@ -24,17 +22,7 @@ const blue = await part('blue', 1000, H264);
 const laterBlue = await part('blue', 1000, [...H264, '-output_ts_offset', '3600']);
 
 async function pitchAt(film: Film, from: number, build: Ffmpeg): Promise<number> {
-  assert.ok(hasSound(film));
-  const decoder = new SoundDecoder(build, film, { from, speed: 1 }, assert.ifError);
-  const samples = Buffer.alloc((SAMPLE_RATE / 2) * BYTES_PER_SAMPLE);
-  let filled = 0;
-  await until(() => {
-    filled += decoder.read(samples.subarray(filled));
-    return filled === samples.length;
-  }).finally(() => decoder.stop());
-  const isLow = (at: number): boolean => samples.readInt16LE(at) < 0;
-  return range(BYTES_PER_SAMPLE, filled, BYTES_PER_SAMPLE).filter((at) => isLow(at) !== isLow(at - BYTES_PER_SAMPLE))
-    .length;
+  return hertz(sideOf(await listen(film, 0.5, build, { from })));
 }
 
 async function assertRedThenBlue(film: Film, build = ffmpeg): Promise<void> {

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { Leveller } from '../../../src/media/sound/leveller.ts';
 
-const SEEDED = { seed: 1, numRuns: 50 };
+const RUNS = { seed: 1, numRuns: 50 };
 
 /** Runs of a square wave, each of its own height. */
 function bursts(max: number): fc.Arbitrary<Float32Array> {
@@ -27,14 +27,14 @@ test('sound that needs no limiting comes out as it went in, wherever the pipe cu
   const unchanged = fc.property(bursts(0.89), chunkBytes, (floats, bytes) => {
     assert.deepEqual(level(floats, bytes), [...Int16Array.from(floats, (value) => Math.round(32_768 * value))]);
   });
-  fc.assert(unchanged, SEEDED);
+  fc.assert(unchanged, RUNS);
 });
 
 test('no peak passes -1 dB, however high or sudden', () => {
   const limited = fc.property(bursts(8), chunkBytes, (floats, bytes) =>
     level(floats, bytes).every((value, index) => Math.abs(value) <= 29_200 && value * floats[index] >= 0),
   );
-  fc.assert(limited, SEEDED);
+  fc.assert(limited, RUNS);
 });
 
 test('the sound comes back after a damaged value', () => {
