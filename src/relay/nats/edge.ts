@@ -69,7 +69,8 @@ export class Edge extends EventEmitter<{ policy: [Policy]; reload: [] }> {
       onDemand: () => this.#report(),
       openPrivate: () => Promise.reject(new Error(NO_PRIVATE)),
     });
-    for (const subject of [SUBJECTS.edge(bus.id), SUBJECTS.rooms]) bus.subscribe(subject, this.#receive);
+    for (const subject of [SUBJECTS.edge(bus.id), SUBJECTS.rooms, SUBJECTS.allEdges])
+      bus.subscribe(subject, this.#receive);
   }
 
   readonly checkCode: CheckCode = (code, address) => this.#calls.call('checkCode', [code, address], CALL_TIMEOUT_MS);

@@ -74,7 +74,8 @@ export class Unpacker {
     }
     if (view[AT.version] !== VERSION) {
       const versions = `its feed is of version ${view[AT.version]}, and this Matinee knows version ${VERSION}`;
-      throw new WireError(`${versions}; run the same release on the origin and its edges`);
+      const older = view.readUInt8(AT.version) > VERSION ? 'this server' : 'the server that sent it';
+      throw new WireError(`${versions}; upgrade ${older}`);
     }
     if (view.length < HEADER_BYTES) throw new WireError('it is cut short');
     const [part, parts] = [view.readUInt16BE(AT.part), view.readUInt16BE(AT.parts)];

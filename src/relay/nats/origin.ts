@@ -19,6 +19,7 @@ import {
   type Policy,
   ROOM,
   SUBJECTS,
+  subjectOf,
   type ToEdge,
   type ToOrigin,
   WHEREABOUTS,
@@ -63,7 +64,7 @@ export class Origin {
     const { bus, rooms, roster } = options;
     this.#options = options;
     this.#publisher = new RoomsPublisher(rooms, roster, {
-      send: (it) => bus.publish(it.type === 'sound' ? SUBJECTS.sound(it.feed) : SUBJECTS.rooms, it),
+      send: (message) => bus.publish(subjectOf(message), message),
       openPicture: (feed) => this.#openPicture(feed),
     });
     bus.subscribe(SUBJECTS.origin(bus.id), (message, sender) => this.#receive(message, sender, false));

@@ -17,10 +17,19 @@ export const SUBJECTS = {
   picture: (room: string) => `picture.${room}`,
   sound: (room: string) => `sound.${room}`,
   edge: (id: string) => `edge.${id}`,
+  allEdges: 'edge.all',
   origin: (id: string) => `origin.${id}`,
   /** It is apart from an edge's other calls, so that NATS's permissions can withhold it. */
   booth: (id: string) => `booth.${id}`,
 } as const;
+
+// An edge of 0.1.0 logs an error for any other type on the subject `rooms`. It does not listen to `edge.all`.
+const KNOWN_TO_EVERY_EDGE = ['rooms', 'state', 'announcement'];
+
+export function subjectOf(message: DownstreamMessage): string {
+  if (message.type === 'sound') return SUBJECTS.sound(message.feed);
+  return KNOWN_TO_EVERY_EDGE.includes(message.type) ? SUBJECTS.rooms : SUBJECTS.allEdges;
+}
 
 export interface OriginMethods extends UpstreamMethods {
   /** Sends the caller a room's frames since the last key frame, and then replies. */

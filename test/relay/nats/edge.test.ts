@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { test } from 'node:test';
 import { connect } from '@nats-io/transport-node';
 import { SILENT_FRAME } from '../../../src/media/sound/mp3-frame.ts';
-import { Packer } from '../../../src/relay/nats/framing.ts';
+import { Packer, Unpacker } from '../../../src/relay/nats/framing.ts';
 import type { Feed } from '../../../src/screening/feed.ts';
 import { LOOPBACK } from '../../support/clients.ts';
 import { frameNumber } from '../../support/clips.ts';
@@ -137,7 +137,7 @@ test('another version and malformed messages are refused in the log, once, and t
   stranger.publish('matinee.rooms', packed({ type: 'state', feed: 'main', status: { state: 'dancing' } }));
   stranger.publish(`matinee.origin.${origin.bus.id}`, packed({ type: 'report', demands: 7 }));
   stranger.publish(`matinee.origin.${origin.bus.id}`, packed({ type: 'call', id: 1, method: 'booth', args: ['stop'] }));
-  await logged(/feed is of version 2, and this Matinee knows version 1.*refused a message/);
+  await logged(/feed is of version 2, and this Matinee knows version 1; upgrade this server.*refused a message/);
   await logged(/not from Matinee.*refused a message/);
   await logged(/malformed at status.state.*refused a message/);
   await origin.logged(/malformed at demands.*refused a message/);
@@ -146,6 +146,27 @@ test('another version and malformed messages are refused in the log, once, and t
   const film = playNumbered(t, source);
   await reaches(feed, film.number + 5);
 });
+
+test(
+  'a kind of message that the first release lacks reaches edges on a subject that it never hears',
+  NATS,
+  async (t) => {
+    const { url } = await startNats(t);
+    const oldEdge = await connect({ servers: url });
+    t.after(() => oldEdge.close());
+    const heard = new Set();
+    const unpacker = new Unpacker();
+    oldEdge.subscribe('matinee.rooms', { callback: (_, { data }) => heard.add(unpacker.unpack(data).message.type) });
+    const source = new FakeFeed();
+    await startOrigin(t, via(url), source);
+    const { feed } = await startEdge(t, via(url));
+    source.channel.publish({ type: 'banner', text: 'Welcome' });
+    source.announce('Last');
+    await until(() => heard.has('announcement') && feed.channel.retained().length > 0, 'both messages');
+    assert.deepEqual(feed.channel.retained(), [{ type: 'banner', text: 'Welcome' }]);
+    assert.ok(!heard.has('banner'));
+  },
+);
 
 test('a frame that cannot be decoded is logged, and the film goes on', NATS, async (t) => {
   const { url } = await startNats(t);
