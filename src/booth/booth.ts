@@ -46,7 +46,9 @@ async function execute(server: BoothOptions, line: string): Promise<readonly str
   const rooms = selectRooms(server, room);
   const named = room === undefined ? undefined : rooms[0]?.room.name;
   const lines = await command.run({ server, argument, flagged, option, named, rooms });
-  if (!command.readOnly) server.log.info({ command: safeText(line.replace(URL_IN_LINE, sourceName)) }, 'booth command');
+  if (command.readOnly) return lines;
+  server.log.info({ command: safeText(line.replace(URL_IN_LINE, sourceName)) }, 'booth command');
+  await server.onChange?.();
   return lines;
 }
 

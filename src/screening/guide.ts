@@ -23,8 +23,9 @@ export interface GuideEntry {
   readonly end: number | null;
 }
 
-// A burst of commands costs one forecast, and a room's first picture is decoded before the films after it are opened.
+// Forecasts start no closer than this, and a room's first picture is decoded before the films after it are opened.
 const SETTLE_MS = 300;
+const REPORT_EVERY_MS = 3000;
 // The wall clock is compared with the monotonic one this often, since a step in it moves every time in the guide.
 const LOOK_EVERY_MS = 10_000;
 const MAX_SLIP_MS = 1000;
@@ -36,7 +37,7 @@ export async function* forecast(
   start: Instant,
   signal: AbortSignal,
 ): AsyncGenerator<GuideEntry> {
-  let [state, now] = [{ ...present, programme: present.programme.withoutReports() }, start];
+  let [state, now] = [{ ...present, programme: present.programme.forForecast() }, start];
   const apply = (event: PlaybackEvent): void => {
     state = reduce(state, event, now).state;
   };
@@ -64,15 +65,18 @@ export async function* forecast(
   }
 }
 
-async function guideOf(state: PlaybackState, now: Instant, signal: AbortSignal): Promise<RoomMessage<'guide'>> {
+/** `entries` is as much of the forecast as there is. */
+function guideOf(state: PlaybackState, now: Instant, entries: readonly GuideEntry[]): RoomMessage<'guide'> {
   const inSeconds = (ms: number): number => 1000 * Math.round(ms / 1000);
-  const isOn = state.mode === 'playing' || state.mode === 'paused';
-  const entries: GuideEntry[] = [];
-  const add = ({ title, start, end }: GuideEntry): number =>
-    entries.push({ title: title.slice(0, MAX_TEXT_CHARS), start: inSeconds(start), end: end && inSeconds(end) });
-  if (state.mode === 'paused') add({ title: state.current.title, start: now.epochMs, end: null });
-  for await (const entry of forecast(state, now, signal)) if (add(entry) >= MAX_GUIDE_ENTRIES + Number(isOn)) break;
-  const current = isOn ? entries.shift() : undefined;
+  const isPaused = state.mode === 'paused';
+  const next = (isPaused ? [{ title: state.current.title, start: now.epochMs, end: null }] : entries).map(
+    ({ title, start, end }) => ({
+      title: title.slice(0, MAX_TEXT_CHARS),
+      start: inSeconds(start),
+      end: end && inSeconds(end),
+    }),
+  );
+  const current = isPaused || state.mode === 'playing' ? next.shift() : undefined;
   const showtime = showtimeOf(state.config);
   const zone = zoneOrLocal(showtime && 'zone' in showtime ? showtime.zone : state.config.timeZone);
   const waitMs = 1000 * (secondsToShowtime(state, now) ?? Number.NaN);
@@ -81,7 +85,7 @@ async function guideOf(state: PlaybackState, now: Instant, signal: AbortSignal):
     zone,
     showtime: waitMs >= 0 ? spokenTime(inSeconds(now.epochMs + waitMs), zone, waitMs > WEEK_MS) : null,
     now: current ?? null,
-    next: entries,
+    next,
   };
 }
 
@@ -93,34 +97,59 @@ export interface GuideParts {
   wake(): void;
 }
 
+/** A forecast that is under way. */
+interface Attempt {
+  readonly abort: AbortController;
+  /** When to publish what it has so far. */
+  reportAtMs: number;
+  publish(): void;
+}
+
 /** Keeps a room's guide on its channel. */
 export class GuidePublisher {
   readonly #parts: GuideParts;
-  #dueMs = Infinity;
+  #isStale = false;
+  #startedAtMs: number;
   #clockOffsetMs = 0;
-  #running: AbortController | undefined;
+  #attempt: Attempt | undefined;
 
   constructor(parts: GuideParts) {
     this.#parts = parts;
-    parts.signal.addEventListener('abort', () => this.#running?.abort());
+    this.#startedAtMs = parts.clock.now();
+    parts.signal.addEventListener('abort', () => this.#attempt?.abort.abort());
   }
 
   /** `changed` says that playback has done more than follow the clock. Returns when to run again. */
   run(state: PlaybackState, changed: boolean): number {
-    const { clock, tasks, channel } = this.#parts;
-    const now = instantOf(clock);
+    const now = instantOf(this.#parts.clock);
     if (changed || Math.abs(now.epochMs - now.ms - this.#clockOffsetMs) > MAX_SLIP_MS) {
-      this.#dueMs = Math.min(this.#dueMs, now.ms + SETTLE_MS);
-      this.#clockOffsetMs = now.epochMs - now.ms;
+      [this.#isStale, this.#clockOffsetMs] = [true, now.epochMs - now.ms];
     }
-    if (now.ms >= this.#dueMs && !this.#running) {
-      const running = new AbortController();
-      [this.#running, this.#dueMs] = [running, Infinity];
-      void tasks.add(guideOf(state, now, running.signal).then((guide) => channel.publish(guide))).then(() => {
-        this.#running = undefined;
-        this.#parts.wake();
-      });
+    // A film that is slow to open must not keep an old guide up.
+    if (this.#attempt && now.ms >= this.#attempt.reportAtMs) {
+      this.#attempt.reportAtMs = now.ms + REPORT_EVERY_MS;
+      if (this.#isStale) this.#attempt.abort.abort();
+      this.#attempt.publish();
     }
-    return Math.min(this.#running ? Infinity : this.#dueMs, now.ms + LOOK_EVERY_MS);
+    const dueMs = this.#isStale ? this.#startedAtMs + SETTLE_MS : Infinity;
+    if (!this.#attempt && now.ms >= dueMs) this.#start(state, now);
+    return Math.min(this.#attempt?.reportAtMs ?? dueMs, now.ms + LOOK_EVERY_MS);
+  }
+
+  #start(state: PlaybackState, now: Instant): void {
+    const { tasks, channel, wake } = this.#parts;
+    const [abort, entries] = [new AbortController(), [] as GuideEntry[]];
+    const publish = (): void => channel.publish(guideOf(state, now, entries));
+    const gather = async (): Promise<void> => {
+      const wanted = MAX_GUIDE_ENTRIES + Number(state.mode === 'playing');
+      for await (const entry of forecast(state, now, abort.signal)) if (entries.push(entry) === wanted) break;
+      publish();
+    };
+    this.#attempt = { abort, publish, reportAtMs: now.ms + REPORT_EVERY_MS };
+    [this.#isStale, this.#startedAtMs] = [false, now.ms];
+    void tasks.add(gather()).then(() => {
+      this.#attempt = undefined;
+      wake();
+    });
   }
 }

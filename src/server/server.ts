@@ -64,6 +64,7 @@ export function startOrigin(options: StartOptions): Promise<RunningServer<LocalR
       queueRules: () => ({ folders: config.settings.mediaFolders, urls: config.settings.queueUrls }),
       bans: seats.bans,
       onBans: () => edges?.sendPolicy(),
+      onChange: () => state?.flush(),
       invitations: () => invitations.list,
       reload: () => config.reload(),
     });

@@ -1,14 +1,17 @@
 // The file of `--state`, in which a server keeps what it needs to go on after a restart.
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdir, open, readFile, realpath, rename, rm } from 'node:fs/promises';
+import { mkdir, open, readFile, realpath, rename, rm, stat } from 'node:fs/promises';
 import { connect, createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import * as v from 'valibot';
 import { SettingsError } from '../config/setting.ts';
 import { errorCode } from '../listeners/error.ts';
+import { isContainer } from '../media/input/container.ts';
+import { hasFilmName } from '../media/lists/file-names.ts';
 import { decodeText } from '../media/text-file.ts';
 import { SAVED_PLAYBACK } from '../screening/playback/saved-state.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
@@ -17,6 +20,8 @@ const VERSION = 1;
 const SAVE_EVERY_MS = 2000;
 // While nothing but the time changes, the disk is left alone for this long.
 const IDLE_SAVE_EVERY_MS = 600_000;
+// A disk that hangs must not hang the booth.
+const MAX_FLUSH_MS = 1000;
 // The address of a Unix socket holds 104 bytes on macOS, and 108 on Linux.
 const MAX_SOCKET_PATH_BYTES = 100;
 
@@ -49,7 +54,9 @@ export class StateFile {
     // A failure to make the folder is told by the first save.
     await mkdir(dirname(name), { recursive: true }).catch(() => {});
     // Renaming over a link would replace the link, and two names for one file must come to one lock.
-    const path = await realpath(name).catch(() => name);
+    const folder = await realpath(dirname(name)).catch(() => dirname(name));
+    const path = await realpath(name).catch(() => join(folder, basename(name)));
+    await refuseOtherFile(path);
     const lock = await takeLock(path, log);
     try {
       return new StateFile(path, await read(path, log), lock, log);
@@ -81,11 +88,21 @@ export class StateFile {
     return this.#saving;
   }
 
+  /** Saves what has changed up to now, so that a command which has been answered outlives a crash. */
+  async flush(): Promise<void> {
+    await Promise.race([this.#saveAnew(), sleep(MAX_FLUSH_MS, undefined, { ref: false })]);
+  }
+
   async close(): Promise<void> {
     clearInterval(this.#timer);
+    await this.#saveAnew();
+    this.#collect = undefined;
+    this.#lock?.close();
+  }
+
+  async #saveAnew(): Promise<void> {
     await this.#saving;
     await this.save();
-    this.#lock?.close();
   }
 
   async #write(): Promise<void> {
@@ -117,6 +134,14 @@ async function writeAtomically(path: string, text: string): Promise<void> {
     await file.close();
   }
   await rename(draft, path);
+}
+
+/** `serve --state film.mkv` is an easy slip, and the film would be set aside as a damaged state. */
+async function refuseOtherFile(path: string): Promise<void> {
+  const stats = await stat(path).catch(() => undefined);
+  if (stats && (!stats.isFile() || hasFilmName(path) || /\.(?:m3u8?|toml)$/i.test(path) || (await isContainer(path)))) {
+    throw new SettingsError(`${path}: this is not a state file; give --state a file of its own, such as state.json`);
+  }
 }
 
 async function read(path: string, log: Logger): Promise<SavedState> {

@@ -8,7 +8,11 @@ export interface ScheduleEntry {
 }
 
 const DAYS = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
-const GROUPS = new Map(Object.entries({ daily: 'mon-sun', day: 'mon-sun', weekday: 'mon-fri', weekend: 'sat-sun' }));
+const GROUPS = new Map([
+  ...['daily', 'day', 'everyday', 'nightly'].map((word) => [word, 'mon-sun'] as const),
+  ['weekday', 'mon-fri'],
+  ['weekend', 'sat-sun'],
+]);
 const TIME = /^(\d{1,2})(?:[:.h]([0-5]\d)(?::([0-5]\d))?|h)?(am|pm)?$/;
 const FILLER = /^(at|on|every|and|)$/;
 const MAX_CHARS = 200;
@@ -21,13 +25,16 @@ export function parseScheduleEntry(text: string): ScheduleEntry {
     const words = text
       .toLowerCase()
       .replace(/(\d)\s*([ap])\.?m\b\.?/g, '$1$2m')
-      .replace(/\s*[-–—]\s*|\s+(?:to|through)\s+/g, '-')
-      .split(/[\s,&/]+/)
+      .replace(/\s*[-–—]\s*|\s+(?:to|through|thru)\s+/g, '-')
+      .split(/[\s,;&/@]+/)
       .filter((word) => !FILLER.test(word));
     const isTime = (word: string): boolean => /^(\d|noon$|midnight$)/.test(word);
     const [days, times] = [words.filter((word) => !isTime(word)).flatMap(daysIn), words.filter(isTime).map(secondsIn)];
     if (days.length === 0) throw new RangeError('it names no day; begin with days, such as Fri, Mon-Fri or daily');
     if (times.length === 0) throw new RangeError('it names no time; add one, such as 20:00 or 8pm');
+    if (times.length > 1 && words.some((word) => /^\d+$/.test(word))) {
+      throw new RangeError('a number by itself could be an hour, minutes or a date; write each time as 20:00 or 8pm');
+    }
     // In `Fri 20:00, Sat 15:00` each time belongs to one day, which one entry cannot say.
     if (
       /tdt|dtd/.test(

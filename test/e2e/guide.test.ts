@@ -22,6 +22,7 @@ const config = join(scratchFolder(), 'matinee.toml');
 writeFileSync(
   config,
   `[rooms.club]
+title = "Film club"
 sources = ["${noir}", "${western}"]
 schedule = ["${day} 8pm"]
 time-zone = "Europe/Berlin"
@@ -50,7 +51,7 @@ test(
 
       const ssh = (line) => runProgram('ssh', [...sshArguments(server.ports.ssh), LOOPBACK, line]);
       assert.deepEqual(JSON.parse((await ssh('guide --json')).stdout).rooms[0], club);
-      assert.match((await ssh('guide')).stdout, new RegExp(`^club\n +${day} .* 20:00 CES?T +${TITLE}\n`));
+      assert.match((await ssh('guide')).stdout, new RegExp(`^club: Film club\n +${day} .* 20:00 CES?T +${TITLE}\n`));
 
       const calendar = new ICAL.Component(ICAL.parse(await (await fetch(server.url('http', '/guide.ics'))).text()));
       const events = calendar.getAllSubcomponents('vevent').map((each) => new ICAL.Event(each));
@@ -64,7 +65,7 @@ test(
       await lobby.shows(new RegExp(`${day} 20:00 CES?T[^]*then Noir`));
       assert.doesNotMatch(lobby.text(), /No room/);
       const viewer = server.join('ssh', { user: 'club' });
-      await viewer.shows(new RegExp(`${day} 20:00 CES?T, in [2-4] days`));
+      await viewer.shows(new RegExp(`Film club.*\n.*Noir.*\n.*${day} 20:00 CES?T, in [2-4] days`));
       await operator.run(origin, `banner Port ${server.ports.ssh} --room club`);
       await viewer.shows(new RegExp(`Port ${server.ports.ssh}`));
     }

@@ -1,5 +1,6 @@
 // Schedules on a clock that moves by hand, and the guide that tells them ahead. The clock starts on a Saturday at noon.
 import assert from 'node:assert/strict';
+import { PassThrough } from 'node:stream';
 import { test } from 'node:test';
 import { parseScheduleEntry } from '../../src/time/schedule.ts';
 import { parseShowtime } from '../../src/time/showtime.ts';
@@ -122,4 +123,37 @@ test('the pre-show loops until showtime, and comes back after the showing', asyn
     return room.clock.ms > 4500;
   });
   assert.deepEqual(widths, [14, 16, 14, 12, 14]);
+});
+
+test('a film that is a few frames longer than its slot does not cost the next showing', async (t) => {
+  const sources = [painted('a', 1800.08), painted('b', 1800)];
+  const room = await club(t, ['daily 13:00, 13:30'], { sources, perShowing: 1 });
+  assert.equal((await room.guide()).next[1].start, NOON + 90 * MINUTE);
+  await room.skipTo(NOON + 61 * MINUTE);
+  await room.clock.advance(30 * MINUTE);
+  assert.deepEqual(room.showing(), ['playing', 'b']);
+  near(room.status().position, 60);
+});
+
+test('a clock that is set back during a showing does not bring it again', async (t) => {
+  const room = await club(t, ['daily 13:00'], { perShowing: 1 });
+  await room.skipTo(NOON + HOUR + 1000);
+  room.clock.epochAtZero -= HOUR;
+  await room.clock.advance(10 * MINUTE);
+  assert.ok(room.status().startsIn > 24 * 3600);
+});
+
+test('a film with no end is not joined days after its showtime', async (t) => {
+  assert.equal((await club(t, ['Wed 20:00'], { sources: [painted('live')] })).status().state, 'waiting');
+  assert.equal((await club(t, ['Sat 11:00'], { sources: [painted('live')] })).status().state, 'playing');
+});
+
+test('a film that is slow to open holds up only the rest of the guide', async (t) => {
+  const room = await club(t, [], { sources: [painted('a', 600), painted('b', 600), new PassThrough()] });
+  await room.clock.advance(4000);
+  const { now, next } = await room.guide();
+  assert.deepEqual([now.title, ...next.map(({ title }) => title)], ['a', 'b']);
+  room.transport.next();
+  await room.clock.advance(4000);
+  await until(async () => (await room.guide()).now.title === 'b');
 });

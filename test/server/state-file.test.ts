@@ -130,3 +130,31 @@ test('a file that cannot be written stops nothing, and is written again when it 
   await until(() => log.includes('the state is being saved again'));
   assert.equal(savedRoom(state).source, red);
 });
+
+test('a command is in the file by the time it is answered', async (t) => {
+  const state = newState();
+  await (await embed(t, { state })).run('pause');
+  assert.equal(savedRoom(state).mode, 'paused');
+});
+
+test('a new showtime begins at the first film, and a new programme is not ended by the old one', async (t) => {
+  const restarted = async (commands: string[], options) => {
+    const state = newState();
+    const first = await embed(t, { state, loop: 1 });
+    await first.run(...commands);
+    if (commands.includes('seek 100%')) await until(async () => (await first.report()).notice);
+    await first.server.close();
+    const second = await embed(t, { state, loop: 1, ...options });
+    await second.run('seek +0');
+    const report = await second.report();
+    return [report.state, report.current];
+  };
+  assert.deepEqual(await restarted(['next'], { showtime: '+1h' }), ['waiting', 0]);
+  assert.deepEqual(await restarted(['next', 'pause'], { sources: [green, red] }), ['playing', 0]);
+  assert.deepEqual(await restarted(['next', 'seek 100%'], { loop: 'forever' }), ['playing', 0]);
+});
+
+test('a film or a folder that is named by mistake is left alone', async (t) => {
+  for (const state of [green, scratchFolder()]) await assert.rejects(embed(t, { state }), /this is not a state file/);
+  assert.deepEqual(readdirSync(join(green, '..')), ['green.mp4']);
+});

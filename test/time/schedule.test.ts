@@ -27,6 +27,8 @@ test('days and times are read as people type them', () => {
     ['tues & weds 19.45', [2, 3], [19.75]],
     ['weekends at noon and 7pm', [6, 7], [12, 19]],
     ['every day 00:00', [1, 2, 3, 4, 5, 6, 7], [0]],
+    ['everyday @ 9pm', [1, 2, 3, 4, 5, 6, 7], [21]],
+    ['Mon thru Wed 9am', [1, 2, 3], [9]],
     ['daily 22:30', [1, 2, 3, 4, 5, 6, 7], [22.5]],
   ]) {
     assert.deepEqual(parseScheduleEntry(text), { days, times: hours.map((hour) => 3600 * hour) }, text);
@@ -36,6 +38,7 @@ test('days and times are read as people type them', () => {
 test('what is ambiguous or wrong is refused with the cause', () => {
   for (const [text, cause] of Object.entries({
     'Fri 8': /morning or evening/,
+    'Fri 20 15': /an hour, minutes or a date/,
     'T 20:00': /tuesday or thursday/,
     'Fri midnight': /start or the end of the day/,
     'Fri 12am': /start or the end of the day/,

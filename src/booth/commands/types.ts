@@ -16,6 +16,8 @@ export interface BoothOptions {
   readonly bans: Bans;
   /** Called when a command has changed the bans. */
   readonly onBans: () => void;
+  /** Called when a command has changed anything. The answer waits for it. */
+  readonly onChange?: () => Promise<void> | undefined;
   readonly invitations: () => readonly { readonly room: string; readonly code: string }[];
   /** Rejects with the line to show when the old settings stay in force. */
   readonly reload: () => Promise<void>;

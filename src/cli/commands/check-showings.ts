@@ -4,6 +4,7 @@ import { pino } from 'pino';
 import { BackgroundTasks } from '../../screening/background-tasks.ts';
 import { itemsPerShowing, type ScreeningConfig, showtimeOf } from '../../screening/config.ts';
 import { forecast, type GuideEntry } from '../../screening/guide.ts';
+import { MAX_OVERRUN_MS } from '../../screening/playback/countdown.ts';
 import { instantOf, PlaybackEngine } from '../../screening/playback/engine.ts';
 import { begin } from '../../screening/playback/reducer.ts';
 import { loadProgramme } from '../../screening/programme/load.ts';
@@ -46,7 +47,7 @@ export async function checkShowings(config: ScreeningConfig, loopIsSet: boolean)
   const hasEnd = config.loop !== 'forever' || showtime.kind === 'weekly' || itemsPerShowing(config) < Infinity;
   for (const { title, start, end } of repeats(showtime) && hasEnd ? await entriesOf(config, MAX_ENTRIES) : []) {
     const missed = occurrences(showtime, start + 1).next ?? Infinity;
-    if (overlaps.size === MAX_OVERLAPS || (end ?? Infinity) <= missed) continue;
+    if (overlaps.size === MAX_OVERLAPS || (end ?? Infinity) < missed + MAX_OVERRUN_MS) continue;
     const until = end === null ? 'has no known end, and may run' : `ends on ${when(end)}, and so runs`;
     overlaps.add(`${title} ${until} into the showing of ${when(missed)}, which is skipped`);
   }

@@ -10,6 +10,7 @@ import {
   placeOf,
   secondsToShowtime,
   segmentOf,
+  startOf,
 } from './state.ts';
 import { type Draft, goTo, load, rewind, runFrom, setMode } from './transitions.ts';
 
@@ -20,6 +21,8 @@ const DAY_MS = 86_400_000;
 const LOOK_EVERY_MS = 1000;
 // Later than this, the programme may be past its first film.
 const PUNCTUAL_MS = 1000;
+/** A half-hour film is often a few frames longer, and must not cost the showing that follows it. */
+export const MAX_OVERRUN_MS = 750;
 
 export function waitUntil(draft: Draft, clock: keyof Instant, dueMs: number): void {
   draft.countdown = { clock, dueMs, setAtMs: draft.now[clock] };
@@ -33,14 +36,14 @@ export function waitUntil(draft: Draft, clock: keyof Instant, dueMs: number): vo
   rewind(draft);
 }
 
-/** Showtimes up to this moment have had their showing. One that lies days ahead was noted by a clock that was wrong. */
-function shownUntilMs({ showingEndedMs, now }: Draft): number {
-  return showingEndedMs !== undefined && showingEndedMs - now.epochMs < DAY_MS ? showingEndedMs : -Infinity;
+/** A moment that lies days ahead was noted by a clock that was wrong. */
+function trustedShownUntilMs({ shownUntilMs, now }: Draft): number {
+  return shownUntilMs !== undefined && shownUntilMs - now.epochMs < DAY_MS ? shownUntilMs : -Infinity;
 }
 
-function waitForNextShowing(draft: Draft): void {
+function waitForNextShowing(draft: Draft, fromMs = draft.now.epochMs): void {
   const showtime = showtimeOf(draft.config);
-  const next = showtime && occurrences(showtime, Math.max(draft.now.epochMs, shownUntilMs(draft))).next;
+  const next = showtime && occurrences(showtime, Math.max(fromMs, trustedShownUntilMs(draft))).next;
   if (next !== undefined) waitUntil(draft, 'epochMs', next);
 }
 
@@ -56,7 +59,8 @@ export function setCountdown(draft: Draft): void {
   } else {
     const { last, next } = occurrences(showtime, now.epochMs);
     const isEndless = draft.loop === 'forever' && itemsPerShowing(config) === Infinity;
-    const isOver = last === undefined || last <= shownUntilMs(draft) || (isEndless && now.epochMs - last > EVENING_MS);
+    const isOver =
+      last === undefined || last <= trustedShownUntilMs(draft) || (isEndless && now.epochMs - last > EVENING_MS);
     if (isOver && repeats(showtime)) waitForNextShowing(draft);
     else waitUntil(draft, 'epochMs', last ?? next ?? 0);
   }
@@ -75,33 +79,46 @@ export function startIfDue(draft: Draft): void {
     draft.countdown = { ...countdown, dueMs, catchingUp: true };
     draft.effects.push({ type: 'catch-up', countdown: draft.countdown, beganAtMs: now.ms - (now[clock] - dueMs) });
   } else if (lateMs >= 0) {
-    setMode(draft, 'playing');
-    if (!isOpening(draft)) runFrom(draft, segmentOf(draft, now.ms).position, now.ms - lateMs);
+    // The film is awaited and then runs from showtime, so that overruns do not add up.
+    if (isOpening(draft)) return;
+    startShowing(draft);
+    runFrom(draft, segmentOf(draft, now.ms).position, now.ms - lateMs);
   } else if (repeats(showtime) && now.epochMs < countdown.setAtMs) {
     // The wall clock has been set back, so an earlier showtime may be the next one.
     waitForNextShowing(draft);
   }
 }
 
+function startShowing(draft: Draft): void {
+  if (draft.countdown?.clock === 'epochMs') draft.shownUntilMs = draft.countdown.dueMs;
+  setMode(draft, 'playing');
+}
+
 /** When `startIfDue` should look again. */
 export function countdownDueMs(state: PlaybackState, now: Instant): number {
   const seconds = state.countdown?.catchingUp ? null : secondsToShowtime(state, now);
-  return seconds === null ? Infinity : now.ms + Math.min(1000 * seconds, LOOK_EVERY_MS);
+  if (seconds === null) return Infinity;
+  return now.ms + Math.min(isOpening(state) ? Infinity : 1000 * seconds, LOOK_EVERY_MS);
 }
 
 /** Joins the showing at the place that it has reached. One that was missed altogether uses up no film. */
 export function joinLate(draft: Draft, position: ProgrammePosition | undefined): void {
-  if (position) {
+  const isRepeating = repeats(showtimeOf(draft.config));
+  const isOverdue =
+    position && startOf(draft, position.item).to === Infinity && draft.now.ms - position.startedAtMs > EVENING_MS;
+  if (position && !(isRepeating && isOverdue)) {
     Object.assign(draft, { search: undefined, retryAtMs: undefined, passes: position.passes, played: position.played });
-    setMode(draft, 'playing');
+    startShowing(draft);
     load(draft, position.item, position.startedAtMs);
-  } else if (repeats(showtimeOf(draft.config))) waitForNextShowing(draft);
+  } else if (isRepeating) waitForNextShowing(draft);
   else finish(draft);
 }
 
 /** Ends the showing. If there will be another, its first film is made ready; showtimes that have passed are skipped. */
 export function finish(draft: Draft): void {
-  Object.assign(draft, { search: undefined, finished: true, showingEndedMs: draft.now.epochMs });
+  // The wall clock may have been set back during the showing.
+  const shownUntilMs = Math.max(trustedShownUntilMs(draft), draft.now.epochMs - MAX_OVERRUN_MS);
+  Object.assign(draft, { search: undefined, finished: true, shownUntilMs });
   if (isFailing(draft)) draft.retryAtMs = Infinity;
   setMode(draft, 'stopped');
   load(draft, draft.current);
@@ -114,7 +131,13 @@ export function finish(draft: Draft): void {
     draft.programme = draft.programme.atRound(draft.programme.round + direction);
     rewind(draft);
   }
-  waitForNextShowing(draft);
+  waitForNextShowing(draft, shownUntilMs);
+}
+
+/** Readies the film that a showing would begin with: the programme's first, or with `per-showing` the one that is due. */
+export function cueShowing(draft: Draft): void {
+  if (itemsPerShowing(draft.config) === Infinity) rewind(draft);
+  else goTo(draft, placeOf(draft) + Number(draft.finished), 1);
 }
 
 /** The command `wait`: takes back a showing that was started, and uses up no film. */
@@ -124,9 +147,8 @@ export function backToWaiting(draft: Draft): void {
   if (!isRepeating && !(countdown && countdown.dueMs > now[countdown.clock])) {
     throw new RangeError('there is no showtime to wait for; set showtime or schedule, and reload');
   }
-  if (itemsPerShowing(config) < Infinity) goTo(draft, placeOf(draft), 1);
-  else rewind(draft);
-  draft.showingEndedMs = now.epochMs;
+  cueShowing(draft);
+  draft.shownUntilMs = now.epochMs;
   if (isRepeating) waitForNextShowing(draft);
   else if (countdown) waitUntil(draft, countdown.clock, countdown.dueMs);
 }

@@ -56,7 +56,7 @@ export function begin(
   const state: PlaybackState = {
     ...{ config, programme, current: first, search: undefined, retryAtMs: undefined },
     ...{ mode: 'playing', countdown: undefined, held: true, anchor: { position: 0, atMs: now.ms, rate: 0 } },
-    ...{ marks: new Map(), passes: 0, played: 0, finished: false, showingEndedMs: undefined },
+    ...{ marks: new Map(), passes: 0, played: 0, finished: false, shownUntilMs: undefined },
     ...{ track: undefined, audio: undefined },
     ...configuredPlayback(config),
   };

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { configuredPlayback, itemsPerShowing, type ScreeningConfig, showtimeOf } from '../config.ts';
 import { firstMarks } from '../programme/in-out-marks.ts';
 import type { OpenItem, Programme } from '../programme/programme.ts';
-import { setCountdown } from './countdown.ts';
+import { cueShowing, setCountdown } from './countdown.ts';
 import { isFailing, isOpening, placeOf, segmentOf } from './state.ts';
 import { type Draft, goTo, keepWithinMarks, rewind, searchAgain, setMode, setSpeed } from './transitions.ts';
 
@@ -22,8 +22,8 @@ export function reload(draft: Draft, config: ScreeningConfig, programme: Program
   if (isDeepStrictEqual(showtime, showtimeOf(before))) return;
   // A change to a schedule is about later showings, and leaves the one that is on alone.
   if (showtime?.kind === 'weekly' && showtimeOf(before) && draft.mode !== 'waiting' && !draft.finished) return;
-  if (showtime && itemsPerShowing(config) === Infinity) rewind(draft);
-  else if (showtime) goTo(draft, placeOf(draft), 1);
+  if (showtime?.kind !== 'weekly') draft.shownUntilMs = undefined;
+  if (showtime) cueShowing(draft);
   setCountdown(draft);
 }
 

@@ -61,8 +61,8 @@ export interface PlaybackState {
   readonly played: number;
   /** The showing is over, and no other is awaited. */
   readonly finished: boolean;
-  /** When the last showing ended, by the wall clock. */
-  readonly showingEndedMs: number | undefined;
+  /** Showtimes up to this moment of the wall clock have had their showing. */
+  readonly shownUntilMs: number | undefined;
 
   readonly volume: number;
   readonly muted: boolean;

@@ -12,6 +12,7 @@ export class FilmCache {
   readonly options: FilmOptions;
   readonly #clock: Clock;
   readonly #films = new Map<Source, { readonly film: Film; readonly openedAtMs: number }>();
+  readonly #surveyed = new WeakSet<Film>();
   readonly #ends = new WeakMap<Film, number>();
 
   constructor(options: FilmOptions, clock: Clock) {
@@ -19,14 +20,25 @@ export class FilmCache {
     this.#clock = clock;
   }
 
-  /** Rejects as `openFilm` does. */
+  /** A film that is ready to play. Rejects as `openFilm` does. */
   async open(source: Source, signal: AbortSignal): Promise<Film> {
+    const film = await this.#open(source, FRESH_MS, signal);
+    if (!this.#surveyed.has(film)) await film.sound?.survey?.begin(signal);
+    signal.throwIfAborted();
+    this.#surveyed.add(film);
+    return film;
+  }
+
+  /** A film of which only the title and the length are wanted, and those do not expire. */
+  peek(source: Source, signal: AbortSignal): Promise<Film> {
+    return this.#open(source, Infinity, signal);
+  }
+
+  async #open(source: Source, maxAgeMs: number, signal: AbortSignal): Promise<Film> {
     const kept = this.#films.get(source);
-    if (kept && this.#clock.now() - kept.openedAtMs < FRESH_MS && !(await kept.film.isOutdated?.())) return kept.film;
+    if (kept && this.#clock.now() - kept.openedAtMs < maxAgeMs && !(await kept.film.isOutdated?.())) return kept.film;
     this.#films.delete(source);
     const film = await openFilm(source, this.options, signal);
-    await film.sound?.survey?.begin(signal);
-    signal.throwIfAborted();
     if (film.seekable) this.#films.set(source, { film, openedAtMs: this.#clock.now() });
     for (const oldest of this.#films.keys()) if (this.#films.size > MAX_FILMS) this.#films.delete(oldest);
     return film;

@@ -56,6 +56,7 @@ export interface ProgrammeOptions extends Pick<ScreeningConfig, 'start' | 'end' 
   readonly leftover?: Item | undefined;
   /** Leaves out pipes and live streams, which belong to the shared screening. */
   readonly seekableOnly?: boolean;
+  readonly isForecast?: boolean;
   /** Not called again while an item goes on failing in the same way. */
   onFailure(error: MediaError): void;
 }
@@ -117,9 +118,14 @@ export class Programme {
     return this.#otherRound;
   }
 
-  /** A copy for looking ahead, which keeps the failures that it meets to itself. */
-  withoutReports(): Programme {
-    const copy = new Programme(this.listed, { ...this.options, onFailure() {} }, this.queued, this.round);
+  /** A copy for looking ahead, whose films are not for playing, and which keeps the failures that it meets to itself. */
+  forForecast(): Programme {
+    const copy = new Programme(
+      this.listed,
+      { ...this.options, isForecast: true, onFailure() {} },
+      this.queued,
+      this.round,
+    );
     copy.#failures = new Map(this.#failures);
     return copy;
   }
@@ -216,7 +222,7 @@ export class Programme {
   }
 
   async #open(index: number, wraps: boolean, signal: AbortSignal): Promise<OpenItem | MediaError> {
-    const { films, clock, library, seekableOnly } = this.options;
+    const { films, clock, library, seekableOnly, isForecast } = this.options;
     const item = this.items[index] as Item;
     const { source } = item;
     const failure = this.#failures.get(source);
@@ -225,7 +231,7 @@ export class Programme {
       const located = item.find ? await item.find() : source;
       if (located === undefined) throw new MediaError('not-found', sourceName(source), 'no such file');
       if (typeof located === 'string') await library?.checkComplete(located);
-      const film = await films.open(located, signal);
+      const film = await (isForecast ? films.peek(located, signal) : films.open(located, signal));
       if (seekableOnly && !film.seekable) throw new MediaError('unsupported', film.title, 'a live stream');
       const [title, marks] = [item.title ?? film.title, firstMarks(film, this.options)];
       names.set(item, title);

@@ -1,4 +1,5 @@
 // The rooms' guides, as text for `ssh host guide`, as JSON, and as a calendar.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { tabulate } from '../../booth/report-format.ts';
 import type { RoomMessage } from '../../screening/channel.ts';
 import type { Room } from '../../screening/room.ts';
@@ -8,16 +9,25 @@ import type { Pass } from '../../viewer/pass.ts';
 
 const NO_GUIDE: RoomMessage<'guide'> = { type: 'guide', zone: 'UTC', showtime: null, now: null, next: [] };
 
-function roomsOf(pass: Pass): Room[] {
-  return pass.list().filter((room) => !room.locked);
+const FIRST_GUIDE_MS = 4000;
+const LOOK_EVERY_MS = 100;
+
+/** A room that has just opened takes a moment to learn its films' lengths, and "nothing is planned" would be untrue. */
+async function roomsOf(pass: Pass): Promise<Room[]> {
+  const rooms = pass.list().filter((room) => !room.locked);
+  const endMs = performance.now() + FIRST_GUIDE_MS;
+  while (rooms.some((room) => guideOf(room) === NO_GUIDE) && performance.now() < endMs) {
+    await sleep(LOOK_EVERY_MS, undefined, { ref: false });
+  }
+  return rooms;
 }
 
 function guideOf({ feed }: Room): RoomMessage<'guide'> {
   return feed.channel.latest('guide') ?? NO_GUIDE;
 }
 
-export function guideJson(pass: Pass): string {
-  const guides = roomsOf(pass).map((room) => {
+export async function guideJson(pass: Pass): Promise<string> {
+  const guides = (await roomsOf(pass)).map((room) => {
     const { zone, now, next } = guideOf(room);
     return {
       name: room.name,
@@ -28,8 +38,8 @@ export function guideJson(pass: Pass): string {
   return JSON.stringify({ rooms: guides });
 }
 
-export function guideText(pass: Pass): string {
-  const sections = roomsOf(pass).map((room) => {
+export async function guideText(pass: Pass): Promise<string> {
+  const sections = (await roomsOf(pass)).map((room) => {
     const { zone, now, next } = guideOf(room);
     const rows = next.map(({ title, start }) => ['', spokenTime(start, zone, true), title]);
     if (now) rows.unshift(['', now.end === null ? 'Now' : `Now, until ${spokenTime(now.end, zone)}`, now.title]);
@@ -43,7 +53,7 @@ export function guideText(pass: Pass): string {
 export async function guideCalendar(pass: Pass): Promise<string> {
   const { default: ical } = await import('ical-generator');
   const calendar = ical({ name: 'Matinee', prodId: '//Matinee//Guide//EN', ttl: 3600 });
-  for (const room of roomsOf(pass)) {
+  for (const room of await roomsOf(pass)) {
     const { now, next } = guideOf(room);
     const ids = new Set<string>();
     for (const { title, start, end } of now ? [now, ...next] : next) {

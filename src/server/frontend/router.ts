@@ -68,7 +68,7 @@ export class ClientRouter implements Router {
     if (audio && !isTrack) return sendSound(this.#parts, command, pass, presented, audio[1]);
     const guide = GUIDE.exec(line);
     if (guide) {
-      print(command.stdout, (guide[1] ? guideJson : guideText)(pass));
+      print(command.stdout, await (guide[1] ? guideJson : guideText)(pass));
       return 0;
     }
     if (!command.operator) {

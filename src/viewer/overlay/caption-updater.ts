@@ -147,6 +147,7 @@ export class CaptionUpdater {
       announcement: announcement && performance.now() < announcement.until ? announcement.text : undefined,
       banner: this.#roomFeed.channel.latest('banner')?.text ?? undefined,
       showtime: this.#roomFeed.channel.latest('guide')?.showtime ?? undefined,
+      nextFilm: this.#roomFeed.channel.latest('guide')?.next[0]?.title,
       subtitle: (track) => this.#feed.subtitle(track),
     };
   }

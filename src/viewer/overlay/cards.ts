@@ -70,7 +70,12 @@ export function whoCard({ names, audience }: ChatContent, area: Size, terminal: 
 
 /** The countdown stands low on the screen, clear of the name in the built-in animation behind it. */
 export function showtimeCard(
-  { title, when, startsIn }: { title: string; when: string | undefined; startsIn: number },
+  {
+    title,
+    film,
+    when,
+    startsIn,
+  }: { title: string; film: string | undefined; when: string | undefined; startsIn: number },
   area: Size,
   terminal: Capabilities,
 ): TextRun[] {
@@ -78,9 +83,11 @@ export function showtimeCard(
   const time = formatCountdown(startsIn);
   const big = [0, 1, 2].map((row) => [...time].map((character) => BIG[character]?.[row] ?? ' ').join(' '));
   const fitted = (text: string): string => shorten(legible(text, terminal), cardCols(area), ellipsis);
-  const heading: StyledLine = [['card', fitted(title)]];
+  // A room with a title of its own also names the film, where there is space.
+  const names = film && film !== title && area.rows >= MIN_ROWS_FOR_BIG_DIGITS ? [title, film] : [title];
+  const heading = names.map((name): StyledLine => [['card', fitted(name)]]);
   if (startsIn > MAX_COUNTDOWN_SECONDS) {
-    return card([heading, [['card-accent', fitted(`${when ? `${when},` : 'starts'} in ${time}`)]]], area, 0.8);
+    return card([...heading, [['card-accent', fitted(`${when ? `${when},` : 'starts'} in ${time}`)]]], area, 0.8);
   }
   const roomy = blocks && area.rows >= MIN_ROWS_FOR_BIG_DIGITS && textWidth(big[0] ?? '') <= cardCols(area);
   const small: StyledLine = [
@@ -90,7 +97,7 @@ export function showtimeCard(
   const clock: StyledLine[] = roomy
     ? [[['card-dim', 'starts in']], ...big.map((row): StyledLine => [['card-accent', row]])]
     : [small];
-  return card([heading, ...clock], area, 0.8);
+  return card([...heading, ...clock], area, 0.8);
 }
 
 /** A few lines across the top of the screen, from row `top`. */

@@ -39,6 +39,7 @@ export interface OverlayContent {
   readonly banner?: string | undefined;
   /** When the showing starts, in words. */
   readonly showtime?: string | undefined;
+  readonly nextFilm?: string | undefined;
   readonly chat?: ChatContent | undefined;
   subtitle(track: string): string;
 }
@@ -90,7 +91,11 @@ export function overlay(layout: OverlayLayout, content: OverlayContent): TextRun
     layout.help ? helpCard(layout.mode, chat !== undefined, area, terminal) : [],
     status.notice && !layout.help ? noticeCard(status.notice, area, terminal) : [],
     status.startsIn !== null && !status.notice && !layout.help
-      ? showtimeCard({ title: status.title, when: content.showtime, startsIn: status.startsIn }, area, terminal)
+      ? showtimeCard(
+          { title: status.title, film: content.nextFilm, when: content.showtime, startsIn: status.startsIn },
+          area,
+          terminal,
+        )
       : [],
     cueRuns,
     standing,
