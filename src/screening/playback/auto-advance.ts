@@ -3,7 +3,7 @@
 import { MediaError } from '../../media/error.ts';
 import type { Film } from '../../media/film.ts';
 import { type Direction, type OpenItem, RETRY_MS } from '../programme/programme.ts';
-import { finish } from './countdown.ts';
+import { finish, giveUpIfOverdue } from './countdown.ts';
 import {
   endsAtMs,
   indexOf,
@@ -101,6 +101,7 @@ function arrive(draft: Draft, search: Search, watched: boolean): void {
   if (!found) {
     setHeld(draft, true);
     if (draft.mode === 'playing' && isLastPass(draft)) finish(draft);
+    else if (draft.mode === 'playing') giveUpIfOverdue(draft);
   } else if (endedAtMs !== undefined && found.wraps && isLastPass(draft)) runOut(draft);
   else start(draft, found, search, watched);
 }

@@ -140,6 +140,13 @@ export function cueShowing(draft: Draft): void {
   else goTo(draft, placeOf(draft) + Number(draft.finished), 1);
 }
 
+/** A showing that has had no film for hours is given up, or it would start whenever its films came back. */
+export function giveUpIfOverdue(draft: Draft): void {
+  const isOverdue = draft.now.epochMs - (draft.shownUntilMs ?? Infinity) > EVENING_MS;
+  if (isOverdue && repeats(showtimeOf(draft.config)) && itemsPerShowing(draft.config) < Infinity)
+    waitForNextShowing(draft);
+}
+
 /** The command `wait`: takes back a showing that was started, and uses up no film. */
 export function backToWaiting(draft: Draft): void {
   const { countdown, now, config } = draft;

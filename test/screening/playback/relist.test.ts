@@ -82,6 +82,13 @@ test('a club that has run out goes on with a film that is added at the end', asy
   assert.deepEqual([await room.pass(10), await room.list('ab'), await room.list('abc')], ['a', 'b', 'b']);
 });
 
+test('a showing whose films come back hours late is left for the next showtime', async () => {
+  const room = await playback('a', { ...CLUB, perShowing: 1 });
+  await room.list('x');
+  for (const seconds of [3600, 7 * 3600]) await room.pass(seconds);
+  assert.deepEqual([await room.list('a'), room.status().state], ['a', 'waiting']);
+});
+
 test('whatever comes and goes, a shuffle plays no film twice in a pass or twice running', async () => {
   const listing = fc.subarray([...'cdefgx']).map((more) => `ab${more.join('')}`);
   const changes = fc.array(fc.option(listing, { freq: 2 }), { minLength: 30 });
