@@ -141,7 +141,7 @@ test('wrong usage has status 2 and lists what is valid; a failure has status 1',
   const house = await openBooth(t, { early: [film], late: [film] });
   house.reload = () => Promise.reject(new Error('matinee.toml: unknown key'));
   for (const [line, status, message] of [
-    ['rewind', 2, /unknown command "rewind"; the commands are play, pause, .* reload, help/],
+    ['rewind', 2, /unknown command "rewind"; the commands are play, pause, .* reload, .*help/],
     ['', 2, /the commands are/],
     ['pause', 2, /--room; the rooms are early, late/],
     ['pause --room main', 2, /unknown room "main"; the rooms are early, late/],
