@@ -37,6 +37,14 @@ export class ImageViewer extends Viewer {
   }
 }
 
+/** For each of some pixels that span some cells: the cell under it, and the point of that cell's grid. */
+function gridPoints(pixels: number, firstCell: number, cells: number, grid: number): { cell: number; point: number }[] {
+  return Array.from({ length: pixels }, (_, i) => {
+    const place = firstCell + ((i + 0.5) * cells) / pixels;
+    return { cell: Math.floor(place), point: Math.floor((place % 1) * grid) };
+  });
+}
+
 /** Notes what a screen shows now. Drawing it takes time, so that is left to the function which is returned. */
 export function glance(screen: Screen, area: Area): () => Uint8Array {
   if (screen instanceof ImageViewer) {
@@ -47,15 +55,16 @@ export function glance(screen: Screen, area: Area): () => Uint8Array {
   const cells = Array.from({ length: cols * rows }, (_, i) => screen.cell(i % cols, Math.floor(i / cols)));
   return () => {
     const shapes = cells.map(({ glyph }) => BLOCK_SHAPES.get(glyph.codePointAt(0))?.rows);
-    const rgb = Buffer.alloc(3 * CARD.width * CARD.height);
-    for (let y = 0, at = 0; y < CARD.height; y++) {
-      const row = (area.y + ((y + 0.5) * area.height) / CARD.height) / 2;
-      for (let x = 0; x < CARD.width; x++, at += 3) {
-        const col = area.x + ((x + 0.5) * area.width) / CARD.width;
-        const index = Math.floor(row) * cols + Math.floor(col);
-        const bits = shapes[index]?.[Math.floor((row % 1) * GRID.down)] ?? 0;
-        const inked = (bits >> Math.floor((col % 1) * GRID.across)) & 1;
-        rgb.writeUIntBE(inked ? cells[index].fg : cells[index].bg, at, 3);
+    const across = gridPoints(CARD.width, area.x, area.width, GRID.across);
+    const rgb = new Uint8Array(3 * CARD.width * CARD.height);
+    let at = 0;
+    for (const down of gridPoints(CARD.height, area.y / 2, area.height / 2, GRID.down)) {
+      for (const { cell, point } of across) {
+        const index = down.cell * cols + cell;
+        const color = ((shapes[index]?.[down.point] ?? 0) >> point) & 1 ? cells[index].fg : cells[index].bg;
+        rgb[at++] = color >> 16;
+        rgb[at++] = color >> 8;
+        rgb[at++] = color;
       }
     }
     return rgb;
