@@ -74,6 +74,13 @@ test('av is one seat, whose sound follows the viewer to a private screening and 
   assert.deepEqual([decoded.code, decoded.log], [0, '']);
 });
 
+test('one who is turned away reads why, and the player is not given it', OPENSSH, async (t) => {
+  const full = await startServer(t, ['--max-viewers', '1']);
+  await full.join('telnet').shows('watching');
+  const run = ['sh', '-c', `ssh -t ${sshArguments(full.ports.ssh).join(' ')} ${LOOPBACK} av >/dev/null`];
+  await watch(t, { via: 'command', run }).shows('Sorry, ');
+});
+
 for (const player of ['mpv', 'ffplay']) {
   test(`q ends both ssh and ${player}`, needs('ssh', 'script', player), async (t) => {
     const line = (await help('ada')).split('\n').find((it) => it.includes(` av | ${player}`)) ?? '';

@@ -118,13 +118,13 @@ export class SshClient {
   async #start(session: SshSession, line: string | undefined): Promise<void> {
     const { router, operators } = this.#options;
     const key = this.#key;
-    if (line === undefined && !session.terminal.interactive) return refuse(session, NO_TERMINAL);
+    if (line === undefined && !session.terminal.interactive) return refuse(session, line, NO_TERMINAL);
     if (line && line.length > MAX_COMMAND_LENGTH) {
-      return refuse(session, `The command is longer than ${MAX_COMMAND_LENGTH} characters.`);
+      return refuse(session, line, `The command is longer than ${MAX_COMMAND_LENGTH} characters.`);
     }
-    if (key && !operators()?.includes(key)) return refuse(session, KEY_REVOKED);
+    if (key && !operators()?.includes(key)) return refuse(session, line, KEY_REVOKED);
     const seat = key ? this.#accepted.admitWithoutSeat() : await this.#accepted.admit();
-    if ('reason' in seat) return refuse(session, `Sorry, ${seat.reason}.`);
+    if ('reason' in seat) return refuse(session, line, `Sorry, ${seat.reason}.`);
     if (!session.open) return seat.release();
     session.on('close', () => seat.release());
     session.listen();
@@ -178,9 +178,12 @@ function allow(attempt: AuthContext): void {
   attempt.accept();
 }
 
-function refuse(session: SshSession, text: string): Promise<void> {
+/** A command's standard output may go to a player, where nobody would read this. */
+function refuse(session: SshSession, line: string | undefined, text: string): Promise<void> {
   const { interactive } = session.terminal;
-  session.writer.write(interactive ? 'stdout' : 'stderr', [Buffer.from(text + (interactive ? '\r\n' : '\n'))]);
+  session.writer.write(interactive && line === undefined ? 'stdout' : 'stderr', [
+    Buffer.from(text + (interactive ? '\r\n' : '\n')),
+  ]);
   session.listen();
   return session.exit(1);
 }
