@@ -27,7 +27,8 @@ const STRAY_TINT_WEIGHT: f32 = 4;
 const MOST_SATURATION: f32 = 1.3;
 // A stray tint counts half in a colour whose own tint has this strength, squared.
 const VIVID_TINT: f32 = 2000;
-const LUMA_WEIGHT: f32 = 0.7;
+// Eyes and mouths are told by their brightness, which a better hue must not flatten.
+const LUMA_WEIGHT: f32 = 1.5;
 
 // Mixes are sought among this many of the nearest colours.
 const SHORTLIST: u32 = 28;

@@ -134,7 +134,7 @@ function targetShape(canvas: Canvas, cell: Cell, target: Target, mean: v128, lam
   const bestSum = inkSum(best);
   const shownSum = inkSum(shown);
   const calm = cell.motion < CALM_MOTION;
-  const held = calm && canvas.colors === TRUECOLOR && !halved && nearlyAsGood(shown, shownSum, best, bestSum);
+  const held = calm && canvas.colors <= COLORS_256 && !halved && nearlyAsGood(shown, shownSum, best, bestSum);
   const shape = select(shown, best, held);
   const sum = pick(shownSum, bestSum, held);
   const share = ink(shape);
