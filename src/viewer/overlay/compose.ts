@@ -58,7 +58,8 @@ function hintsFor({ keyboard, mode, chat }: OverlayLayout): KeyHelp[] {
   if (keyboard === 'none') return [['Ctrl-C', 'quits']];
   const hints = describeKeys(VIEWER_KEYS, mode, 'hint');
   if (keyboard === 'lines') return hints.map(([key, verb]) => [`${key} Enter`, `${verb}s`]);
-  const isHelp = ([key]: KeyHelp): number => Number(key === keyToPress('toggle-help'));
+  const helpKey = keyToPress('toggle-help');
+  const isHelp = ([key]: KeyHelp): number => Number(key === helpKey);
   const chatHints: KeyHelp[] = chat ? [chat.mode === 'on' ? [keyToPress('open-chat'), 'chat'] : ['1-5', 'react']] : [];
   return [...chatHints, ...hints].sort((a, b) => isHelp(b) - isHelp(a));
 }
