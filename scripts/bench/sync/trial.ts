@@ -52,6 +52,7 @@ const EVENTS = {
     await viewer.shows('Your own screening');
     viewer.send(']');
   },
+  'Moved by +100': async ({ viewer }) => viewer.send('++'),
 } satisfies Record<string, (stage: Stage) => Promise<unknown>>;
 type EventName = keyof typeof EVENTS;
 export const ALL_EVENTS = Object.keys(EVENTS) as EventName[];
