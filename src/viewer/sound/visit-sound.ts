@@ -1,4 +1,3 @@
-import { EventEmitter } from 'node:events';
 import type { Feed } from '../../screening/feed.ts';
 import { type Clock, systemClock } from '../../time/clock.ts';
 import type { SoundSource } from './stream.ts';
@@ -12,7 +11,7 @@ const SAMPLE_EVERY_MS = 250;
 const MAX_LAG_MS = 2000;
 
 /** What one viewer is to hear, wherever they go. Any number of streams can play it. */
-export class VisitSound extends EventEmitter<{ change: [] }> implements SoundSource {
+export class VisitSound implements SoundSource {
   feed: Feed | undefined;
   offsetMs = 0;
   readonly #closing = new AbortController();
@@ -24,7 +23,6 @@ export class VisitSound extends EventEmitter<{ change: [] }> implements SoundSou
   #sampledAtMs = -Infinity;
 
   constructor(measureLag: () => number | null | undefined, clock: Pick<Clock, 'now'> = systemClock) {
-    super();
     this.#measureLag = measureLag;
     this.#clock = clock;
   }
@@ -44,13 +42,11 @@ export class VisitSound extends EventEmitter<{ change: [] }> implements SoundSou
   /** The screening that the viewer now sees, or none in the lobby. */
   follow(feed: Feed | undefined): void {
     this.feed = feed;
-    this.emit('change');
   }
 
   /** Moves the sound one step later, or earlier, and gives the new offset. */
   move(direction: 1 | -1): number {
     this.offsetMs = Math.max(OFFSET_MS.least, Math.min(OFFSET_MS.most, this.offsetMs + direction * STEP_MS));
-    this.emit('change');
     return this.offsetMs;
   }
 
