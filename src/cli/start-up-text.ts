@@ -4,6 +4,7 @@ import { httpOrigin, isLoopback } from '../server/frontend/public-address.ts';
 import type { RunningServer } from '../server/server.ts';
 import { safeText } from '../terminal/safe-text.ts';
 import { soundLines } from '../terminal/sound-lines.ts';
+import { spokenTime } from '../time/showtime.ts';
 
 const EVERYWHERE = /^(0\.0\.0\.0|::)$/;
 const LABEL_COLS = 12;
@@ -19,6 +20,12 @@ function chatLines(rooms: readonly Room[]): string[] {
   if (having.length === 0) return rooms.some(modeOf) ? ['off; serve with --chat on to let viewers talk'] : [];
   const state = (room: Room): string => (modeOf(room) === 'on' ? 'on; t types a line' : 'reactions, with 1 to 5');
   return having.map((room) => (rooms.length > 1 ? `${room.name}: ` : '') + state(room));
+}
+
+function startTime({ feed }: Room, zone: string | undefined): string[] {
+  const { startsIn } = feed.status();
+  // To the nearest second, or a hair before 20:00 would read 19:59.
+  return startsIn === null ? [] : [spokenTime(1000 * Math.round(Date.now() / 1000 + startsIn), zone, true)];
 }
 
 /** What a server prints once it is open: what is on, and how to join. */
@@ -51,8 +58,12 @@ export function startUpText({ config, ports, rooms, invitations }: RunningServer
       ...sound(user).slice(0, 1),
     ];
   };
+  const zoneOf = (room: Room): string | undefined => settings.rooms.find(({ name }) => name === room.name)?.timeZone;
   const sections: Record<string, string[]> = {
     Showing: list.map(({ name, title, feed }) => (several ? `${name}: ` : '') + (title ?? feed.status().title)),
+    Starts: list.flatMap((room) =>
+      startTime(room, zoneOf(room)).map((time) => (several ? `${room.name}: ` : '') + time),
+    ),
     Watch: forAll([...ssh(host), ...telnet, ...page]),
     'One room': several && open.length > 0 ? ssh(`${open.at(-1)?.name}@${host}`) : [],
     Listen: forAll(sound()),

@@ -12,10 +12,11 @@ export type Showtime =
   | { readonly kind: 'weekly'; readonly entries: readonly ScheduleEntry[]; readonly zone: string | null };
 
 const CLOCK = /^(?:(\d{4}-\d\d-\d\d)[T ])?([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([a-z+-][\w/:+-]*)?$/i;
+const TWELVE_HOUR = /(?<=^|[T ])(0?[1-9]|1[01]|12(?![\d: ]*a))(:\d\d)? ?([ap])\.?m\.?(?= |$)/i;
 const OFFSET = /^(?:z|(?:utc|gmt)?(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?)$/i;
 // Intl takes BST for Bangladesh, AST for Alaska, and EST for winter time all year round.
 const AMBIGUOUS_ZONE = /^(?!utc|gmt|[cew]et)[a-z]{3}$/i;
-const FORMS = 'use 20:00, 2030-12-24T20:00+01:00, "2030-12-24 20:00 Europe/Berlin" or +10m';
+const FORMS = 'use 20:00, 8pm, 2030-12-24T20:00+01:00, "2030-12-24 20:00 Europe/Berlin" or +10m';
 
 /** Reads a time of day, a date and time (either with a zone), or a delay. Throws a `RangeError` otherwise. */
 export function parseShowtime(text: string): Showtime {
@@ -29,8 +30,14 @@ function parseDelay(text: string): Showtime | undefined {
   return seconds === undefined ? undefined : { kind: 'after', seconds };
 }
 
+/** `12am` is left as it is, and so refused: it could be the start or the end of the day. */
+function onFullClock(text: string): string {
+  const hourOf = (hour: string, half: string): number => (Number(hour) % 12) + (half.toLowerCase() === 'p' ? 12 : 0);
+  return text.replace(TWELVE_HOUR, (_, hour, minutes = ':00', half) => `${hourOf(hour, half)}${minutes}`);
+}
+
 function parseClock(text: string): Showtime | undefined {
-  const [, date, hour, minute, second = 0, written] = CLOCK.exec(text) ?? [];
+  const [, date, hour, minute, second = 0, written] = CLOCK.exec(onFullClock(text)) ?? [];
   const zone = written === undefined ? null : zoneNamed(written);
   if (hour === undefined || zone === undefined) return undefined;
   const seconds = 3600 * Number(hour) + 60 * Number(minute) + Number(second);

@@ -40,6 +40,8 @@ test(
     const origin = await startServer(t, ['--config', config, '--workers', '2', '--nats', nats.url, ...operator.flags]);
     const edge = await startServer(t, ['--nats', nats.url], { verb: 'edge' });
 
+    assert.match(origin.stdout, new RegExp(`Starts +club: ${day} .*20:00 CES?T`));
+
     for (const server of [origin, edge]) {
       const [club, channel] = await until(async () => {
         const { rooms } = await (await fetch(server.url('http', '/guide.json'))).json();

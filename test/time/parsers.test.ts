@@ -82,3 +82,9 @@ test('any text gives finite numbers, or a RangeError with no control characters'
   );
   fc.assert(property, SEEDED);
 });
+
+test('a showtime may be on the twelve-hour clock, except for the ambiguous 12am', () => {
+  const same = { '8pm': '20:00', '8:30 P.M. UTC': '20:30 UTC', '12pm': '12:00', '2030-12-24 9am': '2030-12-24 09:00' };
+  for (const [typed, meant] of Object.entries(same)) assert.deepEqual(parseShowtime(typed), parseShowtime(meant));
+  for (const typed of ['12am', '12:00 am', '13pm', '0pm', '8']) assert.throws(() => parseShowtime(typed), RangeError);
+});

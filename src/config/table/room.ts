@@ -45,7 +45,7 @@ export const PROGRAMME = {
   },
   showtime: {
     type: types.optional(types.custom('WHEN', parseShowtime)),
-    help: 'When the programme begins: 20:00, 2030-12-24T20:00+01:00 or +10m',
+    help: 'When the programme begins: 20:00, 8pm, 2030-12-24T20:00+01:00 or +10m',
     example: '20:00',
   },
   schedule: {
