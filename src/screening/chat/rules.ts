@@ -43,6 +43,8 @@ interface Member {
   author: ChatAuthor;
   readonly name: string;
   readonly likenesses: readonly string[];
+  /** The serial that the room's next line had when they took the name. */
+  readonly namedAtSerial: number;
   readonly lines: TokenBucket;
   lastLineMs: number;
   heardMs: number;
@@ -59,7 +61,7 @@ interface AddressRecord {
 interface Silence {
   readonly viewer: string;
   readonly address: string;
-  /** The tokens of the others at that address who had names already, and so cannot be the same viewer come back. */
+  /** The tokens of those at that address who had names while the viewer was here, and so are other people. */
   readonly spared: ReadonlySet<string>;
 }
 
@@ -141,12 +143,21 @@ export class ChatRules {
   silence(viewer: string, address: string): number {
     const key = addressKey(address) ?? address;
     const token = this.authorOf(viewer)?.token ?? '';
-    this.#remove(token);
-    for (const senders of this.#reactions) senders.delete(token);
-    const neighbours = [...this.#members.values()].filter(({ author }) => author.address === key);
-    this.#silences.push({ viewer, address: key, spared: new Set(neighbours.map(({ author }) => author.token)) });
+    const own = this.#lines.filter(({ author }) => author.token === token);
+    // If they have left, whoever has taken a name there since their last line may be they, come back.
+    const lastSeen = this.#members.has(token) ? Infinity : (own.at(-1)?.serial ?? Infinity);
+    const there = [...this.#members.values()].filter(({ author }) => author.address === key);
+    const same = there.filter(({ author, namedAtSerial }) => author.token === token || namedAtSerial > lastSeen);
+    const spared = there.filter((member) => !same.includes(member)).map(({ author }) => author.token);
+    this.#silences.push({ viewer, address: key, spared: new Set(spared) });
+    for (const { author } of same) {
+      this.#remove(author.token);
+      for (const senders of this.#reactions) senders.delete(author.token);
+    }
+    // Lines go by their name, since a page that opens its link anew keeps its name but not its token.
+    const names = new Set([...own, ...same].map(({ name }) => name));
     const before = this.#lines.length;
-    this.#lines = this.#lines.filter(({ author }) => author.token !== token);
+    this.#lines = this.#lines.filter(({ author, name }) => author.address !== key || !names.has(name));
     return before - this.#lines.length;
   }
 
@@ -183,8 +194,15 @@ export class ChatRules {
     if (looks.some((look) => this.#takenLikenesses.has(look))) {
       return refuse('That name is taken, or looks like one that is. Choose another.', true);
     }
-    const { lastLineMs } = record;
-    const member = { author, name, likenesses: looks, lines: new TokenBucket(), lastLineMs, heardMs: nowMs };
+    const member = {
+      author,
+      name,
+      likenesses: looks,
+      namedAtSerial: this.#serial,
+      lines: new TokenBucket(),
+      lastLineMs: record.lastLineMs,
+      heardMs: nowMs,
+    };
     this.#members.set(author.token, member);
     for (const look of looks) this.#takenLikenesses.add(look);
     return member;

@@ -123,6 +123,21 @@ test('silence follows an address or its /64, but spares those there who had name
   assert.equal(say(3, 'sorry', '2001:db8::3'), '');
 });
 
+test('silence catches a viewer who has come back already, and takes down the lines of each visit', () => {
+  const { rules, take, texts } = openChat();
+  const say = (n: number, name: string, text: string) => take(n, { verb: 'say', name, text }, '192.0.2.1');
+  say(1, 'Ann', 'kind');
+  for (const n of [2, 3]) {
+    say(n, 'Bob', 'rude');
+    take(n, { verb: 'leave' });
+  }
+  say(4, 'Rob', 'ruder');
+  assert.equal(rules.silence('id-3', '192.0.2.1'), 3);
+  assert.match(say(4, 'Rob', 'rudest'), /silenced/);
+  say(1, 'Ann', 'still here');
+  assert.deepEqual([texts(), rules.state().names], [['kind', 'still here'], ['Ann']]);
+});
+
 test('slow tells the wait, and coming in again does not shorten it', () => {
   const { rules, clock, say, take } = openChat();
   rules.slowSeconds = 10;
