@@ -10,7 +10,8 @@ const INVISIBLE = /(?![\u200c\u200d])[\p{Cf}\p{Co}\p{Default_Ignorable_Code_Poin
 const BLANKS = /[\s\u2800]+/g;
 const MARKS_ON_NOTHING = /(?<=^| )[\p{M}\p{Cf}]+/gu;
 // A syllable of Hindi or Tibetan can have three marks. Of the accents that go on any letter, none needs more than two.
-const TOWER = /([\p{M}\p{Cf}]{3})[\p{M}\p{Cf}]+/gu;
+// Terminals stack Hangul's loose vowels and finals as they do marks.
+const TOWER = /([\p{M}\p{Cf}\u1160-\u11ff]{3})[\p{M}\p{Cf}\u1160-\u11ff]+/gu;
 const TOWER_OF_ACCENTS = /(\p{sc=Inherited}{2})\p{sc=Inherited}+/gu;
 
 const NAME = /^(?=.*[\p{L}\p{N}])[\p{L}\p{N}\p{M}\p{Cf} ._'’-]+$/u;
@@ -36,7 +37,7 @@ function skeleton(name: string): string {
     .replace(SMALL_CAPITAL, (letter) => unhomoglyph(String.fromCharCode(97 + SMALL_CAPITALS.indexOf(letter))))
     .normalize('NFD')
     .replace(/[^\p{L}\p{N}\p{M}]/gu, '')
-    .replace(/(?<=[a-z\d])\p{M}+|\p{sc=Inherited}/gu, '')
+    .replace(/(?<=[a-z\d])[\p{M}\p{Lm}]+|\p{sc=Inherited}/gu, '')
     .replaceAll('i', 'l');
 }
 
@@ -47,9 +48,12 @@ export function likenesses(name: string): string[] {
 
 /** Why nobody may have this clean name, if that is so. */
 export function nameProblem(name: string): string | undefined {
-  if (!NAME.test(name)) return "A name is letters and digits, with spaces or . _ ' - if you like.";
+  // Some letters look like the colon that ends a name, so what came before one would pass for another viewer's.
+  const hasColon = unhomoglyph(name.replace(/\p{M}/gu, '')).includes(':');
+  if (!NAME.test(name) || hasColon) return "A name is letters and digits, with spaces or . _ ' - if you like.";
   if (textWidth(name) > MAX_NAME_COLS) return `A name is at most ${MAX_NAME_COLS} letters long.`;
   const isOfficial = (look: string): boolean =>
     look.includes('booth') || OFFICIAL_NAMES.some((official) => skeleton(official) === look);
-  return likenesses(name).some(isOfficial) ? 'That name is kept for the booth. Choose another.' : undefined;
+  const looks = [name, ...name.split(/[ ._-]/)].flatMap(likenesses);
+  return looks.some(isOfficial) ? 'That name is kept for the booth. Choose another.' : undefined;
 }

@@ -19,6 +19,10 @@ test('clean text has no control, direction mark, unseen letter, tower of marks o
   fc.assert(property, RUNS);
 });
 
+test('loose Hangul vowels make no tower', () => {
+  assert.equal(cleanText(`a${'\u1161'.repeat(50)}`).length, 4);
+});
+
 test('ordinary writing is left as it is', () => {
   const lines = ['<b>hi</b> & {red-fg}', 'Tiếng Việt', 'नमस्ते ज़िंदगी', 'น้ำ ที่', 'می\u200cخواهم', '映画だ 😂', 'שָׁלוֹם'];
   for (const line of lines) assert.equal(cleanText(line), line.normalize('NFC'));
@@ -26,7 +30,7 @@ test('ordinary writing is left as it is', () => {
 
 test('names look alike across case, scripts, accents, widths and punctuation', () => {
   const pairs =
-    'Ann ann|Ann Аnn|Ann Ａｎｎ|Ann A.n_n|Ann Ánn|Ann ᴀɴɴ|Ann 𝐀𝐧𝐧|Ann An\u200dn|Ian lan|Ian 1an|ian IAN|Tom Torn|Bob B0b|Eva Eνa|Вася ВАСЯ';
+    'Ann ann|Ann Аnn|Ann Ａｎｎ|Ann A.n_n|Ann Ánn|Ann ᴀɴɴ|Ann 𝐀𝐧𝐧|Ann An\u200dn|Ann Annˌ|Ian lan|Ian 1an|ian IAN|Tom Torn|Bob B0b|Eva Eνa|Вася ВАСЯ';
   for (const [a, b] of pairs.split('|').map((pair) => pair.split(' '))) assert.ok(alike(a, b), `${a} and ${b}`);
   for (const [a, b] of [
     ['Ann', 'Anna'],
@@ -38,10 +42,23 @@ test('names look alike across case, scripts, accents, widths and punctuation', (
 });
 
 test('nobody may pass for the booth, or have a name that could end a line’s label', () => {
-  for (const name of ['booth', 'The Booth', 'B00TH', 'Воoth', 'b.o.o.t.h', 'ʙᴏᴏᴛʜ', 'Adm1n', 'HOST', 'Matinée']) {
+  for (const name of [
+    'booth',
+    'The Booth',
+    'B00TH',
+    'Воoth',
+    'b.o.o.t.h',
+    'ʙᴏᴏᴛʜ',
+    'Adm1n',
+    'HOST',
+    'Matinée',
+    'The Host',
+    'room_admin',
+  ]) {
     assert.match(nameProblem(name) ?? '', /kept for the booth/, name);
   }
-  for (const name of ['', '...', 'Ann: hi', '<b>', 'x'.repeat(17)]) assert.ok(nameProblem(name), name);
-  for (const name of ["O'Neil", 'Ghost', 'Anne-Marie 2', '太郎', 'राम', 'Zoë'])
+  for (const name of ['', '...', 'Ann: hi', 'Annː hi', 'Annꓽ hi', '<b>', 'x'.repeat(17)])
+    assert.ok(nameProblem(name), name);
+  for (const name of ["O'Neil", 'Ghost', 'Anne-Marie 2', '太郎', 'राम', 'दुःख', 'ルーシー', 'Zoë'])
     assert.equal(nameProblem(name), undefined);
 });
