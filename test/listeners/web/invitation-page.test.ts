@@ -32,5 +32,16 @@ test('the page asks for a code, and its address follows the viewer from room to 
   await page.waitForURL('**/vault?invite=barracuda');
   await page.reload();
   await sees([0, 0, 255]);
+
+  // A link that is opened anew needs the code of the day, and the page leads to the form for it.
+  writeFileSync(config, room('vault', blue, 'marlin'));
+  server.child.kill('SIGHUP');
+  await server.logged(/reloaded/i);
+  await press('Pixels');
+  await shows('#message', 'not valid');
+  await press('Watch here');
+  await page.getByLabel('code').fill('marlin');
+  await press('Go in');
+  await shows('h1', 'Western');
   assert.deepEqual([...referrers], [undefined]);
 });

@@ -16,6 +16,8 @@ const fullButton = find('full');
 
 let room = viewport.dataset.showing ?? '';
 let watching = false;
+/** The link was refused, as when the room's code has changed. Loading the page again asks for the new one. */
+let shutOut = false;
 /** @type {SoundPlayer | undefined} */
 let soundPlayer;
 
@@ -54,7 +56,8 @@ const link = new PageSocket({
     void screen.clear();
     showMessage('The connection was lost. Trying again…');
   },
-  async ended(reason) {
+  async ended(reason, forbidden) {
+    shutOut = forbidden;
     const goodbye = await screen.clear();
     await setSound(false);
     setPicture(false);
@@ -128,7 +131,7 @@ soundButton.addEventListener('click', () => setSound(!soundPlayer).catch(() => s
 pictureButton.addEventListener('click', () => setPicture(!watching));
 pixelsButton.ariaPressed = String(wantsPixels());
 pixelsButton.addEventListener('click', () => setPixels(!wantsPixels()));
-find('watch').addEventListener('click', () => setPicture(true));
+find('watch').addEventListener('click', () => (shutOut ? location.reload() : setPicture(true)));
 fullButton.hidden = !document.fullscreenEnabled;
 fullButton.addEventListener('click', () =>
   find('stage')

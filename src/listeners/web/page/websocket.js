@@ -9,13 +9,14 @@
  * @property {(update: { room: string, code?: string, own?: { playing: boolean }, slots: Record<string, string> }) => void} update
  * @property {(news: import('./chat.js').ChatNews) => void} [chat]
  * @property {() => void} lost The link broke, and will be tried again.
- * @property {(reason: string) => void} ended The server hung up, perhaps with a reason.
+ * @property {(reason: string, forbidden: boolean) => void} ended The server hung up, perhaps with a reason.
  */
 
 // An MP3 frame starts with this byte, which UTF-8 never holds.
 const MP3_SYNC = 255;
 const ABNORMAL_CLOSURE = 1006;
 const TRY_AGAIN_LATER = 1013;
+const FORBIDDEN = 4403;
 const FIRST_RETRY_MS = 1000;
 const MAX_RETRY_MS = 15_000;
 
@@ -54,7 +55,7 @@ export class PageSocket {
     socket.onclose = ({ code, reason }) => {
       if (code === ABNORMAL_CLOSURE || code === TRY_AGAIN_LATER) return this.#retry();
       this.close();
-      host.ended(reason);
+      host.ended(reason, code === FORBIDDEN);
     };
     this.#socket = socket;
     this.wanted = true;
