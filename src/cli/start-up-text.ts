@@ -49,9 +49,10 @@ export function startUpText({ config, ports, rooms, invitations }: RunningServer
     // A code that the host chose is not printed, since this text often ends up in a service's journal.
     const code = needsCode ? (made ?? 'CODE') : undefined;
     const user = code ? `${name}+${code}` : name;
+    const whose = invitations ? 'that you chose' : 'of the origin';
     const keys = several || hidden ? 'in the lobby, press i and type' : 'then type';
     return [
-      `to ${name}, ${code ? `with the code ${made ?? 'that you chose'}` : 'which is in no list'}:`,
+      `to ${name}, ${code ? `with the code ${made ?? whose}` : 'which is in no list'}:`,
       ...ssh(`${user}@${host}`),
       ...page.map((url) => `${url}/${name}${code ? `?invite=${code}` : ''}`),
       ...telnet.map((line) => `${line}  # ${keys} ${code ? 'the code' : name}`),

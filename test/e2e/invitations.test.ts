@@ -201,6 +201,7 @@ test('invitations hold in workers and at an edge', needs('ssh', 'ssh-keygen', 'n
     }
     assert.doesNotMatch(texts.join(), new RegExp(`sword|barracuda|tuna|${made}`, 'i'));
     assert.doesNotMatch(origin.stdout, /swordfish/);
+    assert.match(edge.stdout, /to vault, with the code of the origin/);
   });
 });
 
