@@ -24,6 +24,8 @@ const MOVE_BITS: u32 = (1 << CELL_SHIFT) - 1;
 const COLOR_BYTES: f32 = 17;
 // Two colours share one escape sequence.
 const BOTH_COLORS_BYTES: f32 = 2 * COLOR_BYTES - 2;
+// A jump, a block, and the little error that even a pen which happens to fit will leave.
+const NEW_RUN_BYTES: f32 = JUMP_BYTES + 5;
 const NEVER: f32 = 1e18;
 
 // Each move as every lane would make it. V8 takes four instructions to build a vector constant, and one to load it.
@@ -112,8 +114,8 @@ function advance(canvas: Canvas, lambda: f32): u32 {
 
   for (let index: u32 = 0, count = canvas.count; index < count; index++) {
     const target = targetAt(index);
-    // No path has a run to carry on, and a space here would not pay for starting one.
-    if (target.stale <= (JUMP_BYTES + 1) * lambda && !v128.any_true(skipPrice)) {
+    // No path has a run to carry on, and this cell would hardly ever pay for starting one.
+    if (target.stale <= NEW_RUN_BYTES * lambda && !v128.any_true(skipPrice)) {
       v128.store(trail.start + 16 * index, v128.load(MOVES));
       continue;
     }
