@@ -133,9 +133,9 @@ export class Visit {
     this.#whenAnswered(answer, ({ room, refusal }) => {
       const { connection } = this.session;
       const rooms = this.pass.list();
-      // SSH always sends a user name, which is most often the login name. Only a near miss was meant for a room.
+      // SSH and many telnet clients send a user name unasked, which is the login name. Only a near miss was meant for a room.
       const isMeant = (word: string): boolean =>
-        connection.protocol !== 'ssh' ||
+        !['ssh', 'telnet'].includes(connection.protocol) ||
         rooms.some(({ name }) => distance(word.toLowerCase(), name) <= Math.max(1, name.length / 4));
       const lost = !room && rooms.length > 1 ? this.#userWords(connection).unknown.find(isMeant) : undefined;
       this.#route(room, lost ? `No room is called ${lost}, so take your pick.` : refusal && CODE_REFUSALS[refusal]);

@@ -24,10 +24,10 @@ test('the lobby lists what is on, and arrows choose a room by its thumbnail', as
   const rooms = twoRooms();
   const { join, audience } = openAudience(t, rooms);
   await join({ user: 'main' }).shows('1 watching');
-  const viewer = join({ user: 'ada' });
+  const viewer = join({ user: 'mail' });
   await viewer.shows(/► main.*\n +Sintel.*\n +4 min left · 1 watching/);
   await viewer.shows(/late {2}The Late Show.*\n +\{red-fg\}Nosferatu\[2J.*\n +starts in 1h 30m/);
-  await viewer.shows('No room is called ada');
+  await viewer.shows('No room is called mail');
   await viewer.sees(RED, ...THUMBNAIL);
   assert.equal(rooms[1].feed.watchers, 0);
   assert.equal((await audience.list())[1].room, null);
