@@ -1,6 +1,6 @@
 // What chat costs a crowd while some of it types flat out, and how soon a line arrives in a calm room.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Size } from '../../src/terminal/geometry.ts';
+import type { Size } from '../../src/terminal/size-and-rect.ts';
 import type { Client } from '../../test/support/clients.ts';
 import type { Viewer } from '../../test/support/screen.ts';
 import { until } from '../../test/support/wait.ts';

@@ -1,7 +1,7 @@
 // Many cheap viewers: they draw nothing, but answer status queries as a terminal would.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ConnectConfig } from 'ssh2';
-import type { Size } from '../../src/terminal/geometry.ts';
+import type { Size } from '../../src/terminal/size-and-rect.ts';
 import { type Client, ssh, TRUECOLOR, telnet } from '../../test/support/clients.ts';
 import { usage } from './usage.ts';
 

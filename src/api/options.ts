@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import type { Logger } from 'pino';
-import { type Layer, layerOf, roomName } from '../config/layers.ts';
 import { loadLayers } from '../config/load.ts';
+import { type Layer, layerOf, roomName } from '../config/raw-settings.ts';
 import { resolveSettings } from '../config/resolve.ts';
 import type { Rows, ValuesOf } from '../config/setting.ts';
 import { SettingsError } from '../config/setting.ts';

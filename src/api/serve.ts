@@ -6,7 +6,7 @@ import type { Screening } from '../screening/screening.ts';
 import type { Ports } from '../server/frontend/protocols.ts';
 import { startOrigin } from '../server/server.ts';
 import { MAIN_ROOM } from '../terminal/user-name-options.ts';
-import type { ViewerReport } from '../viewer/roster.ts';
+import type { ViewerReport } from '../viewer/roster-interface.ts';
 import { objectSourcesOf, type ServeOptions, settingsOf } from './options.ts';
 
 /** A room's screening: `feed` tells what is on, `transport` controls it, and it emits what happens. */

@@ -1,10 +1,10 @@
 import type { ChatMode } from '../screening/chat/messages.ts';
 import type { Status } from '../screening/feed.ts';
-import type { TransportSettings } from '../screening/playback/player.ts';
+import type { TransportSettings } from '../screening/playback/interface.ts';
 import { safeText, textWidth } from '../terminal/safe-text.ts';
 import { formatCountdown, formatTime } from '../time/timecode.ts';
 import { speedLabel } from '../viewer/overlay/status-line.ts';
-import type { ViewerReport } from '../viewer/roster.ts';
+import type { ViewerReport } from '../viewer/roster-interface.ts';
 
 /** One of the `rooms` in `status --json`. `title` is the film's. */
 export interface RoomReport extends Status, TransportSettings {

@@ -1,10 +1,10 @@
 import type { Feed } from '../screening/feed.ts';
+import type { Meter, Quality, Subscription, SubscriptionOptions } from './interface.ts';
 import { LoadGovernor } from './pacing/load-governor.ts';
 import { CurrentFrame } from './rendition/current-frame.ts';
 import { RenditionPool } from './rendition/pool.ts';
 import { TIERS } from './rendition/rendition.ts';
-import { type SharedServices, Subscriber, type SubscriberContext } from './subscriber.ts';
-import type { Meter, Quality, Subscription, SubscriptionOptions } from './subscription.ts';
+import { type SharedServices, type SubscriberContext, ViewerSender } from './viewer-sender.ts';
 
 export interface BroadcasterOptions {
   /** For all viewers together. */
@@ -63,10 +63,10 @@ class Broadcast implements SubscriberContext {
   readonly quality: Quality;
   readonly services: SharedServices;
   readonly renditions = new RenditionPool();
-  readonly subscribers = new Set<Subscriber>();
+  readonly subscribers = new Set<ViewerSender>();
 
   readonly #current = new CurrentFrame();
-  readonly #hurried = new Set<Subscriber>();
+  readonly #hurried = new Set<ViewerSender>();
   readonly #idle = setInterval(() => this.#takeTurn([...this.subscribers]), IDLE_TURN_MS);
   readonly #unwatch: () => void;
   readonly #onEmpty: () => void;
@@ -82,15 +82,15 @@ class Broadcast implements SubscriberContext {
     feed.on('frame', this.#onFrame);
   }
 
-  add(options: SubscriptionOptions): Subscriber {
-    const subscriber = new Subscriber(this, options);
+  add(options: SubscriptionOptions): ViewerSender {
+    const subscriber = new ViewerSender(this, options);
     this.subscribers.add(subscriber);
     this.services.governor.countViewers(1);
     this.hurry(subscriber);
     return subscriber;
   }
 
-  hurry(subscriber: Subscriber): void {
+  hurry(subscriber: ViewerSender): void {
     this.#hurried.add(subscriber);
     if (this.#hurried.size > 1) return;
     setImmediate(() => {
@@ -100,7 +100,7 @@ class Broadcast implements SubscriberContext {
     });
   }
 
-  remove(subscriber: Subscriber): void {
+  remove(subscriber: ViewerSender): void {
     this.subscribers.delete(subscriber);
     this.services.governor.countViewers(-1);
     if (this.subscribers.size > 0) return;
@@ -117,7 +117,7 @@ class Broadcast implements SubscriberContext {
     this.#takeTurn([...this.subscribers]);
   };
 
-  #takeTurn(subscribers: readonly Subscriber[]): void {
+  #takeTurn(subscribers: readonly ViewerSender[]): void {
     const { governor, now: clock } = this.services;
     const now = clock();
     for (const tier of TIERS) {

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type ColorMode, GLYPH_SPECS } from '../terminal/drawing-modes.ts';
 import { moveTo } from '../terminal/escape-sequences.ts';
-import type { Rect } from '../terminal/geometry.ts';
 import type { ImageProtocol } from '../terminal/image-protocols.ts';
-import type { Caption, Viewport } from './subscription.ts';
+import type { Rect } from '../terminal/size-and-rect.ts';
+import type { Caption, Viewport } from './interface.ts';
 
 const RESET = '\x1b[m';
 const SAVE_CURSOR = '\x1b7';

@@ -2,7 +2,7 @@
 import { SettingsError } from '../config/setting.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
 import { complain, EXIT } from './output.ts';
-import { runProgram } from './parse-arguments.ts';
+import { runProgram } from './run-command.ts';
 
 // A reader that has had enough, as `head` soon has, is no failure. A server also outlives its log.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import type { Room } from '../screening/room.ts';
+import type { Room } from '../screening/room-interface.ts';
 import { httpOrigin, isLoopback } from '../server/frontend/public-address.ts';
 import type { RunningServer } from '../server/server.ts';
 import { safeText } from '../terminal/safe-text.ts';

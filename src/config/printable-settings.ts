@@ -1,4 +1,4 @@
-import type { Layer } from './layers.ts';
+import type { Layer } from './raw-settings.ts';
 import { entryFor } from './resolve.ts';
 import { nameOf, type Rows, type Setting } from './setting.ts';
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { MAIN_ROOM } from '../terminal/user-name-options.ts';
-import type { Layer, RawSetting } from './layers.ts';
+import type { Layer, RawSetting } from './raw-settings.ts';
 import { nameOf, type Rows, type Setting, SettingsError, type ValuesOf } from './setting.ts';
 import { ALL_ROWS, ROOM_ROWS, type RoomSettings, SERVER_ROWS, type Settings, TERMINAL_ROWS } from './settings.ts';
 import { QUALITY } from './table/room.ts';

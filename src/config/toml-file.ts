@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
-import { entryOf, isSlip, type Layer, nearest, type RawSetting, roomName } from './layers.ts';
+import { entryOf, isSlip, type Layer, nearest, type RawSetting, roomName } from './raw-settings.ts';
 import { nameOf, type Rows, SettingsError } from './setting.ts';
 import { ALL_ROWS, ROOM_ROWS } from './settings.ts';
 

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { Connection, ConnectionEvents, TerminalInfo } from '../terminal/connection.ts';
-import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../terminal/geometry.ts';
 import { safeText } from '../terminal/safe-text.ts';
+import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../terminal/size-and-rect.ts';
 
 /** These variables tell what a terminal can draw. */
 export const TERMINAL_VARIABLES = ['COLORTERM', 'TERM_PROGRAM', 'LC_TERMINAL', 'LC_ALL', 'LC_CTYPE', 'LANG'];

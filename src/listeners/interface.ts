@@ -19,7 +19,7 @@ export interface ListenOptions extends Endpoint {
   /** Undefined means that there is no remote booth. */
   operators(): Operators | undefined;
   compression(): CompressionMode;
-  passFor(address: string): WebPass;
+  accessFor(address: string): WebRoomAccess;
   /** Resolves to undefined if no viewer has the token, and rejects if that cannot be found out just now. */
   pairPhone(token: string, gone: AbortSignal): Promise<PairedViewer | undefined>;
   /** Shows a listener to the booth, until the returned function is called. */
@@ -34,7 +34,7 @@ export interface CodeRefusal {
 }
 
 /** The rooms as one web client may know them. */
-export interface WebPass {
+export interface WebRoomAccess {
   /** The client knows more than a stranger, so what is worded for it must not be shared. */
   readonly isGuest: boolean;
   /** Opens whatever a room's name and a code lead to. It never rejects. */
@@ -44,7 +44,7 @@ export interface WebPass {
   guide(format: 'json' | 'ics'): string | Promise<string>;
   /** A JPEG to go with a link. It shows the room's film only if that room is `listed`. */
   preview(room: string | undefined): Promise<Uint8Array>;
-  /** Takes over a viewer, who goes on with this pass. */
+  /** Takes over a viewer, who goes on with this access. */
   welcome(connection: Connection): WebViewer;
 }
 

@@ -5,7 +5,7 @@ import { decodeFrom, stillFrames } from './decode/seek.ts';
 import type { Film } from './film.ts';
 import type { OpenOptions } from './film-options.ts';
 import type { FfmpegInput } from './input/ffmpeg-input.ts';
-import { inspect } from './inspect/inspect.ts';
+import { inspect } from './inspect/source-facts.ts';
 import { findAudio } from './sound/tracks.ts';
 import { findSubtitles, type TrackInfo } from './subtitles/tracks.ts';
 

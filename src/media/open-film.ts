@@ -9,7 +9,7 @@ import type { Film, FrameSource, Source } from './film.ts';
 import { type FilmOptions, type OpenOptions, withDefaults } from './film-options.ts';
 import { paintedFilm } from './generated-film.ts';
 import type { FfmpegInput } from './input/ffmpeg-input.ts';
-import { fileInput, temporaryFileInput } from './input/file.ts';
+import { fileInput, temporaryFileInput } from './input/local-file.ts';
 import { openUrl } from './open-url.ts';
 import { PipedFilm } from './piped-film.ts';
 import { isFrameSource, isUrl, sourceName, withoutFileScheme } from './source-name.ts';

@@ -9,7 +9,7 @@ import type { DecodeRequest, Film } from './film.ts';
 import type { OpenOptions } from './film-options.ts';
 import type { TimedFrame } from './frame.ts';
 import type { FfmpegInput, SourceLabels } from './input/ffmpeg-input.ts';
-import { temporaryFileInput } from './input/file.ts';
+import { temporaryFileInput } from './input/local-file.ts';
 import { ReplayBuffer } from './input/replay-buffer.ts';
 
 // Long enough for a file that is piped in to arrive whole, and so to be seekable from the start.

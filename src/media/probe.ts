@@ -4,8 +4,8 @@ import type { AudioTrack } from './film.ts';
 import { type FilmOptions, withDefaults } from './film-options.ts';
 import { openSource } from './open-film.ts';
 import { isUrl, withoutFileScheme } from './source-name.ts';
-import { labelOfFile } from './subtitles/language.ts';
 import { isSubtitleFile, readSubtitles, type SubtitleFile } from './subtitles/read.ts';
+import { labelOfFile } from './subtitles/track-labels.ts';
 import type { TrackInfo } from './subtitles/tracks.ts';
 import { readVobSub } from './subtitles/vobsub.ts';
 

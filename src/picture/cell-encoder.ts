@@ -1,6 +1,6 @@
 import type { Frame } from '../media/frame.ts';
 import { COLOR_MODES, GLYPH_SPECS, type Look } from '../terminal/drawing-modes.ts';
-import type { Rect, Size } from '../terminal/geometry.ts';
+import type { Rect, Size } from '../terminal/size-and-rect.ts';
 import { InputFrame, kernel, memoryAt, type Pointer } from './kernel-loader.ts';
 import { fit, type Selection, type Shape } from './shape.ts';
 

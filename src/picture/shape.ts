@@ -1,6 +1,6 @@
 import type { Frame } from '../media/frame.ts';
 import { GLYPH_SPECS, type GlyphSet } from '../terminal/drawing-modes.ts';
-import type { Rect, Size } from '../terminal/geometry.ts';
+import type { Rect, Size } from '../terminal/size-and-rect.ts';
 
 /** A picture's size. A cell is taken to be twice as tall as it is wide, so half cells are square. */
 export interface Shape extends Size {

@@ -1,10 +1,10 @@
 // What an upstream process (a primary, an origin) and a downstream one (a worker, an edge) say to each other,
 // whatever carries it. Pictures are not here, because each carrier has its own way with them.
 import type { BoothResult } from '../booth/booth.ts';
-import type { RoomMessage } from '../screening/channel.ts';
-import type { CheckCode, Room } from '../screening/room.ts';
+import type { RoomMessage } from '../screening/message-channel.ts';
+import type { CheckCode, Room } from '../screening/room-interface.ts';
 import type { FollowViewer } from '../viewer/phone-pairing.ts';
-import type { ViewerReport } from '../viewer/roster.ts';
+import type { ViewerReport } from '../viewer/roster-interface.ts';
 
 /** How often each side repeats all that it has to say, so that whatever is lost is soon made good. */
 export const HEARTBEAT_MS = 500;

@@ -1,8 +1,8 @@
 import type { Frame } from '../media/frame.ts';
-import { MAX_TEXT_CHARS, type RoomMessage } from '../screening/channel.ts';
 import type { Feed } from '../screening/feed.ts';
-import type { Rooms } from '../screening/room.ts';
-import type { Roster } from '../viewer/roster.ts';
+import { MAX_TEXT_CHARS, type RoomMessage } from '../screening/message-channel.ts';
+import type { Rooms } from '../screening/room-interface.ts';
+import type { Roster } from '../viewer/roster-interface.ts';
 import type { ChannelMessage, Demand, DownstreamMessage } from './messages.ts';
 import { SoundSender } from './sound-sender.ts';
 

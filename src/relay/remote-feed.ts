@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { Frame } from '../media/frame.ts';
-import { framesOf } from '../media/sound/mp3-frame.ts';
-import { MAX_TRACKS, type RoomMessage } from '../screening/channel.ts';
+import { framesOf } from '../media/sound/mp3-format.ts';
 import { BaseFeed, BLANK_STATUS, type Feed, type SoundListener, type Status } from '../screening/feed.ts';
+import { MAX_TRACKS, type RoomMessage } from '../screening/message-channel.ts';
 import { SoundFanOut } from '../screening/sound/fan-out.ts';
 import { RecentMinimum } from '../time/recent-minimum.ts';
 import type { Demand, SoundMessage } from './messages.ts';

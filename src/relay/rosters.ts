@@ -1,5 +1,5 @@
 import { FOLLOW_WAIT_MS, type FollowViewer, type Whereabouts } from '../viewer/phone-pairing.ts';
-import type { Roster, ViewerReport } from '../viewer/roster.ts';
+import type { Roster, ViewerReport } from '../viewer/roster-interface.ts';
 import type { DemandReport, DownstreamMethods } from './messages.ts';
 import type { Rpc } from './rpc.ts';
 

@@ -3,7 +3,7 @@ import type { Source } from '../media/film.ts';
 import type { ListOptions } from '../media/lists/list-sources.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
 import type { TimeSpec } from '../time/timecode.ts';
-import type { PlaybackCommand, TransportSettings } from './playback/player.ts';
+import type { PlaybackCommand, TransportSettings } from './playback/interface.ts';
 
 /**
  * The controls of a room. An operation that cannot be done, such as a seek in a live stream, throws a `RangeError`

@@ -3,7 +3,7 @@ import type { Source } from '../media/film.ts';
 import type { FilmOptions } from '../media/film-options.ts';
 import type { Recursive } from '../media/lists/folder.ts';
 import type { Clock } from '../time/clock.ts';
-import type { ScheduleEntry } from '../time/schedule.ts';
+import type { ScheduleEntry } from '../time/schedule-parser.ts';
 import type { Showtime } from '../time/showtime.ts';
 import type { TimeSpec } from '../time/timecode.ts';
 

@@ -1,8 +1,8 @@
 import { type EventEmitter, setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import type { Frame } from '../media/frame.ts';
-import { Channel, type RoomMessage } from './channel.ts';
 import { GuardedEmitter } from './guarded-emitter.ts';
+import { Channel, type RoomMessage } from './message-channel.ts';
 
 export type PlayState = 'playing' | 'paused' | 'stopped' | 'waiting';
 

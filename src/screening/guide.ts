@@ -3,8 +3,8 @@ import { MediaError } from '../media/error.ts';
 import type { Clock } from '../time/clock.ts';
 import { spokenTime, zoneOrLocal } from '../time/showtime.ts';
 import type { BackgroundTasks } from './background-tasks.ts';
-import { type Channel, MAX_GUIDE_ENTRIES, MAX_TEXT_CHARS, type RoomMessage } from './channel.ts';
 import { showtimeOf } from './config.ts';
+import { type Channel, MAX_GUIDE_ENTRIES, MAX_TEXT_CHARS, type RoomMessage } from './message-channel.ts';
 import { instantOf } from './playback/engine.ts';
 import { type PlaybackEvent, reduce } from './playback/reducer.ts';
 import {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Library, POLL_MS } from '../media/lists/library.ts';
 import type { Item } from '../media/lists/list-sources.ts';
+import { type Library, POLL_MS } from '../media/lists/listing-poller.ts';
 import type { EngineServices, PlaybackEngine } from './playback/engine.ts';
 import { canRelist, hasSpentLeftover } from './playback/relist.ts';
 import type { LoadServices } from './programme/load.ts';

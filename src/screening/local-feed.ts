@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
 import type { Frame } from '../media/frame.ts';
-import { MAX_TRACKS, type RoomMessage } from './channel.ts';
 import { CurrentSubtitles } from './current-subtitles.ts';
 import { BaseFeed, type Feed, type SoundListener, type Status } from './feed.ts';
+import { MAX_TRACKS, type RoomMessage } from './message-channel.ts';
 import type { Segment } from './segment.ts';
 import type { Mp3Stream } from './sound/mp3-stream.ts';
 

@@ -2,11 +2,11 @@ import { EventEmitter } from 'node:events';
 import { systemClock } from '../time/clock.ts';
 import { BackgroundTasks } from './background-tasks.ts';
 import type { ChatMode } from './chat/messages.ts';
-import { RoomChat } from './chat/room-chat.ts';
+import { ChatPublisher } from './chat/publisher.ts';
 import { DEFAULT_MAX_PRIVATE, type ScreeningConfig, type Services } from './config.ts';
-import type { Player } from './playback/player.ts';
+import type { Player } from './playback/interface.ts';
 import type { SavedPlayback } from './playback/saved-state.ts';
-import type { Room, Rooms } from './room.ts';
+import type { Room, Rooms } from './room-interface.ts';
 import { Screening } from './screening.ts';
 
 /** What a reload can change of a room, apart from its screening. */
@@ -22,7 +22,7 @@ export interface RoomsConfig {
 interface OpenRoom {
   readonly room: Room;
   readonly screening: Screening;
-  readonly chat: RoomChat;
+  readonly chat: ChatPublisher;
 }
 
 function labelOf({ title, hidden = false, needsCode = false }: RoomLabel): Pick<Room, keyof RoomLabel> {
@@ -56,7 +56,7 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
     return this.#rooms.get(name)?.screening;
   }
 
-  chat(name: string): RoomChat | undefined {
+  chat(name: string): ChatPublisher | undefined {
     return this.#rooms.get(name)?.chat;
   }
 
@@ -119,7 +119,7 @@ export class LocalRooms extends EventEmitter<{ change: [] }> implements Rooms {
     const screening = await Screening.open(options, this.#saved.get(name));
     this.#saved.delete(name);
     const openPrivate = async (): Promise<Player> => this.#openPrivate(screening);
-    const chat = new RoomChat(screening.feed, this.#services.clock ?? systemClock);
+    const chat = new ChatPublisher(screening.feed, this.#services.clock ?? systemClock);
     return { screening, chat, room: { name, ...labelOf(config), feed: screening.feed, openPrivate } };
   }
 

@@ -19,7 +19,7 @@ import { watchLibrary } from './library-watch.ts';
 import { LocalFeed } from './local-feed.ts';
 import { checkCommand } from './playback/commands.ts';
 import { instantOf, PlaybackEngine } from './playback/engine.ts';
-import type { CommandResult, PlaybackCommand, Player, TransportSettings } from './playback/player.ts';
+import type { CommandResult, PlaybackCommand, Player, TransportSettings } from './playback/interface.ts';
 import { begin, beginPrivate, type Transition } from './playback/reducer.ts';
 import { type SavedPlayback, savedStateOf } from './playback/saved-state.ts';
 import { isFailing, levelsOf, type PlaybackState, segmentOf, settingsOf, statusOf } from './playback/state.ts';

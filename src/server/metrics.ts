@@ -1,7 +1,7 @@
 import { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { REFUSAL_CAUSES } from '../listeners/admission/seats.ts';
-import type { Rooms } from '../screening/room.ts';
-import type { Roster } from '../viewer/roster.ts';
+import type { Rooms } from '../screening/room-interface.ts';
+import type { Roster } from '../viewer/roster-interface.ts';
 
 export type MetricsJson = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
 

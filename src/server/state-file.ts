@@ -10,7 +10,7 @@ import type { Logger } from 'pino';
 import * as v from 'valibot';
 import { SettingsError } from '../config/setting.ts';
 import { errorCode } from '../listeners/error.ts';
-import { isContainer } from '../media/input/container.ts';
+import { isContainer } from '../media/input/file-completeness.ts';
 import { hasFilmName } from '../media/lists/file-names.ts';
 import { decodeText } from '../media/text-file.ts';
 import { SAVED_PLAYBACK } from '../screening/playback/saved-state.ts';

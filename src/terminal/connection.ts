@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events';
-import type { Size } from './geometry.ts';
+import type { Size } from './size-and-rect.ts';
 
 // Long enough for a phone to ride through a tunnel, short enough to free a dead seat.
 export const STALL_TIMEOUT_MS = 60_000;

@@ -1,4 +1,4 @@
-import type { Rect, Size } from './geometry.ts';
+import type { Rect, Size } from './size-and-rect.ts';
 
 export interface ImageFile {
   readonly data: Buffer;

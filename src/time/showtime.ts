@@ -1,7 +1,7 @@
 // When a programme begins. This is the one file that works with time zones.
 import { Temporal } from 'temporal-polyfill';
 import { quoted, safeText } from '../terminal/safe-text.ts';
-import type { ScheduleEntry } from './schedule.ts';
+import type { ScheduleEntry } from './schedule-parser.ts';
 import { parseDuration } from './timecode.ts';
 
 /** Plain data. A `zone` is an offset such as `+01:00` or an IANA name; null is the machine's. */

@@ -2,22 +2,22 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Feed } from '../screening/feed.ts';
-import type { Room } from '../screening/room.ts';
+import type { Room } from '../screening/room-interface.ts';
 import type { Connection } from '../terminal/connection.ts';
-import { ChatCopy } from './chat/chat-copy.ts';
+import { ChatReplica } from './chat/replica.ts';
 import type { RoomPicture } from './film-scene.ts';
-import { Lobby } from './lobby/lobby.ts';
-import { CaptionUpdater } from './overlay/caption-updater.ts';
+import { Lobby } from './lobby/shared-state.ts';
 import { audienceLabel } from './overlay/status-line.ts';
-import type { Pass } from './pass.ts';
+import { CaptionUpdater } from './overlay/updater.ts';
 import type { Whereabouts } from './phone-pairing.ts';
-import type { Roster, ViewerReport } from './roster.ts';
+import type { RoomAccess } from './room-access.ts';
+import type { Roster, ViewerReport } from './roster-interface.ts';
 import { Visit, type VisitContext } from './visit.ts';
 
 export interface AudienceOptions {
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
-  passFor(address: string): Pass;
+  accessFor(address: string): RoomAccess;
   pictureOf(room: string): RoomPicture;
   readonly waysToSound: VisitContext['waysToSound'];
   /** The audience that viewers are told of, where other processes serve some of it. By default, this one's own. */
@@ -34,18 +34,18 @@ export class Audience implements Roster {
   readonly #visits = new Map<string, Visit>();
   readonly #counts = new Map<string, number>();
   readonly #captions = new WeakMap<Room, CaptionUpdater>();
-  readonly #chats = new WeakMap<Room, ChatCopy>();
+  readonly #chats = new WeakMap<Room, ChatReplica>();
   #arrivals = 0;
   #goodbye: string | undefined;
 
   constructor(options: AudienceOptions) {
     this.#options = options;
-    const lobbyOf = (pass: Pass): Lobby =>
+    const lobbyOf = (access: RoomAccess): Lobby =>
       new Lobby(
-        () => pass.list(),
+        () => access.list(),
         (room) => this.#total(room),
       );
-    const strangersLobby = lobbyOf(options.passFor(''));
+    const strangersLobby = lobbyOf(options.accessFor(''));
     this.#context = {
       broadcaster: options.broadcaster,
       log: options.log,
@@ -53,7 +53,7 @@ export class Audience implements Roster {
       waysToSound: options.waysToSound,
       captionsOf: (room) => this.#captionsOf(room),
       chatOf: (room) => this.#chatOf(room),
-      lobbyFor: (pass) => (pass.isGuest ? lobbyOf(pass) : strangersLobby),
+      lobbyFor: (access) => (access.isGuest ? lobbyOf(access) : strangersLobby),
       moved: (from, to) => {
         if (from) this.#counts.set(from.name, this.count(from.name) - 1);
         if (to) this.#counts.set(to.name, this.count(to.name) + 1);
@@ -67,9 +67,9 @@ export class Audience implements Roster {
   }
 
   /** Looks after the connection until it closes. Gives what its viewer is to hear. */
-  welcome(connection: Connection, pass = this.#options.passFor(connection.address)): Visit {
+  welcome(connection: Connection, access = this.#options.accessFor(connection.address)): Visit {
     const id = String(++this.#arrivals);
-    const visit = new Visit(id, connection, pass, this.#context);
+    const visit = new Visit(id, connection, access, this.#context);
     this.#visits.set(id, visit);
     void visit.session.done.then(() => this.#visits.delete(id));
     if (this.#goodbye !== undefined) void visit.session.leaveSoon(this.#goodbye);
@@ -123,8 +123,8 @@ export class Audience implements Roster {
     return Math.max(this.count(room), this.#options.count?.(room) ?? 0);
   }
 
-  #chatOf(room: Room): ChatCopy {
-    const chat = this.#chats.get(room) ?? new ChatCopy(room.feed.channel, () => this.#total(room.name));
+  #chatOf(room: Room): ChatReplica {
+    const chat = this.#chats.get(room) ?? new ChatReplica(room.feed.channel, () => this.#total(room.name));
     this.#chats.set(room, chat);
     return chat;
   }

@@ -7,25 +7,25 @@ import type {
   Subscription,
   SubscriptionStats,
   Viewport,
-} from '../broadcast/subscription.ts';
+} from '../broadcast/interface.ts';
 import type { Feed } from '../screening/feed.ts';
-import type { CommandResult, PlaybackCommand, Player } from '../screening/playback/player.ts';
+import type { CommandResult, PlaybackCommand, Player } from '../screening/playback/interface.ts';
 import type { Capabilities } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { COLOR_MODES, GLYPH_SETS, GLYPH_SPECS, type GlyphSet, type GlyphWord } from '../terminal/drawing-modes.ts';
 import { moveTo } from '../terminal/escape-sequences.ts';
-import type { Rect } from '../terminal/geometry.ts';
 import type { KeyHelp } from '../terminal/key-bindings.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
+import type { Rect } from '../terminal/size-and-rect.ts';
 import type { ViewerChat } from './chat/viewer-chat.ts';
 import { type FilmMode, type KeyAction, type KeyMode, keyToPress } from './keymap.ts';
-import type { CaptionUpdater } from './overlay/caption-updater.ts';
 import { placeForChat } from './overlay/chat-lines.ts';
 import { keyboardOf } from './overlay/compose.ts';
-import type { SoundDirections } from './overlay/sound-card.ts';
+import type { SoundDirections } from './overlay/sound-directions.ts';
 import { hasRoomForStatus, speedLabel } from './overlay/status-line.ts';
 import { nextTrack, type TrackChoice } from './overlay/subtitles.ts';
-import { offsetLabel } from './sound/visit-sound.ts';
+import type { CaptionUpdater } from './overlay/updater.ts';
+import { offsetLabel } from './sound/av-sync.ts';
 import { type Scene, STALL_GOODBYE, type TerminalSession } from './terminal-session.ts';
 
 /** What a viewer has set by key. It goes with them from room to room. */

@@ -1,4 +1,4 @@
-import type { PlaybackCommand } from '../screening/playback/player.ts';
+import type { PlaybackCommand } from '../screening/playback/interface.ts';
 import { type Keymap, keyLabel } from '../terminal/key-bindings.ts';
 
 /** Whose screening is on: a room's, the viewer's own in that room, or that of `matinee play`. */

@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
+import { AnsiEmulator } from '../terminal/ansi-emulator.ts';
 import type { Connection, ConnectionEvents, TerminalInfo } from '../terminal/connection.ts';
 import type { LookChoice } from '../terminal/drawing-modes.ts';
-import { DEFAULT_SIZE } from '../terminal/geometry.ts';
-import { TextGrid } from '../terminal/text-grid.ts';
+import { DEFAULT_SIZE } from '../terminal/size-and-rect.ts';
 
 // Terminal types from before ANSI, each with the start of its sequence for moving the cursor. The row and the column
 // follow it as one byte each, counted from a space. The last types have no such sequence, or one of another form.
@@ -23,7 +23,7 @@ class PreAnsiConnection extends EventEmitter<ConnectionEvents> implements Connec
   mark?: () => void;
   readonly #inner: Connection;
   readonly #move: string;
-  readonly #grid = new TextGrid();
+  readonly #grid = new AnsiEmulator();
   /** The rows that the terminal shows. */
   #shown: readonly string[] = [];
   #pageTimer: NodeJS.Timeout | undefined;

@@ -1,4 +1,4 @@
-import type { ReceiptKind } from '../broadcast/subscription.ts';
+import type { ReceiptKind } from '../broadcast/interface.ts';
 import { mayBeUtf8, probe, type Replies } from '../terminal/capabilities.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { CLEAR_SCREEN, TAKE_SCREEN } from '../terminal/escape-sequences.ts';

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { ReceiptKind } from '../broadcast/subscription.ts';
+import type { ReceiptKind } from '../broadcast/interface.ts';
 import { imageEncoderProblem } from '../picture/pixels/image-files.ts';
 import { type Capabilities, detect, multiplexerOf } from '../terminal/capabilities.ts';
 import { encode, spell } from '../terminal/charset.ts';

@@ -2,26 +2,26 @@ import { distance } from 'fastest-levenshtein';
 import type { Logger } from 'pino';
 import type { Broadcaster } from '../broadcast/broadcaster.ts';
 import type { Feed } from '../screening/feed.ts';
-import type { Player } from '../screening/playback/player.ts';
-import type { Room } from '../screening/room.ts';
+import type { Player } from '../screening/playback/interface.ts';
+import type { Room } from '../screening/room-interface.ts';
 import type { Connection } from '../terminal/connection.ts';
 import { errorMessage } from '../terminal/safe-text.ts';
 import { parseUser, type UserWords } from '../terminal/user-name-options.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
-import type { ChatCopy } from './chat/chat-copy.ts';
+import type { ChatReplica } from './chat/replica.ts';
 import { ViewerChat } from './chat/viewer-chat.ts';
 import { defaultPreferences, FilmScene, type RoomPicture } from './film-scene.ts';
 import { keyToPress } from './keymap.ts';
 import { FullScreenLobby } from './lobby/full-screen-scene.ts';
 import { InvitationScene } from './lobby/invitation-scene.ts';
 import { LineModeLobby } from './lobby/line-mode-scene.ts';
-import type { Lobby, LobbyViewer } from './lobby/lobby.ts';
-import { CaptionUpdater } from './overlay/caption-updater.ts';
-import type { SoundDirections } from './overlay/sound-card.ts';
-import { CODE_REFUSALS, type Pass, type Presented } from './pass.ts';
+import type { Lobby, LobbyViewer } from './lobby/shared-state.ts';
+import type { SoundDirections } from './overlay/sound-directions.ts';
+import { CaptionUpdater } from './overlay/updater.ts';
 import { PhonePairing, type Watching } from './phone-pairing.ts';
-import type { ViewerReport } from './roster.ts';
-import { VisitSound } from './sound/visit-sound.ts';
+import { CODE_REFUSALS, type Presented, type RoomAccess } from './room-access.ts';
+import type { ViewerReport } from './roster-interface.ts';
+import { AvSync } from './sound/av-sync.ts';
 import { TerminalSession } from './terminal-session.ts';
 
 /** The commands that give a viewer sound, and where their phone can reach the pages, or why it cannot. */
@@ -34,11 +34,11 @@ export interface WaysToSound {
 export interface VisitContext {
   readonly broadcaster: Pick<Broadcaster, 'subscribe'>;
   readonly log: Logger;
-  lobbyFor(pass: Pass): Lobby;
+  lobbyFor(access: RoomAccess): Lobby;
   pictureOf(room: string): RoomPicture;
   captionsOf(room: Room): CaptionUpdater;
-  chatOf(room: Room): ChatCopy;
-  waysToSound(connection: Connection, pass: Pass, room: Room): WaysToSound;
+  chatOf(room: Room): ChatReplica;
+  waysToSound(connection: Connection, access: RoomAccess, room: Room): WaysToSound;
   /** A viewer has gone from one room to another; undefined is the lobby, or outside. */
   moved(from: Room | undefined, to: Room | undefined): void;
 }
@@ -49,12 +49,12 @@ const MOVES: Rate = { perSecond: 1, burst: 6 };
 /** Where one viewer is: in the lobby, in a room, or at a private screening in that room. */
 export class Visit {
   readonly session: TerminalSession;
-  readonly pass: Pass;
+  readonly access: RoomAccess;
   readonly phone = new PhonePairing({
     watching: () => this.#watching(),
     onPaired: () => this.session.guard(() => this.#film?.closeSoundCard()),
   });
-  readonly sound = new VisitSound(() => this.#film?.stats()?.lagMs);
+  readonly sound = new AvSync(() => this.#film?.stats()?.lagMs);
   readonly #context: VisitContext;
   readonly #chat: ViewerChat;
   readonly #moves = new TokenBucket();
@@ -68,10 +68,10 @@ export class Visit {
   /** The viewer is in the lobby only because no room was open. */
   #waiting = false;
 
-  constructor(id: string, connection: Connection, pass: Pass, context: VisitContext) {
-    this.pass = pass;
+  constructor(id: string, connection: Connection, access: RoomAccess, context: VisitContext) {
+    this.access = access;
     this.#context = context;
-    const arrival = pass.presentUser(connection.user);
+    const arrival = access.presentUser(connection.user);
     this.session = new TerminalSession(connection, this.#userWords(connection).look, context.log);
     void this.session.left.then(() => {
       this.#moveTo(undefined);
@@ -98,11 +98,11 @@ export class Visit {
   /** Follows a change in the rooms on offer, or in their picture settings. */
   refresh(): void {
     if (!this.session.open) return;
-    const rooms = this.pass.list();
+    const rooms = this.access.list();
     const room = this.#room;
     const successor = rooms.find(({ name }) => name === room?.name);
     if (room && room !== successor) this.#route(successor, `The room ${room.name} has closed.`);
-    else if (this.#waiting) this.#arrive(this.pass.presentUser(this.session.connection.user));
+    else if (this.#waiting) this.#arrive(this.access.presentUser(this.session.connection.user));
     else if (!room || this.#film?.outdated) this.session.redraw();
     if (rooms.length === 0) this.#waiting = true;
   }
@@ -114,12 +114,12 @@ export class Visit {
   }
 
   #soundDirections(room: Room): SoundDirections {
-    const { commands, pages } = this.#context.waysToSound(this.session.connection, this.pass, room);
+    const { commands, pages } = this.#context.waysToSound(this.session.connection, this.access, room);
     return { commands, phone: 'origin' in pages ? this.phone.link(pages.origin, room.name) : pages };
   }
 
   #userWords(connection: Connection): UserWords {
-    const names = this.pass.list().map((room) => room.name);
+    const names = this.access.list().map((room) => room.name);
     return parseUser(connection.user, names);
   }
 
@@ -132,7 +132,7 @@ export class Visit {
   #arrive(answer: Promise<Presented>): void {
     this.#whenAnswered(answer, ({ room, refusal }) => {
       const { connection } = this.session;
-      const rooms = this.pass.list();
+      const rooms = this.access.list();
       // SSH and many telnet clients send a user name unasked, which is the login name. Only a near miss was meant for a room.
       const isMeant = (word: string): boolean =>
         !['ssh', 'telnet'].includes(connection.protocol) ||
@@ -144,10 +144,10 @@ export class Visit {
 
   /** Goes to the room that was named, or to the only one, or else to the lobby. `note` tells the viewer why. */
   #route(named: Room | undefined, note: string | undefined): void {
-    const rooms = this.pass.list();
+    const rooms = this.access.list();
     // Curl has no keys to choose with.
     const noChoice = rooms.length === 1 || this.session.connection.protocol === 'http';
-    const room = named ?? (noChoice ? this.pass.first : undefined);
+    const room = named ?? (noChoice ? this.access.first : undefined);
     if (!room) {
       this.#enterLobby(note);
       this.#waiting = rooms.length === 0;
@@ -166,7 +166,7 @@ export class Visit {
   #enterLobby(note?: string): void {
     const { session } = this;
     const from = this.#room;
-    // The lobby depends on the pass, which may be worth less outside the room.
+    // The lobby depends on their access, which may be narrower outside the room.
     this.#moveTo(undefined);
     const LobbyScene = session.connection.terminal.interactive ? FullScreenLobby : LineModeLobby;
     const viewer: LobbyViewer = {
@@ -177,7 +177,7 @@ export class Visit {
       askForInvitation: () => this.#askForInvitation(),
       present: (text, otherwise) => this.#present(undefined, text, otherwise),
     };
-    session.show(new LobbyScene(this.#context.lobbyFor(this.pass), viewer));
+    session.show(new LobbyScene(this.#context.lobbyFor(this.access), viewer));
   }
 
   #askForInvitation(room?: string, note?: string): void {
@@ -192,7 +192,7 @@ export class Visit {
   /** What was typed is `ROOM+CODE`, or the code of the room that was chosen, or else either a name or a code. */
   #present(chosen: string | undefined, text: string, otherwise: (note: string) => void): void {
     const [, name = chosen ?? text, code] = /^(?:(.*)\+)?(.*)$/s.exec(text) ?? [];
-    this.#whenAnswered(this.pass.present(name, code), ({ room, refusal }) => {
+    this.#whenAnswered(this.access.present(name, code), ({ room, refusal }) => {
       const isUnknown = refusal === 'wrong' && name === text;
       if (room && !refusal) this.#route(room, undefined);
       else otherwise(isUnknown ? `No room is called ${text}. Nor is it a code.` : CODE_REFUSALS[refusal ?? 'wrong']);
@@ -232,7 +232,7 @@ export class Visit {
     this.#context.moved(this.#room, room);
     this.#chat.moveTo(room && this.#context.chatOf(room));
     this.#room = room;
-    this.pass.current = room;
+    this.access.current = room;
     this.#requests++;
     this.#player = player;
     this.#film = undefined;

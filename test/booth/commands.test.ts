@@ -8,7 +8,7 @@ import { dubbed } from '../media/sound/listening.ts';
 import { colourClip, countingClip, scratchFolder } from '../support/clips.ts';
 import { countOn } from '../support/server.ts';
 import { until } from '../support/wait.ts';
-import { openBooth } from './house.ts';
+import { openBooth } from './harness.ts';
 
 const film = await countingClip({ seconds: 100, width: 96, height: 54 });
 

@@ -10,7 +10,7 @@ import { pathToFileURL } from 'node:url';
 import { permit } from '../../src/booth/commands/queue-allowlist.ts';
 import { LOOPBACK } from '../support/clients.ts';
 import { colourClip, makeClip, scratchFolder } from '../support/clips.ts';
-import { openBooth } from './house.ts';
+import { openBooth } from './harness.ts';
 
 const film = await colourClip('red', 60);
 

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { flagLayer } from '../../src/config/layers.ts';
 import { loadSettings } from '../../src/config/load.ts';
+import { flagLayer } from '../../src/config/raw-settings.ts';
 import { ALL_ROWS } from '../../src/config/settings.ts';
 import { scratchFolder } from '../support/clips.ts';
 import { needs, runProgram } from '../support/programs.ts';
@@ -62,7 +62,7 @@ test('the example and the manual hold the present tables of settings and keys', 
   const { status, stderr } = await runProgram(process.execPath, [
     '--import',
     'tsx',
-    'scripts/settings-docs.ts',
+    'scripts/docs-tables.ts',
     '--check',
   ]);
   assert.equal(status, 0, stderr);

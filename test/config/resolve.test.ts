@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { flagLayer, strayVariables, variableLayer } from '../../src/config/layers.ts';
+import { flagLayer, strayVariables, variableLayer } from '../../src/config/raw-settings.ts';
 import { afterReload, resolveSettings } from '../../src/config/resolve.ts';
 import { nameOf, type Setting, SettingsError, variableOf } from '../../src/config/setting.ts';
 import { ALL_ROWS } from '../../src/config/settings.ts';

@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { WebSocket } from 'ws';
-import { isSilent } from '../../src/media/sound/mp3-frame.ts';
+import { isSilent } from '../../src/media/sound/mp3-format.ts';
 import { startNats } from '../relay/nats-server.ts';
 import { flashAndBeepClip, scratchFolder } from '../support/clips.ts';
 import { needs } from '../support/programs.ts';

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, type TestContext, test } from 'node:test';
-import { framesOf, isSilent } from '../../src/media/sound/mp3-frame.ts';
+import { framesOf, isSilent } from '../../src/media/sound/mp3-format.ts';
 import { LOOPBACK } from '../support/clients.ts';
 import { countingClip, ffmpeg, scratchFolder } from '../support/clips.ts';
 import { needs, runProgram, sshArguments } from '../support/programs.ts';

@@ -4,7 +4,7 @@ import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
 import { ml_kem768 } from '@noble/post-quantum/ml-kem.js';
-import { DO, IAC, OPTION, SB, SE, WILL } from '../../src/listeners/telnet/options.ts';
+import { DO, IAC, OPTION, SB, SE, WILL } from '../../src/listeners/telnet/option-state-machine.ts';
 import { type Client, type ClientOptions, LOOPBACK, raw, ssh, TRUECOLOR, telnet } from '../support/clients.ts';
 
 export interface Target {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { pino } from 'pino';
-import { SILENT_FRAME } from '../../src/media/sound/mp3-frame.ts';
+import { SILENT_FRAME } from '../../src/media/sound/mp3-format.ts';
 import type { SoundMessage } from '../../src/relay/messages.ts';
 import { RemoteFeed } from '../../src/relay/remote-feed.ts';
 import { SoundSender } from '../../src/relay/sound-sender.ts';

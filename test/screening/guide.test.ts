@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { PassThrough } from 'node:stream';
 import { test } from 'node:test';
-import { parseScheduleEntry } from '../../src/time/schedule.ts';
+import { parseScheduleEntry } from '../../src/time/schedule-parser.ts';
 import { parseShowtime } from '../../src/time/showtime.ts';
 import { NOON } from '../support/hand-clock.ts';
 import { until } from '../support/wait.ts';

@@ -1,4 +1,4 @@
-import type { Rect } from '../../src/terminal/geometry.ts';
+import type { Rect } from '../../src/terminal/size-and-rect.ts';
 import type { Screen } from './screen.ts';
 
 /** Each row of a block of cells, spelt so that two rows are equal just when they look the same. */

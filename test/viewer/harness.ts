@@ -1,9 +1,9 @@
 import type { TestContext } from 'node:test';
 import { pino } from 'pino';
 import { Broadcaster } from '../../src/broadcast/broadcaster.ts';
-import type { Room } from '../../src/screening/room.ts';
+import type { Room } from '../../src/screening/room-interface.ts';
 import { Audience, type AudienceOptions } from '../../src/viewer/audience.ts';
-import { Pass } from '../../src/viewer/pass.ts';
+import { RoomAccess } from '../../src/viewer/room-access.ts';
 import { FakeFeed } from './fake-feed.ts';
 import { MemoryConnection, type MemoryConnectionOptions } from './memory-connection.ts';
 
@@ -16,13 +16,13 @@ export function roomOf(name: string, feed = new FakeFeed()) {
 
 /** An audience with a real broadcaster. No visit in it may fail, unless the test brings its own log. */
 export function openAudience(t: TestContext, list: Room[], options: Partial<AudienceOptions> = {}) {
-  const passFor = (address: string) =>
-    new Pass({ rooms: { list: () => list }, checkCode: async () => [], log }, address);
+  const accessFor = (address: string) =>
+    new RoomAccess({ rooms: { list: () => list }, checkCode: async () => [], log }, address);
   const broadcaster = new Broadcaster({});
   const faults: string[] = [];
   const strictLog = pino({ level: 'error' }, { write: (line) => faults.push(line) });
   const audience = new Audience({
-    passFor,
+    accessFor,
     broadcaster,
     log: strictLog,
     pictureOf: () => ({ quality: 'good' }),
@@ -36,7 +36,7 @@ export function openAudience(t: TestContext, list: Room[], options: Partial<Audi
   });
   return {
     audience,
-    passFor,
+    accessFor,
     join(viewerOptions: MemoryConnectionOptions = {}) {
       const viewer = new MemoryConnection(viewerOptions);
       audience.welcome(viewer);

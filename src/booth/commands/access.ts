@@ -2,7 +2,7 @@
 import { quoted } from '../../terminal/safe-text.ts';
 import { isoTime } from '../../time/showtime.ts';
 import { formatRoughly, parseDuration } from '../../time/timecode.ts';
-import type { ViewerReport } from '../../viewer/roster.ts';
+import type { ViewerReport } from '../../viewer/roster-interface.ts';
 import { describeAudience, tabulate, toJson } from '../report-format.ts';
 import { UsageError } from './parser.ts';
 import type { BoothCommand, BoothOptions, CommandCall } from './types.ts';

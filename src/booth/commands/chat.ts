@@ -1,5 +1,5 @@
 import { CHAT_MODES } from '../../screening/chat/messages.ts';
-import { type ChatRules, MAX_SLOW_SECONDS } from '../../screening/chat/rules.ts';
+import { type ChatRules, MAX_SLOW_SECONDS } from '../../screening/chat/state-and-rules.ts';
 import { type MessageReport, tabulate, toJson } from '../report-format.ts';
 import { UsageError } from './parser.ts';
 import type { BoothCommand, CommandCall } from './types.ts';

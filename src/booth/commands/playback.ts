@@ -1,6 +1,6 @@
 import { MAX_VOLUME } from '../../screening/config.ts';
 import { UnknownTrackError } from '../../screening/playback/commands.ts';
-import type { CommandResult, PlaybackCommand } from '../../screening/playback/player.ts';
+import type { CommandResult, PlaybackCommand } from '../../screening/playback/interface.ts';
 import { MAIN_ROOM } from '../../terminal/user-name-options.ts';
 import { parseSpeed } from '../../time/speed.ts';
 import { formatTime, parseTime } from '../../time/timecode.ts';

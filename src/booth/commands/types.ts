@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
 import type { Bans } from '../../listeners/admission/bans.ts';
-import type { RoomChat } from '../../screening/chat/room-chat.ts';
+import type { ChatPublisher } from '../../screening/chat/publisher.ts';
 import type { LocalRooms } from '../../screening/local-rooms.ts';
-import type { Room } from '../../screening/room.ts';
+import type { Room } from '../../screening/room-interface.ts';
 import type { Screening } from '../../screening/screening.ts';
-import type { Roster } from '../../viewer/roster.ts';
+import type { Roster } from '../../viewer/roster-interface.ts';
 import type { Syntax } from './parser.ts';
 import type { QueueRules } from './queue-allowlist.ts';
 
@@ -27,7 +27,7 @@ export interface BoothOptions {
 export interface ControlledRoom {
   readonly room: Room;
   readonly screening: Screening;
-  readonly chat: RoomChat;
+  readonly chat: ChatPublisher;
 }
 
 /** One use of a command. */

@@ -1,5 +1,5 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import type { Size } from '../../terminal/geometry.ts';
+import type { Size } from '../../terminal/size-and-rect.ts';
 import { wrapTightly } from '../../terminal/word-wrap.ts';
 import { legible, type StyledLine, type Symbols } from '../../viewer/overlay/styled-text.ts';
 import type { MessageReport, RoomReport } from '../report-format.ts';

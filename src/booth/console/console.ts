@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { Rooms } from '../../screening/room.ts';
+import type { Rooms } from '../../screening/room-interface.ts';
 import { type Capabilities, detect, type Replies } from '../../terminal/capabilities.ts';
 import { type Connection, GOODBYE_TIMEOUT_MS } from '../../terminal/connection.ts';
 import type { LookChoice } from '../../terminal/drawing-modes.ts';

@@ -1,4 +1,4 @@
-import type { ViewerReport } from '../../viewer/roster.ts';
+import type { ViewerReport } from '../../viewer/roster-interface.ts';
 import type { Booth } from '../booth.ts';
 import type { MessageReport, RoomReport } from '../report-format.ts';
 

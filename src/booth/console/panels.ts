@@ -1,9 +1,9 @@
-import type { Size } from '../../terminal/geometry.ts';
 import { describeKeys } from '../../terminal/key-bindings.ts';
 import { clip, safeText, textWidth } from '../../terminal/safe-text.ts';
+import type { Size } from '../../terminal/size-and-rect.ts';
 import { formatTime } from '../../time/timecode.ts';
 import type { StyledLine, StyledSpan, Symbols } from '../../viewer/overlay/styled-text.ts';
-import type { ViewerReport } from '../../viewer/roster.ts';
+import type { ViewerReport } from '../../viewer/roster-interface.ts';
 import {
   describeAudience,
   describeBandwidth,

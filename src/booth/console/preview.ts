@@ -1,6 +1,6 @@
 import type { Feed } from '../../screening/feed.ts';
 import { moveTo, RESET_PEN } from '../../terminal/escape-sequences.ts';
-import type { Rect } from '../../terminal/geometry.ts';
+import type { Rect } from '../../terminal/size-and-rect.ts';
 import { drawThumbnail } from '../../viewer/lobby/panel.ts';
 import type { BlessedScreen } from './blessed-screen.ts';
 

@@ -1,7 +1,7 @@
 import type Blessed from 'blessed';
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import type { Rect, Size } from '../../terminal/geometry.ts';
 import { textWidth } from '../../terminal/safe-text.ts';
+import type { Rect, Size } from '../../terminal/size-and-rect.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
 import { fitLine, legible, type StyledLine, symbolsFor } from '../../viewer/overlay/styled-text.ts';
 import type { BlessedScreen } from './blessed-screen.ts';

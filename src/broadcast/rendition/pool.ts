@@ -1,7 +1,7 @@
 import type { Frame } from '../../media/frame.ts';
 import { fit, type Shape, shapeAt } from '../../picture/encoder.ts';
 import { GLYPH_SPECS } from '../../terminal/drawing-modes.ts';
-import type { Viewport } from '../subscription.ts';
+import type { Viewport } from '../interface.ts';
 import { stepBelow } from './rate-control.ts';
 import { Rendition, type RenditionSpec } from './rendition.ts';
 

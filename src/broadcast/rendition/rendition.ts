@@ -6,9 +6,9 @@ import {
   type Shape,
 } from '../../picture/encoder.ts';
 import { GLYPH_SPECS, type Look } from '../../terminal/drawing-modes.ts';
+import { ConstantQuality } from './constant-quality.ts';
 import type { CurrentFrame } from './current-frame.ts';
 import { type FramePacket, PacketPool, wireBytes } from './frame-packet.ts';
-import { QualityControl } from './quality-control.ts';
 import { RateControl } from './rate-control.ts';
 
 export interface RenditionSpec extends Look {
@@ -53,7 +53,7 @@ export class Rendition {
   stamp = 0;
 
   readonly #encoder: Encoder;
-  readonly #qualityControl: QualityControl;
+  readonly #qualityControl: ConstantQuality;
   readonly #rateControl: RateControl | undefined;
   readonly #packets = new Map<number | string, FramePacket | undefined>();
   readonly #packer = new PacketPool();
@@ -67,7 +67,7 @@ export class Rendition {
     this.plentyBytesPerSecond = plentyBytesPerSecond(spec.shape, spec.glyphs);
     this.tier = tierOf(spec);
     this.#encoder = createEncoder(spec.shape, spec, spec.bytesPerSecond);
-    this.#qualityControl = new QualityControl(this.cells, spec.glyphs);
+    this.#qualityControl = new ConstantQuality(this.cells, spec.glyphs);
     if (spec.bytesPerSecond < Infinity && !this.#encoder.holdsRate)
       this.#rateControl = new RateControl(spec.bytesPerSecond, this.cells, spec.compressed);
     if (parent) {

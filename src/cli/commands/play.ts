@@ -5,7 +5,7 @@ import { Speaker } from '../../media/sound/speaker.ts';
 import { Screening } from '../../screening/screening.ts';
 import { openLog } from '../../server/log.ts';
 import { loadRoom, missingSubtitles } from '../../server/room-config.ts';
-import { type Playing, watchPlayer } from '../../viewer/local-playback.ts';
+import { type Playing, watchPlayer } from '../../viewer/play-command-session.ts';
 import { EXIT } from '../output.ts';
 
 /** Starts the loudspeaker with the first film that has sound, so that a silent one draws no complaint. */

@@ -1,5 +1,5 @@
 import { COLOR_MODES, GLYPH_WORDS } from '../../terminal/drawing-modes.ts';
-import { MAX_SIZE, type Size } from '../../terminal/geometry.ts';
+import { MAX_SIZE, type Size } from '../../terminal/size-and-rect.ts';
 import { parseTime } from '../../time/timecode.ts';
 import type { Rows } from '../setting.ts';
 import * as types from '../value-types.ts';

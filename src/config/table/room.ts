@@ -1,4 +1,4 @@
-import { QUALITIES } from '../../broadcast/subscription.ts';
+import { QUALITIES } from '../../broadcast/interface.ts';
 import {
   FILM_DEFAULTS,
   FILM_RANGES,
@@ -14,7 +14,7 @@ import { namesFile } from '../../media/subtitles/tracks.ts';
 import { parseEncoding } from '../../media/text-file.ts';
 import { CHAT_MODES } from '../../screening/chat/messages.ts';
 import { MAX_VOLUME, PLAYBACK_DEFAULTS } from '../../screening/config.ts';
-import { parseScheduleEntry } from '../../time/schedule.ts';
+import { parseScheduleEntry } from '../../time/schedule-parser.ts';
 import { parseShowtime, parseZone } from '../../time/showtime.ts';
 import { parseSpeed } from '../../time/speed.ts';
 import { parseTime } from '../../time/timecode.ts';

@@ -1,4 +1,4 @@
-import type { CompressionOffer } from './compression.ts';
+import type { CompressionOffer } from './compression-negotiation.ts';
 import type { HostKey } from './host-keys.ts';
 import { POST_QUANTUM_KEX } from './post-quantum-kex.ts';
 import { type EncodedOffer, encodeOffer } from './ssh2-internals.ts';

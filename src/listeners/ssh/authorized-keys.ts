@@ -1,6 +1,6 @@
 import { clientText } from '../base-connection.ts';
 import { ListenerError } from '../error.ts';
-import { parseKey } from './key-pairs.ts';
+import { parseKey } from './key-crypto.ts';
 
 /** The public keys that open the booth, each as `TYPE BASE64`. They are plain data, fit to send to a worker process. */
 export type Operators = readonly string[];

@@ -5,7 +5,7 @@ import type { ListenOptions } from '../interface.ts';
 import type { Charge } from '../socket/input-throttle.ts';
 import { limitSendQueue } from '../socket/kernel-send-queue.ts';
 import { BrokenPipeDetector } from './broken-pipe.ts';
-import { isSignedBy } from './key-pairs.ts';
+import { isSignedBy } from './key-crypto.ts';
 import { PacketSender } from './packets.ts';
 import { isOutputPiped } from './pipe-check.ts';
 import { SshSession } from './session.ts';

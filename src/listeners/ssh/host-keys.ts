@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { link, mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { errorCode, explainFileError, ListenerError } from '../error.ts';
-import { fingerprint, generateKey, type KeyType, parseKey } from './key-pairs.ts';
+import { fingerprint, generateKey, type KeyType, parseKey } from './key-crypto.ts';
 
 /** It is plain data, fit to send to a worker process. */
 export interface HostKey {

@@ -7,7 +7,7 @@ import { HANG_UP_MS } from '../socket/graceful-close.ts';
 import { throttle } from '../socket/input-throttle.ts';
 import { makeOffer } from './algorithms.ts';
 import { type MeteredSocket, SshClient } from './client.ts';
-import { chooseCompression } from './compression.ts';
+import { chooseCompression } from './compression-negotiation.ts';
 import { checkInternals, injectGreetedSocket, socketOf } from './ssh2-internals.ts';
 
 const SOFTWARE = 'Matinee';

@@ -8,7 +8,7 @@ import { hangUp } from '../socket/graceful-close.ts';
 import { type Charge, throttle } from '../socket/input-throttle.ts';
 import { isBackedUp, limitSendQueue } from '../socket/kernel-send-queue.ts';
 import { Negotiation } from './negotiation.ts';
-import { AYT, IP } from './options.ts';
+import { AYT, IP } from './option-state-machine.ts';
 import { TelnetOutput } from './output.ts';
 import { type TelnetEvent, TelnetParser } from './parser.ts';
 

@@ -1,5 +1,5 @@
 import { type ReportedTerminal, TERMINAL_VARIABLES } from '../base-connection.ts';
-import { DO, IAC, OPTION, SB, SE, TelnetOptions, WILL, WONT } from './options.ts';
+import { DO, IAC, OPTION, SB, SE, TelnetOptions, WILL, WONT } from './option-state-machine.ts';
 
 const [IS, SEND, INFO] = [0, 1, 2];
 // MTTS answers three requests: the client's name, its terminal's type, and a field of bits.

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { ZLIB_HEADER, ZlibStream } from '../shared-deflate.ts';
 import { descriptorOf, writeThrough } from '../socket/file-descriptors.ts';
-import { IAC, OPTION, SB, SE } from './options.ts';
+import { IAC, OPTION, SB, SE } from './option-state-machine.ts';
 
 const BEGIN_COMPRESSION = Uint8Array.of(IAC, SB, OPTION.mccp2, IAC, SE, ...ZLIB_HEADER);
 

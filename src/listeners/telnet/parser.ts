@@ -1,4 +1,4 @@
-import { DONT, IAC, OPTION, SB, SE, WILL } from './options.ts';
+import { DONT, IAC, OPTION, SB, SE, WILL } from './option-state-machine.ts';
 
 export const MAX_SUBNEGOTIATION_BYTES = 4096;
 

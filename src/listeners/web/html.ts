@@ -1,5 +1,5 @@
 // What all the pages share: escaping, the head and masthead, and the policy that they are sent with.
-import { type LinkPreview, MOTTO, type Slots } from './page-text.ts';
+import { type LinkPreview, MOTTO, type Slots } from './page-fields.ts';
 import { ASSET_PATH } from './static-files.ts';
 
 /** Text that is already markup. */

@@ -3,7 +3,6 @@ import type { Duplex } from 'node:stream';
 import type { AcceptedSocket } from '../admission/gateway.ts';
 import type { Listen } from '../interface.ts';
 import { hangUp } from '../socket/graceful-close.ts';
-import { createClientViews, lockedError } from './client-view.ts';
 import { forwardingOf } from './forwarded.ts';
 import { CODE_PAGE_HEADERS, PAGE_HEADERS } from './html.ts';
 import { HttpConnection, openStream, sendSound } from './http-streams.ts';
@@ -19,6 +18,7 @@ import {
   toOriginForm,
   wantsPicture,
 } from './request.ts';
+import { createClientViews, lockedError } from './request-access.ts';
 import { HttpError, PLAIN_TEXT, rawError, refusalError, reply, replyWithError } from './response.ts';
 import { ASSET_PATH, loadStaticFiles } from './static-files.ts';
 import { createWebSocketHandler } from './websocket-server.ts';
@@ -77,14 +77,14 @@ export const listenWeb: Listen = async (options) => {
     const { method, url = '', headers } = request;
     if (method !== 'GET' && method !== 'HEAD') throw new HttpError(405, 'the methods here are GET and HEAD');
     if (url.startsWith(ASSET_PATH)) return sendFile(request, response);
-    const { pass, pageText, refusal } = await viewOf(accepted.address, url);
+    const { access, pageFields, refusal } = await viewOf(accepted.address, url);
     const format = GUIDE_PATH.exec(url)?.[1] as keyof typeof GUIDE_TYPES | undefined;
-    if (format) return reply(response, 200, { 'content-type': GUIDE_TYPES[format] }, await pass.guide(format));
+    if (format) return reply(response, 200, { 'content-type': GUIDE_TYPES[format] }, await access.guide(format));
 
-    const text = pageText();
+    const text = pageFields();
     const requestHost = requestHostOf(request);
     const [soundPage, preview] = [SOUND_PAGE_PATH.exec(url), PREVIEW_PATH.exec(url)];
-    if (preview) return reply(response, 200, JPEG_HEADERS, await pass.preview(preview[1]?.toLowerCase()));
+    if (preview) return reply(response, 200, JPEG_HEADERS, await access.preview(preview[1]?.toLowerCase()));
     // A room may be called listen.
     if (soundPage && (soundPage[1] || !text.names.includes('listen'))) {
       return reply(response, 200, PAGE_HEADERS, renderSoundPage(text, soundPage[1]?.toLowerCase(), requestHost));
@@ -111,7 +111,7 @@ export const listenWeb: Listen = async (options) => {
     } else {
       const deflated = compression() !== 'off' && acceptsDeflate(headers);
       if (!(await openStream(accepted, response, PLAIN_TEXT, deflated))) return;
-      pass.welcome(new HttpConnection(accepted, clientName(headers), target, deflated));
+      access.welcome(new HttpConnection(accepted, clientName(headers), target, deflated));
     }
   }
 

@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import type { WebSocket } from 'ws';
 import type { SoundSink } from '../../terminal/connection.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
-import type { Slots } from './page-text.ts';
+import type { Slots } from './page-fields.ts';
 import { parseSize } from './request.ts';
 import {
   closeSocket,

@@ -1,6 +1,6 @@
 import type { WebRoom } from '../interface.ts';
 import { type Html, type HtmlPart, html, progress, renderDocument, slot } from './html.ts';
-import { GUIDE_ROWS, inviteQuery, type LinkPreview, type PageText, type Slots } from './page-text.ts';
+import { GUIDE_ROWS, inviteQuery, type LinkPreview, type PageFields, type Slots } from './page-fields.ts';
 import type { RequestHost } from './request.ts';
 
 // Each button of a private screening stands in for a key.
@@ -58,7 +58,7 @@ const CHAT = html`<section id="chat" aria-label="Chat" hidden>
     <div class="keys"><button type="button" data-key="w"><kbd>w</kbd>Who is here</button></div>
   </section>`;
 
-function joinCommands(slots: Slots, { publicEndpoints: { fingerprints } }: PageText): Html {
+function joinCommands(slots: Slots, { publicEndpoints: { fingerprints } }: PageFields): Html {
   const command = (name: string): HtmlPart =>
     Boolean(slots[name]) &&
     html`<div class="command">${slot(slots, name, 'code')}<button class="copy" type="button">Copy</button></div>`;
@@ -105,25 +105,28 @@ function nowShowing(slots: Slots): Html {
 }
 
 /** The whole page. It says what is on and how to join even where its scripts do not run. */
-export function renderPage(pageText: PageText, room: WebRoom | undefined, host: RequestHost): string {
-  const several = pageText.rooms.length > 1;
-  const [slots, preview] = [pageText.slots(room, host), pageText.preview(room, host)];
+export function renderPage(pageFields: PageFields, room: WebRoom | undefined, host: RequestHost): string {
+  const several = pageFields.rooms.length > 1;
+  const [slots, preview] = [pageFields.slots(room, host), pageFields.preview(room, host)];
   const body = html`<main>
   ${player(room?.name ?? '', several)}
   ${CHAT}
   ${nowShowing(slots)}
-  ${joinCommands(slots, pageText)}
+  ${joinCommands(slots, pageFields)}
   ${guide(slots, inviteQuery(room))}
-  ${several && roomList(slots, pageText.rooms, room?.name ?? '')}
+  ${several && roomList(slots, pageFields.rooms, room?.name ?? '')}
 </main>`;
   return renderDocument({ preview, styles: ['player', 'chat', 'join-commands'], script: 'page' }, body);
 }
 
 /** The sound page. It is served for any room's name, since only its script can tell whether it has a token. */
-export function renderSoundPage(pageText: PageText, name: string | undefined, host: RequestHost): string {
-  const found = pageText.room(name);
+export function renderSoundPage(pageFields: PageFields, name: string | undefined, host: RequestHost): string {
+  const found = pageFields.room(name);
   const room = found && !found.locked && found.name === (name ?? found.name) ? found : undefined;
-  const [slots, preview] = [room ? pageText.slots(room, host) : { film: 'The sound' }, pageText.preview(room, host)];
+  const [slots, preview] = [
+    room ? pageFields.slots(room, host) : { film: 'The sound' },
+    pageFields.preview(room, host),
+  ];
   const body = html`<main class="listen">
   ${nowShowing(slots)}
   <button id="listen" type="button" aria-pressed="false" aria-label="Listen">

@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { isIPv6 } from 'node:net';
 import { COLOR_MODES, GLYPH_WORDS } from '../../terminal/drawing-modes.ts';
-import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../../terminal/geometry.ts';
 import { quoted, safeText } from '../../terminal/safe-text.ts';
+import { DEFAULT_SIZE, MAX_SIZE, type Size } from '../../terminal/size-and-rect.ts';
 import { plainAddress } from '../admission/ip-address.ts';
 import { HttpError } from './response.ts';
 

@@ -7,7 +7,7 @@ import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { PAGE_PROGRAM } from '../../terminal/capabilities.ts';
 import type { Connection, SoundSink } from '../../terminal/connection.ts';
-import type { Size } from '../../terminal/geometry.ts';
+import type { Size } from '../../terminal/size-and-rect.ts';
 import { BaseConnection, type Peer } from '../base-connection.ts';
 import { deflater } from '../shared-deflate.ts';
 import { descriptorOf, writeThrough } from '../socket/file-descriptors.ts';

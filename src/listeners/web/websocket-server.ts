@@ -3,9 +3,7 @@ import { type WebSocket, WebSocketServer } from 'ws';
 import type { AcceptedSocket } from '../admission/gateway.ts';
 import type { ListenOptions } from '../interface.ts';
 import { throttle } from '../socket/input-throttle.ts';
-import { lockedError, type ViewOf } from './client-view.ts';
 import { OpenPage, type PageContent } from './open-page.ts';
-import { phoneContent, roomSoundContent, terminalContent } from './page-content.ts';
 import {
   acceptsDeflatedMessages,
   clientName,
@@ -14,8 +12,10 @@ import {
   requestHostOf,
   SOUND_PAGE_PATH,
 } from './request.ts';
+import { lockedError, type ViewOf } from './request-access.ts';
 import { HttpError, refusalError } from './response.ts';
 import { closeSocket, WebSocketConnection } from './websocket-connection.ts';
+import { phoneContent, roomSoundContent, terminalContent } from './websocket-roles.ts';
 
 const MAX_MESSAGE_BYTES = 4096;
 // ws only negotiates and inflates. No message reaches its threshold, since it would deflate each for every viewer.
@@ -70,8 +70,8 @@ export function createWebSocketHandler(
 
   async function admit(accepted: AcceptedSocket, request: IncomingMessage, socket: WebSocket): Promise<void> {
     const { url = '', headers } = request;
-    const { pass, pageText, refusal } = await viewOf(accepted.address, url);
-    const text = pageText();
+    const { access, pageFields, refusal } = await viewOf(accepted.address, url);
+    const text = pageFields();
     const target = parseTarget(url, text.names);
     const room = text.room(target.room);
     if (refusal || room?.locked) throw lockedError(refusal);
@@ -84,13 +84,13 @@ export function createWebSocketHandler(
     const peer = { address: accepted.address, client: clientName(headers), user: target.user };
     if (target.audio && room) {
       listForBooth(accepted, request, socket, room.name);
-      open(socket, roomSoundContent(room, pageText, host), true);
+      open(socket, roomSoundContent(room, pageFields, host), true);
       return;
     }
     let page: OpenPage | undefined;
     const where = { size: target.size, pageOrigin: originOf(host), moved: () => page?.update() };
     const terminal = new WebSocketConnection(socket, accepted.socket, peer, where);
-    page = open(socket, terminalContent(terminal, pass.welcome(terminal), target.room, pageText, host), false);
+    page = open(socket, terminalContent(terminal, access.welcome(terminal), target.room, pageFields, host), false);
   }
 
   /** The viewer's seat covers their phone, and they have one phone at a time. */

@@ -2,7 +2,7 @@ import type { DecodeRequest } from '../film.ts';
 import type { FilmSettings, OpenOptions } from '../film-options.ts';
 import type { TimedFrame } from '../frame.ts';
 import type { FfmpegInput } from '../input/ffmpeg-input.ts';
-import type { Facts } from '../inspect/inspect.ts';
+import type { Facts } from '../inspect/source-facts.ts';
 import type { BitmapStream } from '../subtitles/vobsub.ts';
 import { framingOf, type PixelSize } from './crop-and-fit.ts';
 import { type FilterSettings, filterGraph } from './filter-graph.ts';

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { MediaError } from '../error.ts';
 import type { DecodeRequest, StreamClock } from '../film.ts';
 import type { TimedFrame } from '../frame.ts';
-import { inspect } from '../inspect/inspect.ts';
+import { inspect } from '../inspect/source-facts.ts';
 import type { DecodePlan, StartPoint } from './decode-plan.ts';
 import { SAME_TIME } from './timeline.ts';
 

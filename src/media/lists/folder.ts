@@ -2,7 +2,7 @@
 import { realpath } from 'node:fs/promises';
 import { basename, join, sep } from 'node:path';
 import { artworkTest, hasPictureName, isArtworkFolder, isSlideShowArtwork } from './file-names.ts';
-import type { FolderEntry, ListReader } from './reader.ts';
+import type { FolderEntry, ListReader } from './listing-io.ts';
 
 /** With `auto`, a folder's subfolders are entered when it holds no film itself. */
 export const RECURSIVE_MODES = ['on', 'off', 'auto'] as const;

@@ -4,8 +4,8 @@ import type { Source } from '../film.ts';
 import { isUrl, sourceName, withoutFileScheme } from '../source-name.ts';
 import { hasFilmName } from './file-names.ts';
 import { filmsIn, type Recursive } from './folder.ts';
+import { directReader, type ListReader } from './listing-io.ts';
 import type { M3uList } from './m3u.ts';
-import { directReader, type ListReader } from './reader.ts';
 
 /** One film of a programme. */
 export interface Item {

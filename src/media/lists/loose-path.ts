@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { fold } from '../source-name.ts';
-import { statOf } from './polled-stat.ts';
+import { statOf } from './cheap-stat.ts';
 
 // A list may miss thousands of times in one folder, so the last one is remembered for this long.
 const FRESH_MS = 50;

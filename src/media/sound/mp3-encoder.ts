@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import type { Child } from '../child-process.ts';
 import type { Ffmpeg } from '../ffmpeg.ts';
-import { framesOf, MP3_BIT_RATE, MP3_FRAME_BYTES } from './mp3-frame.ts';
+import { framesOf, MP3_BIT_RATE, MP3_FRAME_BYTES } from './mp3-format.ts';
 import { BLOCK_MS, PCM_ARGUMENTS, type PcmOutlet, SAMPLE_RATE } from './pcm.ts';
 
 export interface Mp3Listener {

@@ -1,10 +1,10 @@
 import type { AudioTrack, Film } from '../film.ts';
 import type { OpenOptions } from '../film-options.ts';
 import { inputArguments, isRecording } from '../input/ffmpeg-input.ts';
-import type { Facts } from '../inspect/inspect.ts';
+import type { Facts } from '../inspect/source-facts.ts';
 import type { StreamInfo } from '../inspect/stream-info.ts';
-import { isLabel, languageOf, parseLabel } from '../subtitles/language.ts';
 import { warningAbout } from '../subtitles/read.ts';
+import { isLabel, languageOf, parseLabel } from '../subtitles/track-labels.ts';
 import { LoudnessSurvey } from './loudness-survey.ts';
 
 const DESCRIPTION = /descri[pbcçz]|deskrip|hörfilm|vis(?:ual|ion)(?:ly)?[- ]impair|\bDVS\b|тифло|音声ガイド|口述影像/i;

@@ -13,9 +13,9 @@ import {
   sniffTextFile,
   tooLarge,
 } from '../text-file.ts';
-import { languageOf } from './language.ts';
 import { parseSubtitles, type SubtitleFormat, subtitleFormat } from './parse.ts';
 import { SUBTITLE_EXTENSION } from './sidecars.ts';
+import { languageOf } from './track-labels.ts';
 
 /** A feature's dialogue takes a tenth of a megabyte; ASS with its fonts inside may take ten. */
 export const MAX_SUBTITLE_BYTES = 16 * 2 ** 20;

@@ -3,8 +3,8 @@ import { extname, join, parse } from 'node:path';
 import { hasFilmName, naturalOrder } from '../lists/file-names.ts';
 import { fold } from '../source-name.ts';
 import { sniffTextFile } from '../text-file.ts';
-import { isLabel, type Label, labelOfFile, parseLabel } from './language.ts';
 import { subtitleFormat } from './parse.ts';
+import { isLabel, type Label, labelOfFile, parseLabel } from './track-labels.ts';
 
 export interface Sidecar extends Label {
   readonly path: string;

@@ -3,8 +3,7 @@ import { resolve } from 'node:path';
 import { asMediaError, MediaError } from '../error.ts';
 import type { Film, SubtitleTrack } from '../film.ts';
 import type { OpenOptions } from '../film-options.ts';
-import type { Facts } from '../inspect/inspect.ts';
-import { isForced, type Label, labelOfFile, languageOf } from './language.ts';
+import type { Facts } from '../inspect/source-facts.ts';
 import {
   isBitmap,
   isText,
@@ -15,6 +14,7 @@ import {
   warningAbout,
 } from './read.ts';
 import { findSidecars, type Sidecar } from './sidecars.ts';
+import { isForced, type Label, labelOfFile, languageOf } from './track-labels.ts';
 import { type BitmapStream, readVobSub } from './vobsub.ts';
 
 /** A track of any kind, as `probe` lists it. */

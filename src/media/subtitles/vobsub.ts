@@ -1,8 +1,8 @@
 import { extname, resolve } from 'node:path';
 import { MediaError } from '../error.ts';
 import { readTextFile } from '../text-file.ts';
-import { languageOf } from './language.ts';
 import { partnerOf } from './sidecars.ts';
+import { languageOf } from './track-labels.ts';
 
 /** A stream of bitmap subtitles, as ffmpeg reaches it. */
 export interface BitmapStream {

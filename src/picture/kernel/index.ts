@@ -1,7 +1,7 @@
 // The hot loops of the frame path, in AssemblyScript. picture/kernel-loader.ts loads them and gives their types.
 import { Canvas, TRUECOLOR } from './canvas';
 import { lambdaBeforeRounding } from './deflate-cost';
-import { paintGreedily } from './greedy';
+import { paintGreedily } from './palette-paint';
 import { findTargets } from './targets';
 import { paintTruecolor } from './truecolor-paint';
 

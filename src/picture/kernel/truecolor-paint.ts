@@ -4,8 +4,8 @@ import { Canvas, paintCell } from './canvas';
 import { times } from './color';
 import { FULL, inverse, SPACE } from './glyphs';
 import { Scratch } from './memory';
-import { choosePenColors } from './pen-colors';
 import { targetAt } from './targets';
+import { choosePenColors } from './truecolor-quantize';
 import { A_IN_FG, B_IN_FG, CELL_SHIFT, NEW_BG, NEW_FG, search, stepAt } from './truecolor-search';
 
 /** For each new pen, from the last: the sum of the `weighted` tones that it draws, and the word chosen for them. */

@@ -2,8 +2,8 @@
 import { createRequire } from 'node:module';
 import type { Sharp, SharpOptions } from 'sharp';
 import type { Frame } from '../../media/frame.ts';
-import type { Size } from '../../terminal/geometry.ts';
 import type { ImageFile, ImageProtocol } from '../../terminal/image-protocols.ts';
+import type { Size } from '../../terminal/size-and-rect.ts';
 
 type SharpModule = ((input: Uint8Array, options: SharpOptions) => Sharp) & {
   cache(enabled: boolean): void;

@@ -2,9 +2,9 @@ import type { NatsConnection } from '@nats-io/transport-node';
 import type { Logger } from 'pino';
 import type { GenericSchema } from 'valibot';
 import { errorMessage } from '../../terminal/safe-text.ts';
+import type { NatsOptions } from './client-options.ts';
 import { connectToNats, disconnect } from './connect.ts';
 import { Packer, Unpacker, WireError } from './framing.ts';
-import type { NatsOptions } from './options.ts';
 import { checked } from './protocol.ts';
 
 // The client queues without limit, so nothing is sent while a round trip has been under way for this long.

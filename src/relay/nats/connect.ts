@@ -4,7 +4,7 @@ import type { Logger } from 'pino';
 import { errorCode } from '../../listeners/error.ts';
 import { errorMessage } from '../../terminal/safe-text.ts';
 import { checkClientInternals, clampAttemptTimes, destroySocket } from './client-internals.ts';
-import { clientOptions, type NatsOptions } from './options.ts';
+import { clientOptions, type NatsOptions } from './client-options.ts';
 
 // The client's defaults take minutes to give up on a silent server, and seconds to try the next.
 const TIMEOUTS = {

@@ -1,10 +1,10 @@
 // What an origin and its edges say to each other, and on which subjects. Whatever comes from NATS may come from
 // anyone, so it is checked against these schemas before it is believed.
 import * as v from 'valibot';
-import { QUALITIES } from '../../broadcast/subscription.ts';
+import { QUALITIES } from '../../broadcast/interface.ts';
 import { MAX_FRAME } from '../../media/frame.ts';
-import { MAX_TRACKS, messageKind, NUMBER, TEXT } from '../../screening/channel.ts';
 import { MAX_SOUND_LEAD_MS } from '../../screening/feed.ts';
+import { MAX_TRACKS, messageKind, NUMBER, TEXT } from '../../screening/message-channel.ts';
 import { GLYPH_WORDS } from '../../terminal/drawing-modes.ts';
 import { ROOM_NAME } from '../../terminal/user-name-options.ts';
 import type { DownstreamMessage, UpstreamMessage, UpstreamMethods } from '../messages.ts';

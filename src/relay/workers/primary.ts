@@ -1,6 +1,6 @@
 import type { Worker } from 'node:cluster';
 import { errorMessage } from '../../terminal/safe-text.ts';
-import type { Roster } from '../../viewer/roster.ts';
+import type { Roster } from '../../viewer/roster-interface.ts';
 import { type Demand, type DownstreamMessage, HEARTBEAT_MS, wants } from '../messages.ts';
 import { type PictureSink, RoomsPublisher } from '../publisher.ts';
 import type { JointRoster } from '../rosters.ts';

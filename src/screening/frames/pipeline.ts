@@ -113,21 +113,21 @@ export class FramePipeline {
 
   /** The clock waits for frames after a jump. Otherwise it waits only in reverse, and for a live stream. */
   #reportBuffering(engine: PlaybackEngine, nowMs: number, watched: boolean): void {
-    const prefetcher = this.scheduler.prefetcherOf(engine.state.current.film);
-    if (prefetcher?.landing !== undefined) {
-      engine.report({ type: 'key-frame-found', position: prefetcher.landing });
-      prefetcher.landing = undefined;
+    const filler = this.scheduler.prefetcherOf(engine.state.current.film);
+    if (filler?.landing !== undefined) {
+      engine.report({ type: 'key-frame-found', position: filler.landing });
+      filler.landing = undefined;
     }
     const segment = segmentOf(engine.state, nowMs);
     const { film, speed, motion } = segment;
     let { held } = engine.state;
     if (!watched) held = this.#services.waitsForViewer;
     else if (motion === 'held')
-      held = !prefetcher?.isReady(
+      held = !filler?.isReady(
         segment,
         PREROLL_SECONDS[film.seekable ? 'seekable' : film.sound ? 'liveWithSound' : 'live'],
       );
-    else if (speed < 0 || !film.seekable) held ||= !prefetcher?.isReady(segment, 0);
+    else if (speed < 0 || !film.seekable) held ||= !filler?.isReady(segment, 0);
     if (held !== engine.state.held) engine.report({ type: 'buffering', held });
   }
 

@@ -2,8 +2,8 @@ import { SAME_TIME } from '../../media/decode/timeline.ts';
 import type { Film } from '../../media/film.ts';
 import type { Frame } from '../../media/frame.ts';
 import { type Segment, secondsLeft } from '../segment.ts';
+import { BufferFiller, type PrefetcherServices } from './buffer-filler.ts';
 import { FramePool } from './memory-pool.ts';
-import { Prefetcher, type PrefetcherServices } from './prefetcher.ts';
 
 export interface FrameSchedulerOptions extends Omit<PrefetcherServices, 'pool'> {
   /** Asked each time, since a reload may change them. */
@@ -25,8 +25,8 @@ export class FrameScheduler {
 
   readonly #options: FrameSchedulerOptions;
   readonly #services: PrefetcherServices;
-  #prefetcher: Prefetcher | undefined;
-  #nextPrefetcher: Prefetcher | undefined;
+  #filler: BufferFiller | undefined;
+  #nextPrefetcher: BufferFiller | undefined;
   #poster: Frame | undefined;
   #jumpedAtMs = -Infinity;
   #restUntilMs = 0;
@@ -41,9 +41,9 @@ export class FrameScheduler {
     if (!this.frame) this.#poster ??= frame;
   }
 
-  /** The prefetcher of the segment now showing, if it is of this film. */
-  prefetcherOf(film: Film): Prefetcher | undefined {
-    return this.#prefetcher?.film === film ? this.#prefetcher : undefined;
+  /** The filler of the segment now showing, if it is of this film. */
+  prefetcherOf(film: Film): BufferFiller | undefined {
+    return this.#filler?.film === film ? this.#filler : undefined;
   }
 
   /** The time of the frame that lies so many frames from the playhead, if it is in the buffer. */
@@ -61,15 +61,15 @@ export class FrameScheduler {
     if (this.prefetcherOf(film)?.buffer.covers(position)) return;
     const next = this.#nextPrefetcher;
     this.#nextPrefetcher = undefined;
-    this.#prefetcher?.reset();
+    this.#filler?.reset();
     if (next?.film === film && (next.buffer.covers(position) || next.isAt(position))) {
-      this.#prefetcher = next;
+      this.#filler = next;
       return;
     }
     next?.reset();
-    this.#prefetcher = new Prefetcher(film, this.#services);
-    this.#prefetcher.reset(fast);
-    if (inBurst) this.#prefetcher.notBeforeMs = now + BURST_MS;
+    this.#filler = new BufferFiller(film, this.#services);
+    this.#filler.reset(fast);
+    if (inBurst) this.#filler.notBeforeMs = now + BURST_MS;
   }
 
   /** Shows what is due and decodes what is needed; with no segment, black. Returns when to run again. */
@@ -80,12 +80,12 @@ export class FrameScheduler {
       return Infinity;
     }
     if (!this.prefetcherOf(segment.film)) this.cut(segment.film, segment.position);
-    const prefetcher = this.#prefetcher as Prefetcher;
-    const frameDueMs = this.#showDue(prefetcher, segment, now);
+    const filler = this.#filler as BufferFiller;
+    const frameDueMs = this.#showDue(filler, segment, now);
     // First, because starting a decoder holds this process up for tens of milliseconds.
     if (this.#poster) this.#show(this.#poster);
-    this.#fill(prefetcher, segment, next);
-    return Math.min(frameDueMs, prefetcher.notBeforeMs > now ? prefetcher.notBeforeMs : Infinity);
+    this.#fill(filler, segment, next);
+    return Math.min(frameDueMs, filler.notBeforeMs > now ? filler.notBeforeMs : Infinity);
   }
 
   /** Stops decoding, and lets go of all frames but one. */
@@ -96,15 +96,15 @@ export class FrameScheduler {
   }
 
   #unload(): void {
-    this.#prefetcher?.reset();
+    this.#filler?.reset();
     this.#nextPrefetcher?.reset();
-    this.#prefetcher = this.#nextPrefetcher = undefined;
+    this.#filler = this.#nextPrefetcher = undefined;
     this.#services.pool.drain();
   }
 
-  #fill(prefetcher: Prefetcher, segment: Segment, next: Segment | undefined): void {
+  #fill(filler: BufferFiller, segment: Segment, next: Segment | undefined): void {
     const { bufferBytes } = this.#options.limits();
-    const wanted = next && this.#needsPrefetcher(prefetcher, segment, next) ? next : undefined;
+    const wanted = next && this.#needsPrefetcher(filler, segment, next) ? next : undefined;
     if (
       this.#nextPrefetcher &&
       !(this.#nextPrefetcher.film === wanted?.film && this.#nextPrefetcher.isAt(wanted.position))
@@ -112,23 +112,23 @@ export class FrameScheduler {
       this.#nextPrefetcher.reset();
       this.#nextPrefetcher = undefined;
     }
-    prefetcher.fill(segment, wanted ? bufferBytes * (1 - NEXT_SHARE) : bufferBytes);
+    filler.fill(segment, wanted ? bufferBytes * (1 - NEXT_SHARE) : bufferBytes);
     if (!wanted) return;
-    this.#nextPrefetcher ??= new Prefetcher(wanted.film, this.#services);
-    const unusedBytes = bufferBytes - prefetcher.buffer.length * prefetcher.frameBytes;
+    this.#nextPrefetcher ??= new BufferFiller(wanted.film, this.#services);
+    const unusedBytes = bufferBytes - filler.buffer.length * filler.frameBytes;
     this.#nextPrefetcher.fill(wanted, Math.min(unusedBytes, bufferBytes * NEXT_SHARE));
   }
 
-  #needsPrefetcher(prefetcher: Prefetcher, segment: Segment, next: Segment): boolean {
+  #needsPrefetcher(filler: BufferFiller, segment: Segment, next: Segment): boolean {
     if (segment.motion !== 'playing') return false;
-    if (next.film === prefetcher.film && prefetcher.buffer.covers(next.position)) return false;
+    if (next.film === filler.film && filler.buffer.covers(next.position)) return false;
     // A pipe has only one reader at a time.
-    const mayOverlap = next.film.seekable || next.film !== prefetcher.film;
-    return prefetcher.holdsRestOf(segment) || (mayOverlap && secondsLeft(segment) <= OVERLAP_SECONDS);
+    const mayOverlap = next.film.seekable || next.film !== filler.film;
+    return filler.holdsRestOf(segment) || (mayOverlap && secondsLeft(segment) <= OVERLAP_SECONDS);
   }
 
   /** Returns when the frame after it is due. */
-  #showDue({ buffer, film }: Prefetcher, { position, speed, motion }: Segment, now: number): number {
+  #showDue({ buffer, film }: BufferFiller, { position, speed, motion }: Segment, now: number): number {
     const index = buffer.indexAt(position);
     const frame = buffer.frame(index);
     const onTime = buffer.covers(position);

@@ -9,7 +9,7 @@ import { MAX_VOLUME } from '../config.ts';
 import type { Marks } from '../programme/in-out-marks.ts';
 import type { Segment } from '../segment.ts';
 import { backToWaiting } from './countdown.ts';
-import type { PlaybackCommand } from './player.ts';
+import type { PlaybackCommand } from './interface.ts';
 import { marksOf, placeOf, segmentOf, speedOf, startOf } from './state.ts';
 import { type Draft, goTo, jump, keepWithinMarks, rewind, setMode, setSpeed } from './transitions.ts';
 

@@ -8,7 +8,7 @@ import type { OpenItem, Programme, ProgrammePosition, SearchRequest } from '../p
 import { advance, learnEnd, skipFilm } from './auto-advance.ts';
 import { applyCommand, type FrameTimeLookup } from './commands.ts';
 import { joinLate, setCountdown, startIfDue } from './countdown.ts';
-import type { PlaybackCommand } from './player.ts';
+import type { PlaybackCommand } from './interface.ts';
 import { type Relisting, relist } from './relist.ts';
 import { reload } from './reload.ts';
 import { restore, type SavedPlayback } from './saved-state.ts';

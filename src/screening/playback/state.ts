@@ -6,7 +6,7 @@ import type { PlayState, Status } from '../feed.ts';
 import type { Marks } from '../programme/in-out-marks.ts';
 import type { OpenItem, Programme, SearchRequest } from '../programme/programme.ts';
 import { type Segment, within } from '../segment.ts';
-import type { TransportSettings } from './player.ts';
+import type { TransportSettings } from './interface.ts';
 
 /** One moment, by both clocks of `Clock`. */
 export interface Instant {

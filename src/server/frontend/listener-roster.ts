@@ -1,6 +1,6 @@
 import type { SoundOnlyClient } from '../../listeners/interface.ts';
-import type { Roster, ViewerReport } from '../../viewer/roster.ts';
-import { SOUND_BYTES_PER_SECOND } from './sound-listeners.ts';
+import type { Roster, ViewerReport } from '../../viewer/roster-interface.ts';
+import { SOUND_BYTES_PER_SECOND } from './sound-streams.ts';
 
 const NO_PICTURE = { private: false, cols: 0, rows: 0, fps: 0, lagMs: null, soundOnly: true } as const;
 

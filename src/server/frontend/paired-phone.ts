@@ -5,11 +5,11 @@ import type { Audience } from '../../viewer/audience.ts';
 import type { Whereabouts } from '../../viewer/phone-pairing.ts';
 import type { SoundSource } from '../../viewer/sound/stream.ts';
 import type { FrontendParts } from './interface.ts';
-import type { SoundListeners } from './sound-listeners.ts';
+import type { SoundStreams } from './sound-streams.ts';
 
 export interface PhoneParts extends Pick<FrontendParts, 'rooms' | 'follow' | 'holdFeed'> {
   readonly viewers: Pick<Audience, 'privateFeed'>;
-  readonly sound: Pick<SoundListeners, 'stream'>;
+  readonly sound: Pick<SoundStreams, 'stream'>;
 }
 
 /** Resolves to undefined if no viewer has the token. The viewer is followed until `gone` aborts. */

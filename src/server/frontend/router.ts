@@ -2,13 +2,13 @@ import type { RemoteCommand, Router } from '../../listeners/interface.ts';
 import type { Connection, Outlet } from '../../terminal/connection.ts';
 import { quoted } from '../../terminal/safe-text.ts';
 import type { Audience } from '../../viewer/audience.ts';
-import { CODE_REFUSALS, type Pass, type Presented } from '../../viewer/pass.ts';
+import { CODE_REFUSALS, type Presented, type RoomAccess } from '../../viewer/room-access.ts';
 import { roomSound } from '../../viewer/sound/stream.ts';
 import { guideJson, guideText } from './guide-formats.ts';
 import type { FrontendParts } from './interface.ts';
 import type { ListenerRoster } from './listener-roster.ts';
 import { type ServerAddress, soundHelp, soundLinesFor } from './sound-help.ts';
-import type { SoundListeners } from './sound-listeners.ts';
+import type { SoundStreams } from './sound-streams.ts';
 
 const AUDIO = /^audio(?:\s+(?:--room[\s=]+)?(\S+))?$/i;
 const GUIDE = /^guide(\s+--json)?$/i;
@@ -21,9 +21,9 @@ const MORE_HELP = 'While you watch, ? lists the keys. The command guide lists wh
 
 export interface RouterParts extends Pick<FrontendParts, 'booth'> {
   readonly viewers: Audience;
-  readonly sound: SoundListeners;
+  readonly sound: SoundStreams;
   readonly listeners: ListenerRoster;
-  passFor(address: string): Pass;
+  accessFor(address: string): RoomAccess;
   addressFor(client: Pick<Connection, 'address'>): ServerAddress;
   openConsole(connection: Connection, signal: AbortSignal): Promise<void>;
 }
@@ -51,9 +51,9 @@ export class ClientRouter implements Router {
   async command(command: RemoteCommand): Promise<number> {
     const line = command.line.trim();
     const audio = AUDIO.exec(line);
-    const pass = this.#parts.passFor(command.address);
-    const presented = await pass.presentUser(command.user);
-    const help = (): string => soundHelp(soundLinesFor(pass, presented.room, this.#parts.addressFor(command)));
+    const access = this.#parts.accessFor(command.address);
+    const presented = await access.presentUser(command.user);
+    const help = (): string => soundHelp(soundLinesFor(access, presented.room, this.#parts.addressFor(command)));
     if (AV.test(line) || command.onTerminal) {
       print(command.stderr, `${NEEDS_PLAYER}\n\n${help()}`);
       return 2;
@@ -64,11 +64,11 @@ export class ClientRouter implements Router {
     }
     // The booth has a command of the same name, whose argument is a track and not a room.
     const mayBeTrack = command.operator && audio?.[1] !== undefined && !line.includes('--room');
-    const isTrack = mayBeTrack && !(await pass.presentUser(audio[1] as string)).room;
-    if (audio && !isTrack) return sendSound(this.#parts, command, pass, presented, audio[1]);
+    const isTrack = mayBeTrack && !(await access.presentUser(audio[1] as string)).room;
+    if (audio && !isTrack) return sendSound(this.#parts, command, access, presented, audio[1]);
     const guide = GUIDE.exec(line);
     if (guide) {
-      print(command.stdout, await (guide[1] ? guideJson : guideText)(pass));
+      print(command.stdout, await (guide[1] ? guideJson : guideText)(access));
       return 0;
     }
     if (!command.operator) {
@@ -95,13 +95,13 @@ function print(outlet: Outlet, text: string): void {
 async function sendSound(
   parts: RouterParts,
   command: RemoteCommand,
-  pass: Pass,
+  access: RoomAccess,
   byUser: Presented,
   named: string | undefined,
 ): Promise<number> {
-  const { room: wanted, refusal } = named ? await pass.presentUser(named) : byUser;
-  const names = pass.list().map(({ name }) => name);
-  const room = wanted ?? (named ? undefined : pass.first);
+  const { room: wanted, refusal } = named ? await access.presentUser(named) : byUser;
+  const names = access.list().map(({ name }) => name);
+  const room = wanted ?? (named ? undefined : access.first);
   if (refusal) print(command.stderr, CODE_REFUSALS[refusal]);
   if (room?.locked) {
     print(command.stderr, `${room.name} is by invitation; give its code, as in ssh ${room.name}+CODE@host audio`);

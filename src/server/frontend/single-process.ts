@@ -1,10 +1,10 @@
 import { openConsole } from '../../booth/console/console.ts';
 import { Broadcaster } from '../../broadcast/broadcaster.ts';
 import { Gateway, type Listener } from '../../listeners/admission/gateway.ts';
-import type { ListenOptions, PublicEndpoints, WebPass } from '../../listeners/interface.ts';
+import type { ListenOptions, PublicEndpoints, WebRoomAccess } from '../../listeners/interface.ts';
 import type { Connection } from '../../terminal/connection.ts';
 import { Audience } from '../../viewer/audience.ts';
-import { Pass } from '../../viewer/pass.ts';
+import { RoomAccess } from '../../viewer/room-access.ts';
 import type { ServerConfig } from '../live-config.ts';
 import { FrontendMetrics, type MetricsJson } from '../metrics.ts';
 import type { Frontend, FrontendParts } from './interface.ts';
@@ -15,8 +15,8 @@ import { type ClientPorts, openEachPort, PROTOCOLS, type ProtocolName } from './
 import { hostFor, httpOrigin, originForPhone } from './public-address.ts';
 import { ClientRouter } from './router.ts';
 import { type ServerAddress, soundLinesFor } from './sound-help.ts';
-import { SOUND_BYTES_PER_SECOND, SoundListeners } from './sound-listeners.ts';
-import { webPass } from './web-pass.ts';
+import { SOUND_BYTES_PER_SECOND, SoundStreams } from './sound-streams.ts';
+import { webRoomAccess } from './web-room-access.ts';
 
 const GOODBYE = 'The cinema is closing. Thank you for watching.';
 const LEAST_PICTURE_SHARE = 0.1;
@@ -26,7 +26,7 @@ export class SingleProcess implements Frontend {
   readonly #parts: FrontendParts;
   readonly #metrics = new FrontendMetrics({ viewers: () => this.#viewers.size, listeners: () => this.#sound.size });
   readonly #broadcaster = new Broadcaster({ meter: this.#metrics });
-  readonly #sound = new SoundListeners({
+  readonly #sound = new SoundStreams({
     onSent: (bytes) => this.#metrics.sentSound(bytes),
     onChange: () => this.#shareBandwidth(),
   });
@@ -45,12 +45,12 @@ export class SingleProcess implements Frontend {
     this.#config = config;
     this.#gateway = new Gateway({ admission, log, onRefusal: (cause) => this.#metrics.refused(cause) });
     this.#viewers = new Audience({
-      passFor: this.#passFor,
+      accessFor: this.#accessFor,
       log,
       broadcaster: this.#broadcaster,
       count: (room) => audience.count(room),
-      waysToSound: (connection, pass, room) => ({
-        commands: soundLinesFor(pass, room, this.#addressFor(connection))[0]?.lines ?? [],
+      waysToSound: (connection, access, room) => ({
+        commands: soundLinesFor(access, room, this.#addressFor(connection))[0]?.lines ?? [],
         pages: originForPhone(connection, this.#config.settings, this.#listeners.get('http')?.port),
       }),
       pictureOf: (room) => {
@@ -60,7 +60,7 @@ export class SingleProcess implements Frontend {
     });
     this.#router = new ClientRouter({
       booth: parts.booth,
-      passFor: this.#passFor,
+      accessFor: this.#accessFor,
       addressFor: (client) => this.#addressFor(client),
       viewers: this.#viewers,
       sound: this.#sound,
@@ -88,7 +88,7 @@ export class SingleProcess implements Frontend {
       log: this.#parts.log,
       operators: () => this.#config.operators,
       compression: () => this.#config.settings.compression,
-      passFor: (address) => this.#webPass(address),
+      accessFor: (address) => this.#webRoomAccess(address),
       pairPhone: (token, gone) =>
         pairPhone(token, gone, { ...this.#parts, viewers: this.#viewers, sound: this.#sound }),
       addListener: (listener) => this.#soundOnly.add(listener),
@@ -128,7 +128,7 @@ export class SingleProcess implements Frontend {
     await Promise.all([...this.#listeners.values()].map((listener) => listener.close()));
   }
 
-  readonly #passFor = (address: string): Pass => new Pass(this.#parts, address);
+  readonly #accessFor = (address: string): RoomAccess => new RoomAccess(this.#parts, address);
 
   #shareBandwidth(): void {
     const total = this.#maxBytesPerSecond;
@@ -137,9 +137,9 @@ export class SingleProcess implements Frontend {
     this.#broadcaster.setMaxBytesPerSecond(Math.max(left, LEAST_PICTURE_SHARE * total));
   }
 
-  #webPass(address: string): WebPass {
+  #webRoomAccess(address: string): WebRoomAccess {
     const count = (room: string): number => this.#parts.audience.count(room);
-    return webPass(this.#passFor(address), {
+    return webRoomAccess(this.#accessFor(address), {
       viewers: this.#viewers,
       sound: this.#sound,
       previews: this.#previews,

@@ -1,6 +1,6 @@
-import type { Room } from '../../screening/room.ts';
+import type { Room } from '../../screening/room-interface.ts';
 import { type SoundAddress, type SoundLines, soundLines } from '../../terminal/sound-lines.ts';
-import type { Pass } from '../../viewer/pass.ts';
+import type { RoomAccess } from '../../viewer/room-access.ts';
 
 /** How one client reaches this server again. */
 export interface ServerAddress extends Pick<SoundAddress, 'host' | 'sshPort'> {
@@ -8,15 +8,15 @@ export interface ServerAddress extends Pick<SoundAddress, 'host' | 'sshPort'> {
   readonly httpOrigin: string | undefined;
 }
 
-/** The lines that give the holder of a pass sound, with the room's name and their own code where those are needed. */
-export function soundLinesFor(pass: Pass, wanted: Room | undefined, address: ServerAddress): SoundLines[] {
-  const room = wanted ?? pass.first;
-  const code = room && pass.codeOf(room);
-  const isNamed = wanted && (pass.list().length > 1 || pass.isGuest);
+/** The lines that give a client sound, with the room's name and their own code where those are needed. */
+export function soundLinesFor(access: RoomAccess, wanted: Room | undefined, address: ServerAddress): SoundLines[] {
+  const room = wanted ?? access.first;
+  const code = room && access.codeOf(room);
+  const isNamed = wanted && (access.list().length > 1 || access.isGuest);
   const path = `${room ? `/${room.name}` : ''}/audio${code ? `?invite=${code}` : ''}`;
   return soundLines({
     ...address,
-    user: isNamed ? pass.userFor(wanted) : undefined,
+    user: isNamed ? access.userFor(wanted) : undefined,
     audioUrl: address.httpOrigin && address.httpOrigin + path,
   });
 }

@@ -1,24 +1,24 @@
 import { REACTIONS } from '../../screening/chat/messages.ts';
 import type { Connection } from '../../terminal/connection.ts';
-import type { TimedLine } from './chat-copy.ts';
-import type { ChatSpeaker } from './speaker.ts';
+import type { ChatAuthor } from './author.ts';
+import type { TimedLine } from './replica.ts';
 
 /** Chat for a client that has its own text field and list of lines, as the page does. It is sent only what changes. */
 export class PageChat {
   /** Whether the client is showing the lines itself, so that they need not be drawn in its terminal. */
   drawsLines = false;
   readonly #connection: Connection;
-  readonly #speaker: ChatSpeaker;
+  readonly #author: ChatAuthor;
   #asked = false;
   #sentLines: ReadonlySet<TimedLine> = new Set();
   #sentFields: Readonly<Record<string, string>> = {};
 
   /** `onLayout` is called when `drawsLines` has been set. */
-  constructor(connection: Connection, speaker: ChatSpeaker, onLayout: () => void) {
+  constructor(connection: Connection, author: ChatAuthor, onLayout: () => void) {
     this.#connection = connection;
-    this.#speaker = speaker;
+    this.#author = author;
     connection.on('chat', (request) => {
-      if (typeof request === 'string') return speaker.send(request);
+      if (typeof request === 'string') return author.send(request);
       this.#asked = true;
       this.drawsLines = request;
       onLayout();
@@ -28,7 +28,7 @@ export class PageChat {
   /** A `refusal` answers the last thing sent, and is empty if that was taken. A page that lags catches up later. */
   update(hidden: boolean, refusal?: string): void {
     if (!this.#asked) return;
-    const { room, name = '' } = this.#speaker;
+    const { room, name = '' } = this.#author;
     const { mode = 'off', lines = [], reactions = [] } = room?.state ?? {};
     const fields = Object.entries({ mode, hidden, name, kinds: REACTIONS, reactions });
     const changed = fields.filter(([key, value]) => this.#sentFields[key] !== JSON.stringify(value));

@@ -1,18 +1,18 @@
-import type { Caption } from '../../broadcast/subscription.ts';
+import type { Caption } from '../../broadcast/interface.ts';
 import type { ChatMode, ChatRefusal } from '../../screening/chat/messages.ts';
 import { MAX_LINE_COLS, MAX_NAME_COLS } from '../../screening/chat/text.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { PASTE_MARKS_OFF, PASTE_MARKS_ON } from '../../terminal/escape-sequences.ts';
-import type { Size } from '../../terminal/geometry.ts';
+import type { Size } from '../../terminal/size-and-rect.ts';
 import { type KeyAction, keysFor, keyToPress } from '../keymap.ts';
 import type { ChatLayout } from '../overlay/chat-lines.ts';
 import { promptRow } from '../overlay/chat-prompt.ts';
 import { CaptionCache } from '../overlay/styled-text.ts';
 import type { TerminalSession } from '../terminal-session.ts';
-import type { ChatCopy, TimedChat } from './chat-copy.ts';
+import { ChatAuthor } from './author.ts';
 import { PageChat } from './page-chat.ts';
 import { Prompt } from './prompt.ts';
-import { ChatSpeaker } from './speaker.ts';
+import type { ChatReplica, TimedChat } from './replica.ts';
 
 /** What chat needs of the scene that shows it. */
 export interface ChatScene {
@@ -27,7 +27,7 @@ const RECALL_MS = 8000;
 /** Chat for one visit: its keys, the line being typed, and what this viewer has chosen to see. */
 export class ViewerChat {
   readonly #session: TerminalSession;
-  readonly #speaker: ChatSpeaker;
+  readonly #author: ChatAuthor;
   readonly #page: PageChat | undefined;
   #scene: ChatScene | undefined;
   #prompt: Prompt | undefined;
@@ -44,13 +44,13 @@ export class ViewerChat {
   constructor(id: string, session: TerminalSession) {
     const { connection } = session;
     this.#session = session;
-    this.#speaker = new ChatSpeaker(id, connection.address, {
+    this.#author = new ChatAuthor(id, connection.address, {
       onChange: (before) => session.guard(() => this.#onChange(before)),
       onReply: (refusal) => session.guard(() => this.#onReply(refusal)),
     });
     this.#page =
       connection.showChat &&
-      new PageChat(connection, this.#speaker, () => {
+      new PageChat(connection, this.#author, () => {
         this.#setPrompt(undefined);
         this.#layOutAgain();
       });
@@ -75,7 +75,7 @@ export class ViewerChat {
   }
 
   get #mode(): ChatMode {
-    return this.#speaker.room?.state.mode ?? 'off';
+    return this.#author.room?.state.mode ?? 'off';
   }
 
   get #onScreen(): boolean {
@@ -83,9 +83,9 @@ export class ViewerChat {
   }
 
   /** Undefined is the lobby, or outside. */
-  moveTo(room: ChatCopy | undefined): void {
-    if (room && room !== this.#speaker.room) this.#recall();
-    this.#speaker.moveTo(room);
+  moveTo(room: ChatReplica | undefined): void {
+    if (room && room !== this.#author.room) this.#recall();
+    this.#author.moveTo(room);
     this.#page?.update(this.#hidden);
   }
 
@@ -105,7 +105,7 @@ export class ViewerChat {
     const [prompt, cache] = [this.#prompt, this.#cache];
     if (!prompt || !cache) return [];
     cache.sweep();
-    return promptRow(this.#speaker.name, prompt, screen, terminal).map((run) => cache.captionFor(run, terminal));
+    return promptRow(this.#author.name, prompt, screen, terminal).map((run) => cache.captionFor(run, terminal));
   }
 
   /** Returns whether the key was chat's. */
@@ -115,7 +115,7 @@ export class ViewerChat {
       if (keysFor('open-chat').includes(key)) return true;
     }
     if (this.#prompt) this.#type(this.#prompt, action, key);
-    else if (action === 'react') this.#ifOn(() => this.#speaker.react(keysFor(action).indexOf(key)));
+    else if (action === 'react') this.#ifOn(() => this.#author.react(keysFor(action).indexOf(key)));
     else if (action === 'open-chat' && this.#mode === 'reactions')
       this.#scene?.tell('This room takes only reactions: 1 to 5.');
     else if (action === 'open-chat') this.#ifOn(() => this.#openPrompt());
@@ -161,7 +161,7 @@ export class ViewerChat {
   #openPrompt(): void {
     if (this.#hidden) this.#toggleHidden();
     this.#setPasteMarks(true);
-    this.#setPrompt(new Prompt(this.#speaker.name ? MAX_LINE_COLS : MAX_NAME_COLS));
+    this.#setPrompt(new Prompt(this.#author.name ? MAX_LINE_COLS : MAX_NAME_COLS));
     this.#markToggle();
   }
 
@@ -199,7 +199,7 @@ export class ViewerChat {
     if (prompt.edit(action, key, performance.now())) this.#drawSoon();
     else if (action === 'cancel-line') this.#setPrompt(undefined);
     else if (action === 'send-line') this.#enter(prompt.text.trim());
-    else if (action === 'last-line' && this.#speaker.name) {
+    else if (action === 'last-line' && this.#author.name) {
       prompt.text ||= this.#lastLine;
       this.#drawSoon();
     }
@@ -213,11 +213,11 @@ export class ViewerChat {
       if (interactive || !this.#justToggled) this.#setPrompt(undefined);
       return;
     }
-    const isName = !this.#speaker.name;
+    const isName = !this.#author.name;
     if (!isName) this.#lastLine = text;
     this.#setPrompt(isName ? new Prompt(MAX_LINE_COLS) : undefined);
     this.#markToggle();
-    this.#speaker.send(text);
+    this.#author.send(text);
   }
 
   #onChange(before: TimedChat): void {

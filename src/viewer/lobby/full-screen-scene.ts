@@ -1,4 +1,4 @@
-import type { Room } from '../../screening/room.ts';
+import type { Room } from '../../screening/room-interface.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode } from '../../terminal/charset.ts';
 import { type Connection, STALL_TIMEOUT_MS } from '../../terminal/connection.ts';
@@ -7,8 +7,8 @@ import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
 import type { KeyAction } from '../keymap.ts';
 import { blackScreen, fitLine, type StyledSpan } from '../overlay/styled-text.ts';
 import { type Scene, STALL_GOODBYE } from '../terminal-session.ts';
-import type { Lobby, LobbyViewer } from './lobby.ts';
 import { type LobbyLayout, lobbyLayout, type PanelPart, roomAt } from './panel.ts';
+import type { Lobby, LobbyViewer } from './shared-state.ts';
 
 // A viewer who has touched nothing for this long keeps the thumbnail that they have, and no decoder runs for them.
 const IDLE_MS = 60_000;

@@ -3,8 +3,8 @@ import { CLEAR_SCREEN } from '../../terminal/escape-sequences.ts';
 import { keyToPress } from '../keymap.ts';
 import { legible } from '../overlay/styled-text.ts';
 import type { Scene } from '../terminal-session.ts';
-import type { Lobby, LobbyViewer } from './lobby.ts';
 import { NOTHING_ON } from './panel.ts';
+import type { Lobby, LobbyViewer } from './shared-state.ts';
 
 const MAX_LINE_LENGTH = 100;
 

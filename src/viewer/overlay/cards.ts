@@ -1,7 +1,7 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import type { Size } from '../../terminal/geometry.ts';
 import { describeKeys, type KeyHelp } from '../../terminal/key-bindings.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
+import type { Size } from '../../terminal/size-and-rect.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
 import { formatCountdown, MAX_COUNTDOWN_SECONDS } from '../../time/timecode.ts';
 import { CHAT_KEYS, type FilmMode, VIEWER_KEYS } from '../keymap.ts';

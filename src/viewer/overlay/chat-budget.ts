@@ -1,7 +1,7 @@
+import type { Caption } from '../../broadcast/interface.ts';
 import { covers } from '../../broadcast/margins-and-captions.ts';
-import type { Caption } from '../../broadcast/subscription.ts';
 import { type Rate, TokenBucket } from '../../time/token-bucket.ts';
-import type { ChatCopy } from '../chat/chat-copy.ts';
+import type { ChatReplica } from '../chat/replica.ts';
 import type { ChatContent } from './chat-lines.ts';
 
 // This leaves half of chat's 2 kB/s for the echo of a viewer's own typing. A calm room never uses up the burst.
@@ -23,12 +23,12 @@ function redrawBytes(before: readonly Caption[], after: readonly Caption[]): num
  */
 export class ChatBudget {
   content: ChatContent;
-  readonly #copy: ChatCopy;
+  readonly #copy: ChatReplica;
   readonly #bytes = new TokenBucket();
   /** What has been spent on drawing this content. */
   #chargedBytes = 0;
 
-  constructor(copy: ChatCopy, nowMs: number) {
+  constructor(copy: ChatReplica, nowMs: number) {
     this.#copy = copy;
     this.content = this.#read(nowMs);
   }

@@ -1,9 +1,9 @@
 import { type ChatMode, REACTIONS } from '../../screening/chat/messages.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import type { Rect, Size } from '../../terminal/geometry.ts';
 import { textWidth } from '../../terminal/safe-text.ts';
+import type { Rect, Size } from '../../terminal/size-and-rect.ts';
 import { wrapTightly } from '../../terminal/word-wrap.ts';
-import type { TimedChat, TimedLine } from '../chat/chat-copy.ts';
+import type { TimedChat, TimedLine } from '../chat/replica.ts';
 import { keyToPress } from '../keymap.ts';
 import { legible, type StyledSpan, symbolsFor, type TextRun, widthOf } from './styled-text.ts';
 

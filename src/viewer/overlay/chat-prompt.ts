@@ -1,7 +1,7 @@
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import type { Size } from '../../terminal/geometry.ts';
 import { describeKeys } from '../../terminal/key-bindings.ts';
 import { clip, textWidth } from '../../terminal/safe-text.ts';
+import type { Size } from '../../terminal/size-and-rect.ts';
 import { VIEWER_KEYS } from '../keymap.ts';
 import { legible, type StyledSpan, type TextRun, widthOf } from './styled-text.ts';
 

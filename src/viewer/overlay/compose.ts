@@ -1,12 +1,12 @@
 import type { Status } from '../../screening/feed.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import type { Connection } from '../../terminal/connection.ts';
-import type { Rect, Size } from '../../terminal/geometry.ts';
 import { describeKeys, type KeyHelp } from '../../terminal/key-bindings.ts';
+import type { Rect, Size } from '../../terminal/size-and-rect.ts';
 import { type FilmMode, keyToPress, VIEWER_KEYS } from '../keymap.ts';
 import { banner, helpCard, noticeCard, showtimeCard, whoCard } from './cards.ts';
 import { type ChatContent, type ChatLayout, chatRuns, stageOf } from './chat-lines.ts';
-import { type SoundDirections, soundCard } from './sound-card.ts';
+import { type SoundDirections, soundCard } from './sound-directions.ts';
 import { statusLine } from './status-line.ts';
 import { stack, type TextRun } from './styled-text.ts';
 import { subtitles, type TrackChoice, trackShown } from './subtitles.ts';

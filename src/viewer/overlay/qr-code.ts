@@ -1,6 +1,6 @@
 import { generate } from 'lean-qr';
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import type { Size } from '../../terminal/geometry.ts';
+import type { Size } from '../../terminal/size-and-rect.ts';
 import type { StyledLine, StyledSpan } from './styled-text.ts';
 
 /** A QR code as plain data: a text for each row, with `#` for a dark module. */

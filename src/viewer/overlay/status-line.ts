@@ -1,8 +1,8 @@
 import type { Status } from '../../screening/feed.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import type { Size } from '../../terminal/geometry.ts';
 import type { KeyHelp } from '../../terminal/key-bindings.ts';
 import { shorten, textWidth } from '../../terminal/safe-text.ts';
+import type { Size } from '../../terminal/size-and-rect.ts';
 import { formatCountdown, formatTime } from '../../time/timecode.ts';
 import { legible, type StyledSpan, type Symbols, symbolsFor, type TextRun, widthOf } from './styled-text.ts';
 

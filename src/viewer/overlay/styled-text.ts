@@ -1,10 +1,10 @@
-import type { Caption } from '../../broadcast/subscription.ts';
+import type { Caption } from '../../broadcast/interface.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
 import { encode, spell } from '../../terminal/charset.ts';
 import { type ColorMode, GLYPH_SPECS } from '../../terminal/drawing-modes.ts';
 import { moveTo } from '../../terminal/escape-sequences.ts';
-import type { Size } from '../../terminal/geometry.ts';
 import { safeText, shorten, steadyText, textWidth } from '../../terminal/safe-text.ts';
+import type { Size } from '../../terminal/size-and-rect.ts';
 
 /** Each is one column wide, but for the ellipsis. */
 export interface Symbols {

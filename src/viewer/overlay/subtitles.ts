@@ -1,6 +1,6 @@
 import type { Status } from '../../screening/feed.ts';
 import type { Capabilities } from '../../terminal/capabilities.ts';
-import type { Rect, Size } from '../../terminal/geometry.ts';
+import type { Rect, Size } from '../../terminal/size-and-rect.ts';
 import { wrap } from '../../terminal/word-wrap.ts';
 import { centred, legible, type TextRun } from './styled-text.ts';
 

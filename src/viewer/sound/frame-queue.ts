@@ -1,4 +1,4 @@
-import { SILENT_FRAME } from '../../media/sound/mp3-frame.ts';
+import { SILENT_FRAME } from '../../media/sound/mp3-format.ts';
 import { BLOCK_MS } from '../../media/sound/pcm.ts';
 
 // Sound that is in step is left alone until it is this far out, since every correction is a click.

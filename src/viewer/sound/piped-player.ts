@@ -1,9 +1,9 @@
 // A player behind a pipe plays all that it is given, in order, and tells nothing. So it is late by whatever has once
 // piled up before it: while it started, or behind a stall. The only cure is to let it run dry. If it is then given a
 // burst of silence, and after that one frame for each that it plays, its delay is the length of that burst.
-import { isSilent, SILENT_FRAME } from '../../media/sound/mp3-frame.ts';
+import { isSilent, SILENT_FRAME } from '../../media/sound/mp3-format.ts';
 import { BLOCK_MS } from '../../media/sound/pcm.ts';
-import type { SoundLink } from './link.ts';
+import type { SoundLink } from './flow-control.ts';
 
 // The burst, which is also how long a frame may be held up on its way without a gap. A rough link earns a longer one.
 const CUSHION_FRAMES = { least: 10, step: 5, most: 25 };

@@ -3,8 +3,8 @@ import { type Feed, MAX_SOUND_LEAD_MS } from '../../screening/feed.ts';
 import { type SoundSink, STALL_TIMEOUT_MS } from '../../terminal/connection.ts';
 import { type Clock, systemClock } from '../../time/clock.ts';
 import { ScheduledTask } from '../../time/scheduled-task.ts';
+import { SoundLink } from './flow-control.ts';
 import { FrameQueue } from './frame-queue.ts';
-import { SoundLink } from './link.ts';
 import { PipedPlayer, type SoundOutput } from './piped-player.ts';
 
 /** What a listener is to hear, and when. It is read again for every frame. */

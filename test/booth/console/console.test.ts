@@ -8,7 +8,7 @@ import { CONSOLE_KEYS } from '../../../src/booth/console/keymap.ts';
 import { colourClip, ffmpeg } from '../../support/clips.ts';
 import { until } from '../../support/wait.ts';
 import { MemoryConnection, type MemoryConnectionOptions } from '../../viewer/memory-connection.ts';
-import { openBooth } from '../house.ts';
+import { openBooth } from '../harness.ts';
 
 const [red, blue] = await Promise.all([
   colourClip('0xc80000', 100, 'Red.mp4'),
@@ -22,7 +22,7 @@ async function startConsole(t: TestContext, options: MemoryConnectionOptions = {
   const stop = new AbortController();
   const faults: string[] = [];
   const log = pino({}, { write: (line) => faults.push(line) });
-  const done = openConsole(operator, { booth: server.booth, rooms: server.cinema, log, signal: stop.signal });
+  const done = openConsole(operator, { booth: server.booth, rooms: server.localRooms, log, signal: stop.signal });
   t.after(async () => {
     stop.abort();
     await done;
@@ -184,9 +184,9 @@ for (const way of ['q', 'Ctrl-C', 'the server closing']) {
 }
 
 test('Space asks before it starts a show ahead of its time, and W goes back to waiting', async (t) => {
-  const { operator, cinema, report } = await startConsole(t);
+  const { operator, localRooms, report } = await startConsole(t);
   const showtime = { kind: 'after', seconds: 3600 };
-  await cinema.apply({ rooms: [{ name: 'main', sources: [red], film: { ffmpeg }, showtime }] });
+  await localRooms.apply({ rooms: [{ name: 'main', sources: [red], film: { ffmpeg }, showtime }] });
   await operator.shows('WAITING');
   operator.type(' ');
   await operator.shows('Start the show now');

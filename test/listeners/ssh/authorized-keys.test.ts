@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import ssh2 from 'ssh2';
 import { ListenerError } from '../../../src/listeners/error.ts';
 import { parseOperators } from '../../../src/listeners/ssh/authorized-keys.ts';
-import { generateKey, parseKey } from '../../../src/listeners/ssh/key-pairs.ts';
+import { generateKey, parseKey } from '../../../src/listeners/ssh/key-crypto.ts';
 import { LOOPBACK } from '../../support/clients.ts';
 import { needs, runProgram, sshArguments } from '../../support/programs.ts';
 import { until } from '../../support/wait.ts';

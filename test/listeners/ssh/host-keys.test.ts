@@ -4,7 +4,7 @@ import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { loadHostKeys } from '../../../src/listeners/ssh/host-keys.ts';
-import { generateKey } from '../../../src/listeners/ssh/key-pairs.ts';
+import { generateKey } from '../../../src/listeners/ssh/key-crypto.ts';
 import { needs, runProgram, skipFor } from '../../support/programs.ts';
 import { scratch } from '../harness.ts';
 

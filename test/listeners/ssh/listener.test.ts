@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
-import { MAX_SIZE } from '../../../src/terminal/geometry.ts';
+import { MAX_SIZE } from '../../../src/terminal/size-and-rect.ts';
 import { LOOPBACK } from '../../support/clients.ts';
 import { needs, runProgram, sshArguments } from '../../support/programs.ts';
 import { until } from '../../support/wait.ts';

@@ -1,8 +1,19 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { inflateSync } from 'node:zlib';
-import { AYT, DO, DONT, IAC, IP, OPTION, SB, SE, WILL, WONT } from '../../../src/listeners/telnet/options.ts';
-import { MAX_SIZE } from '../../../src/terminal/geometry.ts';
+import {
+  AYT,
+  DO,
+  DONT,
+  IAC,
+  IP,
+  OPTION,
+  SB,
+  SE,
+  WILL,
+  WONT,
+} from '../../../src/listeners/telnet/option-state-machine.ts';
+import { MAX_SIZE } from '../../../src/terminal/size-and-rect.ts';
 import { until } from '../../support/wait.ts';
 import { dial, footage, startListeners } from '../harness.ts';
 

@@ -3,9 +3,9 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { ReportedTerminal } from '../../../src/listeners/base-connection.ts';
 import { Negotiation, parseVariables } from '../../../src/listeners/telnet/negotiation.ts';
-import { DO, DONT, IAC, IP, OPTION, SB, SE, WILL, WONT } from '../../../src/listeners/telnet/options.ts';
+import { DO, DONT, IAC, IP, OPTION, SB, SE, WILL, WONT } from '../../../src/listeners/telnet/option-state-machine.ts';
 import { MAX_SUBNEGOTIATION_BYTES, TelnetParser } from '../../../src/listeners/telnet/parser.ts';
-import { MAX_SIZE } from '../../../src/terminal/geometry.ts';
+import { MAX_SIZE } from '../../../src/terminal/size-and-rect.ts';
 
 const RUNS = { seed: 6, numRuns: 1000 };
 const byte = fc.integer({ min: 0, max: 255 });

@@ -28,7 +28,7 @@ async function startWeb(t, compression) {
     log,
     gateway: new Gateway({ admission: new Seats({}), log }),
     compression: () => compression,
-    passFor: () => ({ present() {}, rooms: () => [], welcome }),
+    accessFor: () => ({ present() {}, rooms: () => [], welcome }),
     publicEndpoints: () => ({ fingerprints: [] }),
   });
   t.after(() => listener.close());

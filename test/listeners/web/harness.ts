@@ -7,9 +7,9 @@ import { type AdmissionLimits, Seats } from '../../../src/listeners/admission/se
 import type { PublicEndpoints } from '../../../src/listeners/interface.ts';
 import type { CompressionMode } from '../../../src/listeners/shared-deflate.ts';
 import { listenWeb } from '../../../src/listeners/web/listener.ts';
-import type { Room } from '../../../src/screening/room.ts';
+import type { Room } from '../../../src/screening/room-interface.ts';
 import { LinkPreviews } from '../../../src/server/frontend/link-previews.ts';
-import { webPass } from '../../../src/server/frontend/web-pass.ts';
+import { webRoomAccess } from '../../../src/server/frontend/web-room-access.ts';
 import { streamSound } from '../../../src/viewer/sound/stream.ts';
 import { LOOPBACK } from '../../support/clients.ts';
 import { Screen } from '../../support/screen.ts';
@@ -36,7 +36,7 @@ interface SiteOptions {
 
 /** The web listener on a free port, with a real gateway, admission and audience. */
 export async function openSite(t: TestContext, list: Room[], options: SiteOptions = {}) {
-  const { audience, passFor, reload } = openAudience(t, list);
+  const { audience, accessFor, reload } = openAudience(t, list);
   const admission = new Seats({ connectionsPerSecond: 1000, ...options.admission });
   const fingerprints = [{ type: 'ed25519', fingerprint: FINGERPRINT }];
   const previews = new LinkPreviews();
@@ -50,8 +50,8 @@ export async function openSite(t: TestContext, list: Room[], options: SiteOption
       addListener: () => () => {},
       publicEndpoints: () => ({ sshPort: 2222, telnetPort: 2323, fingerprints, ...options.publicEndpoints }),
       pairPhone: async () => undefined,
-      passFor: (address) =>
-        webPass(passFor(address), {
+      accessFor: (address) =>
+        webRoomAccess(accessFor(address), {
           viewers: audience,
           previews,
           sound: { stream: streamSound },

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { parseInputLog } from '../../../src/media/inspect/ffmpeg-log.ts';
 import { describeVideo } from '../../../src/media/inspect/video-stream.ts';
-import { languageOf } from '../../../src/media/subtitles/language.ts';
+import { languageOf } from '../../../src/media/subtitles/track-labels.ts';
 import { jumble, SEEDED } from '../arbitrary.ts';
 
 test("any log of ffmpeg's gives a usable picture, and any word a language or none", () => {

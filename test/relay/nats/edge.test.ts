@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { test } from 'node:test';
 import { connect } from '@nats-io/transport-node';
-import { SILENT_FRAME } from '../../../src/media/sound/mp3-frame.ts';
+import { SILENT_FRAME } from '../../../src/media/sound/mp3-format.ts';
 import { Packer, Unpacker } from '../../../src/relay/nats/framing.ts';
 import type { Feed } from '../../../src/screening/feed.ts';
 import { LOOPBACK } from '../../support/clients.ts';

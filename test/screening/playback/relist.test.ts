@@ -10,7 +10,7 @@ import { begin } from '../../../src/screening/playback/reducer.ts';
 import { hasSpentLeftover } from '../../../src/screening/playback/relist.ts';
 import { settingsOf, statusOf } from '../../../src/screening/playback/state.ts';
 import { loadProgramme } from '../../../src/screening/programme/load.ts';
-import { parseScheduleEntry } from '../../../src/time/schedule.ts';
+import { parseScheduleEntry } from '../../../src/time/schedule-parser.ts';
 import { countingClip, ffmpeg, scratchFolder } from '../../support/clips.ts';
 import { HandClock } from '../../support/hand-clock.ts';
 import { until } from '../../support/wait.ts';

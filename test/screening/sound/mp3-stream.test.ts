@@ -6,7 +6,7 @@ import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
 import { test } from 'node:test';
 import type { TimedFrame } from '../../../src/media/frame.ts';
-import { isSilent, MP3_FRAME_BYTES, SILENT_FRAME } from '../../../src/media/sound/mp3-frame.ts';
+import { isSilent, MP3_FRAME_BYTES, SILENT_FRAME } from '../../../src/media/sound/mp3-format.ts';
 import { BLOCK_MS, SAMPLE_RATE } from '../../../src/media/sound/pcm.ts';
 import { colourClip, ffmpeg, flashAndBeepClip, generated, makeClip } from '../../support/clips.ts';
 import { until } from '../../support/wait.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
 import type { ChatMode } from '../../../src/screening/chat/messages.ts';
-import { RoomChat } from '../../../src/screening/chat/room-chat.ts';
+import { ChatPublisher } from '../../../src/screening/chat/publisher.ts';
 import { systemClock } from '../../../src/time/clock.ts';
 import { until } from '../../support/wait.ts';
 import { FakeFeed, RED } from '../fake-feed.ts';
@@ -12,7 +12,7 @@ const utf8 = (text: string) => Buffer.from(text).toString('latin1');
 
 function openRoom(t: TestContext, mode: ChatMode = 'on') {
   const feed = new FakeFeed();
-  const chat = new RoomChat(feed, systemClock);
+  const chat = new ChatPublisher(feed, systemClock);
   chat.configure(mode);
   t.after(() => feed.close());
   const audience = openAudience(t, [roomOf('main', feed)]);

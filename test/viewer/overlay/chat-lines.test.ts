@@ -1,16 +1,16 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import type { Caption } from '../../../src/broadcast/subscription.ts';
+import type { Caption } from '../../../src/broadcast/interface.ts';
 import { fit } from '../../../src/picture/shape.ts';
 import type { ChatLine } from '../../../src/screening/chat/messages.ts';
 import { detect } from '../../../src/terminal/capabilities.ts';
-import { ChatCopy } from '../../../src/viewer/chat/chat-copy.ts';
-import { CaptionUpdater } from '../../../src/viewer/overlay/caption-updater.ts';
+import { ChatReplica } from '../../../src/viewer/chat/replica.ts';
 import { placeForChat } from '../../../src/viewer/overlay/chat-lines.ts';
 import { promptRow } from '../../../src/viewer/overlay/chat-prompt.ts';
 import { type OverlayLayout, overlay } from '../../../src/viewer/overlay/compose.ts';
 import { type TextRun, widthOf } from '../../../src/viewer/overlay/styled-text.ts';
+import { CaptionUpdater } from '../../../src/viewer/overlay/updater.ts';
 import { FakeFeed, PLAYING } from '../fake-feed.ts';
 
 const RUNS = { seed: 14, numRuns: 300 };
@@ -101,7 +101,7 @@ test('a flood comes in batches under 2 kB/s, and a huge screen holds back no oth
   t.mock.timers.enable({ apis: ['setTimeout'] });
   t.mock.method(performance, 'now', () => nowMs);
   const feed = new FakeFeed();
-  const updater = new CaptionUpdater(feed, () => '', feed, new ChatCopy(feed.channel, () => 1));
+  const updater = new CaptionUpdater(feed, () => '', feed, new ChatReplica(feed.channel, () => 1));
   const viewers = [layoutOf(80, 24), layoutOf(200, 50), layoutOf(640, 160)].map((layout) => {
     const viewer = { captions: [] as readonly Caption[], bytes: 0, batches: 0 };
     const stop = updater.subscribe(layout, (captions) => {

@@ -1,10 +1,10 @@
 // A room, a link and a player that plays all it is given, on a clock that the test moves.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { isSilent, SILENT_FRAME } from '../../../src/media/sound/mp3-frame.ts';
+import { isSilent, SILENT_FRAME } from '../../../src/media/sound/mp3-format.ts';
 import { BLOCK_MS } from '../../../src/media/sound/pcm.ts';
+import { AvSync } from '../../../src/viewer/sound/av-sync.ts';
 import { roomSound, streamSound } from '../../../src/viewer/sound/stream.ts';
-import { VisitSound } from '../../../src/viewer/sound/visit-sound.ts';
 import { HandClock } from '../../support/hand-clock.ts';
 import { FakeFeed } from '../fake-feed.ts';
 
@@ -42,7 +42,7 @@ function listen({ latencyMs = 0, startsAtMs = 0, mayPause = true, delayMs = unde
   const clock = new HandClock();
   const feed = new TimedFeed(clock);
   const picture = { lagMs: latencyMs };
-  const source = new VisitSound(() => picture.lagMs, clock);
+  const source = new AvSync(() => picture.lagMs, clock);
   source.follow(feed);
   const [client, server] = [new AbortController(), new AbortController()];
   const heard: { room: number; lateMs: number; atMs: number }[] = [];

@@ -1,5 +1,5 @@
 // The sound page. With a viewer's token in its address it follows that viewer, and without one it plays the room.
-import { fillSlots, find } from './controls.js';
+import { fillSlots, find } from './dom-bindings.js';
 import { LockScreen } from './lock-screen.js';
 import { SoundPlayer } from './sound-player.js';
 import { PageSocket } from './websocket.js';

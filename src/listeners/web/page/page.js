@@ -1,5 +1,5 @@
 import { ChatBox } from './chat.js';
-import { fillSlots, find, forwardKeys, markRoom, offerCopying, showOwnScreening } from './controls.js';
+import { fillSlots, find, forwardKeys, markRoom, offerCopying, showOwnScreening } from './dom-bindings.js';
 import { SoundPlayer } from './sound-player.js';
 import { Screen } from './terminal.js';
 import { PageSocket } from './websocket.js';

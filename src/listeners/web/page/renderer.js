@@ -1,7 +1,7 @@
 /** @import { Terminal } from './xterm.js' */
 /** @import { InlineImage, PlacedImage } from './inline-image.js' */
-/** @import { Run, Snapshot } from './screen-snapshot.js' */
-import { takeSnapshot } from './screen-snapshot.js';
+/** @import { Run, Snapshot } from './rasterize-cells.js' */
+import { takeSnapshot } from './rasterize-cells.js';
 
 /**
  * The parts of a terminal that xterm.js's own renderer addons use too. They are not public, so its version is pinned.
