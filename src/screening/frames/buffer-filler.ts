@@ -9,7 +9,7 @@ import { FrameBuffer } from './buffer.ts';
 import { type DecoderListener, DecoderRun, type Stretch } from './decoder-run.ts';
 import type { FramePool } from './memory-pool.ts';
 
-export interface PrefetcherServices {
+export interface BufferFillerServices {
   readonly pool: FramePool;
   readonly clock: Clock;
   readonly tasks: BackgroundTasks;
@@ -47,7 +47,7 @@ export class BufferFiller {
   /** No decoder is started before this time of the clock. */
   notBeforeMs = 0;
 
-  readonly #services: PrefetcherServices;
+  readonly #services: BufferFillerServices;
   #forward: DecoderRun | undefined;
   #backward: DecoderRun | undefined;
   #end = Infinity;
@@ -57,7 +57,7 @@ export class BufferFiller {
   #leastLag = Infinity;
   #failures = 0;
 
-  constructor(film: Film, services: PrefetcherServices) {
+  constructor(film: Film, services: BufferFillerServices) {
     this.film = film;
     this.buffer = new FrameBuffer(services.pool, film.fps);
     this.#services = services;

@@ -113,7 +113,7 @@ export class FramePipeline {
 
   /** The clock waits for frames after a jump. Otherwise it waits only in reverse, and for a live stream. */
   #reportBuffering(engine: PlaybackEngine, nowMs: number, watched: boolean): void {
-    const filler = this.scheduler.prefetcherOf(engine.state.current.film);
+    const filler = this.scheduler.fillerOf(engine.state.current.film);
     if (filler?.landing !== undefined) {
       engine.report({ type: 'key-frame-found', position: filler.landing });
       filler.landing = undefined;

@@ -2,10 +2,10 @@ import { SAME_TIME } from '../../media/decode/timeline.ts';
 import type { Film } from '../../media/film.ts';
 import type { Frame } from '../../media/frame.ts';
 import { type Segment, secondsLeft } from '../segment.ts';
-import { BufferFiller, type PrefetcherServices } from './buffer-filler.ts';
+import { BufferFiller, type BufferFillerServices } from './buffer-filler.ts';
 import { FramePool } from './memory-pool.ts';
 
-export interface FrameSchedulerOptions extends Omit<PrefetcherServices, 'pool'> {
+export interface FrameSchedulerOptions extends Omit<BufferFillerServices, 'pool'> {
   /** Asked each time, since a reload may change them. */
   limits(): { readonly bufferBytes: number; readonly maxFps: number };
   onFrame(frame: Frame): void;
@@ -24,9 +24,9 @@ export class FrameScheduler {
   frame: Frame | undefined;
 
   readonly #options: FrameSchedulerOptions;
-  readonly #services: PrefetcherServices;
+  readonly #services: BufferFillerServices;
   #filler: BufferFiller | undefined;
-  #nextPrefetcher: BufferFiller | undefined;
+  #nextFiller: BufferFiller | undefined;
   #poster: Frame | undefined;
   #jumpedAtMs = -Infinity;
   #restUntilMs = 0;
@@ -42,13 +42,13 @@ export class FrameScheduler {
   }
 
   /** The filler of the segment now showing, if it is of this film. */
-  prefetcherOf(film: Film): BufferFiller | undefined {
+  fillerOf(film: Film): BufferFiller | undefined {
     return this.#filler?.film === film ? this.#filler : undefined;
   }
 
   /** The time of the frame that lies so many frames from the playhead, if it is in the buffer. */
   frameTime({ film, position }: Segment, frames: number): number | undefined {
-    const buffer = this.prefetcherOf(film)?.buffer;
+    const buffer = this.fillerOf(film)?.buffer;
     return buffer?.covers(position) ? buffer.frame(buffer.indexAt(position) + frames)?.time : undefined;
   }
 
@@ -58,9 +58,9 @@ export class FrameScheduler {
     const inBurst = now - this.#jumpedAtMs < BURST_MS;
     this.#jumpedAtMs = now;
     this.#restUntilMs = 0;
-    if (this.prefetcherOf(film)?.buffer.covers(position)) return;
-    const next = this.#nextPrefetcher;
-    this.#nextPrefetcher = undefined;
+    if (this.fillerOf(film)?.buffer.covers(position)) return;
+    const next = this.#nextFiller;
+    this.#nextFiller = undefined;
     this.#filler?.reset();
     if (next?.film === film && (next.buffer.covers(position) || next.isAt(position))) {
       this.#filler = next;
@@ -79,7 +79,7 @@ export class FrameScheduler {
       this.#show(BLACK);
       return Infinity;
     }
-    if (!this.prefetcherOf(segment.film)) this.cut(segment.film, segment.position);
+    if (!this.fillerOf(segment.film)) this.cut(segment.film, segment.position);
     const filler = this.#filler as BufferFiller;
     const frameDueMs = this.#showDue(filler, segment, now);
     // First, because starting a decoder holds this process up for tens of milliseconds.
@@ -97,29 +97,26 @@ export class FrameScheduler {
 
   #unload(): void {
     this.#filler?.reset();
-    this.#nextPrefetcher?.reset();
-    this.#filler = this.#nextPrefetcher = undefined;
+    this.#nextFiller?.reset();
+    this.#filler = this.#nextFiller = undefined;
     this.#services.pool.drain();
   }
 
   #fill(filler: BufferFiller, segment: Segment, next: Segment | undefined): void {
     const { bufferBytes } = this.#options.limits();
-    const wanted = next && this.#needsPrefetcher(filler, segment, next) ? next : undefined;
-    if (
-      this.#nextPrefetcher &&
-      !(this.#nextPrefetcher.film === wanted?.film && this.#nextPrefetcher.isAt(wanted.position))
-    ) {
-      this.#nextPrefetcher.reset();
-      this.#nextPrefetcher = undefined;
+    const wanted = next && this.#needsFiller(filler, segment, next) ? next : undefined;
+    if (this.#nextFiller && !(this.#nextFiller.film === wanted?.film && this.#nextFiller.isAt(wanted.position))) {
+      this.#nextFiller.reset();
+      this.#nextFiller = undefined;
     }
     filler.fill(segment, wanted ? bufferBytes * (1 - NEXT_SHARE) : bufferBytes);
     if (!wanted) return;
-    this.#nextPrefetcher ??= new BufferFiller(wanted.film, this.#services);
+    this.#nextFiller ??= new BufferFiller(wanted.film, this.#services);
     const unusedBytes = bufferBytes - filler.buffer.length * filler.frameBytes;
-    this.#nextPrefetcher.fill(wanted, Math.min(unusedBytes, bufferBytes * NEXT_SHARE));
+    this.#nextFiller.fill(wanted, Math.min(unusedBytes, bufferBytes * NEXT_SHARE));
   }
 
-  #needsPrefetcher(filler: BufferFiller, segment: Segment, next: Segment): boolean {
+  #needsFiller(filler: BufferFiller, segment: Segment, next: Segment): boolean {
     if (segment.motion !== 'playing') return false;
     if (next.film === filler.film && filler.buffer.covers(next.position)) return false;
     // A pipe has only one reader at a time.
