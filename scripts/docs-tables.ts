@@ -11,8 +11,9 @@ const COMMENT_COLS = 100;
 const code = (text: string): string => `\`${text.replaceAll('|', '\\|')}\``;
 
 function manualRow([key, { type, help, needsRestart, default: fallback }]: [string, Setting]): string[] {
-  const value = code(type.placeholder ?? 'true|false') + (type.takesList ? ', a list' : '');
-  return [code(nameOf(key)) + (needsRestart ? ' †' : ''), value, fallback ? code(fallback) : '', `${help}.`];
+  const value = type.placeholder ? ` ${type.placeholder}${type.takesList ? '…' : ''}` : '';
+  const name = code(nameOf(key) + value) + (needsRestart ? ' †' : '');
+  return [name, fallback ? code(fallback) : '', help];
 }
 
 /** With its columns aligned, as the formatter would leave it. */
@@ -23,9 +24,9 @@ function table(head: string[], body: string[][]): string[] {
 }
 
 function manual(): string[] {
-  const head = ['Setting', 'Value', 'Default', 'Meaning'];
+  const head = ['Setting', 'Default', 'Meaning'];
   return Object.entries(SECTIONS).flatMap(([heading, rows]) => {
-    return ['', `### ${heading}`, '', ...table(head, Object.entries(rows).map(manualRow))];
+    return ['', `## ${heading}`, '', ...table(head, Object.entries(rows).map(manualRow))];
   });
 }
 
@@ -90,6 +91,6 @@ const viewerModes = {
   typing: 'typing',
   chat: 'chat',
 };
-const consoleModes = { panels: 'panels', sheet: 'sheet', prompt: 'prompt' };
+const consoleModes = { panels: 'panels', sheet: 'sheet', prompt: 'prompt', question: 'question' };
 update('docs/watching.md', '<!-- The table', '<!-- End', keyTable(VIEWER_KEYS, viewerModes));
 update('docs/booth.md', '<!-- The table', '<!-- End', keyTable(CONSOLE_KEYS, consoleModes));

@@ -46,7 +46,7 @@ const PLAYBACK_KEYS: Keymap<KeyMode, KeyAction> = [
 /** The help leaves these out where chat is off. */
 // biome-ignore format: A row of the table stays on one line.
 export const CHAT_KEYS: Keymap<KeyMode, KeyAction> = [
-  { keys: ['t'], actions: ['open-chat'], where: IN_ROOM, help: 'chat', manual: 'type a line of [chat](chat.md)' },
+  { keys: ['t'], actions: ['open-chat'], where: IN_ROOM, help: 'chat', manual: 'type a line of [chat](company.md#chat)' },
   { keys: [...'12345'], actions: Array(5).fill('react'), where: IN_ROOM, help: '{reactions}', manual: 'react' },
   { keys: ['w'], actions: ['toggle-who'], where: IN_ROOM, help: 'who is here' },
   { keys: ['x'], actions: ['toggle-chat'], where: IN_ROOM, help: 'hide, show chat' },
