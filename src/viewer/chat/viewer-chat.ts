@@ -9,10 +9,10 @@ import type { ChatLayout } from '../overlay/chat-lines.ts';
 import { promptRow } from '../overlay/chat-prompt.ts';
 import { CaptionCache } from '../overlay/styled-text.ts';
 import type { TerminalSession } from '../terminal-session.ts';
-import { ChatAuthor } from './author.ts';
 import { PageChat } from './page-chat.ts';
 import { Prompt } from './prompt.ts';
 import type { ChatReplica, TimedChat } from './replica.ts';
+import { ChatSender } from './sender.ts';
 
 /** What chat needs of the scene that shows it. */
 export interface ChatScene {
@@ -27,7 +27,7 @@ const RECALL_MS = 8000;
 /** Chat for one visit: its keys, the line being typed, and what this viewer has chosen to see. */
 export class ViewerChat {
   readonly #session: TerminalSession;
-  readonly #author: ChatAuthor;
+  readonly #sender: ChatSender;
   readonly #page: PageChat | undefined;
   #scene: ChatScene | undefined;
   #prompt: Prompt | undefined;
@@ -44,13 +44,13 @@ export class ViewerChat {
   constructor(id: string, session: TerminalSession) {
     const { connection } = session;
     this.#session = session;
-    this.#author = new ChatAuthor(id, connection.address, {
+    this.#sender = new ChatSender(id, connection.address, {
       onChange: (before) => session.guard(() => this.#onChange(before)),
       onReply: (refusal) => session.guard(() => this.#onReply(refusal)),
     });
     this.#page =
       connection.showChat &&
-      new PageChat(connection, this.#author, () => {
+      new PageChat(connection, this.#sender, () => {
         this.#setPrompt(undefined);
         this.#layOutAgain();
       });
@@ -75,7 +75,7 @@ export class ViewerChat {
   }
 
   get #mode(): ChatMode {
-    return this.#author.room?.state.mode ?? 'off';
+    return this.#sender.room?.state.mode ?? 'off';
   }
 
   get #onScreen(): boolean {
@@ -84,8 +84,8 @@ export class ViewerChat {
 
   /** Undefined is the lobby, or outside. */
   moveTo(room: ChatReplica | undefined): void {
-    if (room && room !== this.#author.room) this.#recall();
-    this.#author.moveTo(room);
+    if (room && room !== this.#sender.room) this.#recall();
+    this.#sender.moveTo(room);
     this.#page?.update(this.#hidden);
   }
 
@@ -105,7 +105,7 @@ export class ViewerChat {
     const [prompt, cache] = [this.#prompt, this.#cache];
     if (!prompt || !cache) return [];
     cache.sweep();
-    return promptRow(this.#author.name, prompt, screen, terminal).map((run) => cache.captionFor(run, terminal));
+    return promptRow(this.#sender.name, prompt, screen, terminal).map((run) => cache.captionFor(run, terminal));
   }
 
   /** Returns whether the key was chat's. */
@@ -115,7 +115,7 @@ export class ViewerChat {
       if (keysFor('open-chat').includes(key)) return true;
     }
     if (this.#prompt) this.#type(this.#prompt, action, key);
-    else if (action === 'react') this.#ifOn(() => this.#author.react(keysFor(action).indexOf(key)));
+    else if (action === 'react') this.#ifOn(() => this.#sender.react(keysFor(action).indexOf(key)));
     else if (action === 'open-chat' && this.#mode === 'reactions')
       this.#scene?.tell('This room takes only reactions: 1 to 5.');
     else if (action === 'open-chat') this.#ifOn(() => this.#openPrompt());
@@ -161,7 +161,7 @@ export class ViewerChat {
   #openPrompt(): void {
     if (this.#hidden) this.#toggleHidden();
     this.#setPasteMarks(true);
-    this.#setPrompt(new Prompt(this.#author.name ? MAX_LINE_COLS : MAX_NAME_COLS));
+    this.#setPrompt(new Prompt(this.#sender.name ? MAX_LINE_COLS : MAX_NAME_COLS));
     this.#markToggle();
   }
 
@@ -199,7 +199,7 @@ export class ViewerChat {
     if (prompt.edit(action, key, performance.now())) this.#drawSoon();
     else if (action === 'cancel-line') this.#setPrompt(undefined);
     else if (action === 'send-line') this.#enter(prompt.text.trim());
-    else if (action === 'last-line' && this.#author.name) {
+    else if (action === 'last-line' && this.#sender.name) {
       prompt.text ||= this.#lastLine;
       this.#drawSoon();
     }
@@ -213,11 +213,11 @@ export class ViewerChat {
       if (interactive || !this.#justToggled) this.#setPrompt(undefined);
       return;
     }
-    const isName = !this.#author.name;
+    const isName = !this.#sender.name;
     if (!isName) this.#lastLine = text;
     this.#setPrompt(isName ? new Prompt(MAX_LINE_COLS) : undefined);
     this.#markToggle();
-    this.#author.send(text);
+    this.#sender.send(text);
   }
 
   #onChange(before: TimedChat): void {

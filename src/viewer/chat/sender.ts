@@ -12,7 +12,7 @@ const TOO_FAST = { reason: 'Not sent: too fast. Wait a moment.', needsName: fals
 const NO_REPLY = { reason: 'The room has not answered, so that may not have been sent.', needsName: false };
 
 /** One viewer's requests to the chat of whichever room they are in. Their name goes with them from room to room. */
-export class ChatAuthor {
+export class ChatSender {
   /** It is theirs from when they choose it until a room refuses it. */
   name: string | undefined;
   room: ChatReplica | undefined;
