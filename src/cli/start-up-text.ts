@@ -77,6 +77,8 @@ export function startUpText({ config, ports, rooms, invitations }: RunningServer
   const body = Object.entries(sections).flatMap(([label, lines]) =>
     lines.map((line, index) => `  ${(index === 0 ? label : '').padEnd(LABEL_COLS)}${safeText(line)}`),
   );
-  const advice = isLoopback(settings.host) ? ['Only this machine can join. To go public, add --host 0.0.0.0'] : [];
+  // A public name on loopback means a tunnel or a proxy.
+  const isClosed = isLoopback(settings.host) && !settings.publicHost;
+  const advice = isClosed ? ['Only this machine can join. To go public, add --host 0.0.0.0'] : [];
   return ['Matinee is open.', '', ...body, '', ...advice];
 }
