@@ -173,8 +173,10 @@ test('the sound comes back in step after its decoder is killed', async (t) => {
 });
 
 test('after a stall of the process, the same decoder goes on in step', async (t) => {
-  const room = await pcmRoom(t, { sources: [await flashAndBeepClip(30)] });
+  const room = await pcmRoom(t, { sources: [await flashAndBeepClip(7)] });
   await room.pass(500);
+  // A late frame would wait for this clock, which stands still meanwhile. So the whole picture is decoded first.
+  await until(() => room.alive('picture').length === 0, 'the picture to be decoded');
   room.clock.ms += 1000;
   await room.pass(1000);
   assert.equal(room.started('sound').length, 1);
