@@ -12,7 +12,7 @@ import { safeText } from '../terminal/safe-text.ts';
 import { type Rate, TokenBucket } from '../time/token-bucket.ts';
 import { InputReader } from './input-reader.ts';
 import { type KeyAction, type KeyMode, keyToPress, VIEWER_KEYS } from './keymap.ts';
-import { asAnsi } from './pre-ansi-terminal.ts';
+import { asAnsi } from './pre-ansi-adapter.ts';
 import { TerminalHandshake } from './terminal-handshake.ts';
 
 /** What fills a viewer's screen and takes their keys: a screening, or the lobby. */

@@ -7,7 +7,7 @@ import type { LookChoice } from '../../terminal/drawing-modes.ts';
 import { parseUser } from '../../terminal/user-name-options.ts';
 import type { Rate } from '../../time/token-bucket.ts';
 import { InputReader } from '../../viewer/input-reader.ts';
-import { asAnsi } from '../../viewer/pre-ansi-terminal.ts';
+import { asAnsi } from '../../viewer/pre-ansi-adapter.ts';
 import { TerminalHandshake } from '../../viewer/terminal-handshake.ts';
 import type { Booth } from '../booth.ts';
 import { openBlessedScreen } from './blessed-screen.ts';

@@ -4,9 +4,9 @@ import type { AcceptedSocket } from '../admission/gateway.ts';
 import type { Listen } from '../interface.ts';
 import { hangUp } from '../socket/graceful-close.ts';
 import { forwardingOf } from './forwarded.ts';
-import { CODE_PAGE_HEADERS, PAGE_HEADERS } from './html.ts';
 import { HttpConnection, openStream, sendSound } from './http-streams.ts';
 import { renderCodePage, renderPage, renderSoundPage } from './page-html.ts';
+import { CODE_PAGE_HEADERS, PAGE_HEADERS } from './page-shell.ts';
 import {
   acceptsDeflate,
   clientName,

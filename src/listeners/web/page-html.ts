@@ -1,6 +1,6 @@
 import type { WebRoom } from '../interface.ts';
-import { type Html, type HtmlPart, html, progress, renderDocument, slot } from './html.ts';
 import { GUIDE_ROWS, inviteQuery, type LinkPreview, type PageFields, type Slots } from './page-fields.ts';
+import { type Html, type HtmlPart, html, progress, renderDocument, slot } from './page-shell.ts';
 import type { RequestHost } from './request.ts';
 
 // Each button of a private screening stands in for a key.

@@ -1,7 +1,7 @@
 // The three things that a page's WebSocket can be for: a terminal, a room's sound, and one viewer's sound.
 import type { WebRoom, WebViewer } from '../interface.ts';
-import type { PageContent, PageUpdate } from './open-page.ts';
 import { type PageFields, viewerSlots } from './page-fields.ts';
+import type { PageContent, PageUpdate } from './page-session.ts';
 import type { RequestHost } from './request.ts';
 import type { WebSocketConnection } from './websocket-connection.ts';
 

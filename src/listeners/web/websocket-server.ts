@@ -3,7 +3,7 @@ import { type WebSocket, WebSocketServer } from 'ws';
 import type { AcceptedSocket } from '../admission/gateway.ts';
 import type { ListenOptions } from '../interface.ts';
 import { throttle } from '../socket/input-throttle.ts';
-import { OpenPage, type PageContent } from './open-page.ts';
+import { type PageContent, PageSession } from './page-session.ts';
 import {
   acceptsDeflatedMessages,
   clientName,
@@ -39,7 +39,7 @@ export function createWebSocketHandler(
   const settings = { noServer: true, clientTracking: false, maxPayload: MAX_MESSAGE_BYTES };
   const plainServer = new WebSocketServer(settings);
   const deflatingServer = new WebSocketServer({ ...settings, perMessageDeflate: PER_MESSAGE_DEFLATE });
-  const pages = new Set<OpenPage>();
+  const pages = new Set<PageSession>();
   let ticker: NodeJS.Timeout | undefined;
 
   function tick(): void {
@@ -49,8 +49,8 @@ export function createWebSocketHandler(
     ticker = undefined;
   }
 
-  function open(socket: WebSocket, content: PageContent, sound: boolean): OpenPage {
-    const page = new OpenPage(socket, content, sound);
+  function open(socket: WebSocket, content: PageContent, sound: boolean): PageSession {
+    const page = new PageSession(socket, content, sound);
     pages.add(page);
     ticker ??= setInterval(tick, UPDATE_INTERVAL_MS).unref();
     socket.once('close', () => pages.delete(page));
@@ -87,7 +87,7 @@ export function createWebSocketHandler(
       open(socket, roomSoundContent(room, pageFields, host), true);
       return;
     }
-    let page: OpenPage | undefined;
+    let page: PageSession | undefined;
     const where = { size: target.size, pageOrigin: originOf(host), moved: () => page?.update() };
     const terminal = new WebSocketConnection(socket, accepted.socket, peer, where);
     page = open(socket, terminalContent(terminal, access.welcome(terminal), target.room, pageFields, host), false);

@@ -1,4 +1,4 @@
-// What a room's chat and its viewers' processes tell each other. These are rows of the table in channel.ts.
+// What a room's chat and its viewers' processes tell each other. These are rows of the table in message-channel.ts.
 import * as v from 'valibot';
 
 export const CHAT_MODES = ['off', 'reactions', 'on'] as const;

@@ -46,7 +46,7 @@ const SOUND_ENDED = 'The sound has ended.';
 const SOUND_SWITCHES: Rate = { perSecond: 1, burst: 5 };
 
 /** One open page: its terminal, its sound and its changing words, all on one WebSocket. */
-export class OpenPage {
+export class PageSession {
   readonly #socket: WebSocket;
   readonly #content: PageContent;
   readonly #soundSwitches = new TokenBucket();
