@@ -2,6 +2,7 @@ import { hostname } from 'node:os';
 import type { Room } from '../screening/room-interface.ts';
 import { httpOrigin, isLoopback } from '../server/frontend/public-address.ts';
 import type { RunningServer } from '../server/server.ts';
+import { sshArguments, telnetLine } from '../terminal/join-lines.ts';
 import { safeText } from '../terminal/safe-text.ts';
 import { soundLines } from '../terminal/sound-lines.ts';
 import { spokenTime } from '../time/showtime.ts';
@@ -34,10 +35,10 @@ export function startUpText({ config, ports, rooms, invitations }: RunningServer
   const host = settings.publicHost ?? nameFor(settings.host);
   const sshPort = ports.ssh && (settings.publicSshPort ?? ports.ssh);
   const telnetPort = ports.telnet && (settings.publicTelnetPort ?? ports.telnet);
-  const ssh = (rest: string): string[] => (sshPort ? [`ssh ${sshPort === 22 ? '' : `-p ${sshPort} `}${rest}`] : []);
+  const ssh = (rest: string): string[] => (sshPort ? [`ssh ${sshArguments(sshPort, rest)}`] : []);
   const sound = (user?: string): string[] =>
     soundLines({ host, sshPort, user }).flatMap(({ lines }) => lines.slice(0, 1));
-  const telnet = telnetPort ? [`telnet ${host}${telnetPort === 23 ? '' : ` ${telnetPort}`}`] : [];
+  const telnet = telnetPort ? [telnetLine(host, telnetPort)] : [];
   const list = rooms.list();
   const several = list.length > 1;
   const page = ports.http ? [settings.publicUrl ?? httpOrigin(host, ports.http)] : [];

@@ -1,4 +1,5 @@
 // The lines that a viewer types for sound. `npm run bench -- --only sync` measures each with its player.
+import { sshArguments } from './join-lines.ts';
 
 /** How a viewer reaches the server. */
 export interface SoundAddress {
@@ -31,14 +32,16 @@ function shellWord(word: string): string {
 export function soundLines({ host, sshPort, user, audioUrl }: SoundAddress): SoundLines[] {
   // A user name is the client's own text. One that ssh could take for a flag is left out.
   const target = shellWord(user && /^\w[\w+=.-]*$/.test(user) ? `${user}@${host}` : host);
-  const server = sshPort === 22 ? target : `-p ${sshPort} ${target}`;
   const piped = (command: string): string[] => PLAYERS.map((player) => `${command} | ${player} -`);
-  const bySsh = [
+  const bySsh = (server: string): SoundLines[] => [
     { purpose: 'Picture and sound together', lines: piped(`ssh -t ${server} av`) },
     { purpose: 'Only the sound, beside another terminal', lines: piped(`ssh ${server} audio`) },
   ];
   const byHttp = (url: string): SoundLines[] => [
     { purpose: 'Only the sound, without ssh', lines: PLAYERS.map((player) => `${player} ${shellWord(url)}`) },
   ];
-  return [...(sshPort === undefined ? [] : bySsh), ...(audioUrl ? byHttp(audioUrl) : [])];
+  return [
+    ...(sshPort === undefined ? [] : bySsh(sshArguments(sshPort, target))),
+    ...(audioUrl ? byHttp(audioUrl) : []),
+  ];
 }

@@ -1,4 +1,5 @@
 import { isIPv6 } from 'node:net';
+import { sshArguments, telnetLine } from '../../terminal/join-lines.ts';
 import { safeText } from '../../terminal/safe-text.ts';
 import { soundLines } from '../../terminal/sound-lines.ts';
 import { formatCountdown, formatTime } from '../../time/timecode.ts';
@@ -122,14 +123,14 @@ export class PageFields {
     const { host = name, sshPort, telnetPort } = this.publicEndpoints;
     const named = room && (this.rooms.length > 1 || room.hidden || room.code) ? room.name : '';
     const [user, query] = [room?.code ? `${named}+${room.code}` : named, inviteQuery(room)];
-    const ssh = `ssh ${sshPort === 22 ? '' : `-p ${sshPort} `}${user && `${user}@`}${host}`;
+    const target = user ? `${user}@${host}` : host;
     const url = `${secure ? 'https://' : ''}${authority}${named && `/${named}`}${query}`;
     // A shell would take an IPv6 address's brackets, or a question mark, for a pattern.
     const quote = (text: string): string => (isIPv6(name) || query ? `'${text}'` : text);
     const audioUrl = `${originOf(requestHost)}${room ? `/${room.name}` : ''}/audio${query}`;
     return {
-      ssh: sshPort === undefined ? '' : ssh,
-      telnet: telnetPort === undefined ? '' : `telnet ${host}${telnetPort === 23 ? '' : ` ${telnetPort}`}`,
+      ssh: sshPort === undefined ? '' : `ssh ${sshArguments(sshPort, target)}`,
+      telnet: telnetPort === undefined ? '' : telnetLine(host, telnetPort),
       curl: `curl ${quote(url)}`,
       listen: soundLines({ host, sshPort, user, audioUrl })[0]?.lines[0] ?? '',
     };
